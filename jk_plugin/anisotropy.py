@@ -1,0 +1,125 @@
+"""Finding the anisotropy that the data support, by likelihood-ratio tests on normal scores.
+
+The unknown is a symmetric matrix M, with exp(M) the change of coordinates that makes the field isotropic.
+Unlike angles, its entries are smooth through isotropy. They are freed in steps, and a step is kept only if
+it lowers the deviance by more than chance would.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.spatial.transform import Rotation
+from scipy.special import chdtri
+
+from .arrays import Floats
+from .ellipsoid import Ellipsoid
+from .likelihood import Likelihood, normal_scores
+from .monitor import Monitor
+from .samples import Samples
+from .variogram import Structure, Variogram
+
+_SIGNIFICANCE = 0.01
+_FEWEST_SAMPLES = 30
+
+# The terms of M, and the largest size of each: overall scale, flattening, two in plan, and two of tilt.
+_TERMS = np.array(
+    [
+        np.eye(3),
+        np.diag([0, 0, 1]),
+        np.diag([1, -1, 0]),
+        [[0, 1, 0], [1, 0, 0], [0, 0, 0]],
+        [[0, 0, 1], [0, 0, 0], [1, 0, 0]],
+        [[0, 0, 0], [0, 0, 1], [0, 1, 0]],
+    ],
+    dtype=float,
+)
+_BOUNDS = np.array([(-1, 9), (-3, 7), (-1.5, 1.5), (-1.5, 1.5), (-2, 2), (-2, 2)], dtype=float)
+_STEPS = {2: [[0], [0, 2, 3]], 3: [[0], [0, 1], [0, 1, 2, 3], [0, 1, 2, 3, 4, 5]]}
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """The terms of M that are free, the values of all six, and the nugget's share of the sill."""
+
+    free: list[int]
+    terms: Floats
+    nugget: float
+
+    def transform(self, dimensions: int) -> Floats:
+        logs, axes = np.linalg.eigh(np.tensordot(self.terms, _TERMS, 1)[:dimensions, :dimensions])
+        return (axes * np.exp(logs)) @ axes.T
+
+    def deviance(self, likelihood: Likelihood, dimensions: int) -> float:
+        model = Variogram(self.nugget, (Structure("exponential", 1 - self.nugget, Ellipsoid.sphere(1.0)),))
+        return likelihood.deviance(model, self.transform(dimensions))
+
+
+def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
+    """The shape of the ranges of shuffled samples, with a major radius of 1. It is a sphere unless shown not."""
+    dimensions, spans = samples.dimensions, np.ptp(samples.coordinates, axis=0)
+    points = (samples.coordinates - samples.coordinates.mean(axis=0)) / np.linalg.norm(spans)
+    spreads = np.linalg.eigvalsh(np.cov(points.T))
+    if len(samples) < _FEWEST_SAMPLES or spreads[-2] < 1e-8 * spreads[-1]:  # too few, or on one line
+        return Ellipsoid.sphere(1.0)
+    scores = normal_scores(samples.values)
+
+    def improve(start: _Trial, free: list[int], likelihood: Likelihood) -> _Trial:
+        def trial(x: Floats) -> _Trial:
+            terms = np.zeros(len(_TERMS))
+            terms[free] = x[1:]
+            return _Trial(free, terms, x[0] ** 2)
+
+        def objective(x: Floats) -> float:
+            monitor.check()
+            return trial(x).deviance(likelihood, dimensions) / likelihood.count
+
+        x = [math.sqrt(start.nugget), *start.terms[free]]
+        options = {"eps": 1e-5, "ftol": 1e-6, "maxiter": 40}
+        return trial(
+            minimize(
+                objective, x, method="L-BFGS-B", bounds=[(0.03, 0.98), *_BOUNDS[free]], options=options
+            ).x
+        )
+
+    likelihood = Likelihood(points, scores, np.eye(dimensions))
+    charge = math.log(likelihood.count)
+    starts = [_Trial([0], np.eye(6)[0] * scale, nugget) for scale in range(7) for nugget in (0.1, 0.5)]
+    kept = latest = improve(min(starts, key=lambda s: s.deviance(likelihood, dimensions)), [0], likelihood)
+    for done, free in enumerate(_STEPS[dimensions][1:], start=1):
+        monitor.step(done / len(_STEPS[dimensions]))
+        latest = improve(latest, free, likelihood)
+        likelihood = Likelihood(points, scores, latest.transform(dimensions))  # nearness has changed
+        latest = improve(latest, free, likelihood)
+        rival = improve(kept, kept.free, likelihood)
+        gain = rival.deviance(likelihood, dimensions) - latest.deviance(likelihood, dimensions)
+        # In pure noise the terms mean nothing, and some direction always looks correlated by luck.
+        over_noise = likelihood.deviance(Variogram(1.0), np.eye(dimensions)) - latest.deviance(
+            likelihood, dimensions
+        )
+        if gain > chdtri(len(free) - len(kept.free), _SIGNIFICANCE) and over_noise > (len(free) + 1) * charge:
+            kept = latest
+    return _ellipsoid(kept, dimensions)
+
+
+def _ellipsoid(trial: _Trial, dimensions: int) -> Ellipsoid:
+    """Read radii and GSLIB's angles off the transform."""
+    transform = trial.transform(dimensions)
+    if 4 not in trial.free:  # upright
+        scales, axes = np.linalg.eigh(transform[:2, :2])
+        azimuth = round(math.degrees(math.atan2(*axes[:, 0]))) % 180 if 2 in trial.free else 0
+        minor = scales[0] / scales[1]
+        return Ellipsoid(
+            1.0, minor, scales[0] / transform[2, 2] if dimensions == 3 else minor, float(azimuth)
+        )
+    scales, axes = np.linalg.eigh(transform)
+    major = axes[:, 0] * (-1 if axes[2, 0] > 0 else 1)  # pointing down the dip
+    vertical = axes[:, 2] * (-1 if axes[2, 2] < 0 else 1)
+    frame = Rotation.from_matrix(np.column_stack([major, np.cross(vertical, major), vertical]))
+    turn, plunge, rake = np.round(frame.as_euler("ZYX", degrees=True), 1).tolist()
+    return Ellipsoid(
+        1.0, scales[0] / scales[1], scales[0] / scales[2], round((90 - turn) % 360, 1), 0.0 - plunge, rake
+    )

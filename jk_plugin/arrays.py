@@ -1,0 +1,38 @@
+"""Names for the kinds of array that the core passes around, and a few helpers for them.
+
+Docstrings give shapes in these letters: N samples, n neighbours, S distinct neighbour sets, B blocks.
+The long axis goes last, where numpy loops fastest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+Floats = np.ndarray
+Integers = np.ndarray
+Flags = np.ndarray
+Labels = np.ndarray
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The dot products of the columns of two (n, B) arrays: (B,)."""
+    return np.einsum("nb,nb->b", a, b)
+
+
+def gather(array: np.ndarray, indices: Integers) -> np.ndarray:
+    """`array[..., indices]`, without the bounds check that doubles its cost."""
+    return array.take(indices, axis=-1, mode="clip")
+
+
+def chunks(count: int, size: int) -> Iterator[slice]:
+    """Slices of nearly equal length, none above `size`, that cover `range(count)`."""
+    pieces = -(-count // max(size, 1))
+    return (slice(count * i // pieces, count * (i + 1) // pieces) for i in range(pieces))
+
+
+def ratio(numerator: Floats | float, denominator: Floats | float, otherwise: float = np.nan) -> Floats:
+    """The quotient, with `otherwise` where the denominator is 0."""
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
+    return np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))

@@ -1,0 +1,103 @@
+"""Weights that undo clustered sampling: by cells, or by polygons of influence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .arrays import Floats
+from .errors import require_choice, require_positive
+from .footprint import Footprint
+from .monitor import SILENT, Monitor
+from .samples import Samples
+from .spacing import nominal_spacing, probe_lattice
+
+TARGETS = ("auto", "minimum", "maximum")
+_SIZES = 24
+_ORIGINS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Declustering:
+    """Weights (N,) that average 1, and the mean that they give. A sweep also has each size's mean."""
+
+    weights: Floats
+    mean: float
+    cell_size: float | None = None
+    sizes: Floats = field(default_factory=lambda: np.empty(0))
+    means: Floats = field(default_factory=lambda: np.empty(0))
+
+
+def cell_weights(coordinates: Floats, size: float, vertical_ratio: float = 1.0) -> Floats:
+    """Share an equal weight among the samples of each occupied cell, averaged over shifted grids."""
+    sides = np.array([size, size, size * vertical_ratio])[: coordinates.shape[1]]
+    position = ((coordinates - coordinates.min(axis=0)) / sides).T
+    weights = np.zeros(len(coordinates))
+    for shift in (np.arange(_ORIGINS) + 0.5) / _ORIGINS:
+        cells = np.zeros(len(coordinates), dtype=np.int64)
+        for axis in (position + shift).astype(np.int64):
+            cells = cells * (axis.max() + 1) + axis
+        if cells.min() < 0 or cells.max() > 16 * len(cells):
+            cells = np.unique(cells, return_inverse=True)[1]
+        counts = np.bincount(cells)
+        weights += 1 / (counts[cells] * np.count_nonzero(counts))
+    return weights / weights.mean()
+
+
+def decluster_by_cells(
+    samples: Samples, cell_size: float | None = None, target: str = "auto", monitor: Monitor = SILENT
+) -> Declustering:
+    """Sweep cell sizes up to three sample spacings, and keep `cell_size` or else the best.
+
+    Infill drilling goes where grades are high, so the best size is usually the one with the lowest mean.
+    'auto' looks at whether the crowded samples are in fact the richer or the poorer ones. In 3D, cells are
+    as flat as the sampled volume. Larger cells would only favour the samples at the edge.
+    """
+    require_choice("TARGET", target, TARGETS)
+    if cell_size is not None:
+        require_positive("CELL_SIZE", cell_size)
+    points, values = samples.coordinates, samples.values
+    spans = np.ptp(points, axis=0)
+    width = float(spans[:2].max() or spans.max())
+    if width == 0:
+        return Declustering(np.ones(len(samples)), float(values.mean()))
+    flatness = min(1.0, spans[2] / width) or 1.0 if samples.dimensions == 3 else 1.0
+    sizes = np.linspace(0, min(3 * nominal_spacing(points), width / 2), _SIZES + 1)[1:]
+    means = np.empty(len(sizes))
+    for done, size in enumerate(sizes):
+        monitor.step(done / len(sizes))
+        means[done] = _weighted_mean(values, cell_weights(points, size, flatness))
+    if cell_size is None:
+        lowest = target == "minimum" or (target == "auto" and means.mean() <= values.mean())
+        cell_size = float(sizes[means.argmin() if lowest else means.argmax()])
+    weights = cell_weights(points, cell_size, flatness)
+    return Declustering(weights, _weighted_mean(values, weights), cell_size, sizes, means)
+
+
+def decluster_by_polygons(samples: Samples, monitor: Monitor = SILENT) -> Declustering:
+    """Weight each sample by the ground nearer to it than to any other, counted on a fine lattice.
+
+    The ground ends half a sample spacing beyond the outermost samples, so that they get a whole share.
+    """
+    order = np.lexsort(samples.coordinates.T)  # equidistant samples must not be favoured by row order
+    points = samples.coordinates[order]
+    tree = cKDTree(points)
+    margins = np.full(samples.dimensions, nominal_spacing(points) / 2)
+    if samples.dimensions == 3 and len(points) > 1:
+        margins[2] = min(margins[2], np.median(tree.query(points, [2])[0]) / 2) or margins[2]
+    footprint = Footprint.around(points, margins)
+    count = int(np.clip(400 * len(points), 10**6, 10**7))
+    shares = np.zeros(len(points))
+    for done, probes in probe_lattice(points, margins, count)[0]:
+        monitor.step(done)
+        shares += np.bincount(tree.query(probes[footprint.contains(probes)])[1], minlength=len(points))
+    weights = np.empty(len(points))
+    weights[order] = shares / shares.mean()
+    return Declustering(weights, _weighted_mean(samples.values, weights))
+
+
+def _weighted_mean(values: Floats, weights: Floats) -> float:
+    """Taken about the lowest value, so that equal values give exactly that value."""
+    return float(values.min() + np.average(values - values.min(), weights=weights))

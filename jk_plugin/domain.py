@@ -1,0 +1,63 @@
+"""The samples of one domain, made ready to krige."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import Floats, Integers, gather
+from .cholesky import Factor
+from .covariance import covariances_of
+from .kriging import System, factorise_sets
+from .lazy import lazy
+from .neighbours import NeighbourFinder
+from .samples import Samples
+from .search import Neighbourhoods, Search
+from .support import Support
+from .variogram import Variogram
+
+BEST_CASE_SAMPLES = 100
+
+
+class Domain:
+    """Samples that share a variogram and a search, sorted by coordinates so that row order cannot matter.
+
+    `index` says where each stands in the original samples. `coordinates` is (dimensions, N).
+    """
+
+    def __init__(
+        self, name: str, samples: Samples, index: Integers, variogram: Variogram, search: Search
+    ) -> None:
+        self.name = name
+        self.index = index[np.lexsort(samples.coordinates[index].T[::-1])]
+        self.samples = samples.subset(self.index)
+        self.coordinates = np.ascontiguousarray(self.samples.coordinates.T)
+        self.variogram, self.search = variogram, search
+        self.holes = None if samples.holes is None else np.unique(self.samples.holes, return_inverse=True)[1]
+        self.finder = NeighbourFinder(self.coordinates, search, self.holes)
+        self.rounding = 8 * float(np.spacing(np.abs(self.coordinates).max()))
+        self.is_constant = bool(np.ptp(self.samples.values) == 0)
+        self._last_lone_set: tuple[bytes, Factor] | None = None
+
+    @lazy
+    def best_case_finder(self) -> NeighbourFinder:
+        """The nearest 100 samples, whatever the limits: the yardstick of statistical efficiency."""
+        plain = replace(self.search, max_per_hole=None, max_per_sector=None, min_samples=1)
+        return NeighbourFinder(self.coordinates, replace(plain, max_samples=BEST_CASE_SAMPLES))
+
+    def system(self, neighbourhoods: Neighbourhoods, lags: Floats, support: Support) -> System:
+        """The kriging equations for these neighbourhoods.
+
+        Where all blocks share one set, as in a global neighbourhood, the next tile will too, so that
+        factor is remembered.
+        """
+        covariances, members = covariances_of(self.variogram, support), neighbourhoods.members
+        remembered = self._last_lone_set
+        if members.shape[1] == 1 and remembered is not None and remembered[0] == members.tobytes():
+            factor = remembered[1]
+        else:
+            factor = factorise_sets(covariances, gather(self.coordinates, members), neighbourhoods)
+            if members.shape[1] == 1:
+                self._last_lone_set = members.tobytes(), factor
+        return System(covariances, neighbourhoods, factor, lags, self.rounding)

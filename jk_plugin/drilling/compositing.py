@@ -1,0 +1,125 @@
+"""Length-weighted composites, by fixed length or by bench."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..arrays import Floats, Labels, ratio
+from ..errors import InputError, require_choice, require_finite, require_not_negative, require_positive
+from ..monitor import SILENT, Monitor
+from .tables import TOUCHING, Hole
+
+UNASSAYED = ("ignore", "zero")
+_LONGEST_IN_BENCHES = 3  # a flat hole may never leave its bench
+_MOST_COMPOSITES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Compositing:
+    """Give `length` or `bench_height`. Benches lie at `bench_base` plus whole multiples of their height.
+
+    A composite has a grade for an element if at least `min_assayed` percent of it was assayed for that.
+    Composites shorter than `min_length`, at the end of a hole or a domain, are left out.
+    """
+
+    length: float | None = None
+    bench_height: float | None = None
+    bench_base: float = 0.0
+    min_assayed: float = 50.0
+    min_length: float = 0.0
+    unassayed: str = "ignore"
+
+    def __post_init__(self) -> None:
+        if (self.length is None) == (self.bench_height is None):
+            raise InputError(
+                "Composites go by LENGTH or by BENCH_HEIGHT. Give one of them and not the other."
+            )
+        require_positive("BENCH_HEIGHT" if self.length is None else "LENGTH", self.step)
+        require_finite("BENCH_BASE", self.bench_base)
+        require_not_negative("MIN_LENGTH", self.min_length)
+        require_choice("UNASSAYED", self.unassayed, UNASSAYED)
+        if not 0 <= self.min_assayed <= 100:
+            raise InputError(f"MIN_ASSAYED is {self.min_assayed:g}. Give a percentage from 0 to 100.")
+
+    @property
+    def step(self) -> float:
+        return self.length or self.bench_height or 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Composites:
+    """M composites. `grades` and `assayed`, the length behind each grade, are (M, elements)."""
+
+    holes: Labels
+    domains: Labels
+    starts: Floats
+    ends: Floats
+    coordinates: Floats
+    grades: Floats
+    assayed: Floats
+
+
+def composite(holes: Sequence[Hole], settings: Compositing, monitor: Monitor = SILENT) -> Composites:
+    """Composites start at the first interval of a hole or domain, and stand at their middle depth."""
+    drilled = sum(hole.intervals.ends[-1] - hole.intervals.starts[0] for hole in holes)
+    if drilled / settings.step > _MOST_COMPOSITES:
+        raise InputError(
+            f"Composites of {settings.step:g} would number {drilled / settings.step:,.0f}, and the limit is "
+            f"{_MOST_COMPOSITES:,}. Raise LENGTH or BENCH_HEIGHT, or check the depths in ASSAY."
+        )
+    parts = []
+    for done, hole in enumerate(holes):
+        monitor.step(done / len(holes))
+        parts += [_composite_run(hole, rows, domain, settings) for rows, domain in _runs_of_domain(hole)]
+    return Composites(
+        *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Composites))
+    )
+
+
+def _runs_of_domain(hole: Hole) -> Iterator[tuple[slice, str]]:
+    domains, count = hole.intervals.domains, len(hole.intervals.starts)
+    breaks = [0, *([] if domains is None else np.flatnonzero(domains[1:] != domains[:-1]) + 1), count]
+    for first, stop in zip(breaks, breaks[1:]):
+        yield slice(first, stop), "" if domains is None else str(domains[first])
+
+
+def _edges(hole: Hole, start: float, end: float, settings: Compositing) -> Floats:
+    if settings.length is not None:
+        inner = np.round(start + settings.length * np.arange(1, (end - start) / settings.length + 1), 9)
+    else:
+        inner = hole.trace.crossings(start, end, settings.bench_base, settings.step)
+    edges = np.concatenate([[start], inner[(inner > start + TOUCHING) & (inner < end - TOUCHING)], [end]])
+    pieces = np.ceil(np.diff(edges) / (_LONGEST_IN_BENCHES * settings.step)).astype(np.int64)
+    return np.interp(np.arange(pieces.sum() + 1), np.append(0, pieces.cumsum()), edges)
+
+
+def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) -> Composites:
+    """Cut the run wherever an interval or a composite ends, and add the pieces up by composite."""
+    starts, ends, grades = hole.intervals.starts[rows], hole.intervals.ends[rows], hole.intervals.grades[rows]
+    edges = _edges(hole, starts[0], ends[-1], settings)
+    cuts = np.unique(np.concatenate([edges, starts, ends]))
+    interval = np.searchsorted(starts, cuts[:-1], side="right") - 1
+    piece_grades = np.where((cuts[:-1] < ends[interval])[:, None], grades[interval], np.nan)  # gaps have none
+    if settings.unassayed == "zero":
+        piece_grades = np.nan_to_num(piece_grades)
+    piece_lengths = np.diff(cuts)[:, None] * np.isfinite(piece_grades)
+    first_pieces = np.searchsorted(cuts, edges[:-1])
+    assayed = np.add.reduceat(piece_lengths, first_pieces)
+    metal = np.add.reduceat(piece_lengths * np.nan_to_num(piece_grades), first_pieces)
+
+    lengths = np.diff(edges)
+    enough = (assayed > TOUCHING) & (assayed >= lengths[:, None] * settings.min_assayed / 100 - TOUCHING)
+    kept = enough.any(axis=1) & (lengths >= settings.min_length - TOUCHING)
+    tops, bottoms = edges[:-1][kept], edges[1:][kept]
+    return Composites(
+        np.full(len(tops), hole.name),
+        np.full(len(tops), domain),
+        tops,
+        bottoms,
+        hole.trace.at((tops + bottoms) / 2),
+        ratio(metal, assayed * enough)[kept],
+        (assayed * enough)[kept],
+    )

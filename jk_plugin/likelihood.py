@@ -1,0 +1,65 @@
+"""How well a variogram explains the samples: Vecchia's likelihood, computed by the kriging engine.
+
+In a random order, each sample is kriged from the nearest that came before it. Early samples have distant
+neighbours and late ones close, so every scale has its say. The errors are nearly independent, which the
+points of an experimental variogram are not, and that is what lets a test say what the data support.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.special import ndtri
+
+from .arrays import Floats, dot, gather
+from .covariance import Covariances
+from .kriging import System, factorise_sets
+from .search import Neighbourhoods
+from .support import Support
+from .variogram import Variogram
+
+_NEIGHBOURS = 14
+_TARGETS_A_DOUBLING = 500
+
+
+def normal_scores(values: Floats) -> Floats:
+    """The standard normal values of the same ranks. Ties share their middle rank."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return ndtri((np.cumsum(counts) - counts / 2) / len(values))[which]
+
+
+class Likelihood:
+    """For shuffled (N, dimensions) points. `transform` says which samples count as near."""
+
+    def __init__(self, points: Floats, values: Floats, transform: Floats) -> None:
+        scaled = (points - points[0]) @ transform.T
+        targets, members = [], []
+        end = len(points)
+        while end > 1:
+            level = np.arange(max(end // 2, end - _TARGETS_A_DOUBLING), end)
+            ranks = np.arange(1, 4 * _NEIGHBOURS + 1)
+            near = cKDTree(scaled[:end], balanced_tree=False).query(scaled[level], ranks)[1]
+            near[near >= level[:, None]] = -1
+            earlier_first = np.argsort(near < 0, axis=1, kind="stable")[:, :_NEIGHBOURS]
+            targets.append(level)
+            members.append(np.take_along_axis(near, earlier_first, axis=1))
+            end //= 2
+        target, member = np.concatenate(targets), np.concatenate(members)
+        target, member = target[member[:, 0] >= 0], member[member[:, 0] >= 0].T.copy()
+        self.count = len(target)
+        self._neighbourhoods = Neighbourhoods(member, np.arange(self.count))
+        self._lags = gather(points.T, member) - points.T[:, None, target]
+        self._differences = self._neighbourhoods.blanked(values[member] - values[target])
+
+    def errors(self, variogram: Variogram, transform: Floats) -> tuple[Floats, Floats]:
+        """Each target's kriging error and variance, once `transform` has been applied to the coordinates."""
+        lags = np.einsum("aw,wnb->anb", transform, self._lags)
+        covariances = Covariances(variogram, Support.point(len(lags)))
+        factor = factorise_sets(covariances, lags, self._neighbourhoods)
+        solution = System(covariances, self._neighbourhoods, factor, lags, rounding=-1.0).ordinary
+        return dot(solution.weights, self._differences), np.maximum(solution.variance, 1e-12 * variogram.sill)
+
+    def deviance(self, variogram: Variogram, transform: Floats) -> float:
+        """−2 ln(likelihood) up to a constant, at the best total sill. Lower is better."""
+        errors, variances = self.errors(variogram, transform)
+        return float(np.log(variances).sum() + self.count * np.log(np.mean(errors**2 / variances) + 1e-300))

@@ -1,0 +1,54 @@
+"""How far apart the samples are, and lattices of probes between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .arrays import Floats, chunks
+from .footprint import Footprint
+from .grid import Grid
+
+_PROBES = 4000
+
+
+def nominal_spacing(coordinates: Floats) -> float:
+    """The side of the square mesh that would leave the ground as far from a sample as it typically is.
+
+    Clusters and composites down a hole barely change it, as they would a nearest-neighbour distance.
+    """
+    spans = np.ptp(coordinates, axis=0)
+    if not spans.any():
+        return 1.0
+    along_a_line = float(np.linalg.norm(spans)) / (len(coordinates) - 1)
+    margins = np.full(len(spans), along_a_line / 2)
+    probes = np.random.default_rng(0).uniform(0, spans, (_PROBES, len(spans))) + coordinates.min(axis=0)
+    probes = probes[Footprint.around(coordinates, margins).contains(probes)]
+    if not len(probes):
+        return along_a_line
+    typical = float(np.median(cKDTree(coordinates, balanced_tree=False).query(probes)[0]))
+    return max(typical * math.sqrt(2 * math.pi), along_a_line)  # half a mesh is within side/√(2π) of a node
+
+
+def probe_lattice(
+    coordinates: Floats, margins: Floats, count: int
+) -> tuple[Iterator[tuple[float, Floats]], Floats]:
+    """About `count` probes over the samples' box and margins, and the steps between them.
+
+    The probes come in parts shaped (M, dimensions), each with the fraction of them that went before.
+    """
+    low, high = coordinates.min(axis=0) - margins, coordinates.max(axis=0) + margins
+    side = round(count ** (1 / len(low)))
+    steps = (high - low) / side
+    grid = Grid(tuple(low), tuple(steps), (side,) * len(low))
+    parts = chunks(grid.block_count, 50_000)
+    return ((p.start / grid.block_count, grid.centres(np.arange(p.start, p.stop))) for p in parts), steps
+
+
+def round_number(value: float) -> float:
+    """The largest of 1, 2, 2.5 and 5 times a power of ten that does not exceed `value`."""
+    exponent = math.floor(math.log10(value))
+    return max(n for m in (0.5, 1, 2, 2.5, 5) if (n := float(f"{m}e{exponent}")) <= value * (1 + 1e-9))

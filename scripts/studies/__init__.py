@@ -1,0 +1,1 @@
+"""Seeded studies against known truth, whose tables are in the manual."""

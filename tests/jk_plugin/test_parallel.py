@@ -1,0 +1,59 @@
+import multiprocessing
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pytest
+
+from jk_plugin import MEASURES, Cancelled, Grid, Monitor, Shape, Workers, estimate_blocks, estimate_shapes
+from support.deposits import kriging_of, scattered
+
+KRIGING = kriging_of(scattered(5000, side=1000.0))
+GRID = Grid((0, 0), (5, 5), (64, 50))
+
+
+def test_the_thread_count_changes_nothing_at_all():
+    grid = Grid((0, 0), (5, 5), (24, 20))
+    one, many = (estimate_blocks(KRIGING, grid, list(MEASURES), workers=Workers(n), tile_size=64) for n in (1, 5))
+    for name in MEASURES:
+        np.testing.assert_array_equal(one[name], many[name])
+
+
+@pytest.mark.parametrize("size", [16, 256])
+def test_the_tile_size_changes_only_rounding(size):
+    whole, tiled = estimate_blocks(KRIGING, GRID), estimate_blocks(KRIGING, GRID, tile_size=size)
+    for name in whole:
+        np.testing.assert_allclose(tiled[name], whole[name], rtol=1e-12, atol=1e-14)
+
+
+def test_progress_rises_until_cancelled():
+    seen = []
+    with pytest.raises(Cancelled):
+        estimate_blocks(KRIGING, GRID, tile_size=64, monitor=Monitor(seen.append, lambda: len(seen) >= 3))
+    assert seen == [1 / 56, 2 / 56, 3 / 56]
+
+
+def test_shapes_run_on_processes():
+    shapes = [Shape(np.arange(1000), np.ones(1000)), Shape([5], [0.5])]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+        remote = estimate_shapes(KRIGING, GRID, shapes, workers=Workers(2, pool), tile_size=256)
+    local = estimate_shapes(KRIGING, GRID, shapes, tile_size=256)
+    assert [(r.estimate, r.cal_sd) for r in remote] == [(r.estimate, r.cal_sd) for r in local]
+
+
+def test_dask_gives_the_same_result_and_gets_the_samples_only_at_the_start():
+    from distributed import Client, LocalCluster
+
+    sizes = []
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        executor = client.get_executor(pure=False)
+        submit = executor.submit
+        executor.submit = lambda *arguments: sizes.append(len(pickle.dumps(arguments))) or submit(*arguments)
+        remote = estimate_blocks(KRIGING, GRID, workers=Workers(2, executor), tile_size=32)
+    local = estimate_blocks(KRIGING, GRID, tile_size=32)
+    for name in local:
+        np.testing.assert_array_equal(remote[name], local[name])
+    with_samples = sum(size > KRIGING.samples.values.nbytes for size in sizes)
+    assert len(sizes) > 100
+    assert with_samples <= 12

@@ -1,0 +1,1 @@
+"""What the tests share: reference calculations, public data and a QGIS to run in."""
