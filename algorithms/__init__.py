@@ -1,0 +1,1 @@
+"""The Processing provider: one thin file an algorithm, and in sub-packages what they share."""

@@ -1,0 +1,151 @@
+"""jk:blockestimate"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..jk_plugin.blockmodel import BlockModel
+from ..jk_plugin.blocks import block_tiles
+from ..jk_plugin.engine import Kriging
+from ..jk_plugin.errors import InputError
+from ..jk_plugin.estimates import Status
+from ..jk_plugin.ledger import counted
+from ..jk_plugin.measures import MEASURES
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.blockmodel import block_model_parameters, read_block_model
+from .inputs.estimator import INTERVALS, estimator_parameters, read_estimator
+from .inputs.grid import read_support
+from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.search import search_parameters
+from .inputs.variogram import variogram_output, variogram_parameters
+from .outputs.block_points import open_block_points
+from .outputs.rasters import open_rasters
+from .outputs.styles import GRADES, SPREAD, style_features, style_on_load, style_raster
+from .outputs.tally import ILL_CONDITIONED, log_adjustments, log_lost_blocks
+from .reports.blockestimate import write_block_report
+
+DIAGNOSTICS = (
+    *("ok_est", "krig_var", "ci_low", "ci_high", "cal_low", "cal_high", "n_samples", "mean_dist"),
+    *("slope", "krige_eff", "stat_eff", "mean_wt", "neg_wt", "pass", "fallback"),
+)
+RASTERS = {
+    "OUTPUT": ("estimate",),
+    "OUTPUT_SD": ("jk_sd",),
+    "OUTPUT_CALIBRATED_SD": ("cal_sd",),
+    "OUTPUT_DIAGNOSTICS": DIAGNOSTICS,
+}
+
+
+class BlockEstimate(Algorithm):
+    ID = "blockestimate"
+    TITLE = "Estimate blocks"
+    GROUP = "estimate"
+    HELP = f"""
+        Estimates the grade of each block of a grid from point samples, with its standard deviation (SD).
+
+        A layer and a grade field are enough: the variogram, search and block size then come from the data,
+        and the log states them. Jackknife kriging deletes each neighbour in turn, which gives a less smoothed
+        estimate than ordinary kriging and an SD that follows the grades.
+
+        {INTERVALS.strip()}
+
+        In 3D each raster has one band for each bench, the top bench first.
+    """
+    NUMBERS = (("SAMPLES_USED", "Samples used"), ("BLOCKS_ESTIMATED", "Blocks estimated"))
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters()
+        yield from estimator_parameters()
+        yield from variogram_parameters()
+        yield from block_model_parameters()
+        yield from search_parameters()
+        yield from threads_parameter()
+        yield p.raster_output("OUTPUT", "Estimate", "The grade of each block.", required=True)
+        yield p.raster_output(
+            "OUTPUT_SD", "Jackknife SD", "How much each estimate depends on its samples.", ticked=True
+        )
+        yield p.raster_output(
+            "OUTPUT_CALIBRATED_SD", "Calibrated SD", "The likely error of the ordinary kriging estimate."
+        )
+        yield p.raster_output(
+            "OUTPUT_DIAGNOSTICS",
+            "Diagnostics",
+            f"Named bands: {', '.join(DIAGNOSTICS)}. Slow, as stat_eff kriges each block from 100 samples.",
+        )
+        yield p.features_output(
+            "OUTPUT_BLOCKS",
+            "Blocks as points",
+            "Each block's centre and size, with every value. Save it as .csv for mine planning software.",
+            p.POINTS,
+        )
+        yield variogram_output()
+        yield p.report_output(ticked=False)
+
+    def execute(self, run: Run) -> None:
+        estimator = read_estimator(run)
+        layer = read_samples(run)
+        support = read_support(run, layer.samples)
+        kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.1))
+        model = read_block_model(run, layer, kriging, support)
+
+        tally, total = _write_blocks(run, layer, kriging, model)
+        estimated = tally[Status.ESTIMATED]
+        _check_estimated(tally)
+        mean = total / estimated if estimated else np.nan
+        run.note(
+            f"Estimated {counted(estimated, 'block')}"
+            + (f", with a mean of {mean:.6g}." if estimated else ".")
+        )
+        log_lost_blocks(run, tally, estimator)
+        log_adjustments(run, "block", tally["negative"], tally["fallback"], estimator)
+        run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
+
+        for name in RASTERS:
+            colours = SPREAD if name.endswith("SD") else GRADES
+            style_on_load(run, name, partial(style_raster, colours=colours, benches=model.grid.shape[0]))
+        style_on_load(run, "OUTPUT_BLOCKS", partial(style_features, field="estimate", colours=GRADES))
+        if run.given("REPORT"):
+            write_block_report(run, layer, kriging, model.grid, estimated, mean)
+
+
+def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockModel) -> tuple[Counter, float]:
+    """Send each tile to every output that is asked for. Returns the tally and the sum of the estimates."""
+    rasters = {name: measures for name, measures in RASTERS.items() if run.given(name)}
+    wanted = [measure for measures in rasters.values() for measure in measures]
+    tally: Counter = Counter()
+    total = 0.0
+    with ExitStack() as stack:
+        writers: list[Any] = [*stack.enter_context(open_rasters(run, rasters, model.grid, layer.crs))]
+        if run.given("OUTPUT_BLOCKS"):
+            wanted = list(MEASURES)
+            points = open_block_points(run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains))
+            writers.append(stack.enter_context(points))
+        tiles = block_tiles(
+            kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98)
+        )
+        for tile in stack.enter_context(closing(tiles)):
+            tally.update(tile.tally)
+            total += np.nansum(tile.values["estimate"])
+            for writer in writers:
+                writer.write(tile)
+    return tally, total
+
+
+def _check_estimated(tally: Counter) -> None:
+    if tally[Status.ESTIMATED] or tally[Status.SINGULAR_TREND] or tally[Status.SINGULAR_DELETION]:
+        return
+    if tally[Status.ILL_CONDITIONED]:
+        raise InputError(f"No block could be estimated, because {ILL_CONDITIONED}")
+    raise InputError(
+        "No block has MIN_SAMPLES samples within reach. Raise SEARCH_RADIUS or lower MIN_SAMPLES, and check that "
+        "any EXTENT, MASK, DOMAINS and SURFACE lie over the samples."
+    )

@@ -1,0 +1,146 @@
+"""jk:composite"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from ..jk_plugin.drilling.compositing import UNASSAYED, Composites, Compositing, composite
+from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, assemble_holes
+from ..jk_plugin.errors import InputError
+from ..jk_plugin.ledger import counted
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.assay_rules import assay_parameters
+from .inputs.crs import check_crs, read_crs
+from .inputs.drillholes import column_parameters, read_collars, read_intervals, read_surveys
+from .inputs.tables.reading import encoding_parameter
+from .outputs.styles import GRADES, style_features, style_on_load
+from .outputs.tables import distinct_names, fields_of, open_table, point_type
+
+
+class Composite(Algorithm):
+    ID = "composite"
+    TITLE = "Composite drillholes"
+    GROUP = "prepare"
+    HELP = """
+        Turns collar, survey and assay tables into 3D points with length-weighted grades.
+
+        Holes are desurveyed by minimum curvature. Composites go by a fixed length or by bench, and break at a
+        change of domain. Columns are found by their usual names, and the log says which, and which sign of
+        dip points down. Faulty rows are reported by hole and row.
+
+        Each grade keeps its name, and beside it is the length that was assayed for it. To estimate from the
+        result, tick 'Work in 3D' and choose hole as the drillhole field.
+    """
+    NUMBERS = (("COMPOSITES", "Composites made"),)
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield p.features(
+            "COLLAR", "Collars", "One row a hole: its name, easting, northing and elevation.", p.TABLE, True
+        )
+        yield p.features(
+            "SURVEY", "Surveys", "Hole, depth, azimuth and dip. A hole with none is vertical.", p.TABLE
+        )
+        yield p.features("ASSAY", "Assays", "Hole, from, to and the grades.", p.TABLE, required=True)
+        yield p.distance("LENGTH", "Composite length", "The commonest assay length if left out.", "COLLAR")
+        yield p.distance(
+            "BENCH_HEIGHT", "Or bench height", "Composite by bench in place of a fixed length.", "COLLAR"
+        )
+        yield p.field(
+            "DOMAIN_FIELD", "Domain (rock code) column", "Composites break where it changes.", "ASSAY"
+        )
+        yield p.choice(
+            "UNASSAYED",
+            "Unassayed intervals",
+            "ignore leaves them out of the average. zero suits core that was not sampled because it was barren.",
+            UNASSAYED,
+            "ignore",
+        )
+        yield p.crs(
+            "CRS", "CRS of the collars", "If the collar table has none. Leave it out for a mine grid."
+        )
+        yield from p.advanced(
+            p.number(
+                "MIN_ASSAYED", "Least assayed share (%)", "With less, a composite has no grade.", 50.0, 1
+            ),
+            p.distance("MIN_LENGTH", "Shortest composite", "Shorter ones, at ends, are left out.", "COLLAR"),
+            p.number("BENCH_BASE", "Elevation of a bench floor", "Benches are counted from here.", 0.0, 3),
+            p.choice(
+                "DIP_SIGN",
+                "Sign of a downward dip",
+                "auto takes it that most holes go down.",
+                DIP_SIGNS,
+                "auto",
+            ),
+            p.fields("GRADE_FIELDS", "Grade columns", "Every column of assays if left out.", "ASSAY"),
+            encoding_parameter(),
+        )
+        yield from assay_parameters()
+        yield from column_parameters()
+        yield p.features_output(
+            "OUTPUT", "Composites", "PointZ with hole, from, to, length and grades.", p.POINTS, True
+        )
+
+    def execute(self, run: Run) -> None:
+        collars, at_collars = read_collars(run)
+        surveys = read_surveys(run, at_collars)
+        intervals, elements, domain = read_intervals(run)
+        with run.ledger() as ledger:
+            holes = assemble_holes(collars, surveys, intervals, run.choice("DIP_SIGN"), ledger)
+        crs = read_crs(run, "COLLAR")
+        check_crs(run, "COLLAR", crs, collars.coordinates[np.isfinite(collars.coordinates).all(axis=1)])
+        made = composite(holes, _read_compositing(run, holes), run.monitor.part(0.3, 0.7))
+        if not len(made.holes):
+            raise InputError(
+                "No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH."
+            )
+        run.results["COMPOSITES"] = len(made.holes)
+        run.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
+        _log_metal(run, holes, made, elements)
+
+        columns = [("hole", str, made.holes), ("from", float, made.starts), ("to", float, made.ends)]
+        columns += [
+            ("length", float, made.ends - made.starts),
+            *([(domain, str, made.domains)] if domain else []),
+        ]
+        first_grade = len(columns)
+        columns += [(name, float, grades) for name, grades in zip(elements, made.grades.T)]
+        columns += [(f"{name}_len", float, lengths) for name, lengths in zip(elements, made.assayed.T)]
+        names, kinds, values = zip(*columns)
+        fields = fields_of(run, dict(zip(distinct_names(run, names), kinds)))
+        with open_table(run, "OUTPUT", fields, point_type(3), crs) as table:
+            table.add_points(made.coordinates, values)
+        style_on_load(
+            run, "OUTPUT", partial(style_features, field=fields.at(first_grade).name(), colours=GRADES)
+        )
+
+
+def _read_compositing(run: Run, holes: list[Hole]) -> Compositing:
+    length, bench_height = run.number("LENGTH"), run.number("BENCH_HEIGHT")
+    if length is None and bench_height is None:
+        lengths = np.concatenate([hole.intervals.ends - hole.intervals.starts for hole in holes])
+        distinct, counts = np.unique(lengths.round(6), return_counts=True)
+        length = float(distinct[counts.argmax()])
+        run.chose("LENGTH", length, "the commonest length of an assay interval")
+    minimum = run.number("MIN_ASSAYED"), run.number("MIN_LENGTH") or 0.0
+    return Compositing(length, bench_height, run.number("BENCH_BASE"), *minimum, run.choice("UNASSAYED"))
+
+
+def _log_metal(run: Run, holes: list[Hole], made: Composites, elements: list[str]) -> None:
+    before = sum(
+        (hole.intervals.ends - hole.intervals.starts) @ np.nan_to_num(hole.intervals.grades) for hole in holes
+    )
+    after = np.nansum(made.assayed * made.grades, axis=0)
+    for name, assays, composites in zip(elements, np.atleast_1d(before), after):
+        lost = (
+            ""
+            if np.isclose(assays, composites, rtol=1e-9, atol=0)
+            else " The rest fell under MIN_ASSAYED or MIN_LENGTH."
+        )
+        run.note(
+            f"'{name}': length × grade is {assays:.7g} in the assays and {composites:.7g} in the composites.{lost}"
+        )

@@ -1,0 +1,145 @@
+"""jk:crossvalidate"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..jk_plugin.crossvalidation import CrossValidation, cross_validate
+from ..jk_plugin.errors import InputError
+from ..jk_plugin.estimator import UNITS
+from ..jk_plugin.ledger import counted
+from ..jk_plugin.samples import Samples
+from ..jk_plugin.statistics import Agreement
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.estimator import estimator_parameters, read_estimator
+from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.samples import SampleLayer, read_holdout, read_samples, sample_parameters
+from .inputs.search import search_parameters
+from .inputs.variogram import variogram_output, variogram_parameters
+from .outputs.styles import ERRORS, style_features, style_on_load
+from .outputs.tables import fields_of, open_table, point_type
+from .reports.crossvalidate import verdict, write_crossvalidation_report
+
+_ESTIMATE_FIELDS = {
+    "jackknife": "jk_est",
+    "weighted-jackknife": "wjk_est",
+    "log-jackknife": "logjk_est",
+    "ordinary": "ok_est",
+    "simple": "sk_est",
+    "inverse-distance": "idw_est",
+    "nearest": "nn_est",
+}
+
+
+class CrossValidate(Algorithm):
+    ID = "crossvalidate"
+    TITLE = "Cross-validate"
+    GROUP = "check"
+    HELP = """
+        Estimates known grades as if they were unknown, and says which estimator does best on these data.
+
+        Leave out one sample at a time, or for drilling one hole at a time, or estimate a hold-out layer of
+        samples that were kept apart. GSLIB and some papers call that last test the jackknife; it has nothing
+        to do with the jackknife estimators here.
+
+        The report compares every estimator. The residual points, RMSE and mean error are for the chosen one.
+        An error is the true grade minus the estimate.
+    """
+    NUMBERS = (("RMSE", "Root mean squared error"), ("MEAN_ERROR", "Mean error (true minus estimate)"))
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters()
+        yield from estimator_parameters()
+        yield from variogram_parameters()
+        yield p.choice("LEAVE_OUT", "Leave out", "One sample at a time, or its whole hole.", UNITS, "sample")
+        yield p.features(
+            "HOLDOUT", "Hold-out samples", "If given, these are estimated, and nothing is left out.", p.POINTS
+        )
+        yield p.number(
+            "CUTOFF", "Cut-off grade", "For ore and waste misclassification; the median grade if left out."
+        )
+        yield from p.advanced(
+            p.field(
+                "HOLDOUT_FIELD",
+                "Grade field of the hold-out samples",
+                "If it is not named like the other.",
+                "HOLDOUT",
+            ),
+            *search_parameters(),
+        )
+        yield from threads_parameter()
+        help = "Each sample with its true grade, estimate, error and intervals, and every estimator's value."
+        yield p.features_output("OUTPUT", "Residuals", help, p.POINTS, required=True)
+        yield variogram_output()
+        yield p.report_output()
+
+    def execute(self, run: Run) -> None:
+        estimator = read_estimator(run)
+        layer = read_samples(run)
+        leave_out: str | Samples = (
+            read_holdout(run, layer) if run.given("HOLDOUT") else run.choice("LEAVE_OUT")
+        )
+        if leave_out == "sample" and layer.samples.holes is not None:
+            run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
+        kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.3))
+        validation = cross_validate(
+            kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9)
+        )
+
+        true, estimate = validation.targets.values, validation.results[estimator.method]["estimate"]
+        known = np.isfinite(estimate)
+        if not (known.any() and validation.common.any()):
+            raise InputError(
+                "No sample could be estimated from the others. Raise SEARCH_RADIUS, lower MIN_SAMPLES, or add a "
+                "NUGGET; with JACKKNIFE_UNIT=hole, set MAX_PER_HOLE."
+            )
+        if not known.all():
+            run.warn(
+                f"{counted(int((~known).sum()), 'sample')} could not be estimated. A wider search reaches more."
+            )
+        chosen = Agreement.of(true[known], estimate[known])
+        run.results.update(RMSE=chosen.rmse, MEAN_ERROR=chosen.mean_error)
+        run.note(
+            f"{estimator.method}, at {counted(chosen.count, 'sample')}: RMSE {chosen.rmse:.6g}, mean error {chosen.mean_error:.6g}."
+        )
+        cutoff = run.number("CUTOFF")
+        if cutoff is None:
+            cutoff = float(np.median(true))
+            run.chose("CUTOFF", cutoff, "the median grade")
+        scores = {method: validation.score(method, cutoff) for method in validation.compared}
+        run.note(verdict(scores))
+
+        _write_residuals(run, layer, validation, estimator.method)
+        style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS))
+        if run.given("REPORT"):
+            write_crossvalidation_report(run, layer, kriging, validation, scores, cutoff)
+
+
+def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation, method: str) -> None:
+    targets, chosen = validation.targets, validation.results[method]
+    labels = {
+        key: column
+        for key, column in (("hole", targets.holes), ("domain", targets.domains))
+        if column is not None
+    }
+    numbers: dict[str, Any] = {"grade": targets.values, "estimate": chosen["estimate"]}
+    numbers["error"] = targets.values - chosen["estimate"]
+    numbers.update(
+        {
+            key: chosen[key]
+            for key in ("jk_sd", "ci_low", "ci_high", "krig_var", "cal_sd", "cal_low", "cal_high")
+        }
+    )
+    for other, field in _ESTIMATE_FIELDS.items():
+        numbers[field] = (
+            validation.results[other]["estimate"] if other in validation.results else [None] * len(targets)
+        )
+    fields = fields_of(run, {"sample": int, **dict.fromkeys(labels, str), **dict.fromkeys(numbers, float)})
+    with open_table(run, "OUTPUT", fields, point_type(targets.dimensions), layer.crs) as table:
+        table.add_points(targets.coordinates, [targets.ids, *labels.values(), *numbers.values()])

@@ -1,0 +1,1 @@
+"""What every algorithm stands on: its base class, its parameters and the state of one run."""

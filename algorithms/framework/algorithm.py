@@ -1,0 +1,121 @@
+"""The base class of every algorithm."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...jk_plugin.errors import Cancelled, InputError
+from ..installation import ICON, MANUAL
+from ..outputs.tables import goes_to_file
+from .parameters import Parameter
+from .run import Run
+
+GROUPS = {"prepare": "1. Prepare", "estimate": "2. Estimate", "check": "3. Check and report"}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets the class attributes, lists its parameters in `define` and works in `execute`."""
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[str]
+    HELP: ClassVar[str]
+    """Plain paragraphs with a blank line between them. The first is the summary."""
+    NUMBERS: ClassVar[tuple[tuple[str, str], ...]] = ()
+    """The names and labels of the numbers that `execute` puts in `run.results`."""
+
+    def define(self) -> Iterable[Parameter]:
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return GROUPS[self.GROUP]
+
+    def tags(self) -> list[str]:
+        return ["kriging", "geostatistics", "jackknife", "grade", "resource", "mining"]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def paragraphs(self) -> list[str]:
+        return [" ".join(paragraph.split()) for paragraph in self.HELP.strip().split("\n\n")]
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(paragraph, quote=False) for paragraph in self.paragraphs())
+
+    def helpUrl(self) -> str:
+        return (MANUAL / "algorithms.md").as_uri()
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for parameter in self.define():
+            self.addParameter(parameter)
+        for name, label in self.NUMBERS:
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Name the remedy for a bad number or choice, where QGIS would say only 'incorrect value'."""
+        run = Run(self, parameters, context, QgsProcessingFeedback())
+        readers = {"number": run.number, "distance": run.number, "enum": run.choice, "boolean": run.flag}
+        try:
+            for definition in self.parameterDefinitions():
+                if definition.type() in readers:
+                    readers[definition.type()](definition.name())
+        except InputError as error:
+            return False, str(error)
+        return super().checkParameterValues(parameters, context)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            for output in self.destinationParameterDefinitions():
+                if goes_to_file(run, output.name()):
+                    run.output_path(output.name())  # a bad path stops the run before the work
+            self.execute(run)
+            run.monitor.step(1.0)
+            run.staging.commit()
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+        except Cancelled:
+            raise QgsProcessingException("Cancelled. No output was written.") from None
+        except MemoryError:
+            raise QgsProcessingException(
+                "The computer ran out of memory. Use larger blocks, a smaller extent or fewer samples."
+            ) from None
+        finally:
+            run.staging.clear()
+        return {name: None if value != value else value for name, value in run.results.items()}  # NaN is NULL

@@ -1,0 +1,111 @@
+"""jk:importsamples"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ..jk_plugin.arrays import Floats
+from ..jk_plugin.assays import read_measurements
+from ..jk_plugin.errors import InputError
+from ..jk_plugin.ledger import counted, listing
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.assay_rules import decimal_mark_parameter
+from .inputs.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone
+from .inputs.tables.column_types import file_decimal_mark, typed_column
+from .inputs.tables.reading import encoding_parameter, read_table_file
+from .inputs.tables.table import Role, SourceTable
+from .outputs.tables import distinct_names, fields_of, open_table, point_type
+
+_FILES = "Tables (*.csv *.txt *.tsv *.dat *.out *.xlsx *.xlsm *.xls *.ods);;All files (*.*)"
+
+
+class ImportSamples(Algorithm):
+    ID = "importsamples"
+    TITLE = "Import samples"
+    GROUP = "prepare"
+    HELP = """
+        Makes a point layer from a CSV file, a spreadsheet or a GSLIB file, as they really come.
+
+        It copes with any common separator and encoding, decimal commas, title rows, a row of units and empty
+        rows. Coordinate columns are found by their usual names, such as X, Easting and RL.
+
+        A column with assay text, such as <0.01 or BDL, stays text, and the estimates read it from there.
+    """
+    NUMBERS = (("SAMPLES_IMPORTED", "Samples imported"),)
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield p.file("INPUT", "File", "A table with a row of column names.", _FILES, required=True)
+        yield p.crs("CRS", "CRS of the coordinates", "Leave it out for a mine grid.")
+        for axis, meaning in (("X", "Easting"), ("Y", "Northing"), ("Z", "Elevation")):
+            yield p.text(f"{axis}_FIELD", f"{meaning} column", "Found by its usual names if left out.")
+        yield from p.advanced(
+            p.text("SHEET", "Sheet", "Of a spreadsheet; the first with coordinates if left out."),
+            encoding_parameter(),
+            decimal_mark_parameter(),
+        )
+        yield p.features_output(
+            "OUTPUT", "Samples", "The rows as points, with all their columns.", p.POINTS, True
+        )
+
+    def execute(self, run: Run) -> None:
+        roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]
+        path = Path(run.algorithm.parameterAsFile(run.parameters, "INPUT", run.context))
+        with run.ledger() as ledger:
+            table = read_table_file(path, roles[:2], ledger, run.text("ENCODING"), run.text("SHEET"))
+        mark = run.choice("DECIMAL_MARK")
+        mark = file_decimal_mark(table.rows) if mark == "auto" else mark
+        if mark == "comma":
+            run.note("Numbers have decimal commas.")
+        points, crs = _read_points(run, table, roles, mark), read_crs(run)
+        placed = np.isfinite(points[:, :2]).all(axis=1)
+        if not placed.any():
+            raise InputError("No row has numbers for both coordinates. Check X_FIELD and Y_FIELD.")
+        if not placed.all():
+            lines = np.array(table.lines)[~placed]
+            run.warn(f"Skipped {counted(len(lines), 'row')} with no coordinates (line {listing(lines)}).")
+        _advise_on_crs(run, crs, points[placed])
+
+        rows = [row for row, keep in zip(table.rows, placed) if keep]
+        kinds, columns = zip(*(typed_column(cells, mark) for cells in zip(*rows)))
+        fields = fields_of(run, dict(zip(distinct_names(run, table.header), kinds)))
+        with open_table(run, "OUTPUT", fields, point_type(points.shape[1]), crs) as output:
+            output.add_points(points[placed], columns)
+        run.results["SAMPLES_IMPORTED"] = len(rows)
+        run.note(f"Imported {counted(len(rows), 'sample')}.")
+
+
+def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> Floats:
+    columns = [table.require(roles[0]), table.require(roles[1]), table.find(roles[2])]
+    axes = []
+    for role, column in zip(roles, columns):
+        if column is not None:
+            axes.append(read_measurements(table.cells(column), table.header[column], mark))
+            if not role.given:
+                run.chose(role.parameter, table.header[column], "found by its name")
+    if len(axes) == 3 and np.isnan(axes[2]).all():
+        run.warn("The elevation column has no numbers, so the points are 2D.")
+        axes.pop()
+    elif len(axes) == 3:
+        unknown = int((np.isnan(axes[2]) & np.isfinite(axes[0] + axes[1])).sum())
+        run.note("The points have elevations. To estimate in 3D, set USE_Z.")
+        if unknown:
+            run.warn(f"{counted(unknown, 'row')} with no elevation, which a 3D run will skip.")
+    return np.column_stack(axes)
+
+
+def _advise_on_crs(run: Run, crs: Crs, points: Floats) -> None:
+    zone = utm_zone(*np.median(points[:, :2], axis=0).tolist())
+    if is_in_degrees(crs):
+        run.warn(f"The points are in degrees. Before kriging, run 'Reproject layer' on them; {zone} fits.")
+    elif looks_like_degrees(points):
+        run.warn(
+            "The coordinates look like degrees. If they are, import again with CRS set to EPSG:4326 or their own "
+            f"datum, and then run 'Reproject layer'; {zone} fits."
+        )
+    elif not crs.isValid():
+        run.note("With no CRS given, the points are on a mine grid.")

@@ -1,0 +1,171 @@
+"""The collar, survey and assay tables of a run."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ...jk_plugin.arrays import Floats, Labels
+from ...jk_plugin.assays import is_assay, read_assays, read_label, read_measurements
+from ...jk_plugin.drilling.tables import Collars, Intervals, Surveys
+from ...jk_plugin.errors import InputError
+from ...jk_plugin.ledger import listing
+from ..framework import parameters as p
+from ..framework.run import Run
+from .assay_rules import read_assay_rules
+from .tables.column_names import usual_columns
+from .tables.column_types import file_decimal_mark
+from .tables.reading import read_table_layer
+from .tables.table import Role
+
+# For each table, the parameter that can name each column, and its label.
+_COLUMNS = {
+    "COLLAR": {
+        "hole": ("HOLE_FIELD", "Hole"),
+        "x": ("X_FIELD", "Easting"),
+        "y": ("Y_FIELD", "Northing"),
+        "z": ("Z_FIELD", "Elevation"),
+    },
+    "SURVEY": {
+        "hole": ("SURVEY_HOLE_FIELD", "Hole"),
+        "depth": ("DEPTH_FIELD", "Depth"),
+        "azimuth": ("AZIMUTH_FIELD", "Azimuth"),
+        "dip": ("DIP_FIELD", "Dip"),
+    },
+    "ASSAY": {"hole": ("ASSAY_HOLE_FIELD", "Hole"), "from": ("FROM_FIELD", "From"), "to": ("TO_FIELD", "To")},
+}
+
+
+def column_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        *(
+            p.field(
+                parameter,
+                f"{label} column of the {table.lower()}s",
+                "Found by its usual names if left out.",
+                table,
+            )
+            for table, columns in _COLUMNS.items()
+            for parameter, label in columns.values()
+        )
+    )
+
+
+class _Reader:
+    """One of the tables, with its columns by role."""
+
+    def __init__(self, run: Run, name: str) -> None:
+        self._run = run
+        self.roles = {kind: Role(kind, key, run.text(key)) for kind, (key, _) in _COLUMNS[name].items()}
+        self.table = read_table_layer(run, name, list(self.roles.values()))
+        self.lines = np.array(self.table.lines)
+        shared = Role("hole", self.roles["hole"].parameter, run.text("HOLE_FIELD"))
+        if not self.roles["hole"].given and shared.candidates(self.table.header):
+            self.roles["hole"] = shared
+        mark = run.choice("DECIMAL_MARK")
+        self.decimal_mark = file_decimal_mark(self.table.rows) if mark == "auto" else mark
+        self.used: list[int] = []
+
+    def column(self, role: Role) -> int:
+        self.used.append(self.table.require(role))
+        if not self._run.given(role.parameter):
+            self._run.chose(
+                role.parameter, self.table.header[self.used[-1]], f"found by its name in {self.table.title}"
+            )
+        return self.used[-1]
+
+    def labels(self, role: Role) -> Labels:
+        return np.array([read_label(cell) for cell in self.table.cells(self.column(role))])
+
+    def numbers(self, role: Role) -> Floats:
+        column = self.column(role)
+        return read_measurements(self.table.cells(column), self.table.header[column], self.decimal_mark)
+
+
+def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
+    """The collars, and as one station a hole any dips and azimuths that stand beside them.
+
+    A point layer's geometry stands in for coordinate columns that it lacks.
+    """
+    reader, source = _Reader(run, "COLLAR"), run.source("COLLAR")
+    holes, geometry = reader.labels(reader.roles["hole"]), np.full((len(reader.lines), 3), np.nan)
+    if (
+        source is not None
+        and QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry
+    ):
+        points = [feature.geometry().vertexAt(0) for feature in source.getFeatures()]
+        geometry = (
+            np.array([(q.x(), q.y(), q.z()) for q in points]) if len(points) == len(holes) else geometry
+        )
+    axes = []
+    for axis, own in zip("xyz", geometry.T):
+        role = reader.roles[axis]
+        from_geometry = (
+            np.isfinite(own).any()
+            and not role.given
+            and (axis != "z" or not role.candidates(reader.table.header))
+        )
+        axes.append(own if from_geometry else reader.numbers(role))
+    collars = Collars(holes, np.column_stack(axes), reader.lines)
+    angles = [Role(kind, _COLUMNS["SURVEY"][kind][0]) for kind in ("azimuth", "dip")]
+    if not all(len(role.candidates(reader.table.header)) == 1 for role in angles):
+        return collars, None
+    azimuths, dips = (
+        read_measurements(reader.table.cells(reader.table.require(r)), r.kind, reader.decimal_mark)
+        for r in angles
+    )
+    return collars, Surveys(holes, np.zeros(len(holes)), azimuths, dips, reader.lines)
+
+
+def read_surveys(run: Run, at_collars: Surveys | None) -> Surveys | None:
+    """The survey table, with the collar's own angles for the holes that it does not have."""
+    parts = []
+    if run.given("SURVEY"):
+        reader = _Reader(run, "SURVEY")
+        hole, *numbers = reader.roles.values()
+        parts.append([reader.labels(hole), *map(reader.numbers, numbers), reader.lines])
+    if at_collars is not None:
+        wanted = np.isfinite(at_collars.dips) & ~np.isin(at_collars.holes, parts[0][0] if parts else [])
+        if wanted.any():
+            run.note(f"The dip and azimuth in COLLAR are used for: {listing(at_collars.holes[wanted])}.")
+            parts.append([column[wanted] for column in vars(at_collars).values()])
+    return Surveys(*map(np.concatenate, zip(*parts))) if parts else None
+
+
+def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
+    """The intervals, the names of their grade columns, and that of their domain column."""
+    reader = _Reader(run, "ASSAY")
+    table, (hole, start, end) = reader.table, reader.roles.values()
+    holes, starts, ends = reader.labels(hole), reader.numbers(start), reader.numbers(end)
+    domains = domain_name = None
+    if run.given("DOMAIN_FIELD"):
+        domains = reader.labels(Role("domain", "DOMAIN_FIELD", run.text("DOMAIN_FIELD")))
+        domain_name = table.header[reader.used[-1]]
+    if run.given("GRADE_FIELDS"):
+        given = run.raw("GRADE_FIELDS")
+        names = given if isinstance(given, list) else str(given).replace(",", ";").split(";")
+        columns = [table.require(Role("grade", "GRADE_FIELDS", name)) for name in names]
+    else:
+        taken = {*reader.used, *usual_columns(table.header, "no grade")}
+        columns = [i for i in range(len(table.header)) if i not in taken and _holds_assays(table.cells(i))]
+        if not columns:
+            raise InputError("ASSAY has no column of grades. Name them with GRADE_FIELDS.")
+        run.chose("GRADE_FIELDS", [table.header[i] for i in columns], "the columns that hold assays")
+    rules = replace(read_assay_rules(run), decimal_mark=reader.decimal_mark)
+    with run.ledger() as ledger:
+        grades = np.column_stack(
+            [read_assays(table.cells(i), table.header[i], rules, ledger) for i in columns]
+        )
+    return (
+        Intervals(holes, starts, ends, grades, domains, reader.lines),
+        [table.header[i] for i in columns],
+        domain_name,
+    )
+
+
+def _holds_assays(cells: list[object]) -> bool:
+    """Whether most of its different values are assays, however many rows say 'not sampled'."""
+    filled = {read_label(cell) for cell in cells} - {""}
+    return 2 * sum(map(is_assay, filled)) >= len(filled) > 0

@@ -1,0 +1,96 @@
+"""Rasters in: a block model with its grid, or any raster resampled onto a grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+
+from ...jk_plugin.arrays import Floats
+from ...jk_plugin.errors import InputError
+from ...jk_plugin.grid import Grid
+from ..framework.gdal_errors import gdal_failures
+from ..framework.run import Run
+from ..outputs.rasters import BENCH_HEIGHT_KEY, MEASURES_KEY, Z_MIN_KEY, read_bands
+from .crs import Crs, crs_of, check_crs, transform_into
+
+
+@dataclass(frozen=True, eq=False)
+class BlockRaster:
+    """`values` is (benches, rows, columns), with NaN for NoData."""
+
+    grid: Grid
+    values: Floats
+    crs: Crs
+
+
+@contextmanager
+def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Crs]]:
+    layer = run.raster(name)
+    if layer is None or layer.providerType() != "gdal":
+        raise InputError(f"{name} is not a raster file. Export it as a GeoTIFF first.")
+    with gdal_failures(lambda why: InputError(f"{name} could not be read: {why}. Check the file.")):
+        yield gdal.Open(layer.source()), crs_of(layer)
+
+
+def read_block_raster(run: Run, name: str) -> BlockRaster:
+    """One band is a 2D model. A 3D model has the bench elevations that 'Estimate blocks' stores."""
+    with _opened(run, name) as (dataset, crs):
+        west, width, turn_x, north, turn_y, height = dataset.GetGeoTransform()
+        if turn_x or turn_y or width <= 0 or height >= 0:
+            raise InputError(f"{name} is rotated or not north up. Run 'Warp (reproject)' on it first.")
+        origin = (west, north + height * dataset.RasterYSize)
+        size, counts = (width, -height), (dataset.RasterXSize, dataset.RasterYSize)
+        metadata = dataset.GetMetadata()
+        if metadata.get(MEASURES_KEY, "estimate") != "estimate":
+            run.warn(
+                f"{name} holds {metadata[MEASURES_KEY]}, not estimates. Check that it is the right raster."
+            )
+        if Z_MIN_KEY in metadata and BENCH_HEIGHT_KEY in metadata:
+            top_down = float(metadata[Z_MIN_KEY]), float(metadata[BENCH_HEIGHT_KEY])
+            grid = Grid((*origin, top_down[0]), (*size, top_down[1]), (*counts, dataset.RasterCount))
+        elif dataset.RasterCount == 1:
+            grid = Grid(origin, size, counts)
+        else:
+            raise InputError(
+                f"{name} has {dataset.RasterCount} bands but no bench elevations. Give the estimate raster of "
+                "'Estimate blocks', or a raster of one band."
+            )
+        values = read_bands(dataset)
+    if np.isnan(values).all():
+        raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
+    check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
+    return BlockRaster(grid, values, crs)
+
+
+def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
+    """A raster's bands on the grid's rows and columns: its mean over each block, or interpolated if coarser."""
+    with _opened(run, name) as (dataset, own_crs):
+        systems = (
+            {"srcSRS": own_crs.toWkt(), "dstSRS": crs.toWkt()}
+            if transform_into(run, name, own_crs, crs)
+            else {}
+        )
+        bounds = (*grid.origin[:2], *grid.far_corner[:2])
+        _, width, _, _, _, height = gdal.Warp("", dataset, format="VRT", **systems).GetGeoTransform()
+        is_coarser = abs(width * height) > 1.01 * math.prod(grid.size[:2])
+        warped = gdal.Warp(
+            "",
+            dataset,
+            format="MEM",
+            outputBounds=bounds,
+            width=grid.shape[2],
+            height=grid.shape[1],
+            resampleAlg="bilinear" if is_coarser else "average",
+            outputType=gdal.GDT_Float64,
+            dstNodata=math.nan,
+            **systems,
+        )
+        for number in range(1, dataset.RasterCount + 1):
+            warped.GetRasterBand(number).SetScale(dataset.GetRasterBand(number).GetScale() or 1.0)
+            warped.GetRasterBand(number).SetOffset(dataset.GetRasterBand(number).GetOffset() or 0.0)
+        return read_bands(warped)

@@ -1,0 +1,43 @@
+"""Density and thickness, and the units that follow from them."""
+
+from __future__ import annotations
+
+from ...jk_plugin.grid import Grid
+from ...jk_plugin.tonnage import Rock
+from ..framework import parameters as p
+from ..framework.run import Run
+from .crs import Crs, unit_of
+
+
+def rock_parameters() -> list[p.Parameter]:
+    return [
+        p.number(
+            "DENSITY",
+            "Density (tonnes a cubic map unit)",
+            "t/m³ in a metric CRS. In feet give t/ft³, which is t/m³ × 0.028317.",
+        ),
+        p.distance(
+            "THICKNESS", "Thickness", "In 2D, the thickness of the deposit, which gives blocks a volume."
+        ),
+    ]
+
+
+def read_rock(run: Run) -> Rock:
+    return Rock(run.number("DENSITY"), run.number("THICKNESS"))
+
+
+def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs) -> None:
+    unit = unit_of(crs)
+    rock.block_volume(grid)  # refuses a thickness in 3D
+    run.note(
+        f"Areas are in square {unit} and volumes in cubic {unit}. Tonnes are volume × DENSITY. Metal is tonnes × "
+        "grade: grams for g/t or ppm, and hundredths of a tonne for %."
+    )
+    if rock.density is None or (grid.dimensions == 2 and rock.thickness is None):
+        run.note(
+            f"Tonnes and metal are left empty: they need DENSITY{' and THICKNESS' if grid.dimensions == 2 else ''}."
+        )
+    elif crs.isValid() and unit != "metres":
+        run.warn(
+            f"The CRS is in {unit}, so DENSITY ({rock.density:g}) is read as tonnes in one cubic unit of those, not t/m³."
+        )

@@ -1,0 +1,143 @@
+"""From polygon features to shapes: one a feature or a group, flat in 2D and made of prisms in 3D."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ...jk_plugin.arrays import Floats
+from ...jk_plugin.assays import read_measurements
+from ...jk_plugin.errors import InputError
+from ...jk_plugin.grid import Grid
+from ...jk_plugin.ledger import counted, listing
+from ...jk_plugin.monitor import Monitor
+from ...jk_plugin.shape import Shape
+from ..framework import parameters as p
+from ..framework.run import Run
+from .coverage import plan_shape
+from .crs import Crs
+from .grid import too_many_blocks
+from .polygons import Polygons, corners, read_polygons, union
+
+MOST_SHAPE_BLOCKS = 40_000_000
+
+
+def shape_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        p.field(
+            "GROUP_FIELD",
+            "Group field of the polygons",
+            "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",
+            layer="POLYGONS",
+        ),
+        p.field(
+            "TOP_FIELD", "Top elevation field", "In 3D; the top of the grid if left out.", layer="POLYGONS"
+        ),
+        p.field(
+            "BOTTOM_FIELD",
+            "Bottom elevation field",
+            "In 3D; the floor of the grid if left out.",
+            layer="POLYGONS",
+        ),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    """The features of POLYGONS, grouped. `levels` is (features, 2): bottom and top, infinite if not given."""
+
+    polygons: Polygons
+    group_field: int | None
+    groups: list[list[int]]
+    levels: Floats
+
+    @property
+    def names(self) -> list[str]:
+        """Each shape's group, or else its feature's id."""
+        labels, ids = self.polygons.labels(self.group_field), self.polygons.labels(None)
+        return [labels[group[0]] or f"feature {ids[group[0]]}" for group in self.groups]
+
+    def footprint(self, group: list[int]) -> QgsGeometry:
+        return union([self.polygons.outlines[i] for i in group])
+
+    def box(self, samples_low: Floats, samples_high: Floats) -> tuple[Floats, Floats] | None:
+        """The corners of all the shapes. A level that is not given is the samples'."""
+        plan = self.polygons.bounds
+        if plan is None or len(samples_low) == 2:
+            return plan
+        bottoms, tops = (levels[np.isfinite(levels)] for levels in self.levels.T)
+        bottom, top = (
+            bottoms.min() if len(bottoms) else samples_low[2],
+            tops.max() if len(tops) else samples_high[2],
+        )
+        return np.append(plan[0], bottom), np.append(plan[1], top)
+
+    def shapes(
+        self, grid: Grid, monitor: Monitor, surface: Floats | None = None, ceiling: float | None = None
+    ) -> list[Shape]:
+        """`ceiling` is the top for features without one, if it is not that of the grid."""
+        levels = self.levels
+        if grid.dimensions == 3:
+            top = grid.far_corner[2] if ceiling is None else ceiling
+            levels = np.nan_to_num(levels, nan=np.nan, neginf=grid.origin[2], posinf=top)
+        self._check_size(grid, levels)
+        shapes = []
+        for done, group in enumerate(self.groups):
+            monitor.step(done / len(self.groups))
+            if grid.dimensions == 2:
+                shapes.append(plan_shape(self.footprint(group), grid, monitor))
+            else:
+                shapes.append(self._prisms(group, levels, grid, surface, monitor))
+        return shapes
+
+    def _prisms(
+        self, group: list[int], levels: Floats, grid: Grid, surface: Floats | None, monitor: Monitor
+    ) -> Shape:
+        """Slice at every top and bottom, and unite the outlines within each slice, so that no rock counts twice."""
+        if np.isnan(levels[group]).any():
+            return Shape.joined([])
+        cuts, slices = np.unique(levels[group]).tolist(), []
+        for bottom, top in zip(cuts, cuts[1:]):
+            outline = self.footprint([i for i in group if levels[i, 0] <= bottom and top <= levels[i, 1]])
+            slices.append(plan_shape(outline, grid, monitor).prism(grid, bottom, top, surface))
+        return Shape.joined(slices)
+
+    def _check_size(self, grid: Grid, levels: Floats) -> None:
+        count = 0.0
+        for group in self.groups:
+            boxes = [
+                corners(o.boundingBox()) for i in group if not (o := self.polygons.outlines[i]).isEmpty()
+            ]
+            if boxes:
+                axes = zip([*np.concatenate(boxes).T, levels[group]], grid.origin, grid.far_corner, grid.size)
+                count += np.nan_to_num(
+                    np.prod([np.ptp(np.clip(v, a, b)) / step + 1 for v, a, b, step in axes])
+                )
+        if count > MOST_SHAPE_BLOCKS:
+            raise too_many_blocks("The boxes around POLYGONS hold", count, MOST_SHAPE_BLOCKS, grid)
+
+
+def read_outlines(run: Run, crs: Crs) -> Outlines:
+    polygons = read_polygons(run, "POLYGONS", crs)
+    if polygons is None:
+        raise InputError("POLYGONS is empty. Choose the layer of shapes.")
+    ids, levels = np.array(polygons.labels(None)), np.tile([-np.inf, np.inf], (len(polygons.features), 1))
+    for column, name in enumerate(("BOTTOM_FIELD", "TOP_FIELD")):
+        if (field := run.field(name, polygons.source)) is not None:
+            levels[:, column] = read_measurements(
+                polygons.values(field), str(run.text(name)), run.choice("DECIMAL_MARK") or "auto"
+            )
+    if (inverted := levels[:, 0] >= levels[:, 1]).any():
+        raise InputError(
+            f"In POLYGONS, BOTTOM_FIELD is not below TOP_FIELD (feature {listing(ids[inverted])}). Both are "
+            "elevations, not depths: swap or correct them."
+        )
+    if (unknown := np.isnan(levels).any(axis=1)).any():
+        run.warn(
+            f"POLYGONS: {counted(int(unknown.sum()), 'feature')} with no top or bottom (feature {listing(ids[unknown])}). "
+            "Their shapes are not estimated."
+        )
+    group_field = run.field("GROUP_FIELD", polygons.source)
+    return Outlines(polygons, group_field, polygons.groups(group_field), levels)

@@ -1,0 +1,78 @@
+"""The one way in for a table, whether it is a file or a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProviderRegistry
+
+from ....jk_plugin.errors import InputError
+from ....jk_plugin.ledger import Ledger, listing
+from ...framework import parameters as p
+from ...framework.compat import plain
+from ...framework.run import Run
+from .spreadsheets import SUFFIXES, read_sheets
+from .table import Role, SourceTable, find_table
+from .text_files import decode, split_rows
+
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+def encoding_parameter() -> p.Parameter:
+    return p.text("ENCODING", "Encoding of text files", "Such as cp1251 or shift_jis. Detected if left out.")
+
+
+def read_table_file(
+    path: Path, roles: Sequence[Role], ledger: Ledger, encoding: str | None = None, sheet: str | None = None
+) -> SourceTable:
+    """Of a spreadsheet, the named sheet or else the first that has the `roles`."""
+    if path.suffix.lower() not in SUFFIXES:
+        try:
+            data = path.read_bytes()
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
+        rows, by_spaces = split_rows(decode(data, encoding, ledger), ledger)
+        return find_table(path.name, rows, roles, by_spaces, ledger)
+    sheets = read_sheets(path)
+    if sheet is None:
+        fitting = [
+            n
+            for n, rows in sheets.items()
+            if any(all(r.candidates(cells) for r in roles) for _, cells in rows[:200])
+        ]
+        sheet = next(iter(fitting or sheets), "")
+        if len(sheets) > 1:
+            message = f"Read the sheet '{sheet}', of: {listing(sheets)}. SHEET chooses another."
+            (ledger.warnings if len(fitting) > 1 else ledger.notes).append(message)
+    if sheet not in sheets:
+        raise InputError(f"{path.name} has no sheet '{sheet}'. Set SHEET to one of: {listing(sheets)}.")
+    return find_table(path.name, sheets[sheet], roles, False, ledger)
+
+
+def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
+    """A whole text file is read from disk, since QGIS takes its title rows and encodings badly."""
+    source, layer = run.source(name), run.layer(name)
+    if source is None:
+        raise InputError(f"{name} is empty. Choose its table.")
+    is_part = (
+        isinstance(run.raw(name), QgsProcessingFeatureSourceDefinition)
+        and source.featureCount() != layer.featureCount()
+    )
+    if (
+        layer is not None
+        and layer.providerType() == "ogr"
+        and not (is_part or layer.subsetString() or layer.isModified())
+    ):
+        path = Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path", ""))
+        if (
+            path.suffix.lower() in _TEXT_SUFFIXES
+            and layer.fields().count() == layer.dataProvider().fields().count()
+        ):
+            with run.ledger() as ledger:
+                table = read_table_file(path, roles, ledger, run.text("ENCODING"))
+            return SourceTable(name, table.header, table.rows, table.lines)
+    rows = [[plain(value) for value in feature.attributes()] for feature in source.getFeatures()]
+    if not rows:
+        raise InputError(f"{name} has no rows. Check its filter and selection.")
+    return SourceTable(name, source.fields().names(), list(rows), list(range(1, len(rows) + 1)))

@@ -1,0 +1,102 @@
+"""jk:neighbourhood"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..jk_plugin.errors import InputError
+from ..jk_plugin.estimator import Estimator
+from ..jk_plugin.sweeps import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.grid import read_support, support_parameters
+from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.samples import read_samples, sample_parameters
+from .inputs.search import radius_is_given, search_parameters
+from .inputs.variogram import variogram_output, variogram_parameters
+from .outputs.tables import fields_of, open_table
+from .reports.neighbourhood import write_neighbourhood_report
+
+_COLUMNS = (*CHECKS, "estimated", "cv_rmse")
+
+
+class Neighbourhood(Algorithm):
+    ID = "neighbourhood"
+    TITLE = "Analyse the kriging neighbourhood"
+    GROUP = "check"
+    HELP = """
+        Shows what the sample count, search radius, block size and discretisation do to the quality of simple
+        and ordinary kriging, and recommends a sample count.
+
+        Each setting is swept in turn, with the others as given. The checks are averaged over 300 test blocks
+        among the samples. The cross-validated error leaves out whole holes if there is a drillhole field.
+    """
+    NUMBERS = (("RECOMMENDED_SAMPLES", "Recommended sample count"),)
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters()
+        yield from variogram_parameters()
+        yield from support_parameters()
+        yield from search_parameters()
+        yield p.text("SAMPLE_COUNTS", "Sample counts to try", "A list.", ", ".join(map(str, SAMPLE_COUNTS)))
+        yield from p.advanced(
+            p.text("RADII", "Search radii to try", "A list; a fifth of the radius to twice it, if left out."),
+            p.text(
+                "BLOCK_SIZES",
+                "Block sizes to try",
+                "A list; a quarter of the size to six times it, if left out.",
+            ),
+            p.text(
+                "DISCRETIZATIONS", "Discretisations to try", "A list of points a side.", "1, 2, 3, 4, 5, 6, 8"
+            ),
+        )
+        yield from threads_parameter()
+        yield p.features_output(
+            "OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True
+        )
+        yield variogram_output()
+        yield p.report_output()
+
+    def execute(self, run: Run) -> None:
+        counts, points_a_side = (
+            _listed(run, "SAMPLE_COUNTS", whole=True),
+            _listed(run, "DISCRETIZATIONS", whole=True),
+        )
+        radii, sizes = _listed(run, "RADII"), _listed(run, "BLOCK_SIZES")
+        layer = read_samples(run)
+        support = read_support(run, layer.samples)
+        kriging = read_kriging(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2))
+        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, not radius_is_given(run))
+        leave_out = "sample" if layer.samples.holes is None else "hole"
+        points = run_trials(
+            kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95)
+        )
+        recommended = recommended_count(points)
+        if recommended is None:
+            raise InputError(
+                "No test block could be estimated. Raise SEARCH_RADIUS, lower MIN_SAMPLES or add a NUGGET."
+            )
+        run.results["RECOMMENDED_SAMPLES"] = recommended
+        run.note(f"Recommended MAX_SAMPLES: {recommended}.")
+
+        fields = fields_of(
+            run, {"sweep": str, "value": float, "kriging": str, **dict.fromkeys(_COLUMNS, float)}
+        )
+        with open_table(run, "OUTPUT", fields) as table:
+            for point in points:
+                table.add(
+                    [point.sweep, float(point.value), point.kind, *(point.checks[name] for name in _COLUMNS)]
+                )
+        if run.given("REPORT"):
+            write_neighbourhood_report(run, layer, points, recommended, leave_out)
+
+
+def _listed(run: Run, name: str, whole: bool = False) -> list[Any]:
+    values = sorted(set(run.numbers(name)))
+    if any(value <= 0 or (whole and not value.is_integer()) for value in values):
+        raise InputError(
+            f"{name} is '{run.text(name)}'. Give {'whole ' * whole}numbers above 0, such as 4, 8, 16."
+        )
+    return [int(value) for value in values] if whole else values

@@ -1,0 +1,1 @@
+"""Rasters and tables out, and their styles."""

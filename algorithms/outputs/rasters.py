@@ -1,0 +1,143 @@
+"""GeoTIFFs of blocks, written tile by tile."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...jk_plugin import __version__
+from ...jk_plugin.arrays import Floats
+from ...jk_plugin.blocks import Tile
+from ...jk_plugin.errors import InputError
+from ...jk_plugin.grid import Grid
+from ..framework.gdal_errors import gdal_failures
+from ..framework.run import Run
+from ..framework.staging import unwritable
+
+NO_DATA = float(np.finfo(np.float32).min)
+Z_MIN_KEY, BENCH_HEIGHT_KEY, MEASURES_KEY = "JK_GRID_Z_MIN", "JK_GRID_BENCH_HEIGHT", "JK_MEASURES"
+_SIDE = 128
+_OPTIONS = [
+    *("TILED=YES", f"BLOCKXSIZE={_SIDE}", f"BLOCKYSIZE={_SIDE}", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"),
+    *("COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1"),
+]
+
+
+def bench_names(grid: Grid) -> list[str]:
+    edges = grid.bench_edges
+    return [f"{bottom:.10g} to {top:.10g}" for top, bottom in zip(edges, edges[1:])]
+
+
+class RasterWriter:
+    """One output of one or more measures. In 3D each measure has a band for each bench, the top first."""
+
+    def __init__(self, run: Run, name: str, measures: Sequence[str], grid: Grid) -> None:
+        self._measures, self._grid = measures, grid
+        self._path = run.output_path(name)
+        self._failure = partial(unwritable, name, run.results[name])
+        self._dataset: gdal.Dataset | None = None
+        self._strip = 0
+        if self._path.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(
+                f"{name} is '{self._path.name}', and rasters are written as GeoTIFF. End it in .tif."
+            )
+
+    def create(self, crs: QgsCoordinateReferenceSystem, metadata: Mapping[str, str]) -> None:
+        grid, (_, rows, columns) = self._grid, self._grid.shape
+        metadata, names = {**metadata, MEASURES_KEY: ", ".join(self._measures)}, list(self._measures)
+        if grid.dimensions == 3:
+            metadata.update({Z_MIN_KEY: repr(grid.origin[2]), BENCH_HEIGHT_KEY: repr(grid.size[2])})
+            prefixes = [f"{measure} " for measure in names] if len(names) > 1 else [""]
+            names = [prefix + bench for prefix in prefixes for bench in bench_names(grid)]
+        with gdal_failures(self._failure):
+            driver = gdal.GetDriverByName("GTiff")
+            self._dataset = dataset = driver.Create(
+                str(self._path), columns, rows, len(names), gdal.GDT_Float32, _OPTIONS
+            )
+            dataset.SetGeoTransform(grid.geotransform)
+            if crs.isValid():
+                dataset.SetProjection(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
+            dataset.SetMetadata(metadata)
+            for number, description in enumerate(names, start=1):
+                dataset.GetRasterBand(number).SetDescription(description)
+                dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+
+    def write(self, tile: Tile) -> None:
+        benches, rows, columns = tile.window
+        if self._dataset is None:
+            raise self._failure("it is closed")
+        with gdal_failures(self._failure):
+            if rows.start // _SIDE > self._strip:  # a finished strip leaves memory
+                self._dataset.FlushCache()
+                self._strip = rows.start // _SIDE
+            for position, measure in enumerate(self._measures):
+                values = tile.values[measure]
+                data = np.where(np.abs(values) < -NO_DATA, values, NO_DATA).astype(np.float32)
+                bands = [
+                    position * self._grid.shape[0] + bench + 1 for bench in range(benches.start, benches.stop)
+                ]
+                self._dataset.WriteRaster(
+                    columns.start, rows.start, *data.shape[:0:-1], data.tobytes(), band_list=bands
+                )
+
+    def close(self) -> None:
+        with gdal_failures(self._failure):
+            try:
+                if self._dataset is not None:
+                    self._dataset.FlushCache()
+            finally:
+                self._dataset = None
+
+    def abandon(self) -> None:
+        gdal.PushErrorHandler("CPLQuietErrorHandler")
+        self._dataset = None
+        gdal.PopErrorHandler()
+
+
+@contextmanager
+def open_rasters(
+    run: Run, outputs: Mapping[str, Sequence[str]], grid: Grid, crs: QgsCoordinateReferenceSystem
+) -> Iterator[list[RasterWriter]]:
+    """A writer for each output and its measures, with the run's settings and log as metadata."""
+    metadata = {f"JK_{key}": value for key, value in run.settings().items()}
+    metadata.update(JK_VERSION=__version__, JK_LOG=" ".join(run.notes))
+    writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items()]
+    try:
+        for writer in writers:
+            writer.create(crs, metadata)
+        yield writers
+        for writer in writers:
+            writer.close()
+    finally:
+        for writer in writers:
+            writer.abandon()
+
+
+def read_bands(dataset: gdal.Dataset, most_cells: float = math.inf, band_count: int | None = None) -> Floats:
+    """The first bands as (bands, rows, columns) with NaN for NoData, thinned to about `most_cells` in all."""
+    bands = [dataset.GetRasterBand(number + 1) for number in range(band_count or dataset.RasterCount)]
+    step = max(1.0, math.sqrt(len(bands) * dataset.RasterYSize * dataset.RasterXSize / most_cells))
+    rows, columns = math.ceil(dataset.RasterYSize / step), math.ceil(dataset.RasterXSize / step)
+    kind = gdal.GDT_Float32 if bands[0].DataType == gdal.GDT_Float32 else gdal.GDT_Float64
+    values = np.empty((len(bands), rows, columns), dtype=np.float32 if kind == gdal.GDT_Float32 else float)
+    for band, plane in zip(bands, values):
+        size = {"buf_xsize": columns, "buf_ysize": rows}
+        plane.flat = np.frombuffer(band.ReadRaster(buf_type=kind, **size), dtype=values.dtype)
+        valid = np.frombuffer(band.GetMaskBand().ReadRaster(**size), dtype=np.uint8).reshape(plane.shape)
+        plane[(valid == 0) | np.isinf(plane)] = np.nan
+        plane *= band.GetScale() or 1.0
+        plane += band.GetOffset() or 0.0
+    return values
+
+
+def preview(path: Path | str, band_count: int | None = None) -> Floats:
+    """A written raster at screen resolution, for colour ramps and charts."""
+    with gdal_failures(lambda why: InputError(f"{path} could not be read back: {why}. Check the disk.")):
+        return read_bands(gdal.Open(str(path)), 2e6, band_count)

@@ -1,0 +1,82 @@
+"""The two tables of a polygon estimate: the shapes with their figures, and the samples' parts in them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ...jk_plugin.grid import Grid
+from ...jk_plugin.samples import Samples
+from ...jk_plugin.shape_estimate import ShapeEstimate
+from ...jk_plugin.tonnage import Rock
+from ..framework.run import Run
+from ..inputs.shapes import Outlines
+from .tables import fields_of, open_table
+
+_ESTIMATED = ("estimate", "jk_sd", "ci_low", "ci_high", "dof", "ok_est", "cal_sd", "cal_low", "cal_high")
+_COUNTED = ("n_samples", "n_blocks", "coverage")
+_COLUMNS: dict[str, type] = {
+    name: int if name in ("dof", "n_samples") else float
+    for name in (*_ESTIMATED, *_COUNTED, "area", "volume", "tonnes", "metal")
+}
+
+
+def shape_figures(result: ShapeEstimate, outline: QgsGeometry, grid: Grid, rock: Rock) -> dict[str, Any]:
+    """The value of each output field."""
+    figures = {name: getattr(result, name) for name in (*_ESTIMATED, *_COUNTED)}
+    blocks = result.n_blocks or math.nan
+    tonnes = blocks * rock.block_tonnes(grid)
+    area = 0.0 if outline.isEmpty() else outline.area()
+    return {
+        **figures,
+        "area": area,
+        "volume": blocks * rock.block_volume(grid),
+        "tonnes": tonnes,
+        "metal": tonnes * result.estimate,
+    }
+
+
+def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict[str, Any]]) -> str:
+    """The polygons in their own CRS, with their own fields. Returns the name of the estimate's field.
+
+    A group becomes one feature, so that its tonnes can be summed. It keeps the values that its members share.
+    """
+    source, features = outlines.polygons.source, outlines.polygons.features
+    fields = fields_of(run, _COLUMNS, source.fields())
+    grouped = outlines.group_field is not None
+    kind = QgsWkbTypes.multiType(source.wkbType())
+    with open_table(run, name, fields, kind, source.sourceCrs()) as table:
+        for group, values in zip(outlines.groups, figures):
+            columns = zip(*(features[i].attributes() for i in group))
+            own = [column[0] if all(value == column[0] for value in column) else None for column in columns]
+            geometry = features[group[0]].geometry()
+            if grouped and len(group) > 1:
+                geometry = QgsGeometry.unaryUnion([features[i].geometry().makeValid() for i in group])
+                geometry = next(iter(geometry.coerceToType(kind)), QgsGeometry())
+                own[outlines.group_field] = features[group[0]].attribute(outlines.group_field)
+            geometry.convertToMultiType()
+            table.add([*own, *values.values()], geometry)
+    return fields.at(source.fields().count()).name()
+
+
+def write_weights(
+    run: Run, name: str, names: Sequence[str], results: Sequence[ShapeEstimate], samples: Samples
+) -> None:
+    """One row for each sample of each shape."""
+    about: dict[str, Any] = {
+        "sample": samples.ids,
+        "hole": samples.holes,
+        **dict(zip("xyz", samples.coordinates.T)),
+    }
+    about = {key: column for key, column in {**about, "grade": samples.values}.items() if column is not None}
+    columns: dict[str, type] = {key: {"sample": int, "hole": str}.get(key, float) for key in about}
+    fields = fields_of(run, {"shape": str, **columns, "weight": float, "loo_est": float, "pseudo": float})
+    with open_table(run, name, fields) as table:
+        for shape, result in zip(names, results):
+            parts = result.contributions
+            described = [column[parts.samples] for column in about.values()]
+            for row in zip(*described, parts.weights, parts.left_out, parts.pseudo_values):
+                table.add([shape, *row])

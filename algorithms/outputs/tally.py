@@ -1,0 +1,45 @@
+"""Telling the user what became of the blocks."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from ...jk_plugin.estimates import Status
+from ...jk_plugin.estimator import Estimator
+from ...jk_plugin.ledger import counted
+from ..framework.run import Run
+
+ILL_CONDITIONED = (
+    "the kriging system is ill-conditioned: the variogram takes close samples to be all but equal. Add a "
+    "NUGGET of at least 1% of the sill."
+)
+
+
+def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
+    if count := tally[Status.TOO_FEW_SAMPLES]:
+        run.note(
+            f"{counted(count, 'block')} left as NoData, with fewer than MIN_SAMPLES samples within the search."
+        )
+    remedy = "Raise MIN_SAMPLES or SEARCH_RADIUS."
+    if estimator.jackknife_unit == "hole":
+        remedy = "They need samples from more holes: set MAX_PER_HOLE below MAX_SAMPLES, or widen the search."
+    reasons = {
+        Status.ILL_CONDITIONED: ILL_CONDITIONED,
+        Status.SINGULAR_TREND: "their samples are collinear or too few to fix a trend, so the system is singular. "
+        "Widen the search, or set TREND to none.",
+        Status.SINGULAR_DELETION: f"deleting a {estimator.jackknife_unit} leaves a singular system. {remedy}",
+    }
+    for status, reason in reasons.items():
+        if tally[status]:
+            run.warn(f"{counted(tally[status], 'block')} left as NoData, because {reason}")
+
+
+def log_adjustments(run: Run, noun: str, negative: int, fallback: int, estimator: Estimator) -> None:
+    if negative and estimator.clamp_negative:
+        run.note(f"{counted(negative, noun)} had a negative estimate, and CLAMP_NEGATIVE set it to 0.")
+    elif negative:
+        run.warn(
+            f"{counted(negative, noun)} got a negative estimate from positive grades. CLAMP_NEGATIVE sets those to 0."
+        )
+    if estimator.max_relative_sd is not None and estimator.is_jackknife:
+        run.note(f"{counted(fallback, noun)} exceeded MAX_RELATIVE_SD, and fell back to ordinary kriging.")

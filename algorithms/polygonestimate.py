@@ -1,0 +1,135 @@
+"""jk:polygonestimate"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Callable
+
+from ..jk_plugin.estimator import Estimator
+from ..jk_plugin.ledger import counted, listing
+from ..jk_plugin.shape_estimate import ShapeEstimate
+from ..jk_plugin.shapes import estimate_shapes
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.blockmodel import block_model_parameters, read_block_model
+from .inputs.estimator import INTERVALS, estimator_parameters, read_estimator
+from .inputs.grid import read_support
+from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.rock import read_rock, rock_parameters, state_units
+from .inputs.samples import read_samples, sample_parameters
+from .inputs.search import search_parameters
+from .inputs.shapes import read_outlines, shape_parameters
+from .inputs.variogram import variogram_output, variogram_parameters
+from .outputs.shape_tables import shape_figures, write_shapes, write_weights
+from .outputs.styles import GRADES, style_features, style_on_load
+from .outputs.tally import log_adjustments, log_lost_blocks
+from .reports.polygonestimate import write_polygon_report
+
+
+class PolygonEstimate(Algorithm):
+    ID = "polygonestimate"
+    TITLE = "Estimate polygons"
+    GROUP = "estimate"
+    HELP = f"""
+        Estimates the grade of whole shapes, such as a pit stage or a lease, with confidence intervals.
+
+        Each block counts by the exact fraction of it that lies inside the shape. In 3D a polygon with a top
+        and a bottom is a prism, and a group field adds bench outlines up to one shape.
+
+        {INTERVALS.strip()} They are the fields ci_low to ci_high, and cal_low to cal_high.
+
+        Where part of a shape is out of the samples' reach, coverage is below 1, and the grade, volume, tonnes
+        and metal are those of the estimated part. Metal is tonnes times grade, so g/t gives grams.
+    """
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters()
+        yield p.features(
+            "POLYGONS", "Polygons", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True
+        )
+        yield from estimator_parameters()
+        yield from variogram_parameters()
+        yield from p.advanced_but("BLOCK_SIZE", *block_model_parameters(), *search_parameters())
+        yield from rock_parameters()
+        yield from shape_parameters()
+        yield from threads_parameter()
+        help = "The polygons with their own fields, then the estimates, intervals and tonnes."
+        yield p.features_output("OUTPUT", "Estimated polygons", help, p.POLYGONS, required=True)
+        help = "Each sample's weight in each shape, the estimate without it, and its pseudo-value."
+        yield p.features_output("OUTPUT_WEIGHTS", "Sample weights", help, p.TABLE)
+        yield variogram_output()
+        yield p.report_output(ticked=False)
+
+    def execute(self, run: Run) -> None:
+        estimator, rock = read_estimator(run), read_rock(run)
+        layer = read_samples(run)
+        support, points = read_support(run, layer.samples), layer.samples.coordinates
+        outlines = read_outlines(run, layer.crs)
+        kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.1))
+        model = read_block_model(
+            run, layer, kriging, support, outlines.box(points.min(axis=0), points.max(axis=0))
+        )
+        state_units(run, rock, model.grid, layer.crs)
+
+        shapes = outlines.shapes(model.grid, run.monitor.part(0.1, 0.2), model.surface, run.number("Z_MAX"))
+        tally: Counter = Counter()
+        stage = run.monitor.part(0.2, 0.95)
+        results = estimate_shapes(
+            kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally
+        )
+        log_lost_blocks(run, tally, estimator)
+        _log_shapes(run, outlines.names, results, estimator)
+
+        footprints = map(outlines.footprint, outlines.groups)
+        figures = [
+            shape_figures(result, outline, model.grid, rock) for result, outline in zip(results, footprints)
+        ]
+        estimate_field = write_shapes(run, "OUTPUT", outlines, figures)
+        style_on_load(run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES))
+        if run.given("OUTPUT_WEIGHTS"):
+            write_weights(run, "OUTPUT_WEIGHTS", outlines.names, results, layer.samples)
+        if run.given("REPORT"):
+            write_polygon_report(run, layer, kriging, outlines.names, figures)
+
+
+def _log_shapes(
+    run: Run, names: Sequence[str], results: Sequence[ShapeEstimate], estimator: Estimator
+) -> None:
+    def warn_of(test: Callable[[ShapeEstimate], bool], message: str) -> None:
+        if found := [name for name, result in zip(names, results) if test(result)]:
+            run.warn(f"{counted(len(found), 'shape')} ({listing(found)}): {message}")
+
+    run.note(
+        f"Estimated {sum(result.coverage > 0 for result in results):,} of {counted(len(results), 'shape')}."
+    )
+    warn_of(
+        lambda r: r.coverage == 0, "wholly out of the samples' reach or empty, so the estimates are NULL."
+    )
+    warn_of(
+        lambda r: 0 < r.coverage < 1,
+        "partly out of the samples' reach, so coverage is below 1 and the figures are for the estimated part. "
+        "A larger SEARCH_RADIUS covers more.",
+    )
+    warn_of(
+        lambda r: 0 < r.n_blocks < 0.5,
+        "much smaller than a block, and given the grade and intervals of the blocks around. Lower BLOCK_SIZE.",
+    )
+    if estimator.has_sd:
+        warn_of(
+            lambda r: r.coverage > 0 and math.isnan(r.jk_sd),
+            f"no jackknife SD, as deleting a {estimator.jackknife_unit} leaves some block a singular system.",
+        )
+    if estimator.is_jackknife:
+        warn_of(
+            lambda r: r.cal_sd > 0 and not r.cal_low <= r.estimate <= r.cal_high,
+            "the jackknife estimate lies outside the calibrated interval. Clustered samples and a wide search "
+            "can make it drift, so prefer ok_est there.",
+        )
+    warn_of(lambda r: r.fell_back, "the estimate is that of ordinary kriging, by MAX_RELATIVE_SD.")
+    log_adjustments(
+        run, "shape", sum(r.was_negative for r in results), sum(r.fell_back for r in results), estimator
+    )

@@ -1,0 +1,112 @@
+"""The report of jk:crossvalidate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...jk_plugin.crossvalidation import CrossValidation, Score
+from ...jk_plugin.engine import Kriging
+from ...jk_plugin.ledger import counted
+from ..framework.run import Run
+from ..inputs.samples import SampleLayer
+from .charts import add_errors_chart, label
+from .model_used import add_model_used
+from .page import COLOURS, Page, format_value
+
+
+def verdict(scores: Mapping[str, Score]) -> str:
+    ranked = sorted(scores, key=lambda method: scores[method].agreement.rmse)
+    least = scores[ranked[0]].agreement.rmse
+    close = [method for method in ranked[1:] if scores[method].agreement.rmse <= 1.01 * least]
+    words = f"The best estimator here is {ranked[0]}, with the lowest RMSE ({format_value(least)})"
+    return words + (f"; within 1% of it: {', '.join(close)}." if close else ".")
+
+
+def write_crossvalidation_report(
+    run: Run,
+    layer: SampleLayer,
+    kriging: Kriging,
+    validation: CrossValidation,
+    scores: Mapping[str, Score],
+    cutoff: float,
+) -> None:
+    page, chosen, confidence = (
+        Page(f"Cross-validation of {layer.field}"),
+        kriging.estimator.method,
+        kriging.estimator.confidence,
+    )
+    test = (
+        "estimating the hold-out samples"
+        if run.given("HOLDOUT")
+        else f"leaving out one {run.choice('LEAVE_OUT')} at a time"
+    )
+    page.finding(verdict(scores))
+    fewest = min(scores, key=lambda method: scores[method].ore_lost + scores[method].dilution)
+    wrong = scores[fewest].ore_lost + scores[fewest].dilution
+    page.finding(
+        f"At a cut-off of {format_value(cutoff)}, {fewest} misclassifies fewest samples ({wrong:.1%})."
+    )
+    if "ordinary" in scores:
+        page.finding(
+            f"The calibrated {confidence:g}% interval holds {validation.coverage('ordinary', 'cal_low', 'cal_high'):.1%} of "
+            "the true grades."
+            + (f" The jackknife's holds {scores['jackknife'].coverage:.1%}." if "jackknife" in scores else "")
+        )
+    page.section(
+        "The estimators side by side",
+        f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An error is true "
+        "minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the estimates over "
+        "that of the grades. Coverage is that of the jackknife interval.",
+    )
+    header = [
+        "Estimator",
+        "Mean error",
+        "RMSE",
+        "Correlation",
+        "Slope, true on estimate",
+        "Smoothing",
+        "Coverage (%)",
+    ]
+    page.table(
+        [*header, "Ore called waste (%)", "Waste called ore (%)"],
+        (_row(method, score) for method, score in scores.items()),
+    )
+    if absent := [method for method in validation.results if method not in scores]:
+        page.paragraph(f"Left out, for reaching too few samples: {', '.join(absent)}.")
+    page.chart("Lower is better in both.", lambda figure: _draw_ranking(figure, scores), height=3)
+
+    page.section(f"The chosen estimator: {chosen}")
+    estimate = validation.results[chosen]["estimate"]
+    known = np.isfinite(estimate)
+    add_errors_chart(
+        page,
+        "True grades against their estimates, and the errors.",
+        validation.targets.values[known],
+        estimate[known],
+        layer.field,
+    )
+    add_model_used(page, kriging)
+    page.write(run)
+
+
+def _row(method: str, score: Score) -> list[object]:
+    a = score.agreement
+    shares = (round(100 * share, 1) for share in (score.coverage, score.ore_lost, score.dilution))
+    return [method, a.mean_error, a.rmse, a.correlation, a.slope, a.smoothing, *shares]
+
+
+def _draw_ranking(figure: Any, scores: Mapping[str, Score]) -> None:
+    left, right = figure.subplots(1, 2, sharey=True)
+    methods = sorted(scores, key=lambda method: -scores[method].agreement.rmse)
+    left.barh(methods, [scores[method].agreement.rmse for method in methods], color=COLOURS[0])
+    lost, diluting = (
+        np.array([100 * getattr(scores[m], key) for m in methods]) for key in ("ore_lost", "dilution")
+    )
+    right.barh(methods, lost, color=COLOURS[0], label="ore called waste")
+    right.barh(methods, diluting, left=lost, color=COLOURS[4], label="waste called ore")
+    label(left, "RMSE", "")
+    label(right, "Misclassified samples (%)", "")
+    right.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)

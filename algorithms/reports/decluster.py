@@ -1,0 +1,54 @@
+"""The report of jk:decluster."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...jk_plugin.declustering import Declustering
+from ..framework.run import Run
+from ..inputs.samples import SampleLayer
+from .charts import add_distributions, label, plain_ticks
+from .page import COLOURS, Page, format_value
+
+
+def write_decluster_report(
+    run: Run, layer: SampleLayer, results: Mapping[str, Declustering], method: str
+) -> None:
+    page, samples, cells = Page(f"Declustering of {layer.field}"), layer.samples, results["cell"]
+    raw = float(samples.values.mean())
+    page.finding(
+        f"The {method} declustered mean is {format_value(results[method].mean)}, against a raw mean of {format_value(raw)}."
+    )
+    page.finding(
+        f"Cells of {format_value(cells.cell_size)} {layer.unit} give {format_value(cells.mean)}, and polygons of "
+        f"influence {format_value(results['polygonal'].mean)}."
+    )
+
+    def draw(figure: Any) -> None:
+        sweep, plan = figure.subplots(1, 2)
+        sweep.plot(cells.sizes, cells.means, "o-", ms=3, color=COLOURS[0], label="by cells")
+        sweep.plot(
+            [cells.cell_size or 0], [cells.mean], "o", ms=9, mfc="none", color=COLOURS[1], label="size used"
+        )
+        sweep.axhline(raw, color="0.4", ls="--", label="raw")
+        sweep.axhline(results["polygonal"].mean, color=COLOURS[2], ls=":", label="by polygons")
+        label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.field}")
+        sweep.legend()
+        step = 1 + len(samples) // 20_000
+        dots = plan.scatter(
+            *samples.coordinates[::step, :2].T, s=12, c=results[method].weights[::step], cmap="viridis"
+        )
+        plan.set_aspect("equal", adjustable="datalim")
+        label(plan, f"Easting ({layer.unit})", f"Northing ({layer.unit})")
+        plain_ticks(plan)
+        figure.colorbar(dots, ax=plan, label="Weight")
+
+    page.section("Weights")
+    page.chart(f"The mean at each cell size, and the {method} weights in plan.", draw, height=4)
+    page.section("Statistics")
+    weighted = {name.capitalize(): (samples.values, result.weights) for name, result in results.items()}
+    add_distributions(
+        page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.field
+    )
+    page.write(run)

@@ -1,0 +1,65 @@
+"""The report of jk:gradetonnage."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...jk_plugin.arrays import Floats
+from ..framework.run import Run
+from ..inputs.crs import Crs, unit_of
+from .charts import label
+from .page import COLOURS, Page, format_value
+
+_MOST_SHAPES = 20
+
+
+def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]]], crs: Crs) -> None:
+    page, unit = Page("Grade and tonnage"), unit_of(crs)
+    amounts = {"tonnes": "tonnes", "volume": f"cubic {unit}", "area": f"square {unit}", "n_blocks": "blocks"}
+    amount = next(key for key in amounts if np.isfinite(curves[0][1][key]).all())
+    titles = {
+        "cutoff": "Cut-off",
+        amount: amounts[amount].capitalize(),
+        "share": "Share",
+        "grade": "Mean grade",
+    }
+    if amount == "tonnes":
+        titles["metal"] = "Metal (tonnes × grade)"
+    for name, curve in curves[:_MOST_SHAPES]:
+        title = f"Shape {name}" if run.given("POLYGONS") else "The whole model"
+        halfway = int(np.abs(np.nan_to_num(curve["share"]) - 0.5).argmin())
+        statements = (
+            f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of {format_value(curve['grade'][i], 3)} above a "
+            f"cut-off of {curve['cutoff'][i]:g}"
+            for i in sorted({0, halfway})
+        )
+        page.finding(f"{title}: {', and '.join(statements)}.")
+        page.section(title)
+        page.chart(
+            "Amount and mean grade at or above each cut-off.",
+            partial(_draw, curve=curve, amount=amount, title=titles[amount]),
+        )
+        page.table(list(titles.values()), zip(*(curve[key] for key in titles)))
+    if len(curves) > _MOST_SHAPES:
+        page.finding(
+            f"This page shows {_MOST_SHAPES} of the {len(curves):,} shapes. The output table has them all."
+        )
+    page.write(run)
+
+
+def _draw(figure: Any, curve: dict[str, Floats], amount: str, title: str) -> None:
+    left = figure.subplots()
+    right = left.twinx()
+    lines = left.plot(curve["cutoff"], curve[amount], "o-", ms=4, color=COLOURS[0], label=f"{title} (left)")
+    lines += right.plot(
+        curve["cutoff"], curve["grade"], "s--", ms=4, color=COLOURS[1], label="Mean grade (right)"
+    )
+    label(left, "Cut-off grade", title)
+    left.set_ylim(bottom=0)
+    left.yaxis.set_major_formatter(lambda value, _: format_value(value))
+    right.set_ylabel("Mean grade")
+    left.legend(handles=lines, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)

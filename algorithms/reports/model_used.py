@@ -1,0 +1,57 @@
+"""The section on the variogram and search that a run used."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...jk_plugin.engine import Kriging
+from ...jk_plugin.notation import ellipsoid_in_words
+from ...jk_plugin.variogram import Variogram
+from .page import Page
+
+
+def add_variogram_table(page: Page, variograms: Mapping[str, Variogram], dimensions: int) -> None:
+    header = [
+        "Domain",
+        "Structure",
+        "Partial sill",
+        "Range",
+        "Minor range",
+        "Vertical range",
+        "Azimuth",
+        "Dip",
+        "Rake",
+    ]
+    rows: list[list[object]] = []
+    for name, variogram in variograms.items():
+        rows.append([name, "nugget", variogram.nugget, *[None] * 6])
+        for s in variogram.structures:
+            rows.append(
+                [
+                    name,
+                    s.model,
+                    s.partial_sill,
+                    *s.ranges.radii,
+                    s.ranges.azimuth,
+                    s.ranges.dip,
+                    s.ranges.rake,
+                ]
+            )
+    shown = [
+        i for i in range(len(header)) if (i or any(variograms)) and (dimensions == 3 or i not in (5, 7, 8))
+    ]
+    page.table([header[i] for i in shown], ([row[i] for i in shown] for row in rows))
+
+
+def add_model_used(page: Page, kriging: Kriging) -> None:
+    dimensions = kriging.samples.dimensions
+    page.section("Variogram and search", "Ranges are practical ranges, and angles follow GSLIB.")
+    add_variogram_table(
+        page, {name: domain.variogram for name, domain in kriging.domains.items()}, dimensions
+    )
+    for name, domain in kriging.domains.items():
+        search = domain.search
+        page.paragraph(
+            f"{f'Domain {name}: search' if name else 'Search'} radius {ellipsoid_in_words(search.ellipsoid, dimensions)}, "
+            f"with {search.min_samples} to {search.max_samples} samples."
+        )

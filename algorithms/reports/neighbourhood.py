@@ -1,0 +1,81 @@
+"""The report of jk:neighbourhood."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ...jk_plugin.sweeps import KINDS, SweepPoint
+from ..framework.run import Run
+from ..inputs.samples import SampleLayer
+from .charts import label
+from .page import COLOURS, Page, format_value
+
+_CHECKS = {
+    "krige_eff": "Krige's efficiency",
+    "stat_eff": "Statistical efficiency",
+    "slope": "Slope of regression",
+    "mean_wt": "Weight of the mean",
+    "neg_wt": "Sum of negative weights",
+    "cv_rmse": "Cross-validated RMSE",
+}
+_SWEEPS = {
+    "samples": (
+        "Sample count",
+        "More samples cost time and bring negative weights, and past a point add nothing.",
+    ),
+    "radius": (
+        "Search radius",
+        "A short radius estimates only the well-sampled places, which flatters its checks.",
+    ),
+    "block size": (
+        "Block size",
+        "Larger blocks are surer, and show less. Cross-validation is at points, so it is flat.",
+    ),
+    "discretisation": ("Discretisation", "Use the fewest points a side at which the checks have settled."),
+}
+
+
+def write_neighbourhood_report(
+    run: Run, layer: SampleLayer, points: Sequence[SweepPoint], recommended: int, leave_out: str
+) -> None:
+    page = Page(f"Kriging neighbourhood of {layer.field}")
+    at = next(p.checks for p in points if (p.sweep, p.value, p.kind) == ("samples", recommended, "ordinary"))
+    page.finding(
+        f"Use up to {recommended} samples. More would raise neither the statistical efficiency nor the slope of "
+        "ordinary kriging by 0.02, nor lower its cross-validated RMSE by 1%."
+    )
+    page.finding(
+        f"With that count the statistical efficiency is {at['stat_eff']:.2f}, the slope of regression {at['slope']:.2f}, "
+        f"and the RMSE {format_value(at['cv_rmse'])} when one {leave_out} is left out at a time."
+    )
+    for sweep, (title, advice) in _SWEEPS.items():
+        own = [point for point in points if point.sweep == sweep]
+        axis = title + (f" ({layer.unit})" if sweep in ("radius", "block size") else "")
+        page.section(title, advice)
+        marked = recommended if sweep == "samples" else None
+        caption = f"The checks against {title.lower()}, as means over the test blocks. The table is for ordinary kriging."
+        page.chart(caption, partial(_draw, points=own, axis=axis, marked=marked), height=5)
+        rows = (
+            [p.value, *(p.checks[key] for key in _CHECKS), 100 * p.checks["estimated"]]
+            for p in own
+            if p.kind == "ordinary"
+        )
+        page.table([axis, *_CHECKS.values(), "Blocks estimated (%)"], rows)
+    page.write(run)
+
+
+def _draw(figure: Any, points: Sequence[SweepPoint], axis: str, marked: int | None) -> None:
+    grid = figure.subplots(2, 3, sharex=True).ravel()
+    for position, (axes, (key, title)) in enumerate(zip(grid, _CHECKS.items())):
+        for kind, colour, style in zip(KINDS, COLOURS, ("s--", "o-")):
+            own = [point for point in points if point.kind == kind]
+            axes.plot(
+                [p.value for p in own], [p.checks[key] for p in own], style, ms=3.5, color=colour, label=kind
+            )
+        if marked is not None:
+            axes.axvline(marked, color="0.4", ls=":", label="recommended")
+        label(axes, axis if position >= 3 else "", "", title)
+        axes.ticklabel_format(useOffset=False)
+    grid[0].legend()

@@ -1,0 +1,140 @@
+"""The one page builder behind every report. All text is escaped here, so users' names stay text."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+import shlex
+from collections.abc import Iterable, Sequence
+from html import escape
+from numbers import Integral, Real
+from typing import Any, Callable
+
+from qgis.core import Qgis
+
+from ...jk_plugin import __version__
+from ..framework.run import Run
+from ..installation import remedy_for_missing
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+"""Okabe and Ito's palette, which readers with colour blindness can tell apart."""
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2329; max-width: 62em; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 2em; border-bottom: 1px solid #cfd6dc }
+ul.findings, ul.warnings { padding: .8em 1em .8em 2em; border-left: 4px solid #0072b2; background: #eef5fa }
+ul.warnings { border-color: #d55e00; background: #fdf2e9 }
+div.table { overflow-x: auto } table { border-collapse: collapse; margin: 1em 0 }
+th, td { padding: .25em .7em; border-bottom: 1px solid #e1e6ea; text-align: left; vertical-align: top }
+.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+th.number { white-space: normal } th { vertical-align: bottom; border-color: #8b97a1 }
+figure { margin: 1.5em 0 } img { max-width: 100% } figcaption, footer { color: #55616b; font-size: .9em }
+pre { background: #f4f6f8; padding: .8em; white-space: pre-wrap; overflow-wrap: anywhere }
+"""
+
+
+def format_value(value: object, digits: int = 4) -> str:
+    """A table cell: numbers to a few significant digits, and a dash for none."""
+    if value is None or (isinstance(value, Real) and math.isnan(value)):
+        return "–"
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    if isinstance(value, Real):
+        number = float(value)
+        return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:.{digits}g}"
+    return str(value)
+
+
+def chart_text(text: str) -> str:
+    """A user's name as a chart label: matplotlib would read the text between two $ signs as a formula."""
+    return text.replace("$", r"\$")
+
+
+class Page:
+    """Findings first, then sections in the order they are added, then the log and the settings."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._findings: list[str] = []
+        self._body: list[str] = []
+
+    def finding(self, text: str) -> None:
+        self._findings.append(text)
+
+    def section(self, title: str, introduction: str = "") -> None:
+        self._body.append(f"<h2>{escape(title)}</h2>")
+        if introduction:
+            self.paragraph(introduction)
+
+    def paragraph(self, text: str) -> None:
+        self._body.append(f"<p>{escape(text)}</p>")
+
+    def code(self, text: str) -> None:
+        self._body.append(f"<pre>{escape(text)}</pre>")
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        rows = list(rows)
+        numeric = [any(isinstance(row[column], Real) for row in rows) for column in range(len(header))]
+
+        def line(tag: str, cells: Sequence[object]) -> str:
+            opening = (f'<{tag} class="number">' if is_number else f"<{tag}>" for is_number in numeric)
+            html = (f"{start}{escape(format_value(cell))}</{tag}>" for start, cell in zip(opening, cells))
+            return f"<tr>{''.join(html)}</tr>"
+
+        lines = "\n".join([line("th", header), *(line("td", row) for row in rows)])
+        self._body.append(f'<div class="table"><table>\n{lines}\n</table></div>')
+
+    def chart(self, caption: str, draw: Callable[[Any], object], height: float = 3.6) -> None:
+        """Add what `draw` puts on a matplotlib Figure, 9 inches wide and `height` high."""
+        if remedy := remedy_for_missing("matplotlib"):
+            self.paragraph(f"A chart is left out here. {remedy}")
+            return
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(9, height), dpi=130, constrained_layout=True)
+        draw(figure)
+        picture = io.BytesIO()
+        FigureCanvasAgg(figure).print_png(picture)
+        source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
+        caption = escape(caption)
+        self._body.append(
+            f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
+        )
+
+    def write(self, run: Run, name: str = "REPORT") -> None:
+        """Close the page with the run's log, settings and versions, and write it to the output `name`."""
+        settings = run.settings()
+        self.section("Log")
+        self._body.append(_bullets("log", run.notes))
+        self.section("Inputs and settings")
+        self.table(
+            ["Parameter", "Meaning", "Value", "Source"],
+            (
+                [key, run.algorithm.parameterDefinition(key).description(), value, _origin(run, key)]
+                for key, value in settings.items()
+            ),
+        )
+        self.paragraph("To repeat the run, add the outputs that you want to this command:")
+        arguments = [f"--{key}={shlex.quote(value)}" for key, value in settings.items() if run.given(key)]
+        self.code(" ".join(["qgis_process run", run.algorithm.id(), *arguments]))
+        title = escape(self._title)
+        parts = [
+            f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',
+            f"<style>{_STYLE}</style></head><body><h1>{title}</h1>",
+            _bullets("findings", self._findings),
+            _bullets("warnings", run.warnings),
+            *self._body,
+            f"<footer>Jackknife Kriging {__version__} on QGIS {escape(Qgis.version())}</footer></body></html>\n",
+        ]
+        run.write_text(name, "\n".join(parts))
+
+
+def _bullets(kind: str, lines: Sequence[str]) -> str:
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return f'<ul class="{kind}">{items}</ul>' if lines else ""
+
+
+def _origin(run: Run, name: str) -> str:
+    return "derived" if name in run.chosen else "given" if run.given(name) else "default"

@@ -1,0 +1,112 @@
+"""The report of jk:variogram."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...jk_plugin.arrays import Floats
+from ...jk_plugin.experimental import variogram_map
+from ...jk_plugin.notation import anisotropy_in_words, as_gslib, as_gstat, variogram_in_words
+from ...jk_plugin.samples import Samples
+from ...jk_plugin.variogram import Variogram
+from ...jk_plugin.variography import Panel
+from ..framework.run import Run
+from ..inputs.samples import SampleLayer
+from ..inputs.variogram import Variograms, in_domain
+from .charts import label
+from .model_used import add_variogram_table
+from .page import COLOURS, Page
+
+
+def write_variogram_report(
+    run: Run, layer: SampleLayer, variograms: Variograms, plots: dict[str, list[Panel]]
+) -> None:
+    page, dimensions = Page(f"Variogram of {layer.field}"), layer.samples.dimensions
+    for name, index in layer.samples.by_domain().items():
+        samples, variogram, where = layer.samples.subset(index), variograms.by_domain[name], in_domain(name)
+        statistic = (
+            variograms.fits[name].statistic
+            if variograms.fits
+            else run.choice("STATISTIC").replace("auto", "classical")
+        )
+        page.finding(
+            f"Model{where}: {variogram_in_words(variogram, dimensions)}. Distances are in {layer.unit}."
+        )
+        page.finding(
+            f"The nugget is {variogram.nugget / variogram.sill:.0%} of the sill. {anisotropy_in_words(variogram, dimensions)}"
+        )
+
+        page.section(f"Model and experimental variograms{where}")
+        add_variogram_table(page, {"": variogram}, dimensions)
+        page.chart(
+            f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the variance.",
+            partial(
+                draw_panels,
+                plots=plots[name],
+                variogram=variogram,
+                samples=samples,
+                statistic=statistic,
+                unit=layer.unit,
+            ),
+            height=3.0 * math.ceil(len(plots[name]) / 2),
+        )
+        page.section(f"Anisotropy{where}", anisotropy_in_words(variogram, dimensions))
+        lags = plots[name][0].lags
+        gamma = variogram_map(samples, lags, statistic, run.monitor.part(0.9, 0.98))
+        draw = partial(
+            _draw_map,
+            gamma=gamma,
+            reach=lags.width * (lags.count + 0.5),
+            variogram=variogram,
+            unit=layer.unit,
+        )
+        page.chart("The variogram map in plan, with the ellipse of each structure's ranges.", draw, height=5)
+        page.section(f"For other programs{where}", "In R, for gstat:")
+        page.code(as_gstat(variogram, dimensions))
+        page.paragraph("In a GSLIB parameter file:")
+        page.code(as_gslib(variogram))
+    page.write(run)
+
+
+def draw_panels(
+    figure: Any, plots: list[Panel], variogram: Variogram, samples: Samples, statistic: str, unit: str
+) -> None:
+    grid = figure.subplots(math.ceil(len(plots) / 2), 2, squeeze=False, sharey=True).ravel()
+    for axes, panel in zip(grid, plots):
+        points, distances = panel.points, np.linspace(1e-6, 1, 200) * panel.lags.edges[-1]
+        gamma = points.gamma[statistic]
+        axes.axhline(samples.values.var(), color="0.5", ls="--", lw=1)
+        axes.plot(distances, panel.model_curve(variogram, samples.dimensions, distances), color=COLOURS[1])
+        axes.scatter(
+            points.distance, gamma, 10 + 30 * points.pairs / points.pairs.max(initial=1), COLOURS[0], zorder=3
+        )
+        for distance, value, pairs in zip(points.distance, gamma, points.pairs) if len(gamma) <= 20 else ():
+            count = f"{pairs / 1000:.0f}k" if pairs >= 10_000 else str(pairs)
+            axes.annotate(
+                count, (distance, value), (0, 5), textcoords="offset points", ha="center", size=6, color="0.3"
+            )
+        label(axes, f"Distance ({unit})", "γ", panel.name + ("" if len(gamma) else " (no pairs)"))
+        axes.set_xlim(0, distances[-1])
+    well_known = [
+        np.nan_to_num(p.points.gamma[statistic][p.points.pairs >= 30]).max(initial=0) for p in plots
+    ]
+    grid[0].set_ylim(0, 1.15 * max(*well_known, samples.values.var(), variogram.sill))
+    for unused in grid[len(plots) :]:
+        unused.remove()
+
+
+def _draw_map(figure: Any, gamma: Floats, reach: float, variogram: Variogram, unit: str) -> None:
+    axes = figure.subplots()
+    top = float(np.nanquantile(gamma, 0.95)) if np.isfinite(gamma).any() else 0.0
+    image = axes.imshow(gamma, "viridis", vmin=0, vmax=top or 1.0, extent=(-reach, reach, -reach, reach))
+    figure.colorbar(image, ax=axes, label="γ", extend="max")
+    turn = np.linspace(0, 2 * np.pi, 200)
+    for structure in variogram.structures:
+        outline = np.linalg.solve(structure.ranges.transform(2), [np.cos(turn), np.sin(turn)])
+        axes.plot(*outline, color="white", lw=3.5)
+        axes.plot(*outline, color=COLOURS[1], lw=2)
+    label(axes, f"Lag east ({unit})", f"Lag north ({unit})")

@@ -1,0 +1,134 @@
+"""jk:validate"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ..jk_plugin.arrays import Floats, ratio
+from ..jk_plugin.declustering import decluster_by_cells
+from ..jk_plugin.errors import InputError
+from ..jk_plugin.ledger import counted
+from ..jk_plugin.samples import Samples
+from ..jk_plugin.statistics import Agreement
+from ..jk_plugin.swaths import Swaths, swaths
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.crs import transform_into, transformed_points
+from .inputs.rasters import BlockRaster, read_block_raster, resampled
+from .inputs.samples import SampleLayer, read_samples, sample_parameters
+from .outputs.tables import fields_of, open_table
+from .reports.validate import write_validation_report
+
+
+class Validate(Algorithm):
+    ID = "validate"
+    TITLE = "Validate a block model"
+    GROUP = "check"
+    HELP = """
+        Checks a block model against its samples, and against true values where they are known.
+
+        The report gives the global bias against the declustered mean, swath plots by easting, northing and
+        bench, and the histograms and probability plots. Only samples inside estimated blocks are compared.
+
+        With a raster of true values, such as grade control, it adds the scatter, the errors and the regression.
+    """
+    NUMBERS = (
+        ("BLOCK_MEAN", "Mean of the blocks"),
+        ("DECLUSTERED_MEAN", "Declustered mean of the samples"),
+        ("GLOBAL_BIAS", "Global bias (%)"),
+        ("RMSE", "Root mean squared error against the true values"),
+        ("MEAN_ERROR", "Mean error (true minus estimate)"),
+    )
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters(with_holes_and_domains=False)
+        yield p.raster(
+            "ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True
+        )
+        yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
+        yield from p.advanced(
+            p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out.")
+        )
+        yield p.report_output(required=True)
+        yield p.features_output(
+            "OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE
+        )
+
+    def execute(self, run: Run) -> None:
+        model = read_block_raster(run, "ESTIMATE")
+        layer = read_samples(run)
+        samples, at_samples = _samples_in_model(run, layer, model)
+        declustered = decluster_by_cells(samples, run.number("CELL_SIZE"), monitor=run.monitor.part(0.1, 0.6))
+        block_mean = float(np.nanmean(model.values, dtype=float))
+        bias = 100 * float(ratio(block_mean - declustered.mean, abs(declustered.mean)))
+        run.results.update(BLOCK_MEAN=block_mean, DECLUSTERED_MEAN=declustered.mean, GLOBAL_BIAS=bias)
+        run.note(
+            f"The blocks average {block_mean:.6g} and the declustered samples {declustered.mean:.6g}: {bias:+.1f}%."
+        )
+
+        slices = swaths(model.grid, model.values, samples, declustered.weights)
+        if run.given("OUTPUT_SWATHS"):
+            _write_swaths(run, slices)
+        truth = _against_truth(run, model) if run.given("TRUTH") else None
+        write_validation_report(
+            run, replace(layer, samples=samples), declustered, model.values, at_samples, slices, truth
+        )
+
+
+def _samples_in_model(run: Run, layer: SampleLayer, model: BlockRaster) -> tuple[Samples, Floats]:
+    """The samples that lie in estimated blocks, in the model's CRS, and the estimates of those blocks."""
+    samples = layer.samples
+    if samples.dimensions != model.grid.dimensions:
+        remedy = "Set USE_Z or Z_FIELD" if samples.dimensions == 2 else "Clear USE_Z and Z_FIELD"
+        raise InputError(
+            f"ESTIMATE is {model.grid.dimensions}D and the samples are {samples.dimensions}D. {remedy}."
+        )
+    if transform := transform_into(run, "INPUT", layer.crs, model.crs):
+        moved = transformed_points("INPUT", transform, samples.coordinates)
+        samples = replace(samples, coordinates=np.column_stack([moved, samples.coordinates[:, 2:]]))
+    blocks = model.grid.locate(samples.coordinates)
+    estimates = np.where(blocks >= 0, model.values.ravel()[blocks], np.nan)
+    inside = np.isfinite(estimates)
+    if not inside.any():
+        raise InputError("No sample lies in an estimated block of ESTIMATE. Check that they belong together.")
+    if not inside.all():
+        run.note(
+            f"{counted(int((~inside).sum()), 'sample')} outside the estimated blocks, and left out of the comparison."
+        )
+    return samples.subset(inside), estimates[inside]
+
+
+def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:
+    """The true and estimated grades of the blocks that have both."""
+    true = resampled(run, "TRUTH", model.grid, model.crs)
+    if true.shape != model.values.shape:
+        raise InputError(
+            f"TRUTH has {len(true)} bands and ESTIMATE {len(model.values)}. Give one band for each bench."
+        )
+    both = np.isfinite(true) & np.isfinite(model.values)
+    if not both.any():
+        raise InputError("TRUTH has no value over the estimated blocks. Check its CRS and extent.")
+    agreement = Agreement.of(true[both], model.values[both])
+    run.results.update(RMSE=agreement.rmse, MEAN_ERROR=agreement.mean_error)
+    run.note(
+        f"Against TRUTH, in {counted(agreement.count, 'block')}: RMSE {agreement.rmse:.6g}, mean error {agreement.mean_error:.6g}."
+    )
+    return true[both], model.values[both]
+
+
+def _write_swaths(run: Run, slices: list[Swaths]) -> None:
+    columns: dict[str, type] = {
+        "axis": str,
+        "centre": float,
+        "n_samples": int,
+        "samples": float,
+        "blocks": float,
+    }
+    with open_table(run, "OUTPUT_SWATHS", fields_of(run, columns)) as table:
+        for swath in slices:
+            for row in zip(swath.centres, swath.sample_counts, swath.sample_means, swath.block_means):
+                table.add([swath.axis, *row])

@@ -1,0 +1,126 @@
+"""jk:variogram"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..jk_plugin.experimental import STATISTICS, Direction, Lags
+from ..jk_plugin.samples import Samples
+from ..jk_plugin.variogram import Variogram
+from ..jk_plugin.variography import Panel, Variography, panels
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.samples import read_samples, sample_parameters
+from .inputs.variogram import MODEL_FILES, in_domain, read_variograms, variogram_parameters
+from .outputs.tables import fields_of, open_table
+from .reports.variogram import write_variogram_report
+
+_LAG_COLUMNS: dict[str, type] = {
+    **{"domain": str, "direction": str, "azimuth": float, "dip": float, "lag": int, "distance": float},
+    **{"pairs": int, "gamma": float, "gamma_corr": float, "model": float},
+}
+
+
+class FitVariogram(Algorithm):
+    ID = "variogram"
+    TITLE = "Fit variogram"
+    GROUP = "prepare"
+    HELP = """
+        Computes experimental variograms, fits a model, and saves it as a file for the estimates.
+
+        The fit chooses the nugget, the type and one or two structures, and keeps anisotropy only where the
+        data support it. With domains, each gets its own model. Give a model under Advanced to see it against
+        the data in place of a fit.
+
+        The report plots each direction with its pair counts, maps the variogram, and gives the model as gstat
+        and GSLIB take it. To adjust a model by eye, use Variogram in the plugin's menu.
+    """
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters()
+        yield p.choice(
+            "STATISTIC",
+            "Statistic to fit",
+            "The correlogram stands skewed grades better than the classical variogram. auto takes whichever "
+            "gives the likelier model.",
+            ("auto", *STATISTICS),
+            "auto",
+        )
+        yield p.distance("LAG", "Lag", "The width of a distance class. If left out, it suits the range.")
+        yield p.integer(
+            "LAG_COUNT", "Number of lags", "With a lag given, the fit stops at the last of them.", 15
+        )
+        yield p.text(
+            "AZIMUTHS", "Azimuths to plot", "Such as 0, 45, 90, 135. If left out, the model's own axes."
+        )
+        yield from p.advanced(
+            p.number(
+                "ANGLE_TOLERANCE", "Angular tolerance", "Degrees either side of each direction.", 22.5, 1
+            ),
+            p.distance(
+                "BANDWIDTH", "Bandwidth", "The farthest that a pair may lie to the side of its direction."
+            ),
+            p.distance("LAG_VERTICAL", "Vertical lag", "In 3D, for the vertical and down-hole variograms."),
+            *variogram_parameters(),
+        )
+        yield p.file_output(
+            "OUTPUT", "Variogram model", "JSON that can be read and edited.", MODEL_FILES, required=True
+        )
+        help = "For each direction and lag: distance, pairs, gamma (classical), gamma_corr (correlogram) and the model."
+        yield p.features_output("OUTPUT_LAGS", "Table of lags", help, p.TABLE)
+        yield p.report_output()
+
+    def execute(self, run: Run) -> None:
+        settings = _read_variography(run)
+        layer = read_samples(run)
+        longest_lag = settings.lag and settings.lag * settings.lag_count
+        variograms = read_variograms(
+            run, layer, run.monitor.part(0.0, 0.5), run.choice("STATISTIC"), longest_lag
+        )
+        run.write_text("OUTPUT", variograms.as_file(layer).to_json())
+        if not (run.given("OUTPUT_LAGS") or run.given("REPORT")):
+            return
+        members, plots = layer.samples.by_domain(), {}
+        for done, (name, index) in enumerate(members.items()):
+            stage = run.monitor.part(0.5 + 0.4 * done / len(members), 0.5 + 0.4 * (done + 1) / len(members))
+            plots[name] = panels(layer.samples.subset(index), variograms.by_domain[name], settings, stage)
+            _log_panels(run, name, plots[name], len(index))
+        if run.given("OUTPUT_LAGS"):
+            _write_lags(run, layer.samples, variograms.by_domain, plots)
+        if run.given("REPORT"):
+            write_variogram_report(run, layer, variograms, plots)
+
+
+def _read_variography(run: Run) -> Variography:
+    tolerance, bandwidth = run.number("ANGLE_TOLERANCE"), run.positive("BANDWIDTH")
+    lag, count = run.positive("LAG"), run.integer("LAG_COUNT")
+    Lags(lag or 1.0, count), Direction(0.0, 0.0, tolerance)  # refuse bad values before the fit
+    return Variography(
+        lag, count, run.numbers("AZIMUTHS"), tolerance, bandwidth, run.positive("LAG_VERTICAL")
+    )
+
+
+def _log_panels(run: Run, domain: str, plots: list[Panel], sample_count: int) -> None:
+    if not run.given("LAG"):
+        run.note(
+            f"LAG{in_domain(domain)} = {plots[0].lags.width:g}: to suit the range and the width of the data."
+        )
+    used = min(panel.points.samples_used for panel in plots)
+    if used < sample_count:
+        run.note(
+            f"Pairs{in_domain(domain)} are subsampled: the experimental variograms use a seeded random {used:,} of "
+            f"the {sample_count:,} samples."
+        )
+
+
+def _write_lags(
+    run: Run, samples: Samples, variograms: dict[str, Variogram], plots: dict[str, list[Panel]]
+) -> None:
+    with open_table(run, "OUTPUT_LAGS", fields_of(run, _LAG_COLUMNS)) as table:
+        for domain, panel in ((domain, panel) for domain, own in plots.items() for panel in own):
+            points, direction = panel.points, panel.points.direction
+            angles = (direction.azimuth, direction.dip) if direction else (None, None)
+            model = panel.model_curve(variograms[domain], samples.dimensions, points.distance)
+            for row in zip(points.classes, points.distance, points.pairs, *points.gamma.values(), model):
+                table.add([domain or None, panel.name, *angles, *row])

@@ -1,0 +1,1 @@
+"""The desktop side: the plugin class, its menu and the variogram dialog."""
