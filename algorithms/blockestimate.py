@@ -101,10 +101,7 @@ class BlockEstimate(Algorithm):
         estimated = tally[Status.ESTIMATED]
         _check_estimated(tally)
         mean = total / estimated if estimated else np.nan
-        run.note(
-            f"Estimated {counted(estimated, 'block')}"
-            + (f", with a mean of {mean:.6g}." if estimated else ".")
-        )
+        run.note(f"Estimated {counted(estimated, 'block')}" + (f", with a mean of {mean:.6g}." if estimated else "."))
         log_lost_blocks(run, tally, estimator)
         log_adjustments(run, "block", tally["negative"], tally["fallback"], estimator)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
@@ -129,9 +126,7 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
             wanted = list(MEASURES)
             points = open_block_points(run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains))
             writers.append(stack.enter_context(points))
-        tiles = block_tiles(
-            kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98)
-        )
+        tiles = block_tiles(kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98))
         for tile in stack.enter_context(closing(tiles)):
             tally.update(tile.tally)
             total += np.nansum(tile.values["estimate"])

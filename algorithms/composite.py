@@ -42,17 +42,11 @@ class Composite(Algorithm):
         yield p.features(
             "COLLAR", "Collars", "One row a hole: its name, easting, northing and elevation.", p.TABLE, True
         )
-        yield p.features(
-            "SURVEY", "Surveys", "Hole, depth, azimuth and dip. A hole with none is vertical.", p.TABLE
-        )
+        yield p.features("SURVEY", "Surveys", "Hole, depth, azimuth and dip. A hole with none is vertical.", p.TABLE)
         yield p.features("ASSAY", "Assays", "Hole, from, to and the grades.", p.TABLE, required=True)
         yield p.distance("LENGTH", "Composite length", "The commonest assay length if left out.", "COLLAR")
-        yield p.distance(
-            "BENCH_HEIGHT", "Or bench height", "Composite by bench in place of a fixed length.", "COLLAR"
-        )
-        yield p.field(
-            "DOMAIN_FIELD", "Domain (rock code) column", "Composites break where it changes.", "ASSAY"
-        )
+        yield p.distance("BENCH_HEIGHT", "Or bench height", "Composite by bench in place of a fixed length.", "COLLAR")
+        yield p.field("DOMAIN_FIELD", "Domain (rock code) column", "Composites break where it changes.", "ASSAY")
         yield p.choice(
             "UNASSAYED",
             "Unassayed intervals",
@@ -60,13 +54,9 @@ class Composite(Algorithm):
             UNASSAYED,
             "ignore",
         )
-        yield p.crs(
-            "CRS", "CRS of the collars", "If the collar table has none. Leave it out for a mine grid."
-        )
+        yield p.crs("CRS", "CRS of the collars", "If the collar table has none. Leave it out for a mine grid.")
         yield from p.advanced(
-            p.number(
-                "MIN_ASSAYED", "Least assayed share (%)", "With less, a composite has no grade.", 50.0, 1
-            ),
+            p.number("MIN_ASSAYED", "Least assayed share (%)", "With less, a composite has no grade.", 50.0, 1),
             p.distance("MIN_LENGTH", "Shortest composite", "Shorter ones, at ends, are left out.", "COLLAR"),
             p.number("BENCH_BASE", "Elevation of a bench floor", "Benches are counted from here.", 0.0, 3),
             p.choice(
@@ -95,9 +85,7 @@ class Composite(Algorithm):
         check_crs(run, "COLLAR", crs, collars.coordinates[np.isfinite(collars.coordinates).all(axis=1)])
         made = composite(holes, _read_compositing(run, holes), run.monitor.part(0.3, 0.7))
         if not len(made.holes):
-            raise InputError(
-                "No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH."
-            )
+            raise InputError("No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH.")
         run.results["COMPOSITES"] = len(made.holes)
         run.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
         _log_metal(run, holes, made, elements)
@@ -114,9 +102,7 @@ class Composite(Algorithm):
         fields = fields_of(run, dict(zip(distinct_names(run, names), kinds)))
         with open_table(run, "OUTPUT", fields, point_type(3), crs) as table:
             table.add_points(made.coordinates, values)
-        style_on_load(
-            run, "OUTPUT", partial(style_features, field=fields.at(first_grade).name(), colours=GRADES)
-        )
+        style_on_load(run, "OUTPUT", partial(style_features, field=fields.at(first_grade).name(), colours=GRADES))
 
 
 def _read_compositing(run: Run, holes: list[Hole]) -> Compositing:
@@ -131,9 +117,7 @@ def _read_compositing(run: Run, holes: list[Hole]) -> Compositing:
 
 
 def _log_metal(run: Run, holes: list[Hole], made: Composites, elements: list[str]) -> None:
-    before = sum(
-        (hole.intervals.ends - hole.intervals.starts) @ np.nan_to_num(hole.intervals.grades) for hole in holes
-    )
+    before = sum((hole.intervals.ends - hole.intervals.starts) @ np.nan_to_num(hole.intervals.grades) for hole in holes)
     after = np.nansum(made.assayed * made.grades, axis=0)
     for name, assays, composites in zip(elements, np.atleast_1d(before), after):
         lost = (

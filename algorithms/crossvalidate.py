@@ -61,9 +61,7 @@ class CrossValidate(Algorithm):
         yield p.features(
             "HOLDOUT", "Hold-out samples", "If given, these are estimated, and nothing is left out.", p.POINTS
         )
-        yield p.number(
-            "CUTOFF", "Cut-off grade", "For ore and waste misclassification; the median grade if left out."
-        )
+        yield p.number("CUTOFF", "Cut-off grade", "For ore and waste misclassification; the median grade if left out.")
         yield from p.advanced(
             p.field(
                 "HOLDOUT_FIELD",
@@ -82,15 +80,11 @@ class CrossValidate(Algorithm):
     def execute(self, run: Run) -> None:
         estimator = read_estimator(run)
         layer = read_samples(run)
-        leave_out: str | Samples = (
-            read_holdout(run, layer) if run.given("HOLDOUT") else run.choice("LEAVE_OUT")
-        )
+        leave_out: str | Samples = read_holdout(run, layer) if run.given("HOLDOUT") else run.choice("LEAVE_OUT")
         if leave_out == "sample" and layer.samples.holes is not None:
             run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
         kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.3))
-        validation = cross_validate(
-            kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9)
-        )
+        validation = cross_validate(kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
 
         true, estimate = validation.targets.values, validation.results[estimator.method]["estimate"]
         known = np.isfinite(estimate)
@@ -100,9 +94,7 @@ class CrossValidate(Algorithm):
                 "NUGGET; with JACKKNIFE_UNIT=hole, set MAX_PER_HOLE."
             )
         if not known.all():
-            run.warn(
-                f"{counted(int((~known).sum()), 'sample')} could not be estimated. A wider search reaches more."
-            )
+            run.warn(f"{counted(int((~known).sum()), 'sample')} could not be estimated. A wider search reaches more.")
         chosen = Agreement.of(true[known], estimate[known])
         run.results.update(RMSE=chosen.rmse, MEAN_ERROR=chosen.mean_error)
         run.note(
@@ -124,22 +116,15 @@ class CrossValidate(Algorithm):
 def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation, method: str) -> None:
     targets, chosen = validation.targets, validation.results[method]
     labels = {
-        key: column
-        for key, column in (("hole", targets.holes), ("domain", targets.domains))
-        if column is not None
+        key: column for key, column in (("hole", targets.holes), ("domain", targets.domains)) if column is not None
     }
     numbers: dict[str, Any] = {"grade": targets.values, "estimate": chosen["estimate"]}
     numbers["error"] = targets.values - chosen["estimate"]
     numbers.update(
-        {
-            key: chosen[key]
-            for key in ("jk_sd", "ci_low", "ci_high", "krig_var", "cal_sd", "cal_low", "cal_high")
-        }
+        {key: chosen[key] for key in ("jk_sd", "ci_low", "ci_high", "krig_var", "cal_sd", "cal_low", "cal_high")}
     )
     for other, field in _ESTIMATE_FIELDS.items():
-        numbers[field] = (
-            validation.results[other]["estimate"] if other in validation.results else [None] * len(targets)
-        )
+        numbers[field] = validation.results[other]["estimate"] if other in validation.results else [None] * len(targets)
     fields = fields_of(run, {"sample": int, **dict.fromkeys(labels, str), **dict.fromkeys(numbers, float)})
     with open_table(run, "OUTPUT", fields, point_type(targets.dimensions), layer.crs) as table:
         table.add_points(targets.coordinates, [targets.ids, *labels.values(), *numbers.values()])

@@ -30,12 +30,8 @@ class Decluster(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters(with_holes_and_domains=False)
-        yield p.choice(
-            "METHOD", "Method", "By cells, or by polygons of influence.", ("cell", "polygonal"), "cell"
-        )
-        yield p.distance(
-            "CELL_SIZE", "Cell size", "If left out, the best of a sweep up to three sample spacings."
-        )
+        yield p.choice("METHOD", "Method", "By cells, or by polygons of influence.", ("cell", "polygonal"), "cell")
+        yield p.distance("CELL_SIZE", "Cell size", "If left out, the best of a sweep up to three sample spacings.")
         yield from p.advanced(
             p.choice(
                 "TARGET",
@@ -46,9 +42,7 @@ class Decluster(Algorithm):
                 "auto",
             )
         )
-        yield p.features_output(
-            "OUTPUT", "Weighted samples", "Each sample with its grade and weight.", p.POINTS, True
-        )
+        yield p.features_output("OUTPUT", "Weighted samples", "Each sample with its grade and weight.", p.POINTS, True)
         yield p.report_output()
 
     def execute(self, run: Run) -> None:

@@ -40,20 +40,12 @@ class GradeTonnage(Algorithm):
     """
 
     def define(self) -> Iterable[p.Parameter]:
-        yield p.raster(
-            "INPUT", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True
-        )
-        yield p.text(
-            "CUTOFFS", "Cut-off grades", "A list such as 0, 0.5, 1. About twenty round steps if left out."
-        )
+        yield p.raster("INPUT", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
+        yield p.text("CUTOFFS", "Cut-off grades", "A list such as 0, 0.5, 1. About twenty round steps if left out.")
         yield from rock_parameters()
-        yield p.features(
-            "POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS
-        )
+        yield p.features("POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS)
         yield from shape_parameters()
-        yield p.features_output(
-            "OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True
-        )
+        yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
         yield p.report_output()
 
     def execute(self, run: Run) -> None:
@@ -64,9 +56,7 @@ class GradeTonnage(Algorithm):
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
         curves = [(name, _curve(*blocks, cutoffs, model.grid, rock)) for name, blocks in _parts(run, model)]
-        with open_table(
-            run, "OUTPUT", fields_of(run, {"shape": str, **dict.fromkeys(_COLUMNS, float)})
-        ) as table:
+        with open_table(run, "OUTPUT", fields_of(run, {"shape": str, **dict.fromkeys(_COLUMNS, float)})) as table:
             for name, curve in curves:
                 for row in zip(*(curve[column] for column in _COLUMNS)):
                     table.add([name, *row])
@@ -80,9 +70,7 @@ def _parts(run: Run, model: BlockRaster) -> list[tuple[str, tuple[Floats, Any, f
     if not run.given("POLYGONS"):
         return [("all", (grades, None, 1.0))]
     if model.grid.dimensions == 2 and (run.given("TOP_FIELD") or run.given("BOTTOM_FIELD")):
-        raise InputError(
-            "TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS."
-        )
+        raise InputError("TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS.")
     outlines = read_outlines(run, model.crs)
     parts = []
     for name, shape in zip(outlines.names, outlines.shapes(model.grid, run.monitor.part(0.1, 0.8))):

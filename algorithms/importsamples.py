@@ -48,9 +48,7 @@ class ImportSamples(Algorithm):
             encoding_parameter(),
             decimal_mark_parameter(),
         )
-        yield p.features_output(
-            "OUTPUT", "Samples", "The rows as points, with all their columns.", p.POINTS, True
-        )
+        yield p.features_output("OUTPUT", "Samples", "The rows as points, with all their columns.", p.POINTS, True)
 
     def execute(self, run: Run) -> None:
         roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]

@@ -48,14 +48,10 @@ class Neighbourhood(Algorithm):
                 "Block sizes to try",
                 "A list; a quarter of the size to six times it, if left out.",
             ),
-            p.text(
-                "DISCRETIZATIONS", "Discretisations to try", "A list of points a side.", "1, 2, 3, 4, 5, 6, 8"
-            ),
+            p.text("DISCRETIZATIONS", "Discretisations to try", "A list of points a side.", "1, 2, 3, 4, 5, 6, 8"),
         )
         yield from threads_parameter()
-        yield p.features_output(
-            "OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True
-        )
+        yield p.features_output("OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True)
         yield variogram_output()
         yield p.report_output()
 
@@ -70,9 +66,7 @@ class Neighbourhood(Algorithm):
         kriging = read_kriging(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2))
         trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, not radius_is_given(run))
         leave_out = "sample" if layer.samples.holes is None else "hole"
-        points = run_trials(
-            kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95)
-        )
+        points = run_trials(kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
         recommended = recommended_count(points)
         if recommended is None:
             raise InputError(
@@ -81,14 +75,10 @@ class Neighbourhood(Algorithm):
         run.results["RECOMMENDED_SAMPLES"] = recommended
         run.note(f"Recommended MAX_SAMPLES: {recommended}.")
 
-        fields = fields_of(
-            run, {"sweep": str, "value": float, "kriging": str, **dict.fromkeys(_COLUMNS, float)}
-        )
+        fields = fields_of(run, {"sweep": str, "value": float, "kriging": str, **dict.fromkeys(_COLUMNS, float)})
         with open_table(run, "OUTPUT", fields) as table:
             for point in points:
-                table.add(
-                    [point.sweep, float(point.value), point.kind, *(point.checks[name] for name in _COLUMNS)]
-                )
+                table.add([point.sweep, float(point.value), point.kind, *(point.checks[name] for name in _COLUMNS)])
         if run.given("REPORT"):
             write_neighbourhood_report(run, layer, points, recommended, leave_out)
 
@@ -96,7 +86,5 @@ class Neighbourhood(Algorithm):
 def _listed(run: Run, name: str, whole: bool = False) -> list[Any]:
     values = sorted(set(run.numbers(name)))
     if any(value <= 0 or (whole and not value.is_integer()) for value in values):
-        raise InputError(
-            f"{name} is '{run.text(name)}'. Give {'whole ' * whole}numbers above 0, such as 4, 8, 16."
-        )
+        raise InputError(f"{name} is '{run.text(name)}'. Give {'whole ' * whole}numbers above 0, such as 4, 8, 16.")
     return [int(value) for value in values] if whole else values

@@ -48,9 +48,7 @@ class PolygonEstimate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
-        yield p.features(
-            "POLYGONS", "Polygons", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True
-        )
+        yield p.features("POLYGONS", "Polygons", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True)
         yield from estimator_parameters()
         yield from variogram_parameters()
         yield from p.advanced_but("BLOCK_SIZE", *block_model_parameters(), *search_parameters())
@@ -70,24 +68,18 @@ class PolygonEstimate(Algorithm):
         support, points = read_support(run, layer.samples), layer.samples.coordinates
         outlines = read_outlines(run, layer.crs)
         kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.1))
-        model = read_block_model(
-            run, layer, kriging, support, outlines.box(points.min(axis=0), points.max(axis=0))
-        )
+        model = read_block_model(run, layer, kriging, support, outlines.box(points.min(axis=0), points.max(axis=0)))
         state_units(run, rock, model.grid, layer.crs)
 
         shapes = outlines.shapes(model.grid, run.monitor.part(0.1, 0.2), model.surface, run.number("Z_MAX"))
         tally: Counter = Counter()
         stage = run.monitor.part(0.2, 0.95)
-        results = estimate_shapes(
-            kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally
-        )
+        results = estimate_shapes(kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally)
         log_lost_blocks(run, tally, estimator)
         _log_shapes(run, outlines.names, results, estimator)
 
         footprints = map(outlines.footprint, outlines.groups)
-        figures = [
-            shape_figures(result, outline, model.grid, rock) for result, outline in zip(results, footprints)
-        ]
+        figures = [shape_figures(result, outline, model.grid, rock) for result, outline in zip(results, footprints)]
         estimate_field = write_shapes(run, "OUTPUT", outlines, figures)
         style_on_load(run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES))
         if run.given("OUTPUT_WEIGHTS"):
@@ -96,19 +88,13 @@ class PolygonEstimate(Algorithm):
             write_polygon_report(run, layer, kriging, outlines.names, figures)
 
 
-def _log_shapes(
-    run: Run, names: Sequence[str], results: Sequence[ShapeEstimate], estimator: Estimator
-) -> None:
+def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate], estimator: Estimator) -> None:
     def warn_of(test: Callable[[ShapeEstimate], bool], message: str) -> None:
         if found := [name for name, result in zip(names, results) if test(result)]:
             run.warn(f"{counted(len(found), 'shape')} ({listing(found)}): {message}")
 
-    run.note(
-        f"Estimated {sum(result.coverage > 0 for result in results):,} of {counted(len(results), 'shape')}."
-    )
-    warn_of(
-        lambda r: r.coverage == 0, "wholly out of the samples' reach or empty, so the estimates are NULL."
-    )
+    run.note(f"Estimated {sum(result.coverage > 0 for result in results):,} of {counted(len(results), 'shape')}.")
+    warn_of(lambda r: r.coverage == 0, "wholly out of the samples' reach or empty, so the estimates are NULL.")
     warn_of(
         lambda r: 0 < r.coverage < 1,
         "partly out of the samples' reach, so coverage is below 1 and the figures are for the estimated part. "
@@ -130,6 +116,4 @@ def _log_shapes(
             "can make it drift, so prefer ok_est there.",
         )
     warn_of(lambda r: r.fell_back, "the estimate is that of ordinary kriging, by MAX_RELATIVE_SD.")
-    log_adjustments(
-        run, "shape", sum(r.was_negative for r in results), sum(r.fell_back for r in results), estimator
-    )
+    log_adjustments(run, "shape", sum(r.was_negative for r in results), sum(r.fell_back for r in results), estimator)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingProvider
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .installation import ICON, remedy_for_missing
+from .installation import EXAMPLES, ICON, remedy_for_missing
 
 # Each id is also the name of the algorithm's module, which is imported only once scipy is known to be there.
 ALGORITHMS = {
@@ -48,6 +48,10 @@ class Provider(QgsProcessingProvider):
                 self.addAlgorithm(Unavailable(name, remedy))
             else:
                 self.addAlgorithm(getattr(import_module(f".{name}", __package__), class_name)())
+        for path in [] if remedy else sorted((EXAMPLES / "models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)
 
 
 class Unavailable(QgsProcessingAlgorithm):

@@ -46,17 +46,11 @@ class Validate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters(with_holes_and_domains=False)
-        yield p.raster(
-            "ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True
-        )
+        yield p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
         yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
-        yield from p.advanced(
-            p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out.")
-        )
+        yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
         yield p.report_output(required=True)
-        yield p.features_output(
-            "OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE
-        )
+        yield p.features_output("OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE)
 
     def execute(self, run: Run) -> None:
         model = read_block_raster(run, "ESTIMATE")
@@ -84,9 +78,7 @@ def _samples_in_model(run: Run, layer: SampleLayer, model: BlockRaster) -> tuple
     samples = layer.samples
     if samples.dimensions != model.grid.dimensions:
         remedy = "Set USE_Z or Z_FIELD" if samples.dimensions == 2 else "Clear USE_Z and Z_FIELD"
-        raise InputError(
-            f"ESTIMATE is {model.grid.dimensions}D and the samples are {samples.dimensions}D. {remedy}."
-        )
+        raise InputError(f"ESTIMATE is {model.grid.dimensions}D and the samples are {samples.dimensions}D. {remedy}.")
     if transform := transform_into(run, "INPUT", layer.crs, model.crs):
         moved = transformed_points("INPUT", transform, samples.coordinates)
         samples = replace(samples, coordinates=np.column_stack([moved, samples.coordinates[:, 2:]]))
@@ -106,9 +98,7 @@ def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:
     """The true and estimated grades of the blocks that have both."""
     true = resampled(run, "TRUTH", model.grid, model.crs)
     if true.shape != model.values.shape:
-        raise InputError(
-            f"TRUTH has {len(true)} bands and ESTIMATE {len(model.values)}. Give one band for each bench."
-        )
+        raise InputError(f"TRUTH has {len(true)} bands and ESTIMATE {len(model.values)}. Give one band for each bench.")
     both = np.isfinite(true) & np.isfinite(model.values)
     if not both.any():
         raise InputError("TRUTH has no value over the estimated blocks. Check its CRS and extent.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..jk_plugin.experimental import STATISTICS, Direction, Lags
+from ..jk_plugin.experimental import STATISTICS
 from ..jk_plugin.samples import Samples
 from ..jk_plugin.variogram import Variogram
 from ..jk_plugin.variography import Panel, Variography, panels
@@ -48,19 +48,11 @@ class FitVariogram(Algorithm):
             "auto",
         )
         yield p.distance("LAG", "Lag", "The width of a distance class. If left out, it suits the range.")
-        yield p.integer(
-            "LAG_COUNT", "Number of lags", "With a lag given, the fit stops at the last of them.", 15
-        )
-        yield p.text(
-            "AZIMUTHS", "Azimuths to plot", "Such as 0, 45, 90, 135. If left out, the model's own axes."
-        )
+        yield p.integer("LAG_COUNT", "Number of lags", "With a lag given, the fit stops at the last of them.", 15)
+        yield p.text("AZIMUTHS", "Azimuths to plot", "Such as 0, 45, 90, 135. If left out, the model's own axes.")
         yield from p.advanced(
-            p.number(
-                "ANGLE_TOLERANCE", "Angular tolerance", "Degrees either side of each direction.", 22.5, 1
-            ),
-            p.distance(
-                "BANDWIDTH", "Bandwidth", "The farthest that a pair may lie to the side of its direction."
-            ),
+            p.number("ANGLE_TOLERANCE", "Angular tolerance", "Degrees either side of each direction.", 22.5, 1),
+            p.distance("BANDWIDTH", "Bandwidth", "The farthest that a pair may lie to the side of its direction."),
             p.distance("LAG_VERTICAL", "Vertical lag", "In 3D, for the vertical and down-hole variograms."),
             *variogram_parameters(),
         )
@@ -74,9 +66,8 @@ class FitVariogram(Algorithm):
     def execute(self, run: Run) -> None:
         settings = _read_variography(run)
         layer = read_samples(run)
-        longest_lag = settings.lag and settings.lag * settings.lag_count
         variograms = read_variograms(
-            run, layer, run.monitor.part(0.0, 0.5), run.choice("STATISTIC"), longest_lag
+            run, layer, run.monitor.part(0.0, 0.5), run.choice("STATISTIC"), settings.longest_lag
         )
         run.write_text("OUTPUT", variograms.as_file(layer).to_json())
         if not (run.given("OUTPUT_LAGS") or run.given("REPORT")):
@@ -93,19 +84,13 @@ class FitVariogram(Algorithm):
 
 
 def _read_variography(run: Run) -> Variography:
-    tolerance, bandwidth = run.number("ANGLE_TOLERANCE"), run.positive("BANDWIDTH")
-    lag, count = run.positive("LAG"), run.integer("LAG_COUNT")
-    Lags(lag or 1.0, count), Direction(0.0, 0.0, tolerance)  # refuse bad values before the fit
-    return Variography(
-        lag, count, run.numbers("AZIMUTHS"), tolerance, bandwidth, run.positive("LAG_VERTICAL")
-    )
+    directions = run.numbers("AZIMUTHS"), run.number("ANGLE_TOLERANCE"), run.number("BANDWIDTH")
+    return Variography(run.number("LAG"), run.integer("LAG_COUNT"), *directions, run.number("LAG_VERTICAL"))
 
 
 def _log_panels(run: Run, domain: str, plots: list[Panel], sample_count: int) -> None:
     if not run.given("LAG"):
-        run.note(
-            f"LAG{in_domain(domain)} = {plots[0].lags.width:g}: to suit the range and the width of the data."
-        )
+        run.note(f"LAG{in_domain(domain)} = {plots[0].lags.width:g}: to suit the range and the width of the data.")
     used = min(panel.points.samples_used for panel in plots)
     if used < sample_count:
         run.note(
@@ -114,9 +99,7 @@ def _log_panels(run: Run, domain: str, plots: list[Panel], sample_count: int) ->
         )
 
 
-def _write_lags(
-    run: Run, samples: Samples, variograms: dict[str, Variogram], plots: dict[str, list[Panel]]
-) -> None:
+def _write_lags(run: Run, samples: Samples, variograms: dict[str, Variogram], plots: dict[str, list[Panel]]) -> None:
     with open_table(run, "OUTPUT_LAGS", fields_of(run, _LAG_COLUMNS)) as table:
         for domain, panel in ((domain, panel) for domain, own in plots.items() for panel in own):
             points, direction = panel.points, panel.points.direction

@@ -80,9 +80,7 @@ def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
         x = [math.sqrt(start.nugget), *start.terms[free]]
         options = {"eps": 1e-5, "ftol": 1e-6, "maxiter": 40}
         return trial(
-            minimize(
-                objective, x, method="L-BFGS-B", bounds=[(0.03, 0.98), *_BOUNDS[free]], options=options
-            ).x
+            minimize(objective, x, method="L-BFGS-B", bounds=[(0.03, 0.98), *_BOUNDS[free]], options=options).x
         )
 
     likelihood = Likelihood(points, scores, np.eye(dimensions))
@@ -97,9 +95,7 @@ def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
         rival = improve(kept, kept.free, likelihood)
         gain = rival.deviance(likelihood, dimensions) - latest.deviance(likelihood, dimensions)
         # In pure noise the terms mean nothing, and some direction always looks correlated by luck.
-        over_noise = likelihood.deviance(Variogram(1.0), np.eye(dimensions)) - latest.deviance(
-            likelihood, dimensions
-        )
+        over_noise = likelihood.deviance(Variogram(1.0), np.eye(dimensions)) - latest.deviance(likelihood, dimensions)
         if gain > chdtri(len(free) - len(kept.free), _SIGNIFICANCE) and over_noise > (len(free) + 1) * charge:
             kept = latest
     return _ellipsoid(kept, dimensions)
@@ -112,14 +108,10 @@ def _ellipsoid(trial: _Trial, dimensions: int) -> Ellipsoid:
         scales, axes = np.linalg.eigh(transform[:2, :2])
         azimuth = round(math.degrees(math.atan2(*axes[:, 0]))) % 180 if 2 in trial.free else 0
         minor = scales[0] / scales[1]
-        return Ellipsoid(
-            1.0, minor, scales[0] / transform[2, 2] if dimensions == 3 else minor, float(azimuth)
-        )
+        return Ellipsoid(1.0, minor, scales[0] / transform[2, 2] if dimensions == 3 else minor, float(azimuth))
     scales, axes = np.linalg.eigh(transform)
     major = axes[:, 0] * (-1 if axes[2, 0] > 0 else 1)  # pointing down the dip
     vertical = axes[:, 2] * (-1 if axes[2, 2] < 0 else 1)
     frame = Rotation.from_matrix(np.column_stack([major, np.cross(vertical, major), vertical]))
     turn, plunge, rake = np.round(frame.as_euler("ZYX", degrees=True), 1).tolist()
-    return Ellipsoid(
-        1.0, scales[0] / scales[1], scales[0] / scales[2], round((90 - turn) % 360, 1), 0.0 - plunge, rake
-    )
+    return Ellipsoid(1.0, scales[0] / scales[1], scales[0] / scales[2], round((90 - turn) % 360, 1), 0.0 - plunge, rake)

@@ -22,8 +22,8 @@ def dot(a: Floats, b: Floats) -> Floats:
 
 
 def gather(array: np.ndarray, indices: Integers) -> np.ndarray:
-    """`array[..., indices]`, without the bounds check that doubles its cost."""
-    return array.take(indices, axis=-1, mode="clip")
+    """`array[..., indices]`, without the bounds check that adds half to its cost."""
+    return array.take(indices, axis=-1, mode="wrap")
 
 
 def chunks(count: int, size: int) -> Iterator[slice]:

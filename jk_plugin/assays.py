@@ -17,9 +17,7 @@ from .negatives import NEGATIVES, treat_negatives
 from .numerals import DECIMAL_MARKS, is_number, read_numerals, tidy
 
 _LIMIT = re.compile(r"(<=?|≤|>=?|≥)?\s*(.*)", re.DOTALL)
-_BELOW_DETECTION = re.compile(
-    r"<?(bdl|bld|bd|nd|lod|loq|lor|lld|ldl|mdl|dl|notdetected|belowdetection(limit)?)|<"
-)
+_BELOW_DETECTION = re.compile(r"<?(bdl|bld|bd|nd|lod|loq|lor|lld|ldl|mdl|dl|notdetected|belowdetection(limit)?)|<")
 _LARGEST = 1e30  # beyond this a value is some program's code for nothing
 
 
@@ -65,9 +63,7 @@ def read_assays(cells: Sequence[object], column: str, rules: AssayRules, ledger:
     if empty:
         ledger.notes.append(f"'{column}': {counted(empty, 'value')} skipped as empty, NULL or NaN.")
     if unread:
-        ledger.warnings.append(
-            f"'{column}': {counted(len(unread), 'value')} skipped as no grade: {listing(unread)}."
-        )
+        ledger.warnings.append(f"'{column}': {counted(len(unread), 'value')} skipped as no grade: {listing(unread)}.")
     for found, treatment in (
         (below, "below a limit, set to half of it"),
         (above, "above a limit, set to that limit"),
@@ -85,12 +81,8 @@ def is_assay(text: str) -> bool:
 
 def read_measurements(cells: Sequence[object], column: str, decimal_mark: str = "auto") -> Floats:
     """Plain numbers, such as coordinates and depths, with NaN for anything else."""
-    numbers = read_numerals(
-        (tidy(str(cell)) for cell in cells if _is_text(cell)), f"'{column}'", decimal_mark
-    )
-    values = np.array(
-        [numbers.get(tidy(str(c)), math.nan) if _is_text(c) else _stored_number(c) for c in cells]
-    )
+    numbers = read_numerals((tidy(str(cell)) for cell in cells if _is_text(cell)), f"'{column}'", decimal_mark)
+    values = np.array([numbers.get(tidy(str(c)), math.nan) if _is_text(c) else _stored_number(c) for c in cells])
     return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 

@@ -37,7 +37,7 @@ class Batch:
         neighbours = self.domain.best_case_finder.find(self.centres, np.inf, self.block_size)
         variance = np.empty(len(neighbours))
         for part in batches_of(self.domain, neighbours, np.arange(len(variance)), self.centres, self.support):
-            variance[part.rows] = np.where(part.system.ill_conditioned, np.nan, part.system.simple.variance)
+            variance[part.rows] = np.where(part.ill_conditioned, np.nan, part.simple.variance)
         return variance
 
     @lazy
@@ -71,15 +71,27 @@ class Batch:
         return self.domain.system(self.neighbourhoods, self.lags, self.support)
 
     @lazy
+    def simple(self) -> Solution:
+        return self.system.solve()
+
+    @lazy
+    def ordinary(self) -> Solution:
+        return self.simple.summing_to_one()
+
+    @lazy
+    def ill_conditioned(self) -> Flags:
+        return self.system.ill_conditioned(self.simple)
+
+    @lazy
     def _with_trend(self) -> Solution:
-        return self.system.with_trend(self.coordinates, self.centres)
+        return self.ordinary.with_trend(self.coordinates, self.centres)
 
     def unbiased(self, estimator: Estimator) -> Solution:
         """Ordinary kriging, with the estimator's trend if it has one."""
-        return self._with_trend if estimator.trend == "linear" else self.system.ordinary
+        return self._with_trend if estimator.trend == "linear" else self.ordinary
 
     def solution(self, estimator: Estimator) -> Solution:
-        return self.system.simple if estimator.method == "simple" else self.unbiased(estimator)
+        return self.simple if estimator.method == "simple" else self.unbiased(estimator)
 
     def weights(self, estimator: Estimator) -> Floats:
         """The weight of each neighbour: (n, B)."""
@@ -98,15 +110,15 @@ class Batch:
 
     @lazy
     def same_hole(self) -> Flags:
-        """Which pairs of a set's samples share a hole: (n, n, S). An empty place stands alone."""
+        """Which pairs of a set's samples share a hole: (S, n, n). An empty place stands alone."""
         members = self.neighbourhoods.members
         alone = -1 - np.arange(len(members))[:, None]
         holes = np.where(self.neighbourhoods.filled, gather(np.asarray(self.domain.holes), members), alone)
-        return holes[:, None] == holes
+        return holes.T[:, :, None] == holes.T[:, None]
 
     @lazy
     def _first_of_hole(self) -> Integers:
-        return self.neighbourhoods.by_block(self.same_hole.argmax(axis=0))
+        return self.neighbourhoods.by_block(self.same_hole.argmax(axis=-1).T)
 
     @lazy
     def leads_hole(self) -> Flags:
@@ -134,6 +146,4 @@ def batches_of(
     neighbourhoods = Neighbourhoods.of(neighbours)
     most_sets = max(1, _MATRIX_ENTRIES_IN_A_BATCH // len(neighbourhoods.members) ** 2)
     for blocks, part in neighbourhoods.split(most_sets):
-        yield Batch(
-            domain, part, rows[blocks], gather(targets, rows[blocks]), support, search_pass, block_size
-        )
+        yield Batch(domain, part, rows[blocks], gather(targets, rows[blocks]), support, search_pass, block_size)

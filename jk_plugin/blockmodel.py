@@ -50,9 +50,7 @@ class BlockModel:
 
     @property
     def support(self) -> Support:
-        return Support(
-            self.grid.size, tuple(self.discretization or default_discretization(self.grid.dimensions))
-        )
+        return Support(self.grid.size, tuple(self.discretization or default_discretization(self.grid.dimensions)))
 
     def in_plan(self, plan: np.ndarray, numbers: Integers) -> np.ndarray:
         """The values of a (rows, columns) map at numbered blocks."""

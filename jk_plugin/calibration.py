@@ -33,9 +33,7 @@ class Calibrated:
         return self.estimate - half_width, self.estimate + half_width
 
 
-def calibrate(
-    estimate: Floats, estimation_variance: Floats, influence: Floats, surprise: Floats
-) -> Calibrated:
+def calibrate(estimate: Floats, estimation_variance: Floats, influence: Floats, surprise: Floats) -> Calibrated:
     """Scale σ²_E by (νk + 2) / (ν + 2), on ν + 2 degrees of freedom.
 
     `influence` is aᵢ = Σ f_b |w_bi|, and `surprise` is Σ f_b |w_bi| r²_bi, with r the standardised

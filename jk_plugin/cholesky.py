@@ -6,108 +6,76 @@ positive definite is flagged and given harmless numbers: one bad neighbourhood m
 
 from __future__ import annotations
 
-from typing import Union
-
 import numpy as np
 
-from .arrays import Flags, Floats, Integers, dot, gather
+from .arrays import Flags, Floats, Integers, chunks, dot
 from .lazy import lazy
 
-_LARGEST_SMALL = 36
+_LARGEST_UNSPLIT = 13
+_LARGEST_FOR_BLAS = 90  # above this, OpenBLAS starts threads for each little product, which fight with ours
 _VALUES_AT_ONCE = 400_000
 
 
-def factorise(below: Floats, diagonal: Floats, least_pivot: float) -> Factor:
-    """Factorise S matrices given by their rows below the diagonal, (n(n − 1)/2, S), and diagonal, (n, S)."""
-    kind = SmallFactor if len(diagonal) <= _LARGEST_SMALL else LargeFactor
-    return kind(below, diagonal, least_pivot)
+class Factor:
+    """The factors of S matrices, given as (S, n, n) and overwritten. Vectors are (n, S) or (n, B)."""
 
+    def __init__(self, matrices: Floats, least_pivot: float) -> None:
+        self._w, self._least_pivot = matrices, least_pivot
+        self.singular: Flags = np.zeros(len(matrices), dtype=bool)
+        self._factorise(matrices)
 
-class SmallFactor:
-    """W as (n, n, S). Every step is a loop along S, which needs no BLAS and beats it on small matrices."""
+    def _factorise(self, matrices: Floats) -> None:
+        """By halves: factorise the top left, then what it leaves unexplained of the bottom right."""
+        half = matrices.shape[-1] // 2
+        if matrices.shape[-1] <= _LARGEST_UNSPLIT:
+            matrices[...] = self._row_by_row(matrices.transpose(1, 2, 0).copy()).transpose(2, 0, 1)
+            return
+        top, bottom = matrices[:, :half, :half], matrices[:, half:, half:]
+        self._factorise(top)
+        regression = top.swapaxes(1, 2) @ (top @ matrices[:, :half, half:])
+        np.negative(regression, out=regression)
+        bottom += matrices[:, half:, :half] @ regression
+        self._factorise(bottom)
+        np.matmul(bottom, regression.swapaxes(1, 2), out=matrices[:, half:, :half])
+        matrices[:, :half, half:] = 0.0
 
-    def __init__(self, below: Floats, diagonal: Floats, least_pivot: float) -> None:
-        size, count = diagonal.shape
-        self.rows = np.zeros((size, size, count))
-        self.singular: Flags = np.zeros(count, dtype=bool)
-        for i in range(size):
-            known, start = self.rows[:i, :i], i * (i - 1) // 2
-            cholesky_row = np.einsum("jks,ks->js", known, below[start : start + i])
-            pivot = diagonal[i] - dot(cholesky_row, cholesky_row)
-            if (failed := pivot < least_pivot).any():
+    def _row_by_row(self, matrices: Floats) -> Floats:
+        """W for (n, n, S) matrices. Every step is a loop along S, which beats LAPACK at this size."""
+        for i, row in enumerate(matrices):
+            known = matrices[:i, :i]
+            cholesky_row = np.einsum("jks,ks->js", known, row[:i])
+            pivot = row[i] - dot(cholesky_row, cholesky_row)
+            if not pivot.min() >= self._least_pivot:
+                failed = ~(pivot >= self._least_pivot)
                 self.singular |= failed
                 pivot[failed], cholesky_row[:, failed] = np.inf, 0.0
-            self.rows[i, i] = scale = 1 / np.sqrt(pivot)
-            cholesky_row *= -scale
-            np.einsum("js,jks->ks", cholesky_row, known, out=self.rows[i, :i])
+            row[i], row[i + 1 :] = 1 / np.sqrt(pivot), 0.0
+            cholesky_row *= -row[i]
+            np.einsum("js,jks->ks", cholesky_row, known, out=row[:i])
+        return matrices
 
     @lazy
     def diagonal(self) -> Floats:
         """The diagonal of C⁻¹: (n, S)."""
-        return np.einsum("kis,kis->is", self.rows, self.rows)
+        return np.einsum("ski,ski->si", self._w, self._w).T.copy()
 
     def inverse(self) -> Floats:
-        """C⁻¹: (n, n, S)."""
-        return np.einsum("kis,kjs->ijs", self.rows, self.rows)
+        """C⁻¹: (S, n, n)."""
+        return self._w.swapaxes(1, 2).copy() @ self._w
 
     def solve(self, vectors: Floats, set_of: Integers | None = None) -> Floats:
-        """C⁻¹v for (n, S) vectors, or for (n, B) vectors whose matrices `set_of` names."""
-        if set_of is None:
-            return np.einsum("kis,ks->is", self.rows, np.einsum("kis,is->ks", self.rows, vectors))
-        solution = np.zeros(vectors.shape)
-        for k, row in enumerate(self.rows, start=1):
-            row = gather(row[:k], set_of)
-            row *= dot(row, vectors[:k])
-            solution[:k] += row
-        return solution
-
-
-class LargeFactor:
-    """W as (S, n, n), built from the factors of its halves by matrix products."""
-
-    def __init__(self, below: Floats, diagonal: Floats, least_pivot: float) -> None:
-        size, count = diagonal.shape
-        self.rows = np.zeros((count, size, size))
-        self.singular: Flags = np.zeros(count, dtype=bool)
-        for i in range(size):
-            self.rows[:, i, :i] = below[i * (i - 1) // 2 :][:i].T
-            self.rows[:, i, i] = diagonal[i]
-        self._factorise_in_place(self.rows, least_pivot)
-
-    def _factorise_in_place(self, matrix: Floats, least_pivot: float) -> None:
-        size = matrix.shape[-1]
-        if size <= _LARGEST_SMALL // 2:
-            by_entry = matrix.transpose(1, 2, 0)
-            small = SmallFactor(by_entry[np.tril_indices(size, -1)], matrix.diagonal(0, 1, 2).T, least_pivot)
-            by_entry[...] = small.rows
-            self.singular |= small.singular
-            return
-        half = size // 2
-        top, corner, bottom = matrix[:, :half, :half], matrix[:, half:, :half], matrix[:, half:, half:]
-        self._factorise_in_place(top, least_pivot)
-        cholesky_rows = corner @ top.swapaxes(1, 2)
-        bottom -= cholesky_rows @ cholesky_rows.swapaxes(1, 2).copy()
-        self._factorise_in_place(bottom, least_pivot)
-        corner[...] = -(bottom @ (cholesky_rows @ top))
-        matrix[:, :half, half:] = 0.0
-
-    @lazy
-    def diagonal(self) -> Floats:
-        return np.einsum("ski,ski->is", self.rows, self.rows)
-
-    def inverse(self) -> Floats:
-        return (self.rows.swapaxes(1, 2) @ self.rows).transpose(1, 2, 0)
-
-    def solve(self, vectors: Floats, set_of: Integers | None = None) -> Floats:
-        by_row = np.ascontiguousarray(vectors.T)
-        if set_of is None:
-            solution = ((by_row[:, None] @ self.rows.swapaxes(1, 2)) @ self.rows)[:, 0]
-        else:
-            solution = np.empty(by_row.shape)
+        """C⁻¹v for one vector a matrix, or for vectors whose matrices `set_of` names."""
+        size, count = vectors.shape
+        rows, solution = np.ascontiguousarray(vectors.T), np.empty((count, size))
+        if set_of is not None and count > max(4, 20_000 / size**2) * len(self._w):  # it pays to group by matrix
             order = np.argsort(set_of, kind="stable")
-            for rows, blocks in zip(self.rows, np.split(order, np.cumsum(np.bincount(set_of)))):
-                solution[blocks] = (by_row[blocks] @ rows.T) @ rows
-        return np.ascontiguousarray(solution.T)
-
-
-Factor = Union[SmallFactor, LargeFactor]
+            for w, own in zip(self._w, np.split(order, np.cumsum(np.bincount(set_of)))):
+                solution[own] = (rows[own] @ w.T) @ w
+        else:
+            for part in chunks(count, _VALUES_AT_ONCE // size**2):
+                w = self._w[part] if set_of is None else self._w.take(set_of[part], axis=0)
+                if size <= _LARGEST_FOR_BLAS:
+                    np.matmul((w @ rows[part, :, None]).swapaxes(1, 2), w, out=solution[part, None])
+                else:
+                    np.einsum("bk,bki->bi", np.einsum("bki,bi->bk", w, rows[part]), w, out=solution[part])
+        return solution.T.copy()

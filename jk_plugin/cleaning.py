@@ -21,14 +21,10 @@ _ROUNDING = 0.002  # coordinates written to three decimals can differ by this mu
 def cap_grades(samples: Samples, top_cut: float, ledger: Ledger) -> Samples:
     require_finite("TOP_CUT", top_cut)
     if top_cut <= samples.values.min() < samples.values.max():
-        raise InputError(
-            f"TOP_CUT is {top_cut:g}, which would flatten every grade. Raise it, or leave it out."
-        )
+        raise InputError(f"TOP_CUT is {top_cut:g}, which would flatten every grade. Raise it, or leave it out.")
     capped = np.minimum(samples.values, top_cut)
     before, after = samples.values.mean(), capped.mean()
-    metal = (
-        f", which removes {1 - after / before:.2%} of the metal" if samples.values.min() >= 0 < before else ""
-    )
+    metal = f", which removes {1 - after / before:.2%} of the metal" if samples.values.min() >= 0 < before else ""
     ledger.notes.append(
         f"TOP_CUT capped {counted(int((samples.values > top_cut).sum()), 'sample')} at {top_cut:g}. The mean of "
         f"the samples goes from {before:.6g} to {after:.6g}{metal}."
@@ -39,9 +35,7 @@ def cap_grades(samples: Samples, top_cut: float, ledger: Ledger) -> Samples:
 def places_of(samples: Samples) -> Integers:
     """A label that samples share if they are in one domain and no more than a rounding error apart."""
     points = samples.coordinates - samples.coordinates.min(axis=0)
-    spacing = float(points.max()) / np.sqrt(
-        len(points)
-    )  # in kilometres, three decimals are no rounding error
+    spacing = float(points.max()) / np.sqrt(len(points))  # in kilometres, three decimals are no rounding error
     tolerance = _ROUNDING if points.max() <= _ROUNDING else min(_ROUNDING, 1e-3 * spacing)
     if samples.domains is not None:
         points = np.column_stack([points, np.unique(samples.domains, return_inverse=True)[1]])
@@ -55,9 +49,7 @@ def places_of(samples: Samples) -> Integers:
     return places
 
 
-def merge_coincident(
-    samples: Samples, policy: str, ledger: Ledger, elevations: Floats | None = None
-) -> Samples:
+def merge_coincident(samples: Samples, policy: str, ledger: Ledger, elevations: Floats | None = None) -> Samples:
     """One sample a place: the mean grade, or the first. `elevations` are Z values that a 2D run is ignoring."""
     require_choice("DUPLICATES", policy, DUPLICATES)
     places = places_of(samples)
@@ -65,17 +57,13 @@ def merge_coincident(
     if len(first) == len(samples):
         return samples
     shared = first[counts > 1]
-    where = listing(
-        ("(" + ", ".join(f"{c:.10g}" for c in point) + ")" for point in samples.coordinates[shared]), 3
-    )
+    where = listing(("(" + ", ".join(f"{c:.10g}" for c in point) + ")" for point in samples.coordinates[shared]), 3)
     found = f"{counted(int(counts[counts > 1].sum()), 'coincident sample')} at {counted(len(shared), 'place')}: {where}"
     advice = ""
     if elevations is not None and (np.abs(elevations - elevations[first[places]]) > _ROUNDING).any():
         advice = " They differ in Z, so they may be samples down a hole: to work in 3D, set USE_Z or Z_FIELD."
     if policy == "stop":
-        raise InputError(
-            f"There are {found}. Set DUPLICATES to average or first, or correct the layer.{advice}"
-        )
+        raise InputError(f"There are {found}. Set DUPLICATES to average or first, or correct the layer.{advice}")
 
     merged = samples.subset(first)
     if policy == "average":  # the lowest coordinates stand for the place, whatever the order of the rows

@@ -6,14 +6,15 @@ The nugget is in none of these arrays. The kriging system adds it where it belon
 from __future__ import annotations
 
 from functools import lru_cache, reduce
+from operator import iadd
 
 import numpy as np
 
-from .arrays import Floats, chunks
+from .arrays import Floats, chunks, dot
 from .support import Support
-from .variogram import CORRELATIONS, Structure, Variogram
+from .variogram import CORRELATIONS, Structure, Variogram, spherical
 
-_VALUES_AT_ONCE = 100_000  # small enough to stay in the processor's cache
+_VALUES_AT_ONCE = 300_000  # small enough to stay in the processor's cache
 
 
 class _Term:
@@ -30,6 +31,15 @@ class _Term:
         matrix = np.linalg.qr(structure.ranges.transform(dimensions), mode="r")
         self._matrix = matrix * (np.abs(matrix) > 1e-15 * np.linalg.norm(matrix, axis=0))
 
+    def mean_correlation(self, h2: Floats, weights: Floats) -> Floats:
+        """The weighted mean down the columns of (points, lags) squared distances, which are overwritten."""
+        if self.correlation is spherical and weights[0] == weights[len(weights) // 2]:  # equal weights
+            if h2.max() > 1:
+                np.minimum(h2, 1.0, out=h2)
+            h = np.sqrt(h2)  # a polynomial's mean is that of its terms, which saves passes over the array
+            return 1 + (0.5 * dot(h, h2) - 1.5 * h.sum(axis=0)) / len(weights)
+        return np.einsum("p,pm->m", weights, self.correlation(h2))
+
     def scaled(self, axes: Floats | list[Floats]) -> list[Floats]:
         """The new coordinates of points given axis by axis, as arrays that broadcast together."""
         return [reduce(np.add, (c * axis for c, axis in zip(row, axes) if c)) for row in self._matrix]
@@ -41,19 +51,22 @@ class _Average:
     def __init__(self, terms: list[_Term], lattice: list[tuple[Floats, Floats]]) -> None:
         offsets = [axis[..., None] for axis in np.ix_(*(offsets for offsets, _ in lattice))]
         weights = reduce(np.multiply.outer, (weights for _, weights in lattice)).ravel()
-        self._size = len(weights)
-        self._terms = [(term, term.scaled(offsets), term.partial_sill * weights) for term in terms]
+        self._weights = weights
+        self._terms = [(term, term.scaled(offsets)) for term in terms]
 
     def __call__(self, lags: Floats) -> Floats:
         """The mean covariance at lags shaped (dimensions, ...)."""
         flat = lags.reshape(len(lags), -1)
         total = np.zeros(flat.shape[1])
-        for term, offsets, weights in self._terms:
+        step = max(_VALUES_AT_ONCE // len(self._weights), 64)
+        for term, offsets in self._terms:
             scaled = term.scaled(flat)
-            for part in chunks(len(total), _VALUES_AT_ONCE // self._size):
+            for part in chunks(len(total), step):
                 differences = [axis[part] - offset for axis, offset in zip(scaled, offsets)]
                 h2 = reduce(np.add, (np.square(d, out=d) for d in reversed(differences)))
-                total[part] += np.einsum("p,pm->m", weights, term.correlation(h2).reshape(self._size, -1))
+                total[part] += term.partial_sill * term.mean_correlation(
+                    h2.reshape(len(self._weights), -1), self._weights
+                )
         return total.reshape(lags.shape[1:])
 
 
@@ -71,24 +84,18 @@ class Covariances:
         self.block_variance = variogram.sill if support.is_point else within
         """C̄(V, V). A block averages the nugget away, and a point keeps it."""
 
-    def within_sets(self, coordinates: Floats) -> Floats:
-        """The covariances among (dimensions, n, S) samples: the rows below the diagonal, (n(n − 1)/2, S)."""
-        first, second = _pairs(coordinates.shape[1])
-        total = np.zeros((len(first), coordinates.shape[2]))
+    def among(self, points: Floats) -> Floats:
+        """The covariance of each pair of (dimensions, ..., n) points: (..., n, n)."""
+        total = np.zeros((*points.shape[1:], points.shape[-1]))
         for term in self._terms:
-            scaled = term.scaled(coordinates - coordinates[:, :1])
-            for part in chunks(len(total), _VALUES_AT_ONCE // total.shape[1]):
-                differences = [axis[first[part]] - axis[second[part]] for axis in scaled]
-                h2 = reduce(np.add, (np.square(d, out=d) for d in differences))
-                total[part] += term.partial_sill * term.correlation(h2)
+            scaled = term.scaled(points - points[..., :1])
+            differences = (axis[..., None] - axis[..., None, :] for axis in scaled)
+            covariance = term.correlation(reduce(iadd, (np.square(d, out=d) for d in differences)))
+            covariance *= term.partial_sill
+            total += covariance
         return total
 
 
 @lru_cache(maxsize=64)
 def covariances_of(variogram: Variogram, support: Support) -> Covariances:
     return Covariances(variogram, support)
-
-
-@lru_cache(maxsize=4)
-def _pairs(count: int) -> tuple[np.ndarray, ...]:
-    return np.tril_indices(count, -1)

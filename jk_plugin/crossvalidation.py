@@ -59,9 +59,7 @@ class CrossValidation:
     def coverage(self, method: str, low: str = "ci_low", high: str = "ci_high") -> float:
         result, true = self.results[method], self.targets.values
         known = self.common & np.isfinite(result[low])
-        return (
-            float(((result[low] <= true) & (true <= result[high]))[known].mean()) if known.any() else np.nan
-        )
+        return float(((result[low] <= true) & (true <= result[high]))[known].mean()) if known.any() else np.nan
 
     def score(self, method: str, cutoff: float) -> Score:
         true, estimate = self.targets.values[self.common], self.results[method]["estimate"][self.common]
@@ -108,9 +106,7 @@ def cross_validate(
 
 
 def _variant(estimator: Estimator, method: str) -> Estimator:
-    return replace(
-        estimator, method=method, trend="none" if method in ("simple", *WITHOUT_SD) else estimator.trend
-    )
+    return replace(estimator, method=method, trend="none" if method in ("simple", *WITHOUT_SD) else estimator.trend)
 
 
 def _validate_tile(

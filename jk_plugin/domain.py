@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Floats, Integers, gather
+from .arrays import Floats, Integers
 from .cholesky import Factor
 from .covariance import covariances_of
 from .kriging import System, factorise_sets
@@ -26,9 +26,7 @@ class Domain:
     `index` says where each stands in the original samples. `coordinates` is (dimensions, N).
     """
 
-    def __init__(
-        self, name: str, samples: Samples, index: Integers, variogram: Variogram, search: Search
-    ) -> None:
+    def __init__(self, name: str, samples: Samples, index: Integers, variogram: Variogram, search: Search) -> None:
         self.name = name
         self.index = index[np.lexsort(samples.coordinates[index].T[::-1])]
         self.samples = samples.subset(self.index)
@@ -57,7 +55,7 @@ class Domain:
         if members.shape[1] == 1 and remembered is not None and remembered[0] == members.tobytes():
             factor = remembered[1]
         else:
-            factor = factorise_sets(covariances, gather(self.coordinates, members), neighbourhoods)
+            factor = factorise_sets(covariances, self.coordinates, neighbourhoods)
             if members.shape[1] == 1:
                 self._last_lone_set = members.tobytes(), factor
         return System(covariances, neighbourhoods, factor, lags, self.rounding)

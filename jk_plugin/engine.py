@@ -24,7 +24,8 @@ from .variogram import Variogram
 
 Setting = TypeVar("Setting")
 
-_NEIGHBOURS_IN_A_TILE = 170_000
+_NEIGHBOURS_IN_A_TILE = 200_000
+_LARGEST_TILE = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +65,7 @@ class Kriging:
             search = _for_domain(self.search, name, "search")
             if search.max_per_hole and self.samples.holes is None:
                 raise InputError("MAX_PER_HOLE is set, but the samples have no holes. Give HOLE_FIELD.")
-            domains[name] = Domain(
-                name, self.samples, index, _for_domain(self.variogram, name, "variogram"), search
-            )
+            domains[name] = Domain(name, self.samples, index, _for_domain(self.variogram, name, "variogram"), search)
         return domains
 
     def with_search(self, search: Search | Mapping[str, Search]) -> Kriging:
@@ -98,8 +97,7 @@ class Kriging:
         """The mean that simple kriging uses in each domain."""
         given = self.estimator.mean
         return {
-            name: decluster_by_cells(d.samples).mean if given is None else given
-            for name, d in self.domains.items()
+            name: decluster_by_cells(d.samples).mean if given is None else given for name, d in self.domains.items()
         }
 
     @lazy
@@ -111,7 +109,7 @@ class Kriging:
     @property
     def tile_size(self) -> int:
         """How many targets make a tile that is quick to finish and light on memory."""
-        return max(64, min(8192, _NEIGHBOURS_IN_A_TILE // max(d.finder.most for d in self.domains.values())))
+        return max(64, min(_LARGEST_TILE, _NEIGHBOURS_IN_A_TILE // max(d.finder.most for d in self.domains.values())))
 
     def domain_of_nearest(self, points: Floats) -> Integers:
         """For (B, dimensions) points, the position in `domains` of the nearest sample's domain."""
@@ -145,9 +143,7 @@ class Kriging:
                 if not len(rows):
                     break
                 banned = None if exclusion is None else (exclusion[0][domain.index], exclusion[1][rows])
-                found = domain.finder.find(
-                    gather(targets, rows), 2.0 ** (search_pass - 1), block_size, banned
-                )
+                found = domain.finder.find(gather(targets, rows), 2.0 ** (search_pass - 1), block_size, banned)
                 enough = self._has_enough(domain, found, is_last=search_pass == domain.search.passes)
                 found = found if enough.all() else found[enough]
                 yield from batches_of(domain, found, rows[enough], targets, support, search_pass, block_size)

@@ -70,7 +70,7 @@ class Estimates(Verdict):
     def ordinary(self) -> Floats:
         solution = self.batch.unbiased(self.estimator)
         estimate = self._weighted_mean(solution.weights, *self._grades)
-        return np.where(self.batch.system.ill_conditioned | solution.singular, np.nan, estimate)
+        return np.where(self.batch.ill_conditioned | solution.singular, np.nan, estimate)
 
     @lazy
     def jackknife(self) -> Jackknife:
@@ -113,7 +113,7 @@ class Estimates(Verdict):
             status[~np.isfinite(self.unclamped)] = Status.SINGULAR_DELETION
         if self.estimator.has_sd:
             status[self.batch.solution(self.estimator).singular] = Status.SINGULAR_TREND
-            status[self.batch.system.ill_conditioned] = Status.ILL_CONDITIONED
+            status[self.batch.ill_conditioned] = Status.ILL_CONDITIONED
         return status
 
     @lazy

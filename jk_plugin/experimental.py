@@ -135,9 +135,7 @@ def tabulate(
     for direction, total in zip(directions, sums):
         kept, variance = 1 + np.flatnonzero(total.pairs[1:-1]), float(pairs.samples.values.var())
         gamma = {name: total.gamma(name, variance, direction is not None)[kept] for name in STATISTICS}
-        results.append(
-            Experimental(direction, kept, total.distance[kept], total.pairs[kept], gamma, pairs.used)
-        )
+        results.append(Experimental(direction, kept, total.distance[kept], total.pairs[kept], gamma, pairs.used))
     return results
 
 
@@ -156,9 +154,7 @@ def experimental_variograms(
     return tabulate(pairs, lags.edges, directions, monitor)
 
 
-def variogram_map(
-    samples: Samples, lags: Lags, statistic: str = "classical", monitor: Monitor = SILENT
-) -> Floats:
+def variogram_map(samples: Samples, lags: Lags, statistic: str = "classical", monitor: Monitor = SILENT) -> Floats:
     """γ in square cells of one lag about zero, north row first, and NaN where there are under five pairs.
 
     In 3D it takes the pairs within 15° of horizontal.

@@ -55,9 +55,7 @@ def fit_variogram(
     """
     require_choice("STATISTIC", statistic, ("auto", *STATISTICS))
     if len(samples) and np.ptp(samples.values) == 0:
-        return Fit(
-            Variogram(1.0), ("All grades are equal, so there is no variogram. A nugget of 1 stands in.",)
-        )
+        return Fit(Variogram(1.0), ("All grades are equal, so there is no variogram. A nugget of 1 stands in.",))
     if len(samples) < FEWEST_SAMPLES:
         raise InputError(
             f"A variogram cannot be fitted to {len(samples)} samples; it takes at least {FEWEST_SAMPLES}. Add "
@@ -87,9 +85,7 @@ def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> t
 
     def criterion(candidate: tuple[Variogram, str]) -> float:
         model, statistic = candidate
-        return grades.deviance(model, identity) + charge * (
-            2 * len(model.structures) + statistics.index(statistic)
-        )
+        return grades.deviance(model, identity) + charge * (2 * len(model.structures) + statistics.index(statistic))
 
     def is_better_than_noise(model: Variogram) -> bool:
         """Asked of normal scores, since a few extreme grades can hide a structure or fake one."""
@@ -113,9 +109,7 @@ def _warnings(model: Variogram, curve: Curve, count: int) -> tuple[str, ...]:
             "There may be a trend or mixed domains: consider TREND=linear or a DOMAIN_FIELD."
         )
     if count < 50:
-        warnings.append(
-            f"A variogram from {count} samples is a rough one. Check it, or give a model that you know."
-        )
+        warnings.append(f"A variogram from {count} samples is a rough one. Check it, or give a model that you know.")
     return tuple(warnings)
 
 

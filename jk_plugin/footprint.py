@@ -29,9 +29,7 @@ class Footprint:
             cones = [np.insert(directions * np.cos(dip), 2, np.sin(dip), axis=1) for dip in dips]
             directions = np.vstack([*cones, [0, 0, 1], [0, 0, -1]])
         directions = directions / (np.ptp(coordinates, axis=0) + 2 * margins)  # as fine on a thin sheet
-        extremes = [
-            (coordinates[part] @ directions.T).max(axis=0) for part in chunks(len(coordinates), 20_000)
-        ]
+        extremes = [(coordinates[part] @ directions.T).max(axis=0) for part in chunks(len(coordinates), 20_000)]
         return cls(directions, np.max(extremes, axis=0) + np.linalg.norm(directions * margins, axis=1))
 
     def contains(self, points: Floats) -> Flags:

@@ -75,6 +75,4 @@ def student_t(confidence: float, dof: Floats | Integers) -> Floats:
 
 def require_confidence(confidence: float) -> None:
     if not 1 < confidence < 100:
-        raise InputError(
-            f"CONFIDENCE is {confidence:g}. Give a percentage above 1 and below 100, such as 95."
-        )
+        raise InputError(f"CONFIDENCE is {confidence:g}. Give a percentage above 1 and below 100, such as 95.")

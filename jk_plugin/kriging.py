@@ -11,11 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Flags, Floats, dot, ratio
-from .cholesky import Factor, factorise
+from .arrays import Flags, Floats, chunks, dot, gather, ratio
+from .cholesky import Factor
 from .covariance import Covariances
 from .lazy import lazy
 from .search import Neighbourhoods
+
+_VALUES_AT_ONCE = 200_000
 
 # Limits of trust, as multiples of the sill. A sample's own variance is the part that its fellow neighbours
 # do not predict.
@@ -27,15 +29,28 @@ _WILDEST_VARIANCE = 100.0  # above this, the samples do not pin the trend down
 
 
 def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods: Neighbourhoods) -> Factor:
-    """Factorise the covariance matrix of each set of (dimensions, n, S) samples, nugget on the diagonal.
+    """Factorise the covariance matrix of each set of the (dimensions, N) samples, nugget on the diagonal.
 
     An empty place is a sample that correlates with nothing, so that its weight comes out as 0.
     """
-    sill, filled = covariances.variogram.sill, neighbourhoods.filled
-    below = covariances.within_sets(coordinates)
+    members, sill = np.ascontiguousarray(neighbourhoods.members.T), covariances.variogram.sill
+    count, size = members.shape
+    place = np.zeros(coordinates.shape[1], dtype=np.int32)
+    place[members] = 1
+    used = np.flatnonzero(place)
+    place[used] = np.arange(len(used))
+    matrices = np.empty((count, size, size))
+    if len(used) ** 2 < matrices.size / 2:  # the sets overlap so much that one table of pairs serves them all
+        table, local = covariances.among(coordinates[:, used]).ravel(), place[members].astype(np.int64)
+        for part in chunks(count, _VALUES_AT_ONCE // size**2):
+            table.take(local[part, :, None] * len(used) + local[part, None], out=matrices[part], mode="wrap")
+    else:
+        for part in chunks(count, _VALUES_AT_ONCE // size**2):
+            matrices[part] = covariances.among(gather(coordinates, members[part]))
     if neighbourhoods.is_ragged:
-        below *= np.repeat(filled, np.arange(len(filled)), axis=0)
-    return factorise(below, np.full(filled.shape, sill), _SINGULAR * sill)
+        matrices *= (members >= 0)[:, :, None] & (members >= 0)[:, None]
+    matrices.reshape(count, -1)[:, :: size + 1] = sill
+    return Factor(matrices, _SINGULAR * sill)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,43 +79,24 @@ class System:
             covariance *= self.neighbourhoods.by_block(self.neighbourhoods.filled)
         return covariance
 
-    @lazy
-    def simple(self) -> Solution:
+    def solve(self) -> Solution:
+        """Simple kriging."""
         weights = self.factor.solve(self.to_block, self.neighbourhoods.set_of)
         variance = self.covariances.block_variance - dot(weights, self.to_block)
         return Solution(self, weights, variance, (), np.zeros(len(variance), dtype=bool))
 
-    @lazy
-    def ordinary(self) -> Solution:
-        """The weights sum to one."""
-        return self.simple.constrained(self.neighbourhoods.filled.astype(float), 1.0)
-
-    def with_trend(self, coordinates: Floats, centres: Floats) -> Solution:
-        """The weights also reproduce each coordinate of the (dimensions, B) centres."""
-        local = self.neighbourhoods.blanked(coordinates - coordinates[:, :1])
-        scale = ratio(1.0, np.abs(local).max(axis=(0, 1)), otherwise=1.0)
-        targets = (centres - self.neighbourhoods.by_block(coordinates[:, 0])) * self.neighbourhoods.by_block(
-            scale
-        )
-        solution = self.ordinary
-        for drift, target in zip(local * scale, targets):
-            solution = solution.constrained(drift, target)
-        return solution
-
-    @lazy
-    def ill_conditioned(self) -> Flags:
+    def ill_conditioned(self, simple: Solution) -> Flags:
         """The blocks whose weights cannot be trusted: (B,). A nugget of 1% of the sill rules them out.
 
         A Gaussian model takes the differences between close samples for exact slopes and curvatures, and
         extends them. That shows as large weights of opposite sign long before the matrix is singular.
         """
-        variogram, by_block = self.covariances.variogram, self.neighbourhoods.by_block
-        flagged = self.factor.singular
+        variogram, flagged = self.covariances.variogram, self.factor.singular
         if variogram.nugget < _LEAST_OWN_VARIANCE * self.sill:
             flagged = flagged | (self.factor.diagonal.max(axis=0) * self.sill > 1 / _LEAST_OWN_VARIANCE)
-        flagged = by_block(flagged)
+        flagged = self.neighbourhoods.by_block(flagged)
         if sum(s.partial_sill for s in variogram.structures if s.model == "gaussian") > _TOO_SMOOTH * self.sill:
-            for solution in (self.simple, self.ordinary):
+            for solution in (simple, simple.summing_to_one()):
                 flagged |= np.minimum(solution.weights, 0).sum(axis=0) < _WILDEST_NEGATIVE_WEIGHT
         return flagged
 
@@ -121,6 +117,21 @@ class Solution:
         """The kriging variance: (B,). At a sample, rounding may leave a hair either side of 0."""
         return np.where(self.raw_variance > 1e-14 * self.system.sill, self.raw_variance, 0.0)
 
+    def summing_to_one(self) -> Solution:
+        """From simple to ordinary kriging."""
+        return self.constrained(self.system.neighbourhoods.filled.astype(float), 1.0)
+
+    def with_trend(self, coordinates: Floats, centres: Floats) -> Solution:
+        """From ordinary to trend kriging: the weights must reproduce each coordinate of the block's centre."""
+        neighbourhoods = self.system.neighbourhoods
+        local = neighbourhoods.blanked(coordinates - coordinates[:, :1])
+        scale = ratio(1.0, np.abs(local).max(axis=(0, 1)), otherwise=1.0)
+        targets = (centres - neighbourhoods.by_block(coordinates[:, 0])) * neighbourhoods.by_block(scale)
+        solution = self
+        for drift, target in zip(local * scale, targets):
+            solution = solution.constrained(drift, target)
+        return solution
+
     def constrained(self, drift: Floats, target: Floats | float) -> Solution:
         """The best weights that also satisfy Σ wᵢ·driftᵢ = target. `drift` is (n, S), of order 1."""
         by_block, sill = self.system.neighbourhoods.by_block, self.system.sill
@@ -130,7 +141,9 @@ class Solution:
         scale = 1 / np.sqrt(np.where(stuck, np.inf, freedom))
         direction *= scale
         shortfall = (target - dot(by_block(drift), self.weights)) * by_block(scale)
-        weights = by_block(direction) * shortfall + self.weights
+        weights = by_block(direction)
+        weights *= shortfall
+        weights += self.weights
         variance = self.raw_variance + shortfall**2
         singular = self.singular | by_block(stuck) | (variance > _WILDEST_VARIANCE * sill)
         return Solution(self.system, weights, variance, (*self.directions, direction), singular)
@@ -156,13 +169,12 @@ class Solution:
         return self._deletions(alpha / self.precision)
 
     def group_deletions(self, alpha: Floats, same_group: Flags) -> Floats:
-        """Each sample's term of d_G = w_Gᵀ (A_GG)⁻¹ α_G: (n, B). `same_group` is (n, n, S)."""
+        """Each sample's term of d_G = w_Gᵀ (A_GG)⁻¹ α_G: (n, B). `same_group` is (S, n, n)."""
         inverse = self.system.factor.inverse()
         for direction in self.directions:
-            inverse -= direction[:, None] * direction
+            inverse -= direction.T[:, :, None] * direction.T[:, None]
         inverse *= same_group
-        below, diagonal = inverse[np.tril_indices(len(inverse), -1)], inverse.diagonal().T
-        groups = factorise(below, diagonal, _SINGULAR / self.system.sill)
+        groups = Factor(inverse, _SINGULAR / self.system.sill)
         return self._deletions(np.where(groups.singular, np.nan, groups.solve(alpha)), groups)
 
     def _deletions(self, residuals: Floats, groups: Factor | None = None) -> Floats:

@@ -72,9 +72,7 @@ class Curve:
             return None
         if "gaussian" in models:
             nugget += _LEAST_GAUSSIAN_NUGGET * sills[0]
-        structures = [
-            Structure(m, s, Ellipsoid.sphere(math.exp(r))) for m, s, r in zip(models, sills, log_ranges)
-        ]
+        structures = [Structure(m, s, Ellipsoid.sphere(math.exp(r))) for m, s, r in zip(models, sills, log_ranges)]
         return Variogram(nugget, tuple(sorted(structures, key=lambda structure: structure.ranges.major)))
 
     def _shapes(self, models: tuple[str, ...], log_ranges: Floats) -> Floats:

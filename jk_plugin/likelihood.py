@@ -47,16 +47,20 @@ class Likelihood:
         target, member = np.concatenate(targets), np.concatenate(members)
         target, member = target[member[:, 0] >= 0], member[member[:, 0] >= 0].T.copy()
         self.count = len(target)
-        self._neighbourhoods = Neighbourhoods(member, np.arange(self.count))
-        self._lags = gather(points.T, member) - points.T[:, None, target]
+        used = np.union1d(target, member[member >= 0])
+        self._points, self._targets = points[used].T, np.searchsorted(used, target)
+        self._neighbourhoods = Neighbourhoods(
+            np.where(member < 0, -1, np.searchsorted(used, member)), np.arange(self.count)
+        )
         self._differences = self._neighbourhoods.blanked(values[member] - values[target])
 
     def errors(self, variogram: Variogram, transform: Floats) -> tuple[Floats, Floats]:
         """Each target's kriging error and variance, once `transform` has been applied to the coordinates."""
-        lags = np.einsum("aw,wnb->anb", transform, self._lags)
+        points = np.einsum("aw,wm->am", transform, self._points)
+        lags = gather(points, self._neighbourhoods.members) - points[:, None, self._targets]
         covariances = Covariances(variogram, Support.point(len(lags)))
-        factor = factorise_sets(covariances, lags, self._neighbourhoods)
-        solution = System(covariances, self._neighbourhoods, factor, lags, rounding=-1.0).ordinary
+        factor = factorise_sets(covariances, points, self._neighbourhoods)
+        solution = System(covariances, self._neighbourhoods, factor, lags, rounding=-1.0).solve().summing_to_one()
         return dot(solution.weights, self._differences), np.maximum(solution.variance, 1e-12 * variogram.sill)
 
     def deviance(self, variogram: Variogram, transform: Floats) -> float:

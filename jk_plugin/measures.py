@@ -17,7 +17,7 @@ from .estimates import Estimates
 def kriging_variance(blocks: Estimates) -> Floats:
     """σ²_K."""
     solution = blocks.batch.solution(blocks.estimator)
-    return np.where(blocks.batch.system.ill_conditioned | solution.singular, np.nan, solution.variance)
+    return np.where(blocks.batch.ill_conditioned | solution.singular, np.nan, solution.variance)
 
 
 def slope_of_regression(blocks: Estimates) -> Floats:
@@ -41,7 +41,7 @@ def statistical_efficiency(blocks: Estimates) -> Floats:
 
 def weight_of_mean(blocks: Estimates) -> Floats:
     """1 − Σ of the simple kriging weights: how much of the estimate the neighbours leave open."""
-    return 1 - blocks.batch.system.simple.weights.sum(axis=0)
+    return 1 - blocks.batch.simple.weights.sum(axis=0)
 
 
 def negative_weights(blocks: Estimates) -> Floats:

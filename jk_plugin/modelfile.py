@@ -54,19 +54,14 @@ class ModelFile:
             **(_entries(self.variogram) if self.variogram else {}),
             "domains": {name: _entries(variogram) for name, variogram in self.domains.items()} or None,
         }
-        return (
-            json.dumps({k: v for k, v in entries.items() if v is not None}, indent=2, ensure_ascii=False)
-            + "\n"
-        )
+        return json.dumps({k: v for k, v in entries.items() if v is not None}, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod
     def read(cls, path: str | Path) -> ModelFile:
         try:
             return cls.from_json(Path(path).read_bytes())
         except OSError as error:
-            raise InputError(
-                f"The model file {path} cannot be read: {error.strerror}. Check the path."
-            ) from error
+            raise InputError(f"The model file {path} cannot be read: {error.strerror}. Check the path.") from error
         except InputError as error:
             raise InputError(f"In the model file {path}: {error}") from error
 
@@ -164,6 +159,4 @@ def _structure(entries: Any, where: str) -> Structure:
     for key in _RANGE_KEYS:  # a range left out equals the one before it
         radii.append(_number(entries, key, where, radii[-1] if radii else None))
     angles = [_number(entries, key, where, 0.0) for key in _ANGLE_KEYS]
-    return Structure(
-        model.strip().lower(), _number(entries, "partial_sill", where), Ellipsoid(*radii, *angles)
-    )
+    return Structure(model.strip().lower(), _number(entries, "partial_sill", where), Ellipsoid(*radii, *angles))

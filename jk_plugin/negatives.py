@@ -31,9 +31,7 @@ def treat_negatives(grades: Floats, column: str, policy: str, ledger: Ledger) ->
             "or 'keep' if they are real."
         )
     if policy in ("check", "keep"):
-        ledger.notes.append(
-            f"'{column}': {counted(int(negative.sum()), 'negative value')} kept as real values."
-        )
+        ledger.notes.append(f"'{column}': {counted(int(negative.sum()), 'negative value')} kept as real values.")
         return grades
     skipped = negative if policy == "missing" else _is_missing_code(grades) | (-grades > np.nanmax(grades))
     halved = negative & ~skipped
@@ -41,9 +39,7 @@ def treat_negatives(grades: Floats, column: str, policy: str, ledger: Ledger) ->
     if skipped.any():
         ledger.notes.append(f"'{column}': {described(skipped)} skipped as missing.")
     if halved.any():
-        ledger.notes.append(
-            f"'{column}': {described(halved)} read as detection limits, and set to half the limit."
-        )
+        ledger.notes.append(f"'{column}': {described(halved)} read as detection limits, and set to half the limit.")
     return np.where(skipped, np.nan, np.where(halved, -grades / 2, grades))
 
 
@@ -58,9 +54,7 @@ def looks_signed(values: Floats) -> bool:
     real = distinct[~is_code]
     if not (negative & ~is_code).any():
         return False
-    if (distinct[is_code] < real[0] - np.ptp(real) / 2).any() or (
-        counts[is_code] > 3 * counts[~is_code].max()
-    ).any():
+    if (distinct[is_code] < real[0] - np.ptp(real) / 2).any() or (counts[is_code] > 3 * counts[~is_code].max()).any():
         return False
     share, kinds = counts[negative].sum() / len(values), int(negative.sum())
     if share == 1 or (share >= 0.3 and kinds >= 20):

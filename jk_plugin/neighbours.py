@@ -11,12 +11,25 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from . import shortlist
-from .arrays import Flags, Floats, Integers, chunks, gather
+from .arrays import Floats, Integers, chunks, gather
+from .errors import InputError
 from .patches import PatchPlan, form_patches, plan_patches
-from .ranking import TOLERANCE, distance_of, keys_of, last_key_within, limit_each_label
+from .ranking import (
+    MOST_SAMPLES,
+    TOLERANCE,
+    along_rows,
+    distance_of,
+    first_of_each_label,
+    grouped_by_label,
+    index_of,
+    keys_of,
+    last_key_within,
+    sector_of,
+)
 from .search import Search
 
 _DISTANCES_AT_ONCE = 400_000
+_ON_A_PLANE = 1e-11  # of a radius
 _FAR = 1e100  # where the missing candidates of a short list stand
 
 Exclusion = tuple[Integers, Integers]
@@ -31,6 +44,10 @@ class NeighbourFinder:
 
     def __init__(self, coordinates: Floats, search: Search, holes: Integers | None = None) -> None:
         dimensions, self._count = coordinates.shape
+        if self._count > MOST_SAMPLES:
+            raise InputError(
+                f"There are {self._count:,} samples, and the limit is {MOST_SAMPLES:,}. Composite or split them."
+            )
         self._search = search
         self._transform = search.ellipsoid.transform(dimensions)
         self._origin = coordinates[:, :1]
@@ -42,7 +59,7 @@ class NeighbourFinder:
             self.most = min(self.most, search.max_per_sector * 2**dimensions)
         if holes is not None and search.max_per_hole:
             self.most = min(self.most, int(np.minimum(np.bincount(holes), search.max_per_hole).sum()))
-            self._holes = np.append(holes, holes.max() + 1).astype(np.min_scalar_type(holes.max() + 1))
+            self._holes = np.append(holes, holes.max() + 1).astype(np.int32)
 
     def find(
         self,
@@ -62,16 +79,20 @@ class NeighbourFinder:
             plan = self._plan(scaled, block_size, reach)
             pending, candidates = form_patches(targets, block_size, plan.sides), plan.candidates
 
-        neighbours = np.empty((targets.shape[1], self.most), dtype=np.int64)
+        neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)
         while len(pending):
-            candidates = min(candidates, self._count + 1)
+            candidates = min(max(candidates, self.most + 1), self._count + 1)
             settled = np.empty(len(pending), dtype=bool)
             for part in chunks(len(pending), _DISTANCES_AT_ONCE // (candidates * pending.shape[1])):
                 patches = pending[part]
                 banned = None if exclusion is None else (exclusion[0], exclusion[1][patches])
                 blocks = gather(scaled, patches)
                 listed, horizon = self._shortlist(blocks, gather(targets, patches), candidates, reach, banned)
-                neighbours[patches], farthest = self._choose(blocks, listed, reach)
+                farthest = np.empty(patches.shape)
+                lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
+                for alike in np.array_split(np.argsort(lengths), 1 + patches.size // 3000):  # less padding
+                    found = self._choose(blocks[:, alike], listed[alike, : lengths[alike[-1]]], reach)
+                    neighbours[patches[alike]], farthest[alike] = found
                 settled[part] = ((farthest * (1 + TOLERANCE) < horizon) | np.isinf(horizon)).all(axis=1)
             pending, candidates = pending[~settled], 2 * candidates
         return neighbours
@@ -84,7 +105,7 @@ class NeighbourFinder:
         limited = self._search.max_per_hole or self._search.max_per_sector
         wanted = min(self.most * (4 if limited else 1), self._count)
         probes = scaled[:, :: max(1, scaled.shape[1] // 7)].T
-        radius = min(float(np.median(self._tree.query(probes, [wanted])[0])), reach)
+        radius = min(float(self._tree.query(probes, [wanted])[0].mean()), reach)
         steps = np.linalg.norm(self._transform, axis=0) * block_size
         return plan_patches(steps, max(radius, 1e-12), wanted)
 
@@ -93,7 +114,7 @@ class NeighbourFinder:
     ) -> tuple[Integers, Floats]:
         """The candidates of (dimensions, patches, blocks) centres, and how far each block has seen.
 
-        Candidates are (patches, K) rising indices, with N for none.
+        Candidates are (patches, K) indices, nearest to the patch first, with N for none.
         """
         search = self._search
         low, high = blocks.min(axis=-1, keepdims=True), blocks.max(axis=-1, keepdims=True)
@@ -111,7 +132,7 @@ class NeighbourFinder:
             lags = gather(self._points, candidates) - centres
             half_patch = np.ptp(unscaled, axis=-1, keepdims=True) / 2
             sway = 2 * half_patch * np.einsum("aw,apk->wpk", self._transform, lags)
-            possible, sure = shortlist.by_hole(distances, self._holes[candidates], sway, search.max_per_hole)
+            possible, sure = shortlist.by_hole(distances, gather(self._holes, candidates), sway, search.max_per_hole)
             keep = keep & possible
         elif search.max_per_sector:
             lags = gather(self._points, candidates) - centres
@@ -121,24 +142,31 @@ class NeighbourFinder:
         limits = bool(search.max_per_hole) + bool(search.max_per_sector)
         if limits == 0 or (limits == 1 and banned is None):
             keep = keep & shortlist.within_reach_of_first(distances, sure, self.most, diameter)
-        width = max(int(keep.sum(axis=1).max()), 1)
-        return np.sort(np.where(keep, candidates, self._count), axis=1)[:, :width], horizon
+        kept_first = grouped_by_label(~keep)[1][:, : max(int(keep.sum(axis=1).max()), self.most)]
+        return along_rows(np.where(keep, candidates, self._count), kept_first), horizon
 
     def _choose(self, blocks: Floats, candidates: Integers, reach: float) -> tuple[Integers, Floats]:
         """Each block's neighbours, (patches, blocks, n), and the distance within which others would count."""
         search = self._search
         lags = gather(self._points, candidates)[:, :, None, :] - blocks[..., None]
-        keys = keys_of(np.einsum("apbk,apbk->pbk", lags, lags))
-        if search.max_per_hole:
-            holes = np.repeat(self._holes[candidates][:, None], blocks.shape[-1], axis=1)
-            limit_each_label(keys, holes, search.max_per_hole)
+        keys = keys_of(np.einsum("apbk,apbk->pbk", lags, lags), candidates[:, None])
         if search.max_per_sector:
-            limit_each_label(keys, _sectors(lags), search.max_per_sector)
+            keys |= _sectors(lags)
+        if search.max_per_hole or search.max_per_sector:
+            keys.sort(axis=-1)
+        else:
+            keys.partition(self.most - 1, axis=-1)
+        if search.max_per_hole:
+            count = keys.shape[-1] if search.max_per_sector else self.most
+            keys = first_of_each_label(keys, self._holes[index_of(keys)], search.max_per_hole, count)
+        if search.max_per_sector:
+            keys = first_of_each_label(keys, sector_of(keys), search.max_per_sector, self.most)
 
-        last = np.full(keys.shape[:-1], last_key_within(min(reach, _FAR / 2)))
-        if keys.shape[-1] >= self.most:
-            np.minimum(last, np.partition(keys, self.most - 1, axis=-1)[..., self.most - 1], out=last)
-        return _packed(candidates, keys <= last[..., None], self.most), distance_of(last)
+        keys, last = keys[..., : self.most], last_key_within(min(reach, _FAR / 2))
+        neighbours = index_of(keys)
+        neighbours[keys > last] = -1
+        neighbours.view(np.uint32).sort(axis=-1)  # unsigned, so that −1 goes last
+        return neighbours, distance_of(np.minimum(keys[..., -1], last))
 
 
 def _sectors(lags: Floats) -> Integers:
@@ -146,16 +174,5 @@ def _sectors(lags: Floats) -> Integers:
     sectors = np.zeros(lags.shape[1:], dtype=np.uint8)
     for axis in lags:
         sectors += sectors
-        sectors += axis > -TOLERANCE / 10
+        sectors += axis > -_ON_A_PLANE
     return sectors
-
-
-def _packed(candidates: Integers, chosen: Flags, width: int) -> Integers:
-    """The chosen of (patches, K) candidates for each of (patches, blocks, K), moved left and padded with −1."""
-    picked = np.repeat(candidates[:, None], chosen.shape[1], axis=1).ravel().take(np.flatnonzero(chosen))
-    shape = (*chosen.shape[:-1], width)
-    if len(picked) == np.prod(shape):
-        return picked.reshape(shape)
-    table = np.full(shape, -1)
-    table[np.arange(width) < chosen.sum(axis=-1, keepdims=True)] = picked
-    return table

@@ -34,9 +34,7 @@ def anisotropy_in_words(variogram: Variogram, dimensions: int) -> str:
         return "With no spatial correlation, there is no direction of continuity."
     shape = variogram.anisotropy
     if math.isclose(shape.major, shape.minor):
-        words = "Grades are equally continuous in every direction" + (
-            " of the main plane" if dimensions == 3 else ""
-        )
+        words = "Grades are equally continuous in every direction" + (" of the main plane" if dimensions == 3 else "")
     else:
         azimuth = shape.azimuth if shape.major > shape.minor else (shape.azimuth + 90) % 360
         ratio = max(shape.radii[:2]) / min(shape.radii[:2])

@@ -10,17 +10,13 @@ from .errors import InputError, require_choice
 
 DECIMAL_MARKS = ("auto", "point", "comma")
 
-_LOOKALIKES = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
-)
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _NUMERALS = {
     ".": re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ ',])\d{{3}}(?:\1\d{{3}})*)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII
     ),
-    ",": re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ '.])\d{{3}}(?:\1\d{{3}})*)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII
-    ),
+    ",": re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ '.])\d{{3}}(?:\1\d{{3}})*)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII),
 }
 _OTHER = {".": ",", ",": "."}
 
@@ -67,9 +63,7 @@ def read_numerals(texts: Iterable[str], column: str, decimal_mark: str = "auto")
             decimal = "." if decimal_mark == "point" else ","
         elif (mark in decimals) != (mark in thousands):
             decimal = mark if mark in decimals else _OTHER[mark]
-        elif mark not in thousands and (
-            thousands or (mark == "." and "," not in decimals and not doubtful[","])
-        ):
+        elif mark not in thousands and (thousands or (mark == "." and "," not in decimals and not doubtful[","])):
             decimal = mark  # thousands are marked some other way, or this is the usual point with no rival
         else:
             raise InputError(

@@ -31,22 +31,14 @@ class Pairs:
     used: int
 
     @classmethod
-    def within(
-        cls, samples: Samples, distance: float, same_hole: bool = False, most: int = MOST_PAIRS
-    ) -> Pairs:
+    def within(cls, samples: Samples, distance: float, same_hole: bool = False, most: int = MOST_PAIRS) -> Pairs:
         points = samples.coordinates - samples.coordinates[0]
-        if (
-            same_hole and samples.holes is not None
-        ):  # one more coordinate puts the holes out of each other's reach
-            points = np.column_stack(
-                [points, 3 * distance * np.unique(samples.holes, return_inverse=True)[1]]
-            )
+        if same_hole and samples.holes is not None:  # one more coordinate puts the holes out of each other's reach
+            points = np.column_stack([points, 3 * distance * np.unique(samples.holes, return_inverse=True)[1]])
         distance *= 1 + 1e-9
         tree, used = cKDTree(points, balanced_tree=False), len(points)
         if used * (used - 1) // 2 > most:
-            expected = (
-                used * (tree.query_ball_point(points[:300], distance, return_length=True).mean() - 1) / 2
-            )
+            expected = used * (tree.query_ball_point(points[:300], distance, return_length=True).mean() - 1) / 2
             if expected > most:
                 used = int(used * math.sqrt(most / expected))
                 tree = cKDTree(points[:used], balanced_tree=False)

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Callable, TypeVar
 
+import numpy as np
+
 from .errors import require_count
 from .monitor import Monitor
 
@@ -41,6 +43,7 @@ class Workers:
         self, work: Callable[[Task], Result], tasks: Sequence[Task], monitor: Monitor
     ) -> Generator[Result, None, None]:
         """Yield `work(task)` in the order of the tasks, so that results never depend on timing."""
+        _keep_freed_memory()
         executor = self.executor or ThreadPoolExecutor(self.count, thread_name_prefix="jk")
         token = uuid.uuid4().hex
 
@@ -67,6 +70,14 @@ class Workers:
 
 
 ALL_CORES = Workers()
+
+
+def _keep_freed_memory() -> None:
+    """Free one large block, which teaches the GNU C library to keep smaller ones for reuse.
+
+    Otherwise each tile's arrays go back to the system, and fetching them again takes a quarter of the run.
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
 
 
 def _result(future: Future, monitor: Monitor) -> Any:

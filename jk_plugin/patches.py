@@ -10,6 +10,7 @@ import numpy as np
 
 from .arrays import Floats, Integers
 
+_SHAPES = {dimensions: np.array(list(product((1, 2, 4, 8), repeat=dimensions))) for dimensions in (2, 3)}
 _QUERY_COST = 12  # a candidate fetched from the tree costs about as much as this many ranked for one block
 
 
@@ -27,14 +28,10 @@ def plan_patches(steps: Floats, radius: float, neighbours: int) -> PatchPlan:
     `steps` is the length of a block on each axis, in the units of `radius`. A larger patch spreads its
     query over more blocks, but must fetch every sample that any of them could want.
     """
-
-    def candidates(sides: tuple[int, ...]) -> float:
-        diagonal = math.hypot(*((side - 1) * step for side, step in zip(sides, steps.tolist())))
-        return neighbours * (1 + diagonal / radius) ** len(sides)
-
-    shapes = product((1, 2, 4, 8), repeat=len(steps))
-    best = min(shapes, key=lambda sides: candidates(sides) * (1 + _QUERY_COST / math.prod(sides)))
-    return PatchPlan(best, int(1.2 * candidates(best)) + 3)
+    shapes = _SHAPES[len(steps)]
+    candidates = neighbours * (1 + np.linalg.norm((shapes - 1) * steps, axis=1) / radius) ** len(steps)
+    best = np.argmin(candidates * (1 + _QUERY_COST / shapes.prod(axis=1)))
+    return PatchPlan(tuple(shapes[best].tolist()), int(1.2 * candidates[best]) + 3)
 
 
 def form_patches(centres: Floats, block_size: Floats, sides: tuple[int, ...]) -> Integers:
@@ -44,7 +41,8 @@ def form_patches(centres: Floats, block_size: Floats, sides: tuple[int, ...]) ->
     """
     cells = np.rint((centres - centres.min(axis=1, keepdims=True)) / block_size[:, None]).astype(np.int64)
     corner, inside = np.divmod(cells, np.array(sides)[:, None])
-    _, patch = np.unique(np.ravel_multi_index(tuple(corner), corner.max(axis=1) + 1), return_inverse=True)
+    patch = np.ravel_multi_index(tuple(corner), corner.max(axis=1) + 1)
+    patch = np.cumsum(np.bincount(patch) > 0)[patch] - 1
     table = np.full((patch.max() + 1, math.prod(sides)), -1)
     table[patch, np.ravel_multi_index(tuple(inside), sides)] = np.arange(len(patch))
     return np.where(table < 0, table.max(axis=1, keepdims=True), table)

@@ -1,38 +1,48 @@
 """Ranking candidate samples by distance, so that rounding and row order decide nothing.
 
-A key is a squared distance rounded to nine digits, with the candidate's column in the bits that this
-frees. Keys sort as the distances do, and no two in a row are equal. Candidates stand in the order of their
-coordinates, so that is how ties break.
+A key is a squared distance rounded to eight digits, with the sample's index and its sector in the bits that
+this frees. Keys sort as the distances do, and no two in a row are equal. Samples are indexed in the order of
+their coordinates, so that is how ties break.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Flags, Floats, Integers
+from .arrays import Floats, Integers
 
-_COLUMN = 2**23 - 1
-REJECTED = np.iinfo(np.int64).max
-TOLERANCE = 1e-8
+_SECTOR_BITS, _INDEX_BITS = 3, 23
+_TAG = 2 ** (_INDEX_BITS + _SECTOR_BITS) - 1
+_REJECTED = np.iinfo(np.int64).max
+MOST_SAMPLES = 8_000_000
+TOLERANCE = 1e-7
 """Comfortably more than the relative rounding of a key."""
 
 
-def keys_of(squared_distances: Floats) -> Integers:
-    """Turn squared distances shaped (..., candidates) into keys, in place."""
+def keys_of(squared_distances: Floats, indices: Integers) -> Integers:
+    """Turn squared distances into keys, in place. The sector bits are left clear."""
     keys = squared_distances.view(np.int64)  # positive doubles order as their bit patterns do
-    keys += _COLUMN // 2
-    keys &= ~_COLUMN
-    keys |= np.arange(keys.shape[-1])
+    keys += _TAG // 2
+    keys &= ~_TAG
+    keys |= indices << _SECTOR_BITS
     return keys
 
 
 def last_key_within(distance: float) -> int:
     """The largest key that a candidate at this distance can have."""
-    return int(keys_of(np.array([distance**2]))[0]) | _COLUMN
+    return int(keys_of(np.array([distance**2]), np.zeros(1, dtype=np.int64))[0]) | _TAG
 
 
 def distance_of(keys: Integers) -> Floats:
     return np.sqrt(keys.view(np.float64))
+
+
+def index_of(keys: Integers) -> Integers:
+    return (keys.astype(np.int32) & _TAG) >> _SECTOR_BITS
+
+
+def sector_of(keys: Integers) -> Integers:
+    return keys.astype(np.int32) & (2**_SECTOR_BITS - 1)
 
 
 def along_rows(table: np.ndarray, columns: Integers) -> np.ndarray:
@@ -41,25 +51,22 @@ def along_rows(table: np.ndarray, columns: Integers) -> np.ndarray:
     return table.ravel().take(columns + starts, mode="clip")
 
 
-def group_rows(labels: Integers) -> tuple[Integers, Integers]:
-    """The stable order that groups each row by label, and each entry's rank in its group, in that order."""
-    order = np.argsort(labels, axis=-1, kind="stable")
-    grouped = along_rows(labels, order)
-    place = np.arange(labels.shape[-1], dtype=np.int32)
-    start = np.zeros(labels.shape, dtype=np.int32)
-    np.multiply(grouped[..., 1:] != grouped[..., :-1], place[1:], out=start[..., 1:])
-    return order, place - np.maximum.accumulate(start, axis=-1)
+def grouped_by_label(labels: Integers) -> tuple[Integers, Integers]:
+    """Sort each row stably by its labels. Returns the sorted labels, and the columns that they came from."""
+    width = labels.shape[-1]
+    bits = width.bit_length()
+    kind = np.int32 if int(labels.max()) < 2 ** (31 - bits) else np.int64  # 32 bits sort much faster
+    tagged = labels.astype(kind) << bits
+    tagged |= np.arange(width, dtype=kind)
+    tagged.sort(axis=-1)
+    return tagged >> bits, tagged & (2**bits - 1)
 
 
-def ungrouped(flags: Flags, order: Integers) -> Flags:
-    """Put flags that stand in `order` back in the original columns."""
-    result = np.empty(flags.shape, dtype=bool)
-    np.put_along_axis(result, order, flags, axis=-1)
-    return result
-
-
-def limit_each_label(keys: Integers, labels: Integers, limit: int) -> None:
-    """Reject, in place, all but the nearest `limit` candidates of each label. Both are (..., candidates)."""
-    nearest_first = np.argsort(keys, axis=-1)
-    order, rank = group_rows(along_rows(labels, nearest_first))
-    keys[ungrouped(rank >= limit, along_rows(nearest_first, order))] = REJECTED
+def first_of_each_label(keys: Integers, labels: Integers, limit: int, count: int) -> Integers:
+    """From rows of rising keys, drop all but the first `limit` of each label, and keep `count` at most."""
+    width = keys.shape[-1]
+    grouped, columns = grouped_by_label(labels)
+    columns[..., limit:] |= (grouped[..., limit:] == grouped[..., :-limit]).astype(columns.dtype) << width.bit_length()
+    columns.sort(axis=-1)
+    columns = columns[..., :count]
+    return np.where(columns < width, along_rows(keys, columns), _REJECTED)

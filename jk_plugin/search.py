@@ -68,7 +68,7 @@ class Neighbourhoods:
         if not np.array_equal(sets[set_of], neighbours):  # two different sets share a fingerprint
             sets, set_of = np.unique(neighbours, axis=0, return_inverse=True)
         width = int((sets.max(axis=0) >= 0).sum())
-        return cls(np.ascontiguousarray(sets[:, :width].T), set_of.ravel())
+        return cls(sets[:, :width].T.astype(np.int64, order="C"), set_of.ravel())
 
     @lazy
     def filled(self) -> Flags:

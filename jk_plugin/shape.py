@@ -54,15 +54,11 @@ class Shape:
         unknown, so it counts towards the size and is not estimated.
         """
         edges, height = grid.bench_edges, grid.size[2]
-        ground = (
-            np.full(len(self.blocks), top) if surface is None else surface.ravel()[self.blocks].astype(float)
-        )
+        ground = np.full(len(self.blocks), top) if surface is None else surface.ravel()[self.blocks].astype(float)
         benches = np.flatnonzero((edges[:-1] > bottom) & (edges[1:] < top))[:, None]
         rock = np.minimum(np.minimum(ground, top), edges[benches]) - np.maximum(bottom, edges[benches + 1])
         fractions = np.where(rock > 1e-9 * height, rock / height, 0.0) * self.fractions
-        size = (
-            self.fractions @ np.maximum(np.fmin(ground, top) - bottom, 0) + self.beyond * (top - bottom)
-        ) / height
+        size = (self.fractions @ np.maximum(np.fmin(ground, top) - bottom, 0) + self.beyond * (top - bottom)) / height
         blocks = benches * grid.shape[1] * grid.shape[2] + self.blocks
         beyond = size - fractions.sum()
         return Shape(blocks.ravel(), fractions.ravel(), beyond if beyond > 1e-8 * size else 0.0)

@@ -84,9 +84,7 @@ class ShapeVerdict(Verdict):
         if self.on_logs:  # θ₋ᵢ = ln(the blocks that unit i does not reach + the rest without it)
             reaches_all = np.isclose(self._by_unit("size_reached"), 1.0, rtol=1e-12, atol=0.0)
             unreached = np.maximum(self._totals["grade"] - self._by_unit("grade_reached"), 0.0)
-            deletions = self.linear - np.log(
-                np.where(reaches_all, 0.0, unreached) + self._by_unit("grade_left")
-            )
+            deletions = self.linear - np.log(np.where(reaches_all, 0.0, unreached) + self._by_unit("grade_left"))
         else:
             deletions = self._by_unit("deletion")
         weights = self._by_unit("weight") if self.estimator.method == "weighted-jackknife" else None
@@ -105,15 +103,11 @@ class ShapeVerdict(Verdict):
         total = np.sum([part.variance for part in parts], axis=0)
         if not total > 0:
             return Calibrated(self.ordinary, total, parts[0].dof)
-        return Calibrated(
-            self.ordinary, total, 1 / np.sum([(p.variance / total) ** 2 / p.dof for p in parts], axis=0)
-        )
+        return Calibrated(self.ordinary, total, 1 / np.sum([(p.variance / total) ** 2 / p.dof for p in parts], axis=0))
 
     def contributions(self) -> Contributions:
         if not self.estimator.has_sd:
-            return Contributions(
-                self.samples, self.by_sample["weight"], *np.full((2, len(self.samples)), nan)
-            )
+            return Contributions(self.samples, self.by_sample["weight"], *np.full((2, len(self.samples)), nan))
         left_out = self.as_grades(self.linear - self.jackknife.deletions[self._unit_of, 0])
         pseudo_values = self.jackknife.pseudo_values[self._unit_of, 0]
         return Contributions(self.samples, self.by_sample["weight"], left_out, pseudo_values)

@@ -42,9 +42,7 @@ class Sums:
     @classmethod
     def of(cls, keys: Integers, columns: dict[str, Floats]) -> Sums:
         distinct, which = np.unique(keys, return_inverse=True)
-        return cls(
-            distinct, {name: np.bincount(which, terms, len(distinct)) for name, terms in columns.items()}
-        )
+        return cls(distinct, {name: np.bincount(which, terms, len(distinct)) for name, terms in columns.items()})
 
     @classmethod
     def merged(cls, parts: Sequence[Sums]) -> Sums:
@@ -124,13 +122,9 @@ def _sum_by_sample(blocks: Estimates, shapes: Integers, columns: Integers, fract
     """Blocks of one shape and one neighbour set are added first, which leaves far fewer keys to sort."""
     batch = blocks.batch
     set_count = batch.samples.shape[1]
-    groups, group_of = np.unique(
-        shapes * set_count + batch.neighbourhoods.set_of[columns], return_inverse=True
-    )
+    groups, group_of = np.unique(shapes * set_count + batch.neighbourhoods.set_of[columns], return_inverse=True)
     add_up = csr_matrix((fractions, (group_of, columns)), shape=(len(groups), len(batch.rows)))
     group_shapes, group_sets = np.divmod(groups, set_count)
     keys = group_shapes[:, None] * len(blocks.kriging.samples) + batch.samples.T[group_sets]
     filled = batch.neighbourhoods.filled.T[group_sets]
-    return Sums.of(
-        keys[filled], {name: (add_up @ terms.T)[filled] for name, terms in _sample_terms(blocks).items()}
-    )
+    return Sums.of(keys[filled], {name: (add_up @ terms.T)[filled] for name, terms in _sample_terms(blocks).items()})

@@ -54,9 +54,7 @@ def _among_points(covariances: Covariances, points: Floats, weights: Floats, mon
     total = 0.0
     for rows in chunks(len(weights), min(max(_LAGS_AT_ONCE // len(weights), 8), 128)):
         monitor.check()
-        columns = slice(
-            rows.start, np.searchsorted(points[0], points[0, rows.stop - 1] + reach, side="right")
-        )
+        columns = slice(rows.start, np.searchsorted(points[0], points[0, rows.stop - 1] + reach, side="right"))
         covariance = covariances.point_to_point(points[:, rows, None] - points[:, None, columns])
         terms = np.einsum("i,ij->j", weights[rows], covariance) * weights[columns]
         total += 2 * terms.sum() - terms[: rows.stop - rows.start].sum()
@@ -66,9 +64,7 @@ def _among_points(covariances: Covariances, points: Floats, weights: Floats, mon
 class _Lattice:
     """A shape's fractions as an array indexed X, Y, Z, whose first block is centred on the origin."""
 
-    def __init__(
-        self, covariances: Covariances, centres: Floats, fractions: Floats, monitor: Monitor
-    ) -> None:
+    def __init__(self, covariances: Covariances, centres: Floats, fractions: Floats, monitor: Monitor) -> None:
         self._covariances, self._monitor = covariances, monitor
         self._centres, self._fractions = centres, fractions
         self._size = np.array(covariances.support.size)
@@ -86,9 +82,7 @@ class _Lattice:
         lags = tuple(2 * farthest + 1)
         at_zero = overlap.flat[0] * self._covariances.block_to_block(np.zeros((len(lags), 1)))[0]
         one_side = 0.0
-        for part in chunks(
-            math.prod(lags) // 2, _LAGS_AT_ONCE // 8
-        ):  # the other half are their mirror images
+        for part in chunks(math.prod(lags) // 2, _LAGS_AT_ONCE // 8):  # the other half are their mirror images
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - farthest[:, None]
             one_side += overlap[tuple(steps)] @ self._covariances.block_to_block(steps * self._size[:, None])
@@ -113,9 +107,7 @@ class _Lattice:
         """The fraction of the block on whose very centre each point lies, or 0."""
         cells = np.rint(points / self._size[:, None]).astype(np.int64)
         cells = np.clip(cells, 0, np.array(self._array.shape)[:, None] - 1)
-        return self._array[tuple(cells)] * (np.abs(points - cells * self._size[:, None]) <= rounding).all(
-            axis=0
-        )
+        return self._array[tuple(cells)] * (np.abs(points - cells * self._size[:, None]) <= rounding).all(axis=0)
 
     def _summed(self, points: Floats) -> Floats:
         covariance = np.empty(points.shape[1])
@@ -154,9 +146,7 @@ class _Lattice:
         for part in chunks(math.prod(lags), _LAGS_AT_ONCE):
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) + first_lag[:, None]
-            kernel[tuple(steps % np.array(period)[:, None])] = self._covariances.point_to_block(
-                steps * step[:, None]
-            )
+            kernel[tuple(steps % np.array(period)[:, None])] = self._covariances.point_to_block(steps * step[:, None])
         field = fft.irfftn(fft.rfftn(fractions) * fft.rfftn(kernel), period)
         field = field[np.ix_(*(np.arange(a, b + 1) % length for a, b, length in zip(low, high, period)))]
         return ndimage.map_coordinates(field, points / step[:, None] - low[:, None], order=3, mode="mirror")

@@ -62,9 +62,7 @@ def estimate_shapes(
 
     shape_sums, sample_sums, count = Sums.merged(by_shape), Sums.merged(by_sample), len(kriging.samples)
     totalled = [
-        _Totalled(
-            shape, domains, shape_sums.between(i, i + 1), sample_sums.between(i * count, (i + 1) * count)
-        )
+        _Totalled(shape, domains, shape_sums.between(i, i + 1), sample_sums.between(i * count, (i + 1) * count))
         for i, (shape, domains) in enumerate(zip(shapes, np.split(domain, np.cumsum(sizes))))
     ]
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from .arrays import Flags, Floats, Integers
-from .ranking import TOLERANCE, along_rows, group_rows, ungrouped
+from .ranking import TOLERANCE, along_rows, grouped_by_label
 
 
 def within_reach_of_first(distances: Floats, counted: Flags, count: int, diameter: Floats) -> Flags:
@@ -20,9 +20,7 @@ def within_reach_of_first(distances: Floats, counted: Flags, count: int, diamete
     return distances <= ((last + diameter) * (1 + TOLERANCE))[:, None]
 
 
-def by_sector(
-    distances: Floats, lags: Floats, half_box: Floats, limit: int, diameter: Floats
-) -> tuple[Flags, Flags]:
+def by_sector(distances: Floats, lags: Floats, half_box: Floats, limit: int, diameter: Floats) -> tuple[Flags, Flags]:
     """The candidates that may pass a sector limit, and those sure to fill a place or lose it to a nearer.
 
     `lags` is (dimensions, patches, candidates), from the centre of the patch along the search's axes, and
@@ -47,16 +45,20 @@ def by_hole(distances: Floats, holes: Integers, sway: Floats, limit: int) -> tup
     patches, candidates), is how much each squared distance changes from the patch's centre to its face on
     each axis. A candidate is out if the first `limit` of its hole are nearer in every corner of the patch.
     """
-    order, rank = group_rows(holes)
-    found = np.isfinite(distances)
+    grouped, order = grouped_by_label(holes)
+    place = np.arange(holes.shape[-1])
+    first = np.maximum.accumulate(place * (np.diff(grouped, axis=-1, prepend=-1) != 0), axis=-1)
+    rank, found = place - first, np.isfinite(distances)
     squares = along_rows(np.where(found, distances, 0.0) ** 2, order)
     sway_by_axis = [along_rows(axis, order) for axis in sway if axis.any()]
     beaten = rank >= limit
-    first = np.arange(holes.shape[-1]) - rank
-    for place in range(limit):
-        rival = first + np.minimum(place, rank)
+    for rival_rank in range(min(limit, len(place))):
+        rival = first + np.minimum(rival_rank, rank)
         lead = squares * (1 - TOLERANCE) - along_rows(squares, rival)
         for axis in sway_by_axis:
             lead -= np.abs(axis - along_rows(axis, rival))
         beaten &= lead > 0
-    return ~ungrouped(beaten, order), ungrouped(rank < limit, order) & found
+    possible, sure = np.empty((2, *holes.shape), dtype=bool)
+    np.put_along_axis(possible, order, ~beaten, axis=-1)
+    np.put_along_axis(sure, order, rank < limit, axis=-1)
+    return possible, sure & found

@@ -33,9 +33,7 @@ def nominal_spacing(coordinates: Floats) -> float:
     return max(typical * math.sqrt(2 * math.pi), along_a_line)  # half a mesh is within side/√(2π) of a node
 
 
-def probe_lattice(
-    coordinates: Floats, margins: Floats, count: int
-) -> tuple[Iterator[tuple[float, Floats]], Floats]:
+def probe_lattice(coordinates: Floats, margins: Floats, count: int) -> tuple[Iterator[tuple[float, Floats]], Floats]:
     """About `count` probes over the samples' box and margins, and the steps between them.
 
     The probes come in parts shaped (M, dimensions), each with the fraction of them that went before.

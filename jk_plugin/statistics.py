@@ -17,9 +17,7 @@ def weighted_quantiles(values: Floats, weights: Floats | None, probabilities: Fl
         high = np.minimum(low + 1, len(values) - 1)
         return ordered[low] + np.clip(position - low, 0, 1) * (ordered[high] - ordered[low])
     order = np.argsort(values)
-    return np.interp(
-        probabilities, (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum(), values[order]
-    )
+    return np.interp(probabilities, (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum(), values[order])
 
 
 @dataclass(frozen=True)
@@ -40,9 +38,7 @@ class Summary:
         mean = float(np.average(values, weights=weights))
         sd = float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
         low, middle, high = weighted_quantiles(values, weights, np.array([0.25, 0.5, 0.75])).tolist()
-        return cls(
-            len(values), mean, sd, float(ratio(sd, mean)), values.min(), low, middle, high, values.max()
-        )
+        return cls(len(values), mean, sd, float(ratio(sd, mean)), values.min(), low, middle, high, values.max())
 
 
 @dataclass(frozen=True)

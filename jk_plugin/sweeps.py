@@ -106,18 +106,14 @@ def run_trials(
     return [point for pair in workers.map(work, trials, monitor) for point in pair]
 
 
-def _run_trial(
-    base: Kriging, places: Floats, tested: np.ndarray, leave_out: str, trial: Trial
-) -> list[SweepPoint]:
+def _run_trial(base: Kriging, places: Floats, tested: np.ndarray, leave_out: str, trial: Trial) -> list[SweepPoint]:
     kriging = base.with_search(trial.searches)
     validation = cross_validate(kriging, leave_out, KINDS, only=tested, workers=Workers(1))
     table = np.full((len(KINDS), len(CHECKS), len(places)), np.nan)
     for batch in kriging.batches(places, trial.support, kriging.domain_of_nearest(places)):
         for kind, rows in zip(KINDS, table):
             blocks = Estimates(kriging, batch, Estimator(kind))
-            rows[:, batch.rows] = np.where(
-                blocks.is_estimated, [MEASURES[name](blocks) for name in CHECKS], np.nan
-            )
+            rows[:, batch.rows] = np.where(blocks.is_estimated, [MEASURES[name](blocks) for name in CHECKS], np.nan)
     results = []
     for kind, rows in zip(KINDS, table):
         checks = {name: _mean_of_known(row) for name, row in zip(CHECKS, rows)}
@@ -138,9 +134,7 @@ def recommended_count(points: Sequence[SweepPoint]) -> int | None:
     That is a statistical efficiency and a slope of regression within 0.02 of their best, and an RMSE
     within 1% of the least that is still to come.
     """
-    sweep = sorted(
-        (p for p in points if p.sweep == "samples" and p.kind == "ordinary"), key=lambda p: p.value
-    )
+    sweep = sorted((p for p in points if p.sweep == "samples" and p.kind == "ordinary"), key=lambda p: p.value)
     table = np.array([[p.checks[name] for name in ("stat_eff", "slope", "cv_rmse")] for p in sweep])
     for i, (efficiency, slope, rmse) in enumerate(table):
         best, least = np.fmax.reduce(table[i:]), np.fmin.reduce(table[i:])

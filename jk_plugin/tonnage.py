@@ -31,18 +31,14 @@ class Rock:
         if grid.dimensions == 2:
             return math.prod(grid.size) * (self.thickness or math.nan)
         if self.thickness is not None:
-            raise InputError(
-                "THICKNESS is for 2D, and these blocks have a bench height. Leave THICKNESS out."
-            )
+            raise InputError("THICKNESS is for 2D, and these blocks have a bench height. Leave THICKNESS out.")
         return math.prod(grid.size)
 
     def block_tonnes(self, grid: Grid) -> float:
         return self.block_volume(grid) * (self.density or math.nan)
 
 
-def above_cutoffs(
-    grades: Floats, fractions: Floats | None, cutoffs: Sequence[float]
-) -> tuple[Floats, Floats]:
+def above_cutoffs(grades: Floats, fractions: Floats | None, cutoffs: Sequence[float]) -> tuple[Floats, Floats]:
     """For each rising cut-off, the fractional count of blocks at or above it, and their mean grade.
 
     Cut-offs are rounded as the grades are, so that a Float32 block of 0.7 is not below a cut-off of 0.7.

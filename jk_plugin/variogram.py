@@ -17,7 +17,7 @@ from .errors import InputError, require_choice, require_not_negative, require_po
 
 def spherical(h2: Floats) -> Floats:
     """1 − 1.5h + 0.5h³ within the range, and 0 beyond."""
-    h = np.sqrt(np.clip(h2, 0.0, 1.0, out=h2))
+    h = np.sqrt(np.minimum(h2, 1.0, out=h2))
     h2 *= 0.5
     h2 -= 1.5
     h2 *= h
@@ -106,10 +106,7 @@ class Variogram:
         main = max(self.structures, key=lambda structure: structure.partial_sill).ranges
         if len(self.structures) == 1:
             return main
-        slopes = [
-            s.partial_sill * np.linalg.norm(s.ranges.transform(3) @ main.axes.T, axis=0)
-            for s in self.structures
-        ]
+        slopes = [s.partial_sill * np.linalg.norm(s.ranges.transform(3) @ main.axes.T, axis=0) for s in self.structures]
         major, minor, vertical = ((self.sill - self.nugget) / np.sum(slopes, axis=0)).tolist()
         return replace(main, major=major, minor=minor, vertical=vertical)
 

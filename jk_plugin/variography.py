@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
+from .errors import require_positive
 from .experimental import Direction, Experimental, Lags, experimental_variograms
 from .monitor import SILENT, Monitor
 from .samples import Samples
@@ -26,6 +27,17 @@ class Variography:
     tolerance: float = 22.5
     bandwidth: float | None = None
     vertical_lag: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("LAG", self.lag), ("LAG_VERTICAL", self.vertical_lag)):
+            if value is not None:
+                require_positive(name, value)
+        Lags(1.0, self.lag_count)  # these two check the rest
+        Direction(0.0, 0.0, self.tolerance, self.bandwidth)
+
+    @property
+    def longest_lag(self) -> float | None:
+        return self.lag and self.lag * self.lag_count
 
     def lags(self, samples: Samples, variogram: Variogram) -> Lags:
         """To half as far again as the longest range, within half the width of the data."""
@@ -62,9 +74,7 @@ class Panel:
         return variogram.semivariance(distances[:, None, None] * axes).mean(axis=1)
 
 
-def panels(
-    samples: Samples, variogram: Variogram, settings: Variography, monitor: Monitor = SILENT
-) -> list[Panel]:
+def panels(samples: Samples, variogram: Variogram, settings: Variography, monitor: Monitor = SILENT) -> list[Panel]:
     """All directions, then each azimuth or the model's axes, then in 3D the vertical and down the hole."""
     dimensions, shape = samples.dimensions, variogram.anisotropy
 
@@ -107,7 +117,7 @@ def panels(
 
 
 def _lags_to(reach: float, count: int) -> Lags:
-    width = (reach or 1.0) / max(count, 1)
+    width = (reach or 1.0) / count
     unit = round_number(width) / 5
     return Lags(float(f"{round(width / unit) * unit:.3g}"), count)
 

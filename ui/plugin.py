@@ -5,14 +5,22 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
+from qgis.PyQt.QtWidgets import QAction
 
+from ..algorithms.installation import ICON, MANUAL
 from ..algorithms.provider import Provider
+
+MENU = "&Jackknife Kriging"
 
 
 class Plugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: Provider | None = None
+        self._actions: list[QAction] = []
+        self._dialog: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -21,8 +29,59 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        for title, icon, slot in (
+            ("Variogram…", ICON.with_name("variogram.svg"), self._show_variogram),
+            ("Estimate blocks…", ICON, lambda: self._open("jk:blockestimate")),
+            ("Estimate polygons…", ICON, lambda: self._open("jk:polygonestimate")),
+            ("Load the example", "", self._load_example),
+            ("Manual", "", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(MANUAL / "tutorial.md")))),
+        ):
+            action = QAction(QIcon(str(icon)), title, self._iface.mainWindow())
+            action.triggered.connect(slot)
+            self._iface.addPluginToMenu(MENU, action)
+            self._actions.append(action)
+        self._iface.addToolBarIcon(self._actions[0])
+        self._is_ready()
 
     def unload(self) -> None:
+        if self._dialog is not None:
+            self._dialog.reject()
+            self._dialog.deleteLater()
+            self._dialog = None
+        while self._actions:
+            action = self._actions.pop()
+            self._iface.removePluginMenu(MENU, action)
+            self._iface.removeToolBarIcon(action)
+            action.deleteLater()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None
+
+    def _is_ready(self) -> bool:
+        """Say how to get scipy if it is missing. The modules that need it are imported only after this."""
+        if remedy := self._provider and self._provider.warningMessage():
+            self._iface.messageBar().pushWarning("Jackknife Kriging", remedy)
+        return not remedy
+
+    def _open(self, algorithm: str, parameters: dict[str, Any] | None = None) -> None:
+        if self._is_ready():
+            from processing import createAlgorithmDialog
+
+            createAlgorithmDialog(algorithm, parameters or {}).show()
+
+    def _show_variogram(self) -> None:
+        if not self._is_ready():
+            return
+        from .variogram.dialog import VariogramDialog
+
+        if self._dialog is None:
+            self._dialog = VariogramDialog(self._iface.mainWindow(), self._iface.activeLayer())
+            self._dialog.estimate_requested.connect(self._open)
+        self._dialog.show()
+        self._dialog.raise_()
+
+    def _load_example(self) -> None:
+        if self._is_ready():
+            from .example import load_example
+
+            load_example(self._iface)

@@ -80,9 +80,7 @@ class Algorithm(QgsProcessingAlgorithm):
         for name, label in self.NUMBERS:
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
-    def checkParameterValues(
-        self, parameters: dict[str, Any], context: QgsProcessingContext
-    ) -> tuple[bool, str]:
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         """Name the remedy for a bad number or choice, where QGIS would say only 'incorrect value'."""
         run = Run(self, parameters, context, QgsProcessingFeedback())
         readers = {"number": run.number, "distance": run.number, "enum": run.choice, "boolean": run.flag}
@@ -92,6 +90,11 @@ class Algorithm(QgsProcessingAlgorithm):
                     readers[definition.type()](definition.name())
         except InputError as error:
             return False, str(error)
+        if all(
+            run.table_file(d.name()) or d.checkValueIsAcceptable(parameters.get(d.name()), context)
+            for d in self.parameterDefinitions()
+        ):
+            return True, ""
         return super().checkParameterValues(parameters, context)
 
     def processAlgorithm(

@@ -114,9 +114,7 @@ def file(name: str, label: str, help: str, file_filter: str, required: bool = Fa
     return described(QgsProcessingParameterFile(name, label, fileFilter=file_filter), help, required)
 
 
-def raster_output(
-    name: str, label: str, help: str, required: bool = False, ticked: bool = False
-) -> Parameter:
+def raster_output(name: str, label: str, help: str, required: bool = False, ticked: bool = False) -> Parameter:
     """A raster to write. A dialog asks for it from the start if it is `required` or `ticked`."""
     parameter = QgsProcessingParameterRasterDestination(name, label, createByDefault=required or ticked)
     return described(parameter, help, required)

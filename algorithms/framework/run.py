@@ -25,8 +25,10 @@ from ...jk_plugin.errors import InputError, require_choice, require_positive
 from ...jk_plugin.ledger import Ledger
 from ...jk_plugin.monitor import Monitor
 from .compat import plain
+from .parameters import TABLE
 from .staging import Staging, unwritable
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
@@ -144,9 +146,7 @@ class Run:
         """A list typed as '0.5, 1, 2', or with spaces or semicolons. Empty if it was left out."""
         typed = self.text(name) or ""
         if re.search(r"\d,\d", typed) and re.search(r"[;\s]", typed.strip()):
-            raise InputError(
-                f"{name} is '{typed}', where a comma may be a decimal mark. Write it like 0.5, 1, 2."
-            )
+            raise InputError(f"{name} is '{typed}', where a comma may be a decimal mark. Write it like 0.5, 1, 2.")
         words = typed.replace(";", " ").replace(",", " ").split()
         return [_finite(name, word) for word in words]
 
@@ -187,6 +187,13 @@ class Run:
         source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
         return source
 
+    def table_file(self, name: str) -> Path | None:
+        """The file that a table parameter names, if it is of a kind that the plugin reads better than QGIS."""
+        definition, value = self.algorithm.parameterDefinition(name), self.raw(name)
+        if definition.type() != "source" or definition.dataTypes() != [TABLE] or not isinstance(value, str):
+            return None
+        return Path(value) if value.lower().endswith(TABLE_SUFFIXES) and Path(value).is_file() else None
+
     def raster(self, name: str) -> QgsRasterLayer | None:
         if not self.given(name):
             return None
@@ -203,9 +210,7 @@ class Run:
         index = source.fields().lookupField(wanted)
         if index < 0:
             known = ", ".join(source.fields().names()[:40])
-            raise InputError(
-                f"{name} is '{wanted}', but the layer has no such field. Choose one of: {known}."
-            )
+            raise InputError(f"{name} is '{wanted}', but the layer has no such field. Choose one of: {known}.")
         return index
 
     # Outputs
@@ -222,9 +227,7 @@ class Run:
         if name not in self.results:
             definition = self.algorithm.parameterDefinition(name)
             is_layer = definition.type() != "fileDestination"
-            resolve = (
-                self.algorithm.parameterAsOutputLayer if is_layer else self.algorithm.parameterAsFileOutput
-            )
+            resolve = self.algorithm.parameterAsOutputLayer if is_layer else self.algorithm.parameterAsFileOutput
             self.results[name] = resolve(self.parameters, name, self.context)
         return self.staging.stage(name, Path(self.results[name]))
 

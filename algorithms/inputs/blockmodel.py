@@ -28,9 +28,7 @@ def block_model_parameters() -> list[p.Parameter]:
         *support_parameters(),
         *extent_parameters(),
         *p.advanced(
-            p.features(
-                "MASK", "Mask polygons", "Only blocks with their centre inside are estimated.", p.POLYGONS
-            ),
+            p.features("MASK", "Mask polygons", "Only blocks with their centre inside are estimated.", p.POLYGONS),
             p.raster(
                 "SURFACE",
                 "Ground surface",
@@ -59,9 +57,7 @@ def read_block_model(
     if not radius_is_given(run) and run.integer("PASSES") == 1:
         reach = default_margins(layer.samples) + np.array(support.size) / 2
         footprint = Footprint.around(points, reach)
-        run.note(
-            f"With no SEARCH_RADIUS, estimates stop {reach[0]:.3g} {layer.unit} beyond the outermost samples."
-        )
+        run.note(f"With no SEARCH_RADIUS, estimates stop {reach[0]:.3g} {layer.unit} beyond the outermost samples.")
     low, high = points.min(axis=0), points.max(axis=0)
     reached = low - reach - support.size, high + reach + support.size
     if box := wanted or (mask and mask.bounds):
@@ -88,9 +84,7 @@ def _check_reached(run: Run, grid: Grid, reached: tuple[Floats, Floats], points:
             "(xmin,xmax,ymin,ymax), or leave it out."
         )
     if misses[2:].any() and (run.given("Z_MIN") or run.given("Z_MAX")):
-        raise InputError(
-            f"Z_MIN and Z_MAX miss the samples, which lie at {spans[2]}. Correct them, or leave them out."
-        )
+        raise InputError(f"Z_MIN and Z_MAX miss the samples, which lie at {spans[2]}. Correct them, or leave them out.")
 
 
 def _lay_mask(mask: Polygons, grid: Grid) -> Flags:
@@ -114,7 +108,5 @@ def _read_surface(run: Run, layer: SampleLayer, grid: Grid) -> Floats | None:
     if unknown == surface.size:
         raise InputError("SURFACE has no elevations over the grid. Check its CRS and extent.")
     if unknown:
-        run.warn(
-            f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are not estimated."
-        )
+        run.warn(f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are not estimated.")
     return surface

@@ -117,7 +117,5 @@ def _fractions(outline: QgsGeometry, window: tuple[slice, slice], cut: Cut, moni
         y, columns = top + row, np.flatnonzero(crossed)
         strip = cut(outline, QgsRectangle(left - 1, y, window[1].stop + 1, y + 1))
         cells = (QgsRectangle(x, y - 1, x + 1, y + 2) for x in (left + columns).tolist())
-        fractions[row, columns] = (
-            0.0 if strip.isEmpty() else [max(cut(strip, cell).area(), 0.0) for cell in cells]
-        )
+        fractions[row, columns] = 0.0 if strip.isEmpty() else [max(cut(strip, cell).area(), 0.0) for cell in cells]
     return fractions

@@ -43,9 +43,7 @@ def looks_like_degrees(points: Floats) -> bool:
 
 def utm_zone(longitude: float, latitude: float) -> str:
     zone = int((longitude + 180) % 360 // 6) + 1
-    return (
-        f"UTM zone {zone}{'N' if latitude >= 0 else 'S'} (EPSG:{(32600 if latitude >= 0 else 32700) + zone})"
-    )
+    return f"UTM zone {zone}{'N' if latitude >= 0 else 'S'} (EPSG:{(32600 if latitude >= 0 else 32700) + zone})"
 
 
 def check_crs(run: Run, name: str, crs: Crs, points: Floats) -> None:
@@ -74,9 +72,7 @@ def check_crs(run: Run, name: str, crs: Crs, points: Floats) -> None:
 
 def _check_distortion(run: Run, name: str, crs: Crs, centre: QgsPointXY) -> None:
     try:
-        place = QgsCoordinateTransform(crs, Crs("EPSG:4326"), run.context.transformContext()).transform(
-            centre
-        )
+        place = QgsCoordinateTransform(crs, Crs("EPSG:4326"), run.context.transformContext()).transform(centre)
     except QgsCsException:
         return  # a local grid, or one used far from home: there is no ground to compare it with
     factors = crs.factors(QgsPoint(place))
@@ -90,24 +86,18 @@ def _check_distortion(run: Run, name: str, crs: Crs, centre: QgsPointXY) -> None
 def transform_into(run: Run, name: str, source: Crs, target: Crs) -> QgsCoordinateTransform | None:
     """The transform that brings the input `name` into the working CRS, or None if it is to be used as it is."""
     if source.isValid() != target.isValid():
-        run.warn(
-            f"Of {name} and the data that it goes with, only one has a CRS. They are taken to be on one grid."
-        )
+        run.warn(f"Of {name} and the data that it goes with, only one has a CRS. They are taken to be on one grid.")
     if not (source.isValid() and target.isValid()) or source == target:
         return None
     transform = QgsCoordinateTransform(source, target, run.context.transformContext())
     if not transform.isValid():
         raise untransformable(name)
-    run.note(
-        f"{name} is transformed from {source.authid() or 'its CRS'} to {target.authid() or 'the working CRS'}."
-    )
+    run.note(f"{name} is transformed from {source.authid() or 'its CRS'} to {target.authid() or 'the working CRS'}.")
     return transform
 
 
 def untransformable(name: str) -> InputError:
-    return InputError(
-        f"{name} cannot be transformed to the working CRS. Check that each input has its true CRS."
-    )
+    return InputError(f"{name} cannot be transformed to the working CRS. Check that each input has its true CRS.")
 
 
 def transformed_points(name: str, transform: QgsCoordinateTransform, points: Floats) -> Floats:
@@ -122,11 +112,9 @@ def transformed_points(name: str, transform: QgsCoordinateTransform, points: Flo
 def read_crs(run: Run, layer: str | None = None) -> Crs:
     """The parameter CRS, or else that of a layer, or else none."""
     if not run.given("CRS"):
-        source = run.source(layer) if layer else None
+        source = run.layer(layer) if layer else None
         return Crs() if source is None else crs_of(source)
     crs = run.algorithm.parameterAsCrs(run.parameters, "CRS", run.context)
     if not crs.isValid() and isinstance(run.raw("CRS"), str):
-        raise InputError(
-            f"CRS is '{run.raw('CRS')}', which is unknown. Give one such as EPSG:32750, or leave it out."
-        )
+        raise InputError(f"CRS is '{run.raw('CRS')}', which is unknown. Give one such as EPSG:32750, or leave it out.")
     return crs

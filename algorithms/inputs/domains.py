@@ -78,9 +78,7 @@ def read_domain_outlines(run: Run, crs: Crs) -> DomainOutlines | None:
     labels = polygons.labels(field)
     if "" in labels:
         run.warn(f"DOMAINS: {labels.count('')} of the polygons have no name, and are left out.")
-    outlines = {
-        labels[g[0]]: union([polygons.outlines[i] for i in g]) for g in polygons.groups(field) if labels[g[0]]
-    }
+    outlines = {labels[g[0]]: union([polygons.outlines[i] for i in g]) for g in polygons.groups(field) if labels[g[0]]}
     areas = sum(max(outline.area(), 0.0) for outline in outlines.values())
     if areas > 1.0001 * max(union(list(outlines.values())).area(), 0.0):
         run.warn("DOMAINS overlap. The one that comes first in the layer takes the shared ground.")

@@ -89,23 +89,16 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
 
     A point layer's geometry stands in for coordinate columns that it lacks.
     """
-    reader, source = _Reader(run, "COLLAR"), run.source("COLLAR")
+    reader, source = _Reader(run, "COLLAR"), None if run.table_file("COLLAR") else run.source("COLLAR")
     holes, geometry = reader.labels(reader.roles["hole"]), np.full((len(reader.lines), 3), np.nan)
-    if (
-        source is not None
-        and QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry
-    ):
+    if source is not None and QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry:
         points = [feature.geometry().vertexAt(0) for feature in source.getFeatures()]
-        geometry = (
-            np.array([(q.x(), q.y(), q.z()) for q in points]) if len(points) == len(holes) else geometry
-        )
+        geometry = np.array([(q.x(), q.y(), q.z()) for q in points]) if len(points) == len(holes) else geometry
     axes = []
     for axis, own in zip("xyz", geometry.T):
         role = reader.roles[axis]
         from_geometry = (
-            np.isfinite(own).any()
-            and not role.given
-            and (axis != "z" or not role.candidates(reader.table.header))
+            np.isfinite(own).any() and not role.given and (axis != "z" or not role.candidates(reader.table.header))
         )
         axes.append(own if from_geometry else reader.numbers(role))
     collars = Collars(holes, np.column_stack(axes), reader.lines)
@@ -113,8 +106,7 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
     if not all(len(role.candidates(reader.table.header)) == 1 for role in angles):
         return collars, None
     azimuths, dips = (
-        read_measurements(reader.table.cells(reader.table.require(r)), r.kind, reader.decimal_mark)
-        for r in angles
+        read_measurements(reader.table.cells(reader.table.require(r)), r.kind, reader.decimal_mark) for r in angles
     )
     return collars, Surveys(holes, np.zeros(len(holes)), azimuths, dips, reader.lines)
 
@@ -155,9 +147,7 @@ def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
         run.chose("GRADE_FIELDS", [table.header[i] for i in columns], "the columns that hold assays")
     rules = replace(read_assay_rules(run), decimal_mark=reader.decimal_mark)
     with run.ledger() as ledger:
-        grades = np.column_stack(
-            [read_assays(table.cells(i), table.header[i], rules, ledger) for i in columns]
-        )
+        grades = np.column_stack([read_assays(table.cells(i), table.header[i], rules, ledger) for i in columns])
     return (
         Intervals(holes, starts, ends, grades, domains, reader.lines),
         [table.header[i] for i in columns],

@@ -25,9 +25,7 @@ def estimator_parameters() -> list[p.Parameter]:
             "jackknife",
         ),
         *p.advanced(
-            p.choice(
-                "TREND", "Trend", "linear lets the mean slope within each neighbourhood.", TRENDS, "none"
-            ),
+            p.choice("TREND", "Trend", "linear lets the mean slope within each neighbourhood.", TRENDS, "none"),
             p.number("MEAN", "Mean for simple kriging", "The declustered mean if left out.", decimals=9),
             p.number(
                 "POWER",
@@ -51,9 +49,7 @@ def estimator_parameters() -> list[p.Parameter]:
                 "reported in its place, and flagged.",
                 decimals=3,
             ),
-            p.flag(
-                "CLAMP_NEGATIVE", "Set negative estimates to 0", "Also sets negative jackknife limits to 0."
-            ),
+            p.flag("CLAMP_NEGATIVE", "Set negative estimates to 0", "Also sets negative jackknife limits to 0."),
             p.number("CONFIDENCE", "Confidence (%)", "The confidence level of the intervals.", 95.0, 1),
         ),
     ]

@@ -26,13 +26,9 @@ _ONLY_IN_3D = ("Z_MIN", "Z_MAX", "BENCH_HEIGHT", "SURFACE", "TOP_FIELD", "BOTTOM
 
 def support_parameters() -> list[p.Parameter]:
     return [
-        p.distance(
-            "BLOCK_SIZE", "Block size", "East to west. If left out, about a third of the sample spacing."
-        ),
+        p.distance("BLOCK_SIZE", "Block size", "East to west. If left out, about a third of the sample spacing."),
         *p.advanced(
-            p.distance(
-                "BLOCK_SIZE_Y", "Block size, north to south", "The same as the block size if left out."
-            ),
+            p.distance("BLOCK_SIZE_Y", "Block size, north to south", "The same as the block size if left out."),
             p.distance("BENCH_HEIGHT", "Bench height", "In 3D. If left out, it gives ten benches or more."),
             p.integer(
                 "DISCRETIZATION",
@@ -65,9 +61,7 @@ def extent_parameters() -> list[p.Parameter]:
 
 def read_support(run: Run, samples: Samples) -> Support:
     if samples.dimensions == 2 and (misplaced := [name for name in _ONLY_IN_3D if run.given(name)]):
-        raise InputError(
-            f"{misplaced[0]} needs 3D samples. Set USE_Z or Z_FIELD, or leave {misplaced[0]} out."
-        )
+        raise InputError(f"{misplaced[0]} needs 3D samples. Set USE_Z or Z_FIELD, or leave {misplaced[0]} out.")
     width = run.positive("BLOCK_SIZE")
     if width is None:
         width = default_block_size(samples)
@@ -82,9 +76,7 @@ def read_support(run: Run, samples: Samples) -> Support:
         size.append(run.positive("BENCH_HEIGHT") or default_bench_height(samples, width))
         if not run.given("BENCH_HEIGHT"):
             run.chose("BENCH_HEIGHT", size[2], "ten benches or more, and no taller than a block is wide")
-        points[2] = (
-            run.integer("DISCRETIZATION_Z") if run.given("DISCRETIZATION_Z") else min(points[0], points[2])
-        )
+        points[2] = run.integer("DISCRETIZATION_Z") if run.given("DISCRETIZATION_Z") else min(points[0], points[2])
     run.note(f"Blocks are {_times(size)}, discretised by {_times(points)} points.")
     return Support(tuple(size), tuple(points))
 
@@ -115,11 +107,7 @@ def _read_extent(run: Run, layer: SampleLayer) -> Floats:
     extent = run.algorithm.parameterAsExtent(run.parameters, "EXTENT", run.context)
     if extent.isEmpty() or not extent.isFinite():
         raise InputError("EXTENT has no area. Give it as xmin,xmax,ymin,ymax, or leave it out.")
-    if (
-        isinstance(run.raw("EXTENT"), str)
-        and "[" not in run.raw("EXTENT")
-        and run.raw("EXTENT").count(",") == 3
-    ):
+    if isinstance(run.raw("EXTENT"), str) and "[" not in run.raw("EXTENT") and run.raw("EXTENT").count(",") == 3:
         return corners(extent)  # bare numbers are in the samples' CRS, whatever the project's is
     own = run.algorithm.parameterAsExtentCrs(run.parameters, "EXTENT", run.context)
     if own.isValid() and transform_into(run, "EXTENT", own, layer.crs):

@@ -35,13 +35,9 @@ def read_kriging(run: Run, layer: SampleLayer, estimator: Estimator, monitor: Mo
         for name, mean in kriging.means.items():
             run.note(f"MEAN{in_domain(name)} = {mean:.6g}: the cell-declustered mean of the samples.")
     if estimator.method == "log-jackknife" and (zeros := int((samples.values == 0).sum())):
-        run.note(
-            f"For the logarithms, {counted(zeros, 'zero grade')} became half the smallest positive grade."
-        )
+        run.note(f"For the logarithms, {counted(zeros, 'zero grade')} became half the smallest positive grade.")
     if not estimator.has_sd:
-        run.warn(
-            f"ESTIMATOR '{estimator.method}' has no SD, so the jackknife SD and interval are left empty."
-        )
+        run.warn(f"ESTIMATOR '{estimator.method}' has no SD, so the jackknife SD and interval are left empty.")
     elif samples.holes is not None and estimator.jackknife_unit == "sample" and run.has("JACKKNIFE_UNIT"):
         run.warn(
             "Neighbours down a hole stand in for each other, so deleting single samples gives too small a "

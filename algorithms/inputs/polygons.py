@@ -54,9 +54,7 @@ class Polygons:
     @property
     def bounds(self) -> tuple[Floats, Floats] | None:
         """The lower left and upper right corners."""
-        boxes = np.array(
-            [corners(outline.boundingBox()) for outline in self.outlines if not outline.isEmpty()]
-        )
+        boxes = np.array([corners(outline.boundingBox()) for outline in self.outlines if not outline.isEmpty()])
         return (boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)) if len(boxes) else None
 
 
@@ -79,9 +77,7 @@ def read_polygons(run: Run, name: str, crs: Crs) -> Polygons | None:
             _POLYGONAL,
             QgsWkbTypes.GeometryType.UnknownGeometry,
         ):
-            raise InputError(
-                f"{name} holds points or lines. Choose a polygon layer, or run 'Lines to polygons'."
-            )
+            raise InputError(f"{name} holds points or lines. Choose a polygon layer, or run 'Lines to polygons'.")
         try:
             if transform is not None and not outline.isEmpty():
                 outline.transform(transform)

@@ -47,9 +47,7 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
         size, counts = (width, -height), (dataset.RasterXSize, dataset.RasterYSize)
         metadata = dataset.GetMetadata()
         if metadata.get(MEASURES_KEY, "estimate") != "estimate":
-            run.warn(
-                f"{name} holds {metadata[MEASURES_KEY]}, not estimates. Check that it is the right raster."
-            )
+            run.warn(f"{name} holds {metadata[MEASURES_KEY]}, not estimates. Check that it is the right raster.")
         if Z_MIN_KEY in metadata and BENCH_HEIGHT_KEY in metadata:
             top_down = float(metadata[Z_MIN_KEY]), float(metadata[BENCH_HEIGHT_KEY])
             grid = Grid((*origin, top_down[0]), (*size, top_down[1]), (*counts, dataset.RasterCount))
@@ -70,11 +68,7 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
 def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
     """A raster's bands on the grid's rows and columns: its mean over each block, or interpolated if coarser."""
     with _opened(run, name) as (dataset, own_crs):
-        systems = (
-            {"srcSRS": own_crs.toWkt(), "dstSRS": crs.toWkt()}
-            if transform_into(run, name, own_crs, crs)
-            else {}
-        )
+        systems = {"srcSRS": own_crs.toWkt(), "dstSRS": crs.toWkt()} if transform_into(run, name, own_crs, crs) else {}
         bounds = (*grid.origin[:2], *grid.far_corner[:2])
         _, width, _, _, _, height = gdal.Warp("", dataset, format="VRT", **systems).GetGeoTransform()
         is_coarser = abs(width * height) > 1.01 * math.prod(grid.size[:2])

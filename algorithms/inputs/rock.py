@@ -16,9 +16,7 @@ def rock_parameters() -> list[p.Parameter]:
             "Density (tonnes a cubic map unit)",
             "t/m³ in a metric CRS. In feet give t/ft³, which is t/m³ × 0.028317.",
         ),
-        p.distance(
-            "THICKNESS", "Thickness", "In 2D, the thickness of the deposit, which gives blocks a volume."
-        ),
+        p.distance("THICKNESS", "Thickness", "In 2D, the thickness of the deposit, which gives blocks a volume."),
     ]
 
 

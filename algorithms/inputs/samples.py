@@ -26,9 +26,7 @@ from .domains import DomainOutlines, domain_parameters, read_domain_outlines
 def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
     hole = p.field("HOLE_FIELD", "Drillhole field", "The name of each sample's hole, for work hole by hole.")
     return [
-        p.features(
-            "INPUT", "Samples", "Points with a grade, in a projected CRS or a mine grid.", p.POINTS, True
-        ),
+        p.features("INPUT", "Samples", "Points with a grade, in a projected CRS or a mine grid.", p.POINTS, True),
         p.field(
             "FIELD",
             "Grade field",
@@ -38,9 +36,7 @@ def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
         p.flag("USE_Z", "Work in 3D, with the points' Z", "Take each sample's elevation from its geometry."),
         *p.advanced(
             p.field("Z_FIELD", "Elevation field", "Work in 3D, with elevations from this field."),
-            p.number(
-                "TOP_CUT", "Top cut", "Grades above this are set to it. The log gives the metal removed."
-            ),
+            p.number("TOP_CUT", "Top cut", "Grades above this are set to it. The log gives the metal removed."),
             p.choice(
                 "DUPLICATES",
                 "Samples at one place",
@@ -136,9 +132,7 @@ class _Points:
             if count % 5000 == 0:
                 self._run.monitor.check()
             geometry, before = feature.geometry(), len(ids)
-            for point in (
-                geometry.vertices() if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else ()
-            ):
+            for point in geometry.vertices() if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else ():
                 x, y = point.x(), point.y()
                 if abs(x) + abs(y) < math.inf:
                     coordinates.append((x, y, point.z()))
@@ -156,9 +150,7 @@ class _Points:
             raise InputError(f"{self._name} has no points. Check its filter and selection.")
         self.coordinates, self._ids = np.array(coordinates), np.array(ids)
         if extra := len(ids) - len(np.unique(self._ids)):
-            self._run.note(
-                f"{self._name}: multipoints add {counted(extra, 'sample')}, each with its feature's grade."
-            )
+            self._run.note(f"{self._name}: multipoints add {counted(extra, 'sample')}, each with its feature's grade.")
 
     def cleaned(self, outlines: DomainOutlines | None) -> Samples:
         """The points that have a grade, and an elevation and a domain if those are needed."""
@@ -182,14 +174,10 @@ class _Points:
             self._require(domains != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.")
         holes = self._labels("HOLE_FIELD")
         if holes is not None and (nameless := int((holes[self._kept] == "").sum())):
-            run.warn(
-                f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole."
-            )
+            run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")
             holes = np.array([hole or f"(feature {fid})" for hole, fid in zip(holes, self._ids)])
         coordinates: Floats = self.coordinates[:, : 3 if is_3d else 2]
-        return Samples(np.nan_to_num(coordinates), np.nan_to_num(grades), holes, domains, self._ids).subset(
-            self._kept
-        )
+        return Samples(np.nan_to_num(coordinates), np.nan_to_num(grades), holes, domains, self._ids).subset(self._kept)
 
     def merged(self, samples: Samples) -> Samples:
         ignored_z = self.coordinates[self._kept, 2] if samples.dimensions == 2 else None
@@ -206,6 +194,4 @@ class _Points:
             raise InputError(f"No sample of {self._name} has {what}. {remedy}")
         if len(lacking):
             skipped = counted(len(lacking), "sample")
-            self._run.warn(
-                f"{self._name}: {skipped} skipped for want of {what} (feature {listing(lacking)})."
-            )
+            self._run.warn(f"{self._name}: {skipped} skipped for want of {what} (feature {listing(lacking)}).")

@@ -63,9 +63,7 @@ def read_limits(run: Run) -> Search:
     return Search(Ellipsoid.sphere(1.0), *map(run.integer, limits))
 
 
-def read_searches(
-    run: Run, samples: Samples, variograms: dict[str, Variogram], limits: Search
-) -> dict[str, Search]:
+def read_searches(run: Run, samples: Samples, variograms: dict[str, Variogram], limits: Search) -> dict[str, Search]:
     searches = {}
     for name, index in samples.by_domain().items():
         if radius_is_given(run):

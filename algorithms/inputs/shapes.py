@@ -32,9 +32,7 @@ def shape_parameters() -> list[p.Parameter]:
             "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",
             layer="POLYGONS",
         ),
-        p.field(
-            "TOP_FIELD", "Top elevation field", "In 3D; the top of the grid if left out.", layer="POLYGONS"
-        ),
+        p.field("TOP_FIELD", "Top elevation field", "In 3D; the top of the grid if left out.", layer="POLYGONS"),
         p.field(
             "BOTTOM_FIELD",
             "Bottom elevation field",
@@ -92,9 +90,7 @@ class Outlines:
                 shapes.append(self._prisms(group, levels, grid, surface, monitor))
         return shapes
 
-    def _prisms(
-        self, group: list[int], levels: Floats, grid: Grid, surface: Floats | None, monitor: Monitor
-    ) -> Shape:
+    def _prisms(self, group: list[int], levels: Floats, grid: Grid, surface: Floats | None, monitor: Monitor) -> Shape:
         """Slice at every top and bottom, and unite the outlines within each slice, so that no rock counts twice."""
         if np.isnan(levels[group]).any():
             return Shape.joined([])
@@ -107,14 +103,10 @@ class Outlines:
     def _check_size(self, grid: Grid, levels: Floats) -> None:
         count = 0.0
         for group in self.groups:
-            boxes = [
-                corners(o.boundingBox()) for i in group if not (o := self.polygons.outlines[i]).isEmpty()
-            ]
+            boxes = [corners(o.boundingBox()) for i in group if not (o := self.polygons.outlines[i]).isEmpty()]
             if boxes:
                 axes = zip([*np.concatenate(boxes).T, levels[group]], grid.origin, grid.far_corner, grid.size)
-                count += np.nan_to_num(
-                    np.prod([np.ptp(np.clip(v, a, b)) / step + 1 for v, a, b, step in axes])
-                )
+                count += np.nan_to_num(np.prod([np.ptp(np.clip(v, a, b)) / step + 1 for v, a, b, step in axes]))
         if count > MOST_SHAPE_BLOCKS:
             raise too_many_blocks("The boxes around POLYGONS hold", count, MOST_SHAPE_BLOCKS, grid)
 

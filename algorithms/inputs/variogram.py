@@ -41,24 +41,18 @@ def variogram_parameters() -> list[p.Parameter]:
             "Variogram model (fitted if left out)",
             "A file saved by 'Fit variogram' or the variogram dialog. Or type one structure under Advanced, or "
             "give neither for an automatic fit.",
-            MODEL_FILES,
+            f"{MODEL_FILES};;All files (*.*)",
         ),
         *p.advanced(
-            p.choice(
-                "MODEL", "Variogram type", "The type of a typed model; spherical if left out.", MODELS, None
-            ),
+            p.choice("MODEL", "Variogram type", "The type of a typed model; spherical if left out.", MODELS, None),
             p.number("NUGGET", "Nugget", "In squared grade units; 0 if left out.", decimals=12),
             p.number("PARTIAL_SILL", "Partial sill", "The total sill less the nugget.", decimals=12),
             p.distance("RANGE", "Range", "The practical range along the major axis."),
             p.distance("RANGE_MINOR", "Range, minor axis", "The same as the range if left out."),
-            p.distance(
-                "RANGE_VERTICAL", "Range, vertical axis", "In 3D; the same as the minor range if left out."
-            ),
+            p.distance("RANGE_VERTICAL", "Range, vertical axis", "In 3D; the same as the minor range if left out."),
             p.number("AZIMUTH", "Azimuth of the major axis", "Degrees clockwise from north.", decimals=1),
             p.number("DIP", "Dip of the major axis", "In 3D; degrees, negative downwards.", decimals=1),
-            p.number(
-                "RAKE", "Rake about the major axis", "In 3D; degrees, as GSLIB's third angle.", decimals=1
-            ),
+            p.number("RAKE", "Rake about the major axis", "In 3D; degrees, as GSLIB's third angle.", decimals=1),
         ),
     ]
 
@@ -91,9 +85,7 @@ def read_variograms(
     samples, typed = layer.samples, [name for name in _TYPED if run.given(name)]
     names, fits = list(samples.by_domain()), {}
     if run.given("VARIOGRAM") and typed:
-        raise InputError(
-            f"VARIOGRAM is given, and so are typed values ({', '.join(typed)}). Clear one or the other."
-        )
+        raise InputError(f"VARIOGRAM is given, and so are typed values ({', '.join(typed)}). Clear one or the other.")
     if run.given("VARIOGRAM"):
         model = _from_file(run, layer)
         by_domain, origin = {name: model.for_domain(name) for name in names}, "from the file"
@@ -103,9 +95,7 @@ def read_variograms(
         fits = _fitted(run, samples, statistic, longest_lag, monitor)
         by_domain, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
     for name, variogram in by_domain.items():
-        run.note(
-            f"Variogram{in_domain(name)}, {origin}: {variogram_in_words(variogram, samples.dimensions)}."
-        )
+        run.note(f"Variogram{in_domain(name)}, {origin}: {variogram_in_words(variogram, samples.dimensions)}.")
         if not fits:
             _check_given(run, name, variogram, samples.values[samples.by_domain()[name]])
     variograms = Variograms(by_domain, fits)
@@ -124,9 +114,7 @@ def _from_file(run: Run, layer: SampleLayer) -> ModelFile:
             "Check USE_Z and Z_FIELD."
         )
     if unused := sorted(set(model.domains) - set(layer.samples.by_domain())):
-        run.warn(
-            f"VARIOGRAM has models for domains that no sample is in: {listing(unused)}. Check DOMAIN_FIELD."
-        )
+        run.warn(f"VARIOGRAM has models for domains that no sample is in: {listing(unused)}. Check DOMAIN_FIELD.")
     return model
 
 
@@ -146,9 +134,7 @@ def _typed(run: Run, dimensions: int) -> Variogram:
     angles = [run.number(name) or 0.0 for name in ("AZIMUTH", "DIP", "RAKE")]
     if dimensions == 2 and any(angles[1:]):
         raise InputError("DIP and RAKE need 3D samples. Set USE_Z or Z_FIELD, or clear them.")
-    return Variogram(
-        nugget, (Structure(run.choice("MODEL") or "spherical", partial_sill, Ellipsoid(*radii, *angles)),)
-    )
+    return Variogram(nugget, (Structure(run.choice("MODEL") or "spherical", partial_sill, Ellipsoid(*radii, *angles)),))
 
 
 def _check_given(run: Run, domain: str, variogram: Variogram, grades: np.ndarray) -> None:
@@ -156,20 +142,14 @@ def _check_given(run: Run, domain: str, variogram: Variogram, grades: np.ndarray
         run.warn(
             "A Gaussian model with no nugget makes ill-conditioned systems. Add a NUGGET of 1% of the sill or more."
         )
-    if (
-        len(grades) >= _FEWEST_FOR_OWN_MODEL
-        and grades.var() > 0
-        and not 0.1 < variogram.sill / grades.var() < 10
-    ):
+    if len(grades) >= _FEWEST_FOR_OWN_MODEL and grades.var() > 0 and not 0.1 < variogram.sill / grades.var() < 10:
         run.warn(
             f"The sill{in_domain(domain)} is {variogram.sill:.4g}, and the variance of the grades {grades.var():.4g}. "
             "Kriging variances and calibrated intervals need a variogram in the squared units of the grades."
         )
 
 
-def _fitted(
-    run: Run, samples: Samples, statistic: str, longest_lag: float | None, monitor: Monitor
-) -> dict[str, Fit]:
+def _fitted(run: Run, samples: Samples, statistic: str, longest_lag: float | None, monitor: Monitor) -> dict[str, Fit]:
     """A domain too small for a fit of its own takes the one fitted to all grades about their domain's mean."""
     members, fits, pooled = samples.by_domain(), {}, None
     for done, (name, index) in enumerate(members.items()):
@@ -183,9 +163,7 @@ def _fitted(
                     residuals[rows] -= residuals[rows].mean()
                 pooled = fit_variogram(replace(samples, values=residuals), statistic, longest_lag, stage)
             fits[name] = pooled
-            run.warn(
-                f"Domain '{name}' has only {len(index)} samples, so it takes the variogram of all domains."
-            )
+            run.warn(f"Domain '{name}' has only {len(index)} samples, so it takes the variogram of all domains.")
         for warning in fits[name].warnings:
             run.warn(f"Domain '{name}': {warning}" if name else warning)
         if fits[name].thinned:

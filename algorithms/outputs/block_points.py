@@ -29,9 +29,7 @@ class BlockPoints:
         if any(self._domains):
             columns.append([self._domains[code] for code in tile.domain[estimated]])
         for name in MEASURES:
-            columns.append(
-                tile.values[name][estimated].astype(int if name in _WHOLE_NUMBERS else float).tolist()
-            )
+            columns.append(tile.values[name][estimated].astype(int if name in _WHOLE_NUMBERS else float).tolist())
         self._table.add_points(centres, columns)
 
 

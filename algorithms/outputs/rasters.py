@@ -45,9 +45,7 @@ class RasterWriter:
         self._dataset: gdal.Dataset | None = None
         self._strip = 0
         if self._path.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError(
-                f"{name} is '{self._path.name}', and rasters are written as GeoTIFF. End it in .tif."
-            )
+            raise InputError(f"{name} is '{self._path.name}', and rasters are written as GeoTIFF. End it in .tif.")
 
     def create(self, crs: QgsCoordinateReferenceSystem, metadata: Mapping[str, str]) -> None:
         grid, (_, rows, columns) = self._grid, self._grid.shape
@@ -80,9 +78,7 @@ class RasterWriter:
             for position, measure in enumerate(self._measures):
                 values = tile.values[measure]
                 data = np.where(np.abs(values) < -NO_DATA, values, NO_DATA).astype(np.float32)
-                bands = [
-                    position * self._grid.shape[0] + bench + 1 for bench in range(benches.start, benches.stop)
-                ]
+                bands = [position * self._grid.shape[0] + bench + 1 for bench in range(benches.start, benches.stop)]
                 self._dataset.WriteRaster(
                     columns.start, rows.start, *data.shape[:0:-1], data.tobytes(), band_list=bands
                 )

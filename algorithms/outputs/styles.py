@@ -50,9 +50,7 @@ def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int =
     values = preview(layer.source(), benches)
     low, high = colour_limits(values)
     stops = [QgsGradientStop(i / (len(colours) - 1), QColor(c)) for i, c in enumerate(colours[1:-1], start=1)]
-    ramp = QgsColorRampShader(
-        low, high, QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
-    )
+    ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops))
     levels = np.linspace(low, high, len(colours)).tolist()
     ramp.setColorRampItemList(
         [QgsColorRampShader.ColorRampItem(v, QColor(c), _label(v)) for v, c in zip(levels, colours)]
@@ -83,15 +81,9 @@ def style_features(layer: QgsVectorLayer, field: str, colours: tuple[str, ...]) 
         breaks = np.quantile(values, np.linspace(0, 1, min(len(colours), len(values)) + 1)[1:-1]).tolist()
     breaks = sorted({float(f"{value:.3g}") for value in breaks})
     column, root = QgsExpression.quotedColumnRef(field), QgsRuleBasedRenderer.Rule(None)
-    shades = (
-        np.linspace(0, len(colours) - 1, len(breaks) + 1).round().astype(int)
-        if breaks
-        else [len(colours) // 2]
-    )
+    shades = np.linspace(0, len(colours) - 1, len(breaks) + 1).round().astype(int) if breaks else [len(colours) // 2]
     for low, high, shade in zip([None, *breaks], [*breaks, None], shades):
-        tests = [
-            f"{column} {sign} {limit!r}" for sign, limit in ((">=", low), ("<", high)) if limit is not None
-        ]
+        tests = [f"{column} {sign} {limit!r}" for sign, limit in ((">=", low), ("<", high)) if limit is not None]
         test = " AND ".join(tests) or f"{column} IS NOT NULL"
         root.appendChild(_rule(layer, colours[shade], test, _class_label(field, low, high)))
     root.appendChild(_rule(layer, "#bdbdbd", f"{column} IS NULL", "no value"))
@@ -113,13 +105,7 @@ def _label(value: float) -> str:
 def _class_label(field: str, low: float | None, high: float | None) -> str:
     if low is not None and high is not None:
         return f"{_label(low)} to {_label(high)}"
-    return (
-        f"{field} ≥ {_label(low)}"
-        if low is not None
-        else field
-        if high is None
-        else f"{field} < {_label(high)}"
-    )
+    return f"{field} ≥ {_label(low)}" if low is not None else field if high is None else f"{field} < {_label(high)}"
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):

@@ -51,9 +51,7 @@ def distinct_names(run: Run, wanted: Iterable[str], taken: Iterable[str] = ()) -
             copy += 1
             name = f"{first_choice[:8] if len(first_choice) <= 10 else first_choice}_{copy}"  # still fits a shapefile
         if name != first_choice:
-            run.warn(
-                f"The field '{first_choice}' exists already and is kept. The new values are in '{name}'."
-            )
+            run.warn(f"The field '{first_choice}' exists already and is kept. The new values are in '{name}'.")
         names.append(name)
         used.add(name.lower())
     return names
@@ -141,13 +139,9 @@ def _file_writer(
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
     if not options.driverName:
-        raise InputError(
-            f"{name} is '{path.name}', which is no vector format. End it in .gpkg, .shp or .csv."
-        )
+        raise InputError(f"{name} is '{path.name}', which is no vector format. End it in .gpkg, .shp or .csv.")
     if path.suffix.lower() == ".shp" and geometry_type == QgsWkbTypes.Type.NoGeometry:
-        raise InputError(
-            f"{name} is a table without geometry, which is no shapefile. End it in .csv or .gpkg."
-        )
+        raise InputError(f"{name} is a table without geometry, which is no shapefile. End it in .csv or .gpkg.")
     options.fileEncoding = "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
@@ -160,9 +154,7 @@ def _file_writer(
         if options.driverName == "GPKG" and field.name().lower() == "fid":
             options.layerOptions = ["FID=jk_fid"]  # the user's values need not be unique integers
         stored.append(field)
-    writer = QgsVectorFileWriter.create(
-        str(path), stored, geometry_type, crs, run.context.transformContext(), options
-    )
+    writer = QgsVectorFileWriter.create(str(path), stored, geometry_type, crs, run.context.transformContext(), options)
     if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise unwritable(name, run.results[name], writer.errorMessage())
     return writer

@@ -17,9 +17,7 @@ ILL_CONDITIONED = (
 
 def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
     if count := tally[Status.TOO_FEW_SAMPLES]:
-        run.note(
-            f"{counted(count, 'block')} left as NoData, with fewer than MIN_SAMPLES samples within the search."
-        )
+        run.note(f"{counted(count, 'block')} left as NoData, with fewer than MIN_SAMPLES samples within the search.")
     remedy = "Raise MIN_SAMPLES or SEARCH_RADIUS."
     if estimator.jackknife_unit == "hole":
         remedy = "They need samples from more holes: set MAX_PER_HOLE below MAX_SAMPLES, or widen the search."

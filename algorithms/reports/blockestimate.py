@@ -27,9 +27,7 @@ _MAPS = {
 }
 
 
-def write_block_report(
-    run: Run, layer: SampleLayer, kriging: Kriging, grid: Grid, estimated: int, mean: float
-) -> None:
+def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Grid, estimated: int, mean: float) -> None:
     samples, page = layer.samples, Page(f"Block estimate of {layer.field}")
     declustered = decluster_by_cells(samples, monitor=run.monitor.part(0.98, 0.99))
     size = " × ".join(f"{side:g}" for side in grid.size)
@@ -44,9 +42,7 @@ def write_block_report(
     maps = {name: preview(run.output_path(name)) for name in _MAPS if run.given(name)}
     maps = {name: values for name, values in maps.items() if np.isfinite(values).any()}
     for name in list(maps)[1:]:
-        page.finding(
-            f"{_MAPS[name][0]}: {format_value(float(np.nanmedian(maps[name])))} for the median block."
-        )
+        page.finding(f"{_MAPS[name][0]}: {format_value(float(np.nanmedian(maps[name])))} for the median block.")
     if maps:
         page.section("Maps", INTERVALS)
         _add_maps(page, layer, grid, maps)
@@ -70,9 +66,7 @@ def _add_maps(page: Page, layer: SampleLayer, grid: Grid, maps: dict[str, Floats
     )
     if grid.dimensions == 3:
         bench_of = np.floor((grid.far_corner[2] - points[:, 2]) / grid.size[2])
-        bench = int(
-            np.argmax([(bench_of == b).sum() * np.isfinite(v).any() for b, v in enumerate(maps["OUTPUT"])])
-        )
+        bench = int(np.argmax([(bench_of == b).sum() * np.isfinite(v).any() for b, v in enumerate(maps["OUTPUT"])]))
         points, caption = (
             points[bench_of == bench],
             f"The bench with most samples, {bench_names(grid)[bench]}. {caption}",
@@ -80,9 +74,7 @@ def _add_maps(page: Page, layer: SampleLayer, grid: Grid, maps: dict[str, Floats
     extent = (grid.origin[0], grid.far_corner[0], grid.origin[1], grid.far_corner[1])
 
     def draw(figure: Any) -> None:
-        for axes, (name, values) in zip(
-            figure.subplots(1, len(maps), squeeze=False, sharey=True)[0], maps.items()
-        ):
+        for axes, (name, values) in zip(figure.subplots(1, len(maps), squeeze=False, sharey=True)[0], maps.items()):
             low, high = colour_limits(values)
             image = axes.imshow(
                 values[bench], _MAPS[name][1], vmin=low, vmax=high, extent=extent, interpolation="nearest"

@@ -69,9 +69,7 @@ def probability_plot(axes: Any, distributions: Distributions, name: str) -> None
 
 def scatter_with_regression(axes: Any, true: Floats, estimate: Floats, x: str, y: str) -> None:
     agreement, step = Agreement.of(true, estimate), 1 + len(true) // _MOST_DOTS
-    axes.plot(
-        estimate[::step], true[::step], ".", ms=4 if len(true) < 2000 else 2, alpha=0.4, color=COLOURS[0]
-    )
+    axes.plot(estimate[::step], true[::step], ".", ms=4 if len(true) < 2000 else 2, alpha=0.4, color=COLOURS[0])
     ends = np.array([min(true.min(), estimate.min()), max(true.max(), estimate.max())])
     axes.plot(ends, ends, color="0.4", ls="--", lw=1, label="1 : 1")
     span = np.array([estimate.min(), estimate.max()])

@@ -46,9 +46,7 @@ def write_crossvalidation_report(
     page.finding(verdict(scores))
     fewest = min(scores, key=lambda method: scores[method].ore_lost + scores[method].dilution)
     wrong = scores[fewest].ore_lost + scores[fewest].dilution
-    page.finding(
-        f"At a cut-off of {format_value(cutoff)}, {fewest} misclassifies fewest samples ({wrong:.1%})."
-    )
+    page.finding(f"At a cut-off of {format_value(cutoff)}, {fewest} misclassifies fewest samples ({wrong:.1%}).")
     if "ordinary" in scores:
         page.finding(
             f"The calibrated {confidence:g}% interval holds {validation.coverage('ordinary', 'cal_low', 'cal_high'):.1%} of "
@@ -102,9 +100,7 @@ def _draw_ranking(figure: Any, scores: Mapping[str, Score]) -> None:
     left, right = figure.subplots(1, 2, sharey=True)
     methods = sorted(scores, key=lambda method: -scores[method].agreement.rmse)
     left.barh(methods, [scores[method].agreement.rmse for method in methods], color=COLOURS[0])
-    lost, diluting = (
-        np.array([100 * getattr(scores[m], key) for m in methods]) for key in ("ore_lost", "dilution")
-    )
+    lost, diluting = (np.array([100 * getattr(scores[m], key) for m in methods]) for key in ("ore_lost", "dilution"))
     right.barh(methods, lost, color=COLOURS[0], label="ore called waste")
     right.barh(methods, diluting, left=lost, color=COLOURS[4], label="waste called ore")
     label(left, "RMSE", "")

@@ -12,9 +12,7 @@ from .charts import add_distributions, label, plain_ticks
 from .page import COLOURS, Page, format_value
 
 
-def write_decluster_report(
-    run: Run, layer: SampleLayer, results: Mapping[str, Declustering], method: str
-) -> None:
+def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, Declustering], method: str) -> None:
     page, samples, cells = Page(f"Declustering of {layer.field}"), layer.samples, results["cell"]
     raw = float(samples.values.mean())
     page.finding(
@@ -28,17 +26,13 @@ def write_decluster_report(
     def draw(figure: Any) -> None:
         sweep, plan = figure.subplots(1, 2)
         sweep.plot(cells.sizes, cells.means, "o-", ms=3, color=COLOURS[0], label="by cells")
-        sweep.plot(
-            [cells.cell_size or 0], [cells.mean], "o", ms=9, mfc="none", color=COLOURS[1], label="size used"
-        )
+        sweep.plot([cells.cell_size or 0], [cells.mean], "o", ms=9, mfc="none", color=COLOURS[1], label="size used")
         sweep.axhline(raw, color="0.4", ls="--", label="raw")
         sweep.axhline(results["polygonal"].mean, color=COLOURS[2], ls=":", label="by polygons")
         label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.field}")
         sweep.legend()
         step = 1 + len(samples) // 20_000
-        dots = plan.scatter(
-            *samples.coordinates[::step, :2].T, s=12, c=results[method].weights[::step], cmap="viridis"
-        )
+        dots = plan.scatter(*samples.coordinates[::step, :2].T, s=12, c=results[method].weights[::step], cmap="viridis")
         plan.set_aspect("equal", adjustable="datalim")
         label(plan, f"Easting ({layer.unit})", f"Northing ({layer.unit})")
         plain_ticks(plan)
@@ -48,7 +42,5 @@ def write_decluster_report(
     page.chart(f"The mean at each cell size, and the {method} weights in plan.", draw, height=4)
     page.section("Statistics")
     weighted = {name.capitalize(): (samples.values, result.weights) for name, result in results.items()}
-    add_distributions(
-        page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.field
-    )
+    add_distributions(page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.field)
     page.write(run)

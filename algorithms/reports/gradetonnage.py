@@ -45,9 +45,7 @@ def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]
         )
         page.table(list(titles.values()), zip(*(curve[key] for key in titles)))
     if len(curves) > _MOST_SHAPES:
-        page.finding(
-            f"This page shows {_MOST_SHAPES} of the {len(curves):,} shapes. The output table has them all."
-        )
+        page.finding(f"This page shows {_MOST_SHAPES} of the {len(curves):,} shapes. The output table has them all.")
     page.write(run)
 
 
@@ -55,9 +53,7 @@ def _draw(figure: Any, curve: dict[str, Floats], amount: str, title: str) -> Non
     left = figure.subplots()
     right = left.twinx()
     lines = left.plot(curve["cutoff"], curve[amount], "o-", ms=4, color=COLOURS[0], label=f"{title} (left)")
-    lines += right.plot(
-        curve["cutoff"], curve["grade"], "s--", ms=4, color=COLOURS[1], label="Mean grade (right)"
-    )
+    lines += right.plot(curve["cutoff"], curve["grade"], "s--", ms=4, color=COLOURS[1], label="Mean grade (right)")
     label(left, "Cut-off grade", title)
     left.set_ylim(bottom=0)
     left.yaxis.set_major_formatter(lambda value, _: format_value(value))

@@ -37,18 +37,14 @@ def add_variogram_table(page: Page, variograms: Mapping[str, Variogram], dimensi
                     s.ranges.rake,
                 ]
             )
-    shown = [
-        i for i in range(len(header)) if (i or any(variograms)) and (dimensions == 3 or i not in (5, 7, 8))
-    ]
+    shown = [i for i in range(len(header)) if (i or any(variograms)) and (dimensions == 3 or i not in (5, 7, 8))]
     page.table([header[i] for i in shown], ([row[i] for i in shown] for row in rows))
 
 
 def add_model_used(page: Page, kriging: Kriging) -> None:
     dimensions = kriging.samples.dimensions
     page.section("Variogram and search", "Ranges are practical ranges, and angles follow GSLIB.")
-    add_variogram_table(
-        page, {name: domain.variogram for name, domain in kriging.domains.items()}, dimensions
-    )
+    add_variogram_table(page, {name: domain.variogram for name, domain in kriging.domains.items()}, dimensions)
     for name, domain in kriging.domains.items():
         search = domain.search
         page.paragraph(

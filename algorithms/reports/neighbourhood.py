@@ -55,7 +55,9 @@ def write_neighbourhood_report(
         axis = title + (f" ({layer.unit})" if sweep in ("radius", "block size") else "")
         page.section(title, advice)
         marked = recommended if sweep == "samples" else None
-        caption = f"The checks against {title.lower()}, as means over the test blocks. The table is for ordinary kriging."
+        caption = (
+            f"The checks against {title.lower()}, as means over the test blocks. The table is for ordinary kriging."
+        )
         page.chart(caption, partial(_draw, points=own, axis=axis, marked=marked), height=5)
         rows = (
             [p.value, *(p.checks[key] for key in _CHECKS), 100 * p.checks["estimated"]]
@@ -71,9 +73,7 @@ def _draw(figure: Any, points: Sequence[SweepPoint], axis: str, marked: int | No
     for position, (axes, (key, title)) in enumerate(zip(grid, _CHECKS.items())):
         for kind, colour, style in zip(KINDS, COLOURS, ("s--", "o-")):
             own = [point for point in points if point.kind == kind]
-            axes.plot(
-                [p.value for p in own], [p.checks[key] for p in own], style, ms=3.5, color=colour, label=kind
-            )
+            axes.plot([p.value for p in own], [p.checks[key] for p in own], style, ms=3.5, color=colour, label=kind)
         if marked is not None:
             axes.axvline(marked, color="0.4", ls=":", label="recommended")
         label(axes, axis if position >= 3 else "", "", title)

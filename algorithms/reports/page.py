@@ -47,8 +47,11 @@ def format_value(value: object, digits: int = 4) -> str:
 
 
 def chart_text(text: str) -> str:
-    """A user's name as a chart label: matplotlib would read the text between two $ signs as a formula."""
-    return text.replace("$", r"\$")
+    """A user's name as a chart label, where $ must not start a formula, and the font lacks some scripts."""
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    font = get_font(findfont(FontProperties()))
+    return "".join(c if font.get_char_index(ord(c)) else "?" for c in text).replace("$", r"\$")
 
 
 class Page:
@@ -99,9 +102,7 @@ class Page:
         FigureCanvasAgg(figure).print_png(picture)
         source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
         caption = escape(caption)
-        self._body.append(
-            f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
-        )
+        self._body.append(f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>')
 
     def write(self, run: Run, name: str = "REPORT") -> None:
         """Close the page with the run's log, settings and versions, and write it to the output `name`."""

@@ -36,25 +36,17 @@ def write_validation_report(
     page.finding(
         f"The blocks average {format_value(run.results['BLOCK_MEAN'])} and the declustered samples "
         f"{format_value(declustered.mean)}: a global bias of {bias:+.1f}%."
-        + (
-            " That is more than 5%, so look at the swaths, and at blocks far from samples."
-            if abs(bias) > 5
-            else ""
-        )
+        + (" That is more than 5%, so look at the swaths, and at blocks far from samples." if abs(bias) > 5 else "")
     )
     local = Agreement.of(grades, at_samples)
     page.finding(
         f"Samples and the blocks that hold them have a correlation of {local.correlation:.2f}. This is no test of "
         "accuracy, as each block used its own samples; cross-validation is."
     )
-    page.section(
-        "Swaths", "The model should follow the samples more smoothly, and not lie to one side of them."
-    )
+    page.section("Swaths", "The model should follow the samples more smoothly, and not lie to one side of them.")
     for swath in slices:
         caption = (
-            "Mean grade by bench."
-            if swath.axis == "Elevation"
-            else f"Mean grade in slices by {swath.axis.lower()}."
+            "Mean grade by bench." if swath.axis == "Elevation" else f"Mean grade in slices by {swath.axis.lower()}."
         )
         page.chart(caption, partial(_draw_swath, swath=swath, layer=layer), height=2.8)
     page.section("Distribution")

@@ -22,20 +22,14 @@ from .model_used import add_variogram_table
 from .page import COLOURS, Page
 
 
-def write_variogram_report(
-    run: Run, layer: SampleLayer, variograms: Variograms, plots: dict[str, list[Panel]]
-) -> None:
+def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms, plots: dict[str, list[Panel]]) -> None:
     page, dimensions = Page(f"Variogram of {layer.field}"), layer.samples.dimensions
     for name, index in layer.samples.by_domain().items():
         samples, variogram, where = layer.samples.subset(index), variograms.by_domain[name], in_domain(name)
         statistic = (
-            variograms.fits[name].statistic
-            if variograms.fits
-            else run.choice("STATISTIC").replace("auto", "classical")
+            variograms.fits[name].statistic if variograms.fits else run.choice("STATISTIC").replace("auto", "classical")
         )
-        page.finding(
-            f"Model{where}: {variogram_in_words(variogram, dimensions)}. Distances are in {layer.unit}."
-        )
+        page.finding(f"Model{where}: {variogram_in_words(variogram, dimensions)}. Distances are in {layer.unit}.")
         page.finding(
             f"The nugget is {variogram.nugget / variogram.sill:.0%} of the sill. {anisotropy_in_words(variogram, dimensions)}"
         )
@@ -81,9 +75,7 @@ def draw_panels(
         gamma = points.gamma[statistic]
         axes.axhline(samples.values.var(), color="0.5", ls="--", lw=1)
         axes.plot(distances, panel.model_curve(variogram, samples.dimensions, distances), color=COLOURS[1])
-        axes.scatter(
-            points.distance, gamma, 10 + 30 * points.pairs / points.pairs.max(initial=1), COLOURS[0], zorder=3
-        )
+        axes.scatter(points.distance, gamma, 10 + 30 * points.pairs / points.pairs.max(initial=1), COLOURS[0], zorder=3)
         for distance, value, pairs in zip(points.distance, gamma, points.pairs) if len(gamma) <= 20 else ():
             count = f"{pairs / 1000:.0f}k" if pairs >= 10_000 else str(pairs)
             axes.annotate(
@@ -91,9 +83,7 @@ def draw_panels(
             )
         label(axes, f"Distance ({unit})", "γ", panel.name + ("" if len(gamma) else " (no pairs)"))
         axes.set_xlim(0, distances[-1])
-    well_known = [
-        np.nan_to_num(p.points.gamma[statistic][p.points.pairs >= 30]).max(initial=0) for p in plots
-    ]
+    well_known = [np.nan_to_num(p.points.gamma[statistic][p.points.pairs >= 30]).max(initial=0) for p in plots]
     grid[0].set_ylim(0, 1.15 * max(*well_known, samples.values.var(), variogram.sill))
     for unused in grid[len(plots) :]:
         unused.remove()

@@ -34,9 +34,7 @@ class Compositing:
 
     def __post_init__(self) -> None:
         if (self.length is None) == (self.bench_height is None):
-            raise InputError(
-                "Composites go by LENGTH or by BENCH_HEIGHT. Give one of them and not the other."
-            )
+            raise InputError("Composites go by LENGTH or by BENCH_HEIGHT. Give one of them and not the other.")
         require_positive("BENCH_HEIGHT" if self.length is None else "LENGTH", self.step)
         require_finite("BENCH_BASE", self.bench_base)
         require_not_negative("MIN_LENGTH", self.min_length)
@@ -74,9 +72,7 @@ def composite(holes: Sequence[Hole], settings: Compositing, monitor: Monitor = S
     for done, hole in enumerate(holes):
         monitor.step(done / len(holes))
         parts += [_composite_run(hole, rows, domain, settings) for rows, domain in _runs_of_domain(hole)]
-    return Composites(
-        *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Composites))
-    )
+    return Composites(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Composites)))
 
 
 def _runs_of_domain(hole: Hole) -> Iterator[tuple[slice, str]]:

@@ -16,22 +16,16 @@ class Trace:
 
     def __init__(self, collar: Floats, depths: Floats, azimuths: Floats, dips: Floats) -> None:
         azimuths, dips = np.radians(azimuths), np.radians(dips)
-        headings = np.column_stack(
-            [np.cos(dips) * np.sin(azimuths), np.cos(dips) * np.cos(azimuths), np.sin(dips)]
-        )
+        headings = np.column_stack([np.cos(dips) * np.sin(azimuths), np.cos(dips) * np.cos(azimuths), np.sin(dips)])
         self._depths = np.asarray(depths, dtype=float)
         self._from, self._to = headings, np.vstack([headings[1:], headings[-1:]])
         self._doglegs = _angle_between(self._from, self._to)
         if self._doglegs.max() > np.radians(170):
             depth = self._depths[self._doglegs.argmax()]
-            raise InputError(
-                f"the survey turns right round after depth {depth:g}; check the sign of its dips"
-            )
+            raise InputError(f"the survey turns right round after depth {depth:g}; check the sign of its dips")
         self._lengths = np.append(np.diff(self._depths), np.inf)
         legs = self._advance(np.arange(len(headings) - 1), self._lengths[:-1])
-        self._stations = (
-            collar + self._depths[0] * headings[0] + np.vstack([np.zeros(3), legs.cumsum(axis=0)])
-        )
+        self._stations = collar + self._depths[0] * headings[0] + np.vstack([np.zeros(3), legs.cumsum(axis=0)])
 
     def at(self, depths: Floats) -> Floats:
         """The positions at depths along the hole: (M, 3)."""

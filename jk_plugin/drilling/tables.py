@@ -71,7 +71,10 @@ def assemble_holes(
     overlapping = np.zeros(len(usable), dtype=bool)
     holes = []
     for name, rows in _rows_by_hole(intervals.holes, usable & in_order, intervals.starts):
-        rows, starts, overlapping[rows] = _without_overlaps(intervals, rows)
+        reached = np.append(0.0, np.maximum.accumulate(intervals.ends[rows])[:-1])  # by the rows before
+        overlapping[rows] = intervals.starts[rows] < reached - TOUCHING
+        left = intervals.ends[rows] > reached
+        rows, starts = rows[left], np.maximum(intervals.starts[rows], reached)[left]
         domains = None if intervals.domains is None else intervals.domains[rows]
         own = Intervals(
             intervals.holes[rows],
@@ -82,14 +85,10 @@ def assemble_holes(
             intervals.rows[rows],
         )
         try:
-            holes.append(
-                Hole(name, Trace(collar_of[name], *stations.get(name, ([0.0], [0.0], [-90.0]))), own)
-            )
+            holes.append(Hole(name, Trace(collar_of[name], *stations.get(name, ([0.0], [0.0], [-90.0]))), own))
         except InputError as error:
             raise InputError(f"In hole {name}, {error}.") from error
-    _report(
-        ledger, "ASSAY", intervals, overlapping, "found to overlap an earlier interval, which is kept there"
-    )
+    _report(ledger, "ASSAY", intervals, overlapping, "found to overlap an earlier interval, which is kept there")
 
     if not holes:
         raise InputError("No interval of ASSAY belongs to a hole in COLLAR. Check that the hole names match.")
@@ -102,13 +101,9 @@ def assemble_holes(
     return holes
 
 
-def _report(
-    ledger: Ledger, name: str, table: Collars | Surveys | Intervals, faulty: Flags, fate: str
-) -> None:
+def _report(ledger: Ledger, name: str, table: Collars | Surveys | Intervals, faulty: Flags, fate: str) -> None:
     if faulty.any():
-        places = listing(
-            (f"hole {table.holes[i] or '(none)'} row {table.rows[i]}" for i in np.flatnonzero(faulty)), 50
-        )
+        places = listing((f"hole {table.holes[i] or '(none)'} row {table.rows[i]}" for i in np.flatnonzero(faulty)), 50)
         ledger.warnings.append(f"{name}: {counted(int(faulty.sum()), 'row')} {fate}: {places}.")
 
 
@@ -161,11 +156,3 @@ def _stations(
     (ledger.warnings if 3 * up > down else ledger.notes).append(message)
     dips = -surveys.dips if dip_sign == "positive-down" else surveys.dips
     return {name: (surveys.depths[rows], azimuths[rows], dips[rows]) for name, rows in rows_of.items()}
-
-
-def _without_overlaps(intervals: Intervals, rows: Integers) -> tuple[Integers, Floats, Flags]:
-    """The rows that are left, their new starts, and which of the given rows overlapped one before."""
-    starts, ends = intervals.starts[rows], intervals.ends[rows]
-    reached = np.append(0.0, np.maximum.accumulate(ends)[:-1])
-    left = ends > reached + TOUCHING
-    return rows[left], np.maximum(starts, reached)[left], starts < reached - TOUCHING

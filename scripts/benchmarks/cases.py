@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Callable
 
 import numpy as np
 
@@ -38,10 +39,14 @@ class Case:
 
 def _grades(points: Floats, random: np.random.Generator) -> Floats:
     waves = random.normal(0, 1 / 150, (points.shape[1], 12))
-    return np.exp(np.sin(points @ waves + random.uniform(0, 7, 12)).sum(axis=1) / 4 + random.normal(0, 0.3, len(points)))
+    return np.exp(
+        np.sin(points @ waves + random.uniform(0, 7, 12)).sum(axis=1) / 4 + random.normal(0, 0.3, len(points))
+    )
 
 
-def plan(blocks_a_side: int, count: int = 10_000, side: float = 5000.0, neighbours: int = 20, radius: float = 500.0) -> Case:
+def plan(
+    blocks_a_side: int, count: int = 10_000, side: float = 5000.0, neighbours: int = 20, radius: float = 500.0
+) -> Case:
     random = np.random.default_rng(0)
     points = random.uniform(0, side, (count, 2))
     grid = Grid((0.0, 0.0), (side / blocks_a_side,) * 2, (blocks_a_side,) * 2)
@@ -51,9 +56,22 @@ def plan(blocks_a_side: int, count: int = 10_000, side: float = 5000.0, neighbou
 def drilled() -> Case:
     """400 leaning holes about 50 m apart, with 50 composites of 5 m each, and blocks of 10 × 10 × 5 m."""
     random = np.random.default_rng(0)
-    collars = np.column_stack([np.mgrid[25:1000:50, 25:1000:50].reshape(2, -1).T + random.uniform(-15, 15, (400, 2)), np.full(400, 250)])
+    collars = np.column_stack(
+        [np.mgrid[25:1000:50, 25:1000:50].reshape(2, -1).T + random.uniform(-15, 15, (400, 2)), np.full(400, 250)]
+    )
     headings = np.column_stack([random.normal(0, 0.12, (400, 2)), -np.ones(400)])
     headings /= np.linalg.norm(headings, axis=1, keepdims=True)
     points = (collars[:, None] + headings[:, None] * np.arange(2.5, 250, 5)[:, None]).reshape(-1, 3)
     samples = Samples(points, _grades(points, random), np.repeat(np.arange(400), 50))
-    return Case(samples, Grid((0.0, 0.0, 0.0), (10.0, 10.0, 5.0), (100, 100, 50)), 200.0, Search(Ellipsoid.sphere(150), 3, 24))
+    return Case(
+        samples, Grid((0.0, 0.0, 0.0), (10.0, 10.0, 5.0), (100, 100, 50)), 200.0, Search(Ellipsoid.sphere(150), 3, 24)
+    )
+
+
+NAMED: dict[str, Callable[[], Case]] = {
+    "10,000 samples, 1000 × 1000 blocks": lambda: plan(1000),
+    "10,000 samples, 500 × 500 blocks": lambda: plan(500),
+    "3D, 20,000 composites, 500,000 blocks": drilled,
+    "100 neighbours, 200 × 200 blocks": lambda: plan(200, neighbours=100),
+    "All of 2,000 samples, 100 × 100 blocks": lambda: plan(100, 2000, neighbours=2000, radius=1e5),
+}

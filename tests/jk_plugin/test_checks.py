@@ -101,7 +101,11 @@ def test_swaths_by_hand():
     samples = Samples([[2, 2, 1], [3, 3, 9], [15, 5, 9]], [4, 8, 6])
     east, _, benches = swaths(grid, blocks, samples, np.array([3.0, 1.0, 1.0]))
     assert (east.block_means.tolist(), east.sample_means.tolist()) == ([2, 2], [5, 6])
-    assert (benches.centres.tolist(), benches.block_means.tolist(), benches.sample_means.tolist()) == ([2.5, 7.5], [3, 1.5], [4, 7])
+    assert (benches.centres.tolist(), benches.block_means.tolist(), benches.sample_means.tolist()) == (
+        [2.5, 7.5],
+        [3, 1.5],
+        [4, 7],
+    )
 
 
 def test_a_block_at_the_cutoff_is_ore():

@@ -15,7 +15,11 @@ VERTICAL = Trace(COLLAR, [0], [0], [-90])
 
 def hole(starts, ends, grades, domains=None, trace=VERTICAL):
     columns = np.array(starts, float), np.array(ends, float), np.array(grades, float)[:, None]
-    return Hole("A", trace, Intervals(np.full(len(starts), "A"), *columns, domains and np.array(domains), np.arange(len(starts))))
+    return Hole(
+        "A",
+        trace,
+        Intervals(np.full(len(starts), "A"), *columns, domains and np.array(domains), np.arange(len(starts))),
+    )
 
 
 @pytest.mark.parametrize("stations", [2, 3, 7])
@@ -61,7 +65,13 @@ def test_unassayed_ground_is_ignored_or_zero_and_a_thin_share_is_dropped():
 
 def test_composites_break_at_a_domain_and_stand_at_their_middle():
     made = composite([hole([0, 3], [3, 8], [1, 2], ["ox", "fresh"])], Compositing(2, min_length=0.5))
-    assert list(zip(made.starts, made.ends, made.domains)) == [(0, 2, "ox"), (2, 3, "ox"), (3, 5, "fresh"), (5, 7, "fresh"), (7, 8, "fresh")]
+    assert list(zip(made.starts, made.ends, made.domains)) == [
+        (0, 2, "ox"),
+        (2, 3, "ox"),
+        (3, 5, "fresh"),
+        (5, 7, "fresh"),
+        (7, 8, "fresh"),
+    ]
     assert made.coordinates[:, 2].tolist() == [299, 297.5, 296, 294, 292.5]
 
 

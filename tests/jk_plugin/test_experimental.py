@@ -12,12 +12,16 @@ from support.deposits import drilled, scattered
 def literal_pairs(samples, low, high, accept):
     pairs = itertools.permutations(range(len(samples)), 2)
     lags = ((i, j, samples.coordinates[j] - samples.coordinates[i]) for i, j in pairs)
-    return np.array([samples.values[[i, j]] for i, j, lag in lags if low < np.linalg.norm(lag) <= high and accept(i, j, lag)]).T
+    return np.array(
+        [samples.values[[i, j]] for i, j, lag in lags if low < np.linalg.norm(lag) <= high and accept(i, j, lag)]
+    ).T
 
 
 def test_a_direction_with_a_bandwidth_by_both_statistics():
     samples = scattered(90)
-    tails, heads = literal_pairs(samples, 40, 60, lambda i, j, lag: lag[0] > 0 and abs(lag[1]) <= min(12, lag[0] * np.tan(np.pi / 6)))
+    tails, heads = literal_pairs(
+        samples, 40, 60, lambda i, j, lag: lag[0] > 0 and abs(lag[1]) <= min(12, lag[0] * np.tan(np.pi / 6))
+    )
     (ours,) = experimental_variograms(samples, Lags(20, 3), [Direction(90, 0, 30, 12)])
     assert ours.pairs[2] == len(tails)
     assert ours.gamma["classical"][2] == pytest.approx(np.mean((tails - heads) ** 2) / 2)

@@ -27,7 +27,9 @@ def kriging(dimensions, kind):
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_estimates_and_variances(dimensions, support, kind):
     answers = read_columns(FIXTURES / "gstat" / "kriging.csv")
-    answers = answers[(answers["dimensions"] == dimensions) & (answers["support"] == support) & (answers["kind"] == kind)]
+    answers = answers[
+        (answers["dimensions"] == dimensions) & (answers["support"] == support) & (answers["kind"] == kind)
+    ]
     grid = jk.Grid((40, 50, 30)[:dimensions], (20, 10, 6)[:dimensions], (4, 3, 1)[:dimensions])
     model = jk.BlockModel(grid, (1,) * dimensions if support == "point" else None)
     blocks = jk.estimate_blocks(kriging(dimensions, kind), model, ["estimate", "krig_var"])
@@ -45,7 +47,10 @@ def test_cross_validation_equals_krige_cv():
 @pytest.mark.parametrize("azimuth", [-1, 0, 45, 166])
 @pytest.mark.parametrize(("name", "field"), [("meuse", "zinc"), ("walker_lake", "v")])
 def test_experimental_variograms(name, field, azimuth):
-    table, answers = read_columns(public_data(f"{name}/samples.csv")), read_columns(FIXTURES / "gstat" / "variograms.csv")
+    table, answers = (
+        read_columns(public_data(f"{name}/samples.csv")),
+        read_columns(FIXTURES / "gstat" / "variograms.csv"),
+    )
     answers = answers[(answers["data"] == name) & (answers["azimuth"] == azimuth)]
     samples = jk.Samples(np.column_stack([table["x"], table["y"]]), table[field])
     (ours,) = jk.experimental_variograms(samples, jk.Lags(100, 10), [jk.Direction(azimuth) if azimuth >= 0 else None])

@@ -51,7 +51,9 @@ def test_row_order_changes_nothing_even_on_a_regular_grid():
 def test_shifting_everything_changes_nothing():
     samples, shift = scattered(), np.array([700_000.0, 9_000_000.0])
     far = estimate_blocks(
-        kriging_of(replace(samples, coordinates=samples.coordinates + shift)), replace(GRID, origin=tuple(shift)), EVERYTHING
+        kriging_of(replace(samples, coordinates=samples.coordinates + shift)),
+        replace(GRID, origin=tuple(shift)),
+        EVERYTHING,
     )
     assert_all_close(far, estimate_blocks(kriging_of(samples), GRID, EVERYTHING), rtol=1e-7, atol=1e-9)
 
@@ -59,7 +61,9 @@ def test_shifting_everything_changes_nothing():
 def test_turning_everything_changes_nothing():
     def run(samples, azimuth):
         shape = Ellipsoid(80, 30, 30, azimuth)
-        kriging = kriging_of(samples, variogram=Variogram(0.1, [Structure("exponential", 1, shape)]), search=Search(shape))
+        kriging = kriging_of(
+            samples, variogram=Variogram(0.1, [Structure("exponential", 1, shape)]), search=Search(shape)
+        )
         return estimate_blocks(kriging, Grid((0, 0), (10, 10), (10, 10)), EVERYTHING)
 
     samples = scattered()
@@ -85,7 +89,9 @@ def test_equal_grades_give_exactly_that_grade_and_no_doubt(method):
 
 def test_point_kriging_returns_the_sample_with_no_variance():
     samples = Samples(GRID.centres(np.arange(0, 80, 3)), scattered(27).values)
-    blocks = estimate_blocks(kriging_of(samples, "ordinary"), BlockModel(GRID, (1, 1)), ["estimate", "krig_var", "cal_sd"])
+    blocks = estimate_blocks(
+        kriging_of(samples, "ordinary"), BlockModel(GRID, (1, 1)), ["estimate", "krig_var", "cal_sd"]
+    )
     np.testing.assert_allclose(blocks["estimate"].ravel()[::3], samples.values, rtol=1e-12)
     assert set(blocks["krig_var"].ravel()[::3]) == set(blocks["cal_sd"].ravel()[::3]) == {0}
 
@@ -180,7 +186,9 @@ def test_a_gaussian_model_without_nugget_gives_no_wild_estimate(radius):
 @pytest.mark.parametrize("decimals", [1, 12])
 def test_collinear_samples_cannot_carry_a_trend(decimals):
     line = np.round(np.linspace(0, 100, 14)[:, None] * [1, 0.37] + [0, 150], decimals)
-    assert statuses(kriging_of(Samples(line, np.arange(14)), radius=500, trend="linear"), GRID) == {Status.SINGULAR_TREND: 80}
+    assert statuses(kriging_of(Samples(line, np.arange(14)), radius=500, trend="linear"), GRID) == {
+        Status.SINGULAR_TREND: 80
+    }
 
 
 def test_a_deletion_that_leaves_a_singular_system_is_no_data():

@@ -11,7 +11,10 @@ from support.data import FIXTURES
 
 NESTED = Variogram(
     0.1,
-    [Structure("spherical", 0.5, Ellipsoid(100, 50, 20, 40, -25, 15)), Structure("exponential", 1e-9, Ellipsoid.sphere(300))],
+    [
+        Structure("spherical", 0.5, Ellipsoid(100, 50, 20, 40, -25, 15)),
+        Structure("exponential", 1e-9, Ellipsoid.sphere(300)),
+    ],
 )
 STORED = ModelFile(NESTED, {"óxido": Variogram(2.0)}, "au", 3)
 
@@ -52,7 +55,9 @@ def test_a_wrong_entry_is_named(before, after, message):
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["nugget", "structures", "model", "x"]), inner),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["nugget", "structures", "model", "x"]), inner)
+    ),
     max_leaves=6,
 )
 

@@ -68,7 +68,7 @@ def test_a_left_out_hole_is_never_a_neighbour(limits):
 
 
 def test_sets_with_one_fingerprint_stay_apart():
-    colliding = np.array([[_MULTIPLIERS[1], 0], [0, _MULTIPLIERS[0]]]) & (2**63 - 1)
+    colliding = np.array([[_MULTIPLIERS[1], 0], [0, _MULTIPLIERS[0]]])
     assert len(set(np.einsum("bn,n->b", colliding, _MULTIPLIERS[:2]))) == 1
     assert Neighbourhoods.of(colliding).members.shape == (2, 2)
 

@@ -3,7 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jk_plugin import BlockModel, Ellipsoid, Grid, Samples, Shape, Structure, Variogram, estimate_blocks, estimate_shapes
+from jk_plugin import (
+    BlockModel,
+    Ellipsoid,
+    Grid,
+    Samples,
+    Shape,
+    Structure,
+    Variogram,
+    estimate_blocks,
+    estimate_shapes,
+)
 from jk_plugin.covariance import Covariances
 from jk_plugin.shape_variance import _Lattice, estimation_variance
 from support import reference
@@ -15,7 +25,9 @@ DEEP = Grid((0, 0, 0), (10, 10, 10), (10, 10, 10))
 
 def ragged_disc(grid):
     centres = grid.centres(np.arange(grid.block_count))
-    return Shape.from_fractions(np.clip((42 - np.linalg.norm(centres - 50, axis=1)) / 5, 0, 1) * (centres[:, 0] // 10 != 3))
+    return Shape.from_fractions(
+        np.clip((42 - np.linalg.norm(centres - 50, axis=1)) / 5, 0, 1) * (centres[:, 0] // 10 != 3)
+    )
 
 
 @pytest.mark.parametrize("path", ["_summed", "_convolved"])
@@ -29,7 +41,9 @@ def ragged_disc(grid):
         (DEEP, (3, 3, 2), 500, 0.05, Structure("spherical", 1, Ellipsoid(90, 50, 14, 40, -25, 15))),
     ],
 )
-def test_estimation_variance_is_within_a_percent_of_a_dense_calculation(monkeypatch, path, grid, points, count, nugget, structure):
+def test_estimation_variance_is_within_a_percent_of_a_dense_calculation(
+    monkeypatch, path, grid, points, count, nugget, structure
+):
     samples, variogram, shape = scattered(count, grid.dimensions), Variogram(nugget, [structure]), ragged_disc(grid)
     model = BlockModel(grid, points)
     (result,) = estimate_shapes(kriging_of(samples, "ordinary", variogram), model, [shape])
@@ -60,11 +74,16 @@ def test_the_weights_sum_to_one_and_give_the_mean_of_the_blocks():
 
 
 def test_shapes_together_equal_shapes_alone_at_any_tile_size():
-    shapes, kriging = [ragged_disc(FLAT), Shape([], []), Shape(np.arange(500, 900), np.ones(400))], kriging_of(scattered())
+    shapes, kriging = (
+        [ragged_disc(FLAT), Shape([], []), Shape(np.arange(500, 900), np.ones(400))],
+        kriging_of(scattered()),
+    )
     together = estimate_shapes(kriging, FLAT, shapes, tile_size=64)
     for shape, ours in zip(shapes, together):
         (alone,) = estimate_shapes(kriging, FLAT, [shape])
-        np.testing.assert_allclose([ours.estimate, ours.jk_sd, ours.cal_sd], [alone.estimate, alone.jk_sd, alone.cal_sd], 1e-10)
+        np.testing.assert_allclose(
+            [ours.estimate, ours.jk_sd, ours.cal_sd], [alone.estimate, alone.jk_sd, alone.cal_sd], 1e-10
+        )
 
 
 def test_the_variances_of_hard_domains_add():
@@ -72,7 +91,9 @@ def test_the_variances_of_hard_domains_add():
     kriging = kriging_of(replace(samples, domains=np.where(samples.coordinates[:, 0] < 50, "west", "east")))
     halves = np.tile(np.arange(10) // 5, (8, 1))
     model = BlockModel(GRID, domain_map=halves, domain_names=("west", "east"))
-    west, east, both = estimate_shapes(kriging, model, [Shape.from_fractions(f) for f in (1 - halves, halves, halves >= 0)])
+    west, east, both = estimate_shapes(
+        kriging, model, [Shape.from_fractions(f) for f in (1 - halves, halves, halves >= 0)]
+    )
     assert both.ok_est == pytest.approx((west.ok_est + east.ok_est) / 2)
     assert both.cal_sd == pytest.approx(np.hypot(west.cal_sd, east.cal_sd) / 2)
 

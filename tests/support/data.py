@@ -1,13 +1,12 @@
 """The public data sets, which live outside the repository."""
 
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-DATA = Path(os.environ.get("JK_DATA", ROOT.parent / "shared" / "data"))
+from harness import DATA, ROOT
+
 FIXTURES = ROOT / "tests" / "fixtures"
 
 

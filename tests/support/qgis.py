@@ -1,9 +1,6 @@
 """Real QGIS for the tests: layers in, algorithms run, layers and rasters read back."""
 
-import json
 import os
-import shutil
-import subprocess
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +17,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QVariant
+
+from jackknife_kriging.algorithms.framework.compat import new_field
 
 UTM = "EPSG:32750"
 
@@ -48,6 +47,7 @@ class Outcome:
     results: dict
     feedback: Log
     context: QgsProcessingContext
+    values: np.ndarray = None
 
     def __getitem__(self, name):
         return self.results[name]
@@ -84,25 +84,11 @@ def run(algorithm_id, feedback=None, **parameters):
     return Outcome(results, feedback, context)
 
 
-def qgis_process(algorithm_id, environment=None, **parameters):
-    """Run an algorithm through the real program, and return its results."""
-    program = shutil.which("qgis_process.bin") or "qgis_process"
-    arguments = [f"--{key}={value}" for key, value in parameters.items()]
-    command = [program, "--json", "run", str(algorithm_id), *arguments]
-    done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
-    assert "Traceback" not in done.stderr + done.stdout, done.stderr + done.stdout
-    if done.returncode:
-        raise Refused(done.stderr + done.stdout)
-    return json.loads(done.stdout)["results"]
-
-
 def layer_of(geometry_type, wkts, crs=UTM, **columns):
     """A memory layer. A column is text if any of its values is, and else numbers."""
     columns = {name: [v.item() if isinstance(v, np.generic) else v for v in c] for name, c in columns.items()}
     layer = QgsVectorLayer(geometry_type, "layer", "memory")
     layer.setCrs(QgsCoordinateReferenceSystem(crs or ""))
-    from jackknife_kriging.algorithms.framework.compat import new_field
-
     kinds = {name: str if any(isinstance(v, str) for v in c) else float for name, c in columns.items()}
     layer.dataProvider().addAttributes([new_field(name, kind) for name, kind in kinds.items()])
     layer.updateFields()

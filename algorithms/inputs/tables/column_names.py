@@ -35,9 +35,7 @@ _USUAL = {
     "dip": ("dip inclination incl inc plunge",),
     "from": ("from depthfrom fromdepth mfrom sampfrom geolfrom desde", "top start"),
     "to": ("to depthto todepth mto sampto geolto hasta", "bottom base end"),
-    "no grade": (
-        "fid id sample sampleid sampleno samplenumber sampid length len interval width thickness year batch",
-    ),
+    "no grade": ("fid id sample sampleid sampleno samplenumber sampid length len interval width thickness year batch",),
 }
 
 

@@ -17,10 +17,7 @@ def file_decimal_mark(rows: Iterable[Sequence[Any]]) -> str:
     texts = {tidy(cell) for row in rows for cell in row if isinstance(cell, str)}
 
     def is_needed(mark: str, other: str) -> bool:
-        return any(
-            mark in text and reading(text, other) is None and reading(text, mark) is not None
-            for text in texts
-        )
+        return any(mark in text and reading(text, other) is None and reading(text, mark) is not None for text in texts)
 
     return "comma" if is_needed(",", ".") and not is_needed(".", ",") else "auto"
 

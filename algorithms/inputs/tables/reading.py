@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProviderRegistry
@@ -37,9 +38,7 @@ def read_table_file(
     sheets = read_sheets(path)
     if sheet is None:
         fitting = [
-            n
-            for n, rows in sheets.items()
-            if any(all(r.candidates(cells) for r in roles) for _, cells in rows[:200])
+            n for n, rows in sheets.items() if any(all(r.candidates(cells) for r in roles) for _, cells in rows[:200])
         ]
         sheet = next(iter(fitting or sheets), "")
         if len(sheets) > 1:
@@ -50,28 +49,25 @@ def read_table_file(
     return find_table(path.name, sheets[sheet], roles, False, ledger)
 
 
+def _text_file_behind(run: Run, name: str) -> Path | None:
+    """The text file that a layer shows whole and unchanged, if it does."""
+    layer, source = run.layer(name), run.source(name)
+    if layer is None or source is None or layer.providerType() != "ogr":
+        return None
+    is_changed = layer.subsetString() or layer.isModified() or layer.fields() != layer.dataProvider().fields()
+    path = Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path", ""))
+    is_whole = not is_changed and not isinstance(run.raw(name), QgsProcessingFeatureSourceDefinition)
+    return path if is_whole and path.suffix.lower() in _TEXT_SUFFIXES else None
+
+
 def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
-    """A whole text file is read from disk, since QGIS takes its title rows and encodings badly."""
-    source, layer = run.source(name), run.layer(name)
+    """A whole file is read from disk, since QGIS takes its title rows and encodings badly."""
+    if path := run.table_file(name) or _text_file_behind(run, name):
+        with run.ledger() as ledger:
+            return replace(read_table_file(path, roles, ledger, run.text("ENCODING")), title=name)
+    source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")
-    is_part = (
-        isinstance(run.raw(name), QgsProcessingFeatureSourceDefinition)
-        and source.featureCount() != layer.featureCount()
-    )
-    if (
-        layer is not None
-        and layer.providerType() == "ogr"
-        and not (is_part or layer.subsetString() or layer.isModified())
-    ):
-        path = Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path", ""))
-        if (
-            path.suffix.lower() in _TEXT_SUFFIXES
-            and layer.fields().count() == layer.dataProvider().fields().count()
-        ):
-            with run.ledger() as ledger:
-                table = read_table_file(path, roles, ledger, run.text("ENCODING"))
-            return SourceTable(name, table.header, table.rows, table.lines)
     rows = [[plain(value) for value in feature.attributes()] for feature in source.getFeatures()]
     if not rows:
         raise InputError(f"{name} has no rows. Check its filter and selection.")

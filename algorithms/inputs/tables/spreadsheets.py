@@ -24,15 +24,12 @@ def read_sheets(path: Path) -> dict[str, Rows]:
     try:
         for key, value in _AS_TYPED.items():
             gdal.SetThreadLocalConfigOption(key, value)
-        with gdal_failures(
-            lambda why: InputError(f"{path.name} cannot be read: {why}. Save it again, or as CSV.")
-        ):
+        with gdal_failures(lambda why: InputError(f"{path.name} cannot be read: {why}. Save it again, or as CSV.")):
             book = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, ["XLSX", "XLS", "ODS"])
             sheets = (book.GetLayer(number) for number in range(book.GetLayerCount()))
             return {
                 sheet.GetName(): [
-                    (row.GetFID(), [row.GetFieldAsString(cell) for cell in range(row.GetFieldCount())])
-                    for row in sheet
+                    (row.GetFID(), [row.GetFieldAsString(cell) for cell in range(row.GetFieldCount())]) for row in sheet
                 ]
                 for sheet in sheets
             }

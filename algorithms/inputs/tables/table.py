@@ -59,9 +59,7 @@ class SourceTable:
 
     def _missing(self, role: Role) -> InputError:
         wanted = f"column '{role.given}'" if role.given else f"column with a usual name for {role.kind}"
-        return InputError(
-            f"{self.title} has no {wanted}. Set {role.parameter} to one of: {listing(self.header, 40)}."
-        )
+        return InputError(f"{self.title} has no {wanted}. Set {role.parameter} to one of: {listing(self.header, 40)}.")
 
 
 def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, ledger: Ledger) -> SourceTable:

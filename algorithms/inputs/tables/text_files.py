@@ -32,14 +32,10 @@ def decode(data: bytes, encoding: str | None, ledger: Ledger) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError as error:
-        raise InputError(
-            f"ENCODING is '{encoding}', which is unknown. Give one such as utf-8 or cp1251."
-        ) from error
+        raise InputError(f"ENCODING is '{encoding}', which is unknown. Give one such as utf-8 or cp1251.") from error
     except ValueError as error:
         if encoding is not None:
-            raise InputError(
-                f"The file is not valid {encoding}. Correct ENCODING, or save it as UTF-8."
-            ) from error
+            raise InputError(f"The file is not valid {encoding}. Correct ENCODING, or save it as UTF-8.") from error
         text = data.decode("cp1252", errors="replace")
         ledger.warnings.append(
             "The file is not UTF-8, and was read as Windows-1252. If its names look wrong, set ENCODING."
@@ -100,7 +96,5 @@ def _gslib_rows(lines: list[str]) -> Rows:
     names = [line.strip() for line in lines[2 : 2 + count]]
     if not names or any(all(map(is_number, name.split())) for name in names):
         return []
-    values = [
-        (number, re.sub(r"(?<=\d)[dD](?=[+-]?\d)", "e", line).split()) for number, line in enumerate(lines, 1)
-    ]
+    values = [(number, re.sub(r"(?<=\d)[dD](?=[+-]?\d)", "e", line).split()) for number, line in enumerate(lines, 1)]
     return [(2 + count, names), *values[2 + count :]]

@@ -1,0 +1,35 @@
+# Each target installs what it needs on Debian or Ubuntu, QGIS included, and asks for sudo only then.
+PYTHON := PYTHONPATH=.:scripts /usr/bin/python3
+VENV := .venv/bin/python
+
+.PHONY: demo test lint package bench studies docs
+
+demo:
+	@scripts/setup.sh run
+	@$(PYTHON) scripts/demo.py
+
+test:
+	@scripts/setup.sh test
+	$(VENV) -m pytest -q -n auto --dist worksteal
+
+lint:
+	@scripts/setup.sh test
+	scripts/lint.sh
+
+package:
+	@scripts/setup.sh test
+	$(VENV) scripts/package.py
+
+bench:
+	@scripts/setup.sh bench
+	@$(PYTHON) -m benchmarks $(OPTIONS)
+
+studies:
+	@scripts/setup.sh run
+	@$(PYTHON) -m studies.walker_lake
+	@$(PYTHON) -m studies.coverage
+	@$(PYTHON) -m studies.babbitt
+
+docs:
+	@scripts/setup.sh run
+	$(PYTHON) scripts/make_reference.py

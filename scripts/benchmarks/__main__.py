@@ -1,0 +1,128 @@
+"""Print the benchmark tables. Runs alternate, and each figure is a median over the rounds."""
+
+from __future__ import annotations
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+
+from harness import make_profile, print_table, qgis_process
+
+from .cases import NAMED, drilled, plan
+from .gstat import run_gstat
+from .jobs import settings_of
+
+Timer = Callable[[], float]
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def apart(*job: object) -> tuple[float, float]:
+    """The seconds and peak MB of a job in a process of its own."""
+    command = [sys.executable, "-m", "benchmarks.jobs", *map(str, job)]
+    seconds, megabytes = map(float, subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split())
+    return seconds, megabytes
+
+
+def alternated(rounds: int, *timers: Timer) -> np.ndarray:
+    """Seconds as (timers, rounds)."""
+    return np.array([[timer() for timer in timers] for _ in range(rounds)]).T
+
+
+def against_gstat(rounds: int, names: Sequence[str]) -> Iterator[list[str]]:
+    for name in names:
+        case = NAMED[name]()
+        ours = case.ordinary()["estimate"].ravel()
+
+        def peer() -> float:
+            seconds, theirs = run_gstat(case)  # noqa: B023
+            # gstat ranks neighbours in single precision, so a few blocks with a near tie get another one.
+            if np.mean(np.isclose(ours, theirs, rtol=1e-6, equal_nan=True)) < 0.9999:  # noqa: B023
+                raise SystemExit("The ordinary estimates differ from gstat's.")
+            return seconds
+
+        theirs, one, every = alternated(rounds, peer, *(partial(timed, partial(case.jackknife, n)) for n in (1, None)))
+        speeds = (f"{np.median(own):.2f} s, **{np.median(theirs / own):.1f} ×**" for own in (one, every))
+        yield [name, f"{np.median(theirs):.1f} s", *speeds, f"{apart('core', name)[1]:.0f} MB"]
+
+
+def _ratio(title: str, rounds: int, job: Timer, baseline: Timer) -> list[str]:
+    seconds, base = alternated(rounds, job, baseline)
+    return [title, f"{np.median(seconds):.2f} s", f"{np.median(base):.2f} s", f"**{np.median(seconds / base):.2f}**"]
+
+
+def against_ourselves(rounds: int) -> Iterator[list[str]]:
+    flat, deep = plan(1000), drilled()
+    core, plain = partial(timed, flat.jackknife), partial(timed, deep.jackknife)
+    yield _ratio("Jackknife and SD, against ordinary and variance", rounds, core, partial(timed, flat.ordinary))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        outputs = {"OUTPUT": folder / "estimate.tif", "OUTPUT_SD": folder / "sd.tif"}
+        run = partial(qgis_process, "jk:blockestimate", make_profile(folder / "home"), **outputs)
+        (folder / "tiny").mkdir()
+        whole, start_up = (
+            partial(run, **settings_of(*job)) for job in ((flat, folder), (plan(1, 10, 100), folder / "tiny"))
+        )
+        yield _ratio(
+            "`qgis_process` less start-up, against the core", rounds, lambda: timed(whole) - timed(start_up), core
+        )
+    for title, limits in (
+        ("3 an octant", {"max_per_sector": 3}),
+        ("4 a hole", {"max_per_hole": 4}),
+        ("Both", {"max_per_sector": 3, "max_per_hole": 4}),
+    ):
+        yield _ratio(
+            f"{title}, against a plain 3D search", rounds, partial(timed, deep.limited(**limits).jackknife), plain
+        )
+    many, one = (partial(_seconds, "polygons", *counts, 1000) for counts in ((40, 25), (1, 1)))
+    yield _ratio("1,000 adjoining polygons, against one (a million blocks)", rounds, many, one)
+    polygon, raster = partial(_seconds, "polygons", 1, 1, 500), partial(_seconds, "raster", 10_000, 500)
+    yield _ratio("A polygon of 250,000 blocks, against its raster", rounds, polygon, raster)
+
+
+def _seconds(*job: object) -> float:
+    return apart(*job)[0]
+
+
+def at_scale() -> Iterator[list[str]]:
+    for title, blocks, job in (
+        ("100,000 samples and 2.5 million blocks, to GeoTIFF", 1581**2, ("raster", 100_000, 1581)),
+        ("1 million samples and 25 million blocks, to GeoTIFF", 5000**2, ("raster", 1_000_000, 5000)),
+        ("A polygon of 250,000 blocks and 10,000 samples", 500**2, ("polygons", 1, 1, 500)),
+        ("Variogram of 200,000 samples, with fit and report", None, ("variogram", 200_000)),
+    ):
+        seconds, megabytes = apart(*job)
+        yield [title, f"{seconds:.1f} s", f"{1e6 * seconds / blocks:.2f} µs" if blocks else "", f"{megabytes:.0f} MB"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument(
+        "--tables", nargs="+", choices=["gstat", "ratios", "scale"], default=["gstat", "ratios", "scale"]
+    )
+    parser.add_argument("--cases", type=int, default=len(NAMED), help="only the first so many cases against gstat")
+    options = parser.parse_args()
+    if "gstat" in options.tables:
+        rows = against_gstat(options.rounds, list(NAMED)[: options.cases])
+        print_table(["Case", "gstat", "Ours, one thread", "Ours, all cores", "Our peak memory"], rows)
+    if "ratios" in options.tables:
+        print_table(["Comparison", "Time", "Baseline", "Ratio"], against_ourselves(options.rounds))
+    if "scale" in options.tables:
+        print_table(["Job, inside QGIS", "Time", "Time a block", "Peak memory"], at_scale())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,137 @@
+"""The steps of desktop_tour.py, which QGIS runs in its own Python once it has started."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+import traceback
+from pathlib import Path
+from typing import Any, Callable
+
+import qgis.utils
+from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QTextEdit, QWidget
+
+FOLDER = Path(os.environ["JK_TOUR_FOLDER"])
+PLUGIN = "jackknife_kriging"
+iface = qgis.utils.iface
+record: dict[str, Any] = {"algorithms": {}, "complaints": []}
+
+
+def wait_until(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + 150
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        QTest.qWait(50)
+
+
+def picture(widget: QWidget, name: str) -> None:
+    QTest.qWait(300)
+    wait_until(lambda: not iface.mapCanvas().isDrawing())
+    widget.grab().save(str(FOLDER / f"{name}.png"))
+
+
+def menu() -> dict[str, QAction]:
+    menus = [action.menu() for action in iface.pluginMenu().actions() if "Jackknife" in action.text()]
+    return {action.text(): action for entry in menus for action in entry.actions()}
+
+
+def layer(name: str) -> Any:
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def run_from(dialog: Any, name: str) -> None:
+    """Press Run, and note what was loaded and how it is drawn."""
+    before = set(QgsProject.instance().mapLayers())
+    dialog.resize(900, 720)
+    dialog.show()
+    picture(dialog, f"{name}-dialog")
+    dialog.runButton().click()
+    wait_until(lambda: dialog.runButton().isEnabled())
+    picture(dialog, f"{name}-log")
+    loaded = [own for key, own in QgsProject.instance().mapLayers().items() if key not in before]
+    record["algorithms"][name] = {
+        "results": sorted(dialog.results() or {}),
+        "log": dialog.findChild(QTextEdit, "txtLog").toPlainText(),
+        "layers": {own.name(): own.renderer() and own.renderer().type() for own in loaded},
+    }
+    dialog.close()
+    picture(iface.mainWindow(), f"{name}-map")
+    for own in loaded:
+        QgsProject.instance().layerTreeRoot().findLayer(own.id()).setExpanded(False)
+        if own.name() != "Estimate":
+            QgsProject.instance().layerTreeRoot().findLayer(own.id()).setItemVisibilityChecked(False)
+
+
+def fit_by_eye() -> None:
+    menu()["Variogram…"].trigger()
+    dialog = next(widget for widget in QApplication.topLevelWidgets() if widget.windowTitle() == "Variogram")
+    dialog.choices.fields["FIELD"].setField("au")
+    wait_until(lambda: dialog.plot.figure is not None)
+    picture(dialog, "variogram-by-eye")
+    dialog.buttons["Estimate blocks…"].click()
+    dialog.close()
+    run_from(
+        next(w for w in QApplication.topLevelWidgets() if w.isVisible() and hasattr(w, "runButton")), "blockestimate"
+    )
+
+
+def run_the_rest() -> None:
+    from processing import createAlgorithmDialog
+
+    samples = {"INPUT": layer("Example samples"), "FIELD": "au"}
+    holes = {name.upper(): layer(f"Example {name}s") for name in ("collar", "survey", "assay")}
+    pits = {"POLYGONS": layer("Example pits")}
+    for name, required in {
+        "polygonestimate": {**samples, **pits},
+        **dict.fromkeys(("variogram", "crossvalidate", "neighbourhood", "decluster"), samples),
+        "validate": {**samples, "ESTIMATE": layer("Estimate")},
+        "gradetonnage": {"INPUT": layer("Estimate")},
+        "importsamples": {"INPUT": str(Path(qgis.utils.home_plugin_path) / PLUGIN / "examples" / "collar.csv")},
+        "composite": holes,
+        "Points to polygon intervals": {**samples, **pits},
+        "Drillholes to grade and tonnage": {**holes, "FIELD": "au"},
+    }.items():
+        run_from(createAlgorithmDialog(f"jk:{name}", required), name)
+
+
+def visit() -> None:
+    import pyplugin_installer
+
+    iface.mainWindow().setGeometry(0, 0, 1300, 820)
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    pyplugin_installer.instance().installFromZipFile(os.environ["JK_TOUR_ZIP"])
+    record["menu"] = list(menu())
+    menu()["Load the example"].trigger()
+    iface.messageBar().clearWidgets()
+    picture(iface.mainWindow(), "example")
+    fit_by_eye()
+    run_the_rest()
+    registry = QgsApplication.processingRegistry()
+    qgis.utils.unloadPlugin(PLUGIN)
+    record["unloaded"] = {"menu": list(menu()), "provider": registry.providerById("jk") is not None}
+    qgis.utils.loadPlugin(PLUGIN)
+    qgis.utils.startPlugin(PLUGIN)
+    record["reloaded"] = {"menu": list(menu()), "algorithms": len(registry.providerById("jk").algorithms())}
+
+
+def note_complaint(message: str, tag: str, level: Any) -> None:
+    if level in (Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical):
+        record["complaints"].append(f"{tag}: {message}")
+
+
+def main() -> None:
+    QgsApplication.messageLog().messageReceived.connect(note_complaint)
+    try:
+        visit()
+    except Exception:
+        record["failure"] = traceback.format_exc()
+    (FOLDER / "tour.json").write_text(json.dumps(record))
+    os._exit(0)  # QGIS would ask whether to save the project
+
+
+QTimer.singleShot(1000, main)

@@ -1,0 +1,107 @@
+"""Write the two Processing models in examples/models. Run it on the oldest supported QGIS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.PyQt.QtCore import QPointF
+
+from harness import ROOT, own_qgis
+
+Source = QgsProcessingModelChildParameterSource
+
+
+class Chain:
+    """A model whose steps stand in a staircase below its inputs."""
+
+    def __init__(self, name: str, summary: str) -> None:
+        self.model = QgsProcessingModelAlgorithm(name, "4. Whole jobs", "jobs")
+        self.model.setHelpContent({"ALG_DESC": summary, "SHORT_DESCRIPTION": summary})
+
+    def ask(self, algorithm: str, name: str, renamed: str = "", parent: str = "", label: str = "") -> Source:
+        """An input defined as an algorithm defines it."""
+        definition = QgsApplication.processingRegistry().algorithmById(algorithm).parameterDefinition(name).clone()
+        definition.setName(renamed or name)
+        definition.setDescription(label or definition.description())
+        definition.setFlags(definition.flags() & ~definition.Flag.FlagAdvanced)
+        if parent:
+            definition.setParentParameterName(parent)
+        component = QgsProcessingModelParameter(definition.name())
+        component.setPosition(QPointF(130 + 230 * len(self.model.parameterComponents()), 60))
+        order = [parameter.parameterName() for parameter in self.model.orderedParameters()]
+        self.model.addModelParameter(definition, component)
+        self.model.setParameterOrder([*order, definition.name()])
+        return Source.fromModelParameter(definition.name())
+
+    def step(self, algorithm: str, inputs: dict[str, Any], outputs: dict[str, str]) -> Source:
+        """Add a step whose `outputs` the user gets, under these names. Returns its OUTPUT, for later steps."""
+        child, place = QgsProcessingModelChildAlgorithm(algorithm), len(self.model.childAlgorithms())
+        child.setChildId(algorithm.removeprefix("jk:"))
+        child.setDescription(child.algorithm().displayName())
+        child.setPosition(QPointF(200 + 260 * place, 220 + 190 * place))
+        for name, value in inputs.items():
+            child.addParameterSources(name, [value if isinstance(value, Source) else Source.fromStaticValue(value)])
+        offered = {}
+        for row, (name, title) in enumerate(outputs.items()):
+            offered[title] = output = QgsProcessingModelOutput(title, title)
+            output.setChildId(child.childId())
+            output.setChildOutputName(name)
+            output.setPosition(child.position() + QPointF(300, 55 * row - 20))
+        child.setModelOutputs(offered)
+        return Source.fromChildOutput(self.model.addChildAlgorithm(child), "OUTPUT")
+
+    def save(self, file_name: str) -> None:
+        self.model.updateDestinationParameters()
+        self.model.toFile(str(ROOT / "examples" / "models" / file_name))
+
+
+def points_to_intervals() -> None:
+    chain = Chain(
+        "Points to polygon intervals",
+        "Fits a variogram, estimates blocks, validates them, and gives each polygon a grade with its intervals.",
+    )
+    samples = {name: chain.ask("jk:polygonestimate", name) for name in ("INPUT", "FIELD")}
+    polygons, size = (chain.ask("jk:polygonestimate", name) for name in ("POLYGONS", "BLOCK_SIZE"))
+    model = {**samples, "VARIOGRAM": chain.step("jk:variogram", samples, {"OUTPUT": "Variogram"}), "BLOCK_SIZE": size}
+    blocks = chain.step("jk:blockestimate", model, {"OUTPUT": "Estimate", "OUTPUT_SD": "SD"})
+    chain.step("jk:validate", {**samples, "ESTIMATE": blocks}, {"REPORT": "Validation"})
+    chain.step("jk:polygonestimate", {**model, "POLYGONS": polygons}, {"OUTPUT": "Intervals"})
+    chain.save("points_to_intervals.model3")
+
+
+def drillholes_to_tonnage() -> None:
+    chain = Chain(
+        "Drillholes to grade and tonnage",
+        "Composites the holes, estimates benches of blocks, and draws the grade-tonnage curve.",
+    )
+    tables = {name: chain.ask("jk:composite", name) for name in ("COLLAR", "SURVEY", "ASSAY")}
+    grade = chain.ask("jk:composite", "FROM_FIELD", "FIELD", label="Grade column")
+    definition = chain.model.parameterDefinition("FIELD")
+    definition.setFlags(definition.flags() & ~definition.Flag.FlagOptional)
+    definition.setHelp("The column of the assay table to estimate.")
+    length = chain.ask("jk:composite", "LENGTH")
+    size = {name: chain.ask("jk:blockestimate", name, parent="COLLAR") for name in ("BLOCK_SIZE", "BENCH_HEIGHT")}
+    density = chain.ask("jk:gradetonnage", "DENSITY")
+    composites = chain.step(
+        "jk:composite", {**tables, "LENGTH": length, "GRADE_FIELDS": grade}, {"OUTPUT": "Composites"}
+    )
+    drilling = {"USE_Z": True, "HOLE_FIELD": "hole", "JACKKNIFE_UNIT": "hole", "MAX_PER_HOLE": 4}
+    benches = chain.step(
+        "jk:blockestimate", {"INPUT": composites, "FIELD": grade, **size, **drilling}, {"OUTPUT": "Benches"}
+    )
+    chain.step("jk:gradetonnage", {"INPUT": benches, "DENSITY": density}, {"OUTPUT": "Tonnage", "REPORT": "Curves"})
+    chain.save("drillholes_to_tonnage.model3")
+
+
+if __name__ == "__main__":
+    with own_qgis():
+        points_to_intervals()
+        drillholes_to_tonnage()

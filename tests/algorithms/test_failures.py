@@ -1,0 +1,95 @@
+"""A run that fails leaves nothing behind, and an earlier file is intact."""
+
+import resource
+from contextlib import contextmanager
+
+import pytest
+
+from support.jobs import blocks, local_box, polygons
+from support.qgis import Log, Refused
+
+
+@contextmanager
+def disk_with_room_for(size):
+    """The system refuses to grow any file past this size, as it does on a full disk."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def earlier(path):
+    path.write_text("last week's")
+    return path
+
+
+def assert_untouched(path):
+    assert list(path.parent.iterdir()) == [path]
+    assert path.read_text() == "last week's"
+
+
+def test_cancelling_stops_at_the_next_tile(tmp_path):
+    feedback, path = Log(), earlier(tmp_path / "estimate.tif")
+    feedback.progressChanged.connect(lambda percent: percent > 12 and feedback.cancel())
+    with pytest.raises(Refused, match=r"Cancelled\. No output was written"):
+        blocks(feedback=feedback, BLOCK_SIZE=0.1, OUTPUT=path, OUTPUT_SD=tmp_path / "sd.tif")
+    assert feedback.progress() < 14
+    assert_untouched(path)
+
+
+@pytest.mark.parametrize("room", [100, 20_000, 120_000])
+def test_a_full_disk_under_a_raster(tmp_path, room, capsys):
+    path = earlier(tmp_path / "estimate.tif")
+    with (
+        capsys.disabled(),
+        disk_with_room_for(room),
+        pytest.raises(Refused, match=r"OUTPUT could not be written.*disk has room"),
+    ):
+        blocks(BLOCK_SIZE=0.4, OUTPUT=path)
+    assert_untouched(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "room"),
+    [
+        ("pits.gpkg", 20_000),
+        ("pits.gpkg", 120_000),
+        ("pits.csv", 40_000),
+        ("pits.shp", 40_000),
+        ("pits.geojson", 40_000),
+    ],
+)
+def test_a_full_disk_under_a_table(tmp_path, name, room):
+    path, many = earlier(tmp_path / name), [local_box(i / 5, 0, i / 5 + 10, 10) for i in range(300)]
+    with disk_with_room_for(room), pytest.raises(Refused, match="OUTPUT could not be written"):
+        polygons(many, OUTPUT=path)
+    assert_untouched(path)
+
+
+def test_a_report_that_cannot_be_written_takes_the_raster_with_it(tmp_path):
+    path = earlier(tmp_path / "estimate.tif")
+    with disk_with_room_for(30_000), pytest.raises(Refused, match="REPORT could not be written"):
+        blocks(OUTPUT=path, REPORT=tmp_path / "report.html")
+    assert_untouched(path)
+
+
+def test_a_path_that_cannot_be_written_is_refused_before_the_work(tmp_path):
+    feedback, path = Log(), earlier(tmp_path / "not a folder")
+    with pytest.raises(Refused, match="OUTPUT_SD could not be written"):
+        blocks(feedback=feedback, OUTPUT_SD=path / "sd.tif")
+    assert feedback.notes == []
+    assert_untouched(path)
+
+
+def test_two_outputs_cannot_share_a_file(tmp_path):
+    with pytest.raises(Refused, match="Give each a file of its own"):
+        blocks(OUTPUT=tmp_path / "a.tif", OUTPUT_SD=tmp_path / "a.tif")
+
+
+def test_a_successful_run_replaces_the_file_and_its_stale_statistics(tmp_path):
+    path = earlier(tmp_path / "estimate.tif")
+    earlier(tmp_path / "estimate.tif.aux.xml")
+    assert blocks(OUTPUT=path).values.shape == (1, 10, 10)
+    assert list(tmp_path.iterdir()) == [path]

@@ -1,0 +1,120 @@
+import contextlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from osgeo import gdal
+
+from jackknife_kriging.algorithms.inputs.tables.table import Role, find_table
+from jackknife_kriging.algorithms.inputs.tables.text_files import decode, split_rows
+from jackknife_kriging.jk_plugin.errors import InputError
+from jackknife_kriging.jk_plugin.ledger import Ledger
+from support.qgis import Refused, run
+
+CLEAN = "id,East,North,Au\nä1,1000.5,2000.25,1.234\nb2,1010.5,2020,0.5\n007,1020,2040.75,12\n"
+POINTS = [(1000.5, 2000.25), (1010.5, 2020), (1020, 2040.75)]
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def imported(folder, content, name="samples.csv", **options):
+    if content is not None:
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    outcome = run("jk:importsamples", INPUT=folder / name, OUTPUT="TEMPORARY_OUTPUT", **options)
+    outcome.values = [tuple(f.geometry().asPoint()) for f in outcome.layer().getFeatures()]
+    return outcome
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(CLEAN.replace(",", separator) for separator in (";", "\t", "|", "   ", ", ")),
+        *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n", ",,\n", "\n,,,\n")),
+        EUROPEAN,
+        "sep=;\n" + EUROPEAN,
+        EUROPEAN.replace("1000,5", "1 000,5").replace("2000,25", "2.000,25"),
+        '"' + EUROPEAN.replace(";", '","').replace("\n", '"\n"')[:-1],
+        "Assays of 12, 2024\n# exported, by the lab,,\n\n" + CLEAN,
+        CLEAN.replace("Au\n", "Au\n,m,m,g/t\n"),
+        CLEAN + "Total,,,13.734\nEnd of report\n",
+        CLEAN.replace("East,North", "EASTING (m), northing_m "),
+        "A title\n4\nid\nEast\nNorth\nAu\n" + CLEAN.partition("\n")[2].replace(",", " "),
+    ],
+)
+def test_a_file_equals_its_clean_twin(tmp_path, content):
+    outcome = imported(tmp_path, content)
+    assert outcome.values == POINTS
+    assert [(row["id"], row["Au"]) for row in outcome.rows()] == [("ä1", 1.234), ("b2", 0.5), ("007", 12)]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_spreadsheet_with_a_title_and_assay_text(tmp_path, suffix):
+    (tmp_path / "sheet.csv").write_text("Project X,,,\n" + CLEAN.replace("0.5\n", "<0.01\n"), encoding="utf-8")
+    gdal.VectorTranslate(str(tmp_path / f"book.{suffix}"), str(tmp_path / "sheet.csv"))
+    outcome = imported(tmp_path, None, f"book.{suffix}")
+    assert outcome.values == POINTS
+    assert [row["Au"] for row in outcome.rows()] == ["1.234", "<0.01", "12"]
+    with pytest.raises(Refused, match="Set SHEET to one of: sheet"):
+        imported(tmp_path, None, f"book.{suffix}", SHEET="other")
+
+
+def test_assay_text_and_doubtful_numbers_pass_unharmed(tmp_path):
+    rows = imported(tmp_path, 'x,y,au,cu\n1.5,2,< 0.01,"1,234"\n3,4,BDL,"2,345"\n5,6,,"3,456"\n').rows()
+    assert [(row["au"], row["cu"]) for row in rows] == [("< 0.01", "1,234"), ("BDL", "2,345"), (None, "3,456")]
+
+
+def test_elevations_a_crs_and_another_encoding(tmp_path):
+    outcome = imported(
+        tmp_path, "X;Y;RL;золото\n500000;7000000;310,5;2\n".encode("cp1251"), ENCODING="cp1251", CRS="EPSG:32750"
+    )
+    assert next(outcome.layer().getFeatures()).geometry().vertexAt(0).z() == 310.5
+    assert (outcome.layer().crs().authid(), outcome.rows()[0]["золото"]) == ("EPSG:32750", 2)
+
+
+def test_it_asks_for_columns_that_it_cannot_find(tmp_path):
+    content = CLEAN.replace("East,North", "across,up")
+    with pytest.raises(Refused, match="Set X_FIELD to one of: id, across, up, Au"):
+        imported(tmp_path, content)
+    assert imported(tmp_path, content, X_FIELD="ACROSS", Y_FIELD="up").values == POINTS
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x,easting,y\n1,2,3\n", "'x' and 'easting' could each be the x column. Choose with X_FIELD"),
+        ("x,y,au\n1,2,3\n4,5,0,5\n", "Line 3 .* has 4 values under 3 column names"),
+        ("x y au ag\n1 2 3 4\n5 6 7\n", "Line 3 .* has 3 values under 4"),
+        ('x,y,note\n1,2,"open\n3,4,b\n5,6,c\n', "Line 2.*quotation mark"),
+        ("x;y\n1,234;2,345\n", "DECIMAL_MARK"),
+        ("", "no rows"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 200)), "not text"),
+    ],
+)
+def test_a_file_that_cannot_be_trusted_names_its_fault(tmp_path, content, message):
+    with pytest.raises(Refused, match=message):
+        imported(tmp_path, content)
+
+
+def test_a_damaged_spreadsheet(tmp_path):
+    with pytest.raises(Refused, match="cannot be read"):
+        imported(tmp_path, b"PK\x03\x04 not really", "book.xlsx")
+
+
+TABULAR = st.text('xy019.,;\t "\n-<e')
+
+
+@settings(max_examples=400)
+@given(st.binary() | st.text().map(lambda text: text.encode("utf-8", "replace")) | TABULAR.map(str.encode))
+def test_arbitrary_bytes_give_a_rectangular_table_or_a_clear_error(data):
+    with contextlib.suppress(InputError):
+        rows, by_spaces = split_rows(decode(data, None, Ledger()), Ledger())
+        table = find_table("file", rows, [Role("x", "X_FIELD"), Role("y", "Y_FIELD")], by_spaces, Ledger())
+        assert {len(row) for row in table.rows} == {len(table.header)}
+
+
+@given(body=TABULAR)
+def test_arbitrary_rows_give_points_or_a_clear_error(tmp_path_factory, body):
+    with contextlib.suppress(Refused):
+        outcome = imported(tmp_path_factory.mktemp("file"), "x,y,au\n1,2,3\n" + body)
+        assert outcome["SAMPLES_IMPORTED"] == len(outcome.values)

@@ -1,0 +1,1 @@
+"""The dialog for fitting a variogram and adjusting it by eye."""
