@@ -88,7 +88,7 @@ class BlockEstimate(Algorithm):
             p.POINTS,
         )
         yield variogram_output()
-        yield p.report_output(ticked=False)
+        yield p.report_output("Block estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
         estimator = read_estimator(run)

@@ -44,7 +44,9 @@ class Composite(Algorithm):
         )
         yield p.features("SURVEY", "Surveys", "Hole, depth, azimuth and dip. A hole with none is vertical.", p.TABLE)
         yield p.features("ASSAY", "Assays", "Hole, from, to and the grades.", p.TABLE, required=True)
-        yield p.distance("LENGTH", "Composite length", "The commonest assay length if left out.", "COLLAR")
+        yield p.distance(
+            "LENGTH", "Composite length, in the tables' units", "The commonest assay length if left out.", "COLLAR"
+        )
         yield p.distance("BENCH_HEIGHT", "Or bench height", "Composite by bench in place of a fixed length.", "COLLAR")
         yield p.field("DOMAIN_FIELD", "Domain (rock code) column", "Composites break where it changes.", "ASSAY")
         yield p.choice(

@@ -75,7 +75,9 @@ class CrossValidate(Algorithm):
         help = "Each sample with its true grade, estimate, error and intervals, and every estimator's value."
         yield p.features_output("OUTPUT", "Residuals", help, p.POINTS, required=True)
         yield variogram_output()
-        yield p.report_output()
+        yield p.report_output(
+            "Cross-validation report",
+        )
 
     def execute(self, run: Run) -> None:
         estimator = read_estimator(run)
@@ -98,7 +100,8 @@ class CrossValidate(Algorithm):
         chosen = Agreement.of(true[known], estimate[known])
         run.results.update(RMSE=chosen.rmse, MEAN_ERROR=chosen.mean_error)
         run.note(
-            f"{estimator.method}, at {counted(chosen.count, 'sample')}: RMSE {chosen.rmse:.6g}, mean error {chosen.mean_error:.6g}."
+            f"{estimator.method}, at {counted(chosen.count, 'sample')}: RMSE {chosen.rmse:.6g}, mean error "
+            f"{chosen.mean_error:.6g}."
         )
         cutoff = run.number("CUTOFF")
         if cutoff is None:

@@ -43,7 +43,9 @@ class Decluster(Algorithm):
             )
         )
         yield p.features_output("OUTPUT", "Weighted samples", "Each sample with its grade and weight.", p.POINTS, True)
-        yield p.report_output()
+        yield p.report_output(
+            "Declustering report",
+        )
 
     def execute(self, run: Run) -> None:
         layer = read_samples(run)

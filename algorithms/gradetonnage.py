@@ -46,7 +46,9 @@ class GradeTonnage(Algorithm):
         yield p.features("POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS)
         yield from shape_parameters()
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
-        yield p.report_output()
+        yield p.report_output(
+            "Grade-tonnage report",
+        )
 
     def execute(self, run: Run) -> None:
         rock, cutoffs = read_rock(run), sorted(set(run.numbers("CUTOFFS")))

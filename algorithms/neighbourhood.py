@@ -53,7 +53,9 @@ class Neighbourhood(Algorithm):
         yield from threads_parameter()
         yield p.features_output("OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True)
         yield variogram_output()
-        yield p.report_output()
+        yield p.report_output(
+            "Neighbourhood report",
+        )
 
     def execute(self, run: Run) -> None:
         counts, points_a_side = (

@@ -60,7 +60,7 @@ class PolygonEstimate(Algorithm):
         help = "Each sample's weight in each shape, the estimate without it, and its pseudo-value."
         yield p.features_output("OUTPUT_WEIGHTS", "Sample weights", help, p.TABLE)
         yield variogram_output()
-        yield p.report_output(ticked=False)
+        yield p.report_output("Polygon estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
         estimator, rock = read_estimator(run), read_rock(run)

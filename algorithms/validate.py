@@ -49,7 +49,7 @@ class Validate(Algorithm):
         yield p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
         yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
         yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
-        yield p.report_output(required=True)
+        yield p.report_output("Validation report", required=True)
         yield p.features_output("OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE)
 
     def execute(self, run: Run) -> None:
@@ -105,7 +105,8 @@ def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:
     agreement = Agreement.of(true[both], model.values[both])
     run.results.update(RMSE=agreement.rmse, MEAN_ERROR=agreement.mean_error)
     run.note(
-        f"Against TRUTH, in {counted(agreement.count, 'block')}: RMSE {agreement.rmse:.6g}, mean error {agreement.mean_error:.6g}."
+        f"Against TRUTH, in {counted(agreement.count, 'block')}: RMSE {agreement.rmse:.6g}, mean error "
+        f"{agreement.mean_error:.6g}."
     )
     return true[both], model.values[both]
 

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.spatial.transform import Rotation
 from scipy.special import chdtri
 
 from .arrays import Floats
@@ -20,6 +19,7 @@ from .ellipsoid import Ellipsoid
 from .likelihood import Likelihood, normal_scores
 from .monitor import Monitor
 from .samples import Samples
+from .spacing import strings_of
 from .variogram import Structure, Variogram
 
 _SIGNIFICANCE = 0.01
@@ -54,8 +54,8 @@ class _Trial:
         return (axes * np.exp(logs)) @ axes.T
 
     def deviance(self, likelihood: Likelihood, dimensions: int) -> float:
-        model = Variogram(self.nugget, (Structure("exponential", 1 - self.nugget, Ellipsoid.sphere(1.0)),))
-        return likelihood.deviance(model, self.transform(dimensions))
+        structure = Structure("exponential", 1 - self.nugget, Ellipsoid.of_transform(self.transform(dimensions)))
+        return likelihood.deviance(Variogram(self.nugget, (structure,)))
 
 
 def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
@@ -65,6 +65,8 @@ def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
     spreads = np.linalg.eigvalsh(np.cov(points.T))
     if len(samples) < _FEWEST_SAMPLES or spreads[-2] < 1e-8 * spreads[-1]:  # too few, or on one line
         return Ellipsoid.sphere(1.0)
+    # Neighbours down a hole are so alike that they would pass for continuity in the direction of drilling.
+    holes = strings_of(samples) if dimensions == 3 else None
     scores = normal_scores(samples.values)
 
     def improve(start: _Trial, free: list[int], likelihood: Likelihood) -> _Trial:
@@ -77,25 +79,23 @@ def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
             monitor.check()
             return trial(x).deviance(likelihood, dimensions) / likelihood.count
 
-        x = [math.sqrt(start.nugget), *start.terms[free]]
+        x, bounds = [math.sqrt(start.nugget), *start.terms[free]], [(0.03, 0.98), *_BOUNDS[free]]
         options = {"eps": 1e-5, "ftol": 1e-6, "maxiter": 40}
-        return trial(
-            minimize(objective, x, method="L-BFGS-B", bounds=[(0.03, 0.98), *_BOUNDS[free]], options=options).x
-        )
+        return trial(minimize(objective, x, method="L-BFGS-B", bounds=bounds, options=options).x)
 
-    likelihood = Likelihood(points, scores, np.eye(dimensions))
+    likelihood = Likelihood(points, scores, np.eye(dimensions), holes)
     charge = math.log(likelihood.count)
     starts = [_Trial([0], np.eye(6)[0] * scale, nugget) for scale in range(7) for nugget in (0.1, 0.5)]
     kept = latest = improve(min(starts, key=lambda s: s.deviance(likelihood, dimensions)), [0], likelihood)
     for done, free in enumerate(_STEPS[dimensions][1:], start=1):
         monitor.step(done / len(_STEPS[dimensions]))
         latest = improve(latest, free, likelihood)
-        likelihood = Likelihood(points, scores, latest.transform(dimensions))  # nearness has changed
+        likelihood = Likelihood(points, scores, latest.transform(dimensions), holes)  # nearness has changed
         latest = improve(latest, free, likelihood)
         rival = improve(kept, kept.free, likelihood)
         gain = rival.deviance(likelihood, dimensions) - latest.deviance(likelihood, dimensions)
         # In pure noise the terms mean nothing, and some direction always looks correlated by luck.
-        over_noise = likelihood.deviance(Variogram(1.0), np.eye(dimensions)) - latest.deviance(likelihood, dimensions)
+        over_noise = likelihood.deviance(Variogram(1.0)) - latest.deviance(likelihood, dimensions)
         if gain > chdtri(len(free) - len(kept.free), _SIGNIFICANCE) and over_noise > (len(free) + 1) * charge:
             kept = latest
     return _ellipsoid(kept, dimensions)
@@ -105,13 +105,10 @@ def _ellipsoid(trial: _Trial, dimensions: int) -> Ellipsoid:
     """Read radii and GSLIB's angles off the transform."""
     transform = trial.transform(dimensions)
     if 4 not in trial.free:  # upright
-        scales, axes = np.linalg.eigh(transform[:2, :2])
-        azimuth = round(math.degrees(math.atan2(*axes[:, 0]))) % 180 if 2 in trial.free else 0
-        minor = scales[0] / scales[1]
-        return Ellipsoid(1.0, minor, scales[0] / transform[2, 2] if dimensions == 3 else minor, float(azimuth))
-    scales, axes = np.linalg.eigh(transform)
-    major = axes[:, 0] * (-1 if axes[2, 0] > 0 else 1)  # pointing down the dip
-    vertical = axes[:, 2] * (-1 if axes[2, 2] < 0 else 1)
-    frame = Rotation.from_matrix(np.column_stack([major, np.cross(vertical, major), vertical]))
-    turn, plunge, rake = np.round(frame.as_euler("ZYX", degrees=True), 1).tolist()
-    return Ellipsoid(1.0, scales[0] / scales[1], scales[0] / scales[2], round((90 - turn) % 360, 1), 0.0 - plunge, rake)
+        plan = Ellipsoid.of_transform(transform[:2, :2])
+        vertical = 1 / transform[2, 2] if dimensions == 3 else plan.minor
+        azimuth = round(plan.azimuth) % 180 if 2 in trial.free else 0
+        return Ellipsoid(1.0, plan.minor / plan.major, vertical / plan.major, float(azimuth))
+    tilted = Ellipsoid.of_transform(transform)
+    angles = (round(angle, 1) + 0.0 for angle in (tilted.azimuth, tilted.dip, tilted.rake))
+    return Ellipsoid(1.0, tilted.minor / tilted.major, tilted.vertical / tilted.major, *angles)

@@ -5,14 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from .arrays import Floats, Integers
 from .errors import InputError, require_choice, require_finite
 from .ledger import Ledger, counted, listing
 from .samples import Samples
+from .spacing import linked_groups
 
 DUPLICATES = ("average", "first", "stop")
 _ROUNDING = 0.002  # coordinates written to three decimals can differ by this much in metres or feet
@@ -42,10 +40,8 @@ def places_of(samples: Samples) -> Integers:
     order = np.lexsort(points.T)
     is_new = np.append(True, np.diff(points[order], axis=0).any(axis=1))
     distinct = points[order[is_new]]  # exact repeats go first, or a big stack would make too many pairs
-    close = cKDTree(distinct, balanced_tree=False).query_pairs(tolerance, output_type="ndarray")
-    links = coo_matrix((np.ones(len(close)), tuple(close.T)), shape=(len(distinct),) * 2)
     places = np.empty(len(points), dtype=np.int64)
-    places[order] = connected_components(links, directed=False)[1][np.cumsum(is_new) - 1]
+    places[order] = linked_groups(distinct, tolerance)[0][np.cumsum(is_new) - 1]
     return places
 
 

@@ -13,13 +13,17 @@ from .footprint import Footprint
 from .neighbours import NeighbourFinder
 from .samples import Samples
 from .search import Search
-from .spacing import nominal_spacing, probe_lattice, round_number
+from .spacing import probe_lattice, round_number, working_spacing
 from .variogram import Variogram
 
 
 def default_block_size(samples: Samples) -> float:
-    """A round number near a third of the sample spacing. Smaller blocks add detail that is not in the data."""
-    return round_number(nominal_spacing(samples.coordinates) / 3)
+    """A round number near a third of the sample spacing. Smaller blocks add detail that is not in the data.
+
+    Where a few remote samples make the box much larger than the rest need, it is raised to keep the run short.
+    """
+    spans, most_blocks = np.ptp(samples.coordinates, axis=0), max(1_000_000, 40 * len(samples))
+    return round_number(max(working_spacing(samples) / 3, 2 * (spans.prod() / most_blocks) ** (1 / len(spans))))
 
 
 def default_bench_height(samples: Samples, block_size: float) -> float:
@@ -30,7 +34,7 @@ def default_bench_height(samples: Samples, block_size: float) -> float:
 
 def default_margins(samples: Samples) -> Floats:
     """How far beyond the outermost samples a default map goes: one sample spacing, and less vertically."""
-    margins = np.full(samples.dimensions, nominal_spacing(samples.coordinates))
+    margins = np.full(samples.dimensions, working_spacing(samples))
     if samples.dimensions == 3:
         margins[2] = min(margins[2], np.ptp(samples.coordinates[:, 2]) / 10) or margins[2]
     return margins
@@ -43,10 +47,7 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     ellipsoid.
     """
     search = replace(limits, ellipsoid=variogram.anisotropy) if limits else Search(variogram.anisotropy)
-    points, margins = samples.coordinates, default_margins(samples)
-    parts, steps = probe_lattice(points, margins, int(np.clip(4 * len(points), 20_000, 500_000)))
-    probes = np.concatenate([part for _, part in parts])
-    probes = probes[Footprint.around(points, margins + steps).contains(probes)]
+    points, (probes, steps) = samples.coordinates, _probes(samples)
     transform = search.ellipsoid.transform(samples.dimensions)
     tree, scaled = cKDTree(points @ transform.T), probes @ transform.T
     fewest, most = (min(count, len(points)) for count in (search.min_samples, search.max_samples))
@@ -57,6 +58,23 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     if samples.holes is not None or search.max_per_sector:
         radius = max(radius, 1.2 * _radius_under_limits(samples, search, probes[:: 1 + len(probes) // 1000]))
     return replace(search, ellipsoid=_rounded_up(search.ellipsoid, float(radius)))
+
+
+def share_beyond_range(samples: Samples, variogram: Variogram) -> float:
+    """The share of the ground among the samples that is correlated with none of them by even 5%."""
+    transform, probes = variogram.anisotropy.transform(samples.dimensions), _probes(samples)[0]
+    probes = probes[:: 1 + len(probes) // 2000]
+    nearest = cKDTree(samples.coordinates @ transform.T, balanced_tree=False).query(probes @ transform.T)[1]
+    correlation = variogram.covariance(samples.coordinates[nearest] - probes)
+    return float(np.mean(correlation < 0.05 * (variogram.sill - variogram.nugget)))
+
+
+def _probes(samples: Samples) -> tuple[Floats, Floats]:
+    """A lattice over the ground of a default map, and its steps."""
+    points, margins = samples.coordinates, default_margins(samples)
+    parts, steps = probe_lattice(points, margins, int(np.clip(4 * len(points), 20_000, 500_000)))
+    probes = np.concatenate([part for _, part in parts])
+    return probes[Footprint.around(points, margins + steps).contains(probes)], steps
 
 
 def _radius_under_limits(samples: Samples, search: Search, probes: Floats) -> float:

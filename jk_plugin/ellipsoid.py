@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,6 +37,21 @@ class Ellipsoid:
     @classmethod
     def sphere(cls, radius: float) -> Ellipsoid:
         return cls(radius, radius, radius)
+
+    @classmethod
+    def of_transform(cls, matrix: Floats) -> Ellipsoid:
+        """The ellipsoid of a symmetric `transform`, with its longest axis first and pointing down."""
+        scales, axes = np.linalg.eigh(matrix)
+        radii = (1 / scales).tolist()
+        if len(matrix) == 2:
+            return cls(radii[0], radii[1], radii[1], math.degrees(math.atan2(*axes[:, 0])) % 180)
+        major, vertical = axes[:, 0] * (-1 if axes[2, 0] > 0 else 1), axes[:, 2] * (-1 if axes[2, 2] < 0 else 1)
+        azimuth = math.degrees(math.atan2(major[0], major[1])) % 360
+        dip = math.degrees(math.atan2(major[2], math.hypot(major[0], major[1])))
+        _, level, up = cls(1, 1, 1, azimuth, dip).axes
+        return cls(
+            radii[0], radii[1], radii[2], azimuth, dip, math.degrees(math.atan2(-vertical @ level, vertical @ up))
+        )
 
     @property
     def radii(self) -> tuple[float, float, float]:

@@ -85,11 +85,11 @@ def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> t
 
     def criterion(candidate: tuple[Variogram, str]) -> float:
         model, statistic = candidate
-        return grades.deviance(model, identity) + charge * (2 * len(model.structures) + statistics.index(statistic))
+        return grades.deviance(model) + charge * (2 * len(model.structures) + statistics.index(statistic))
 
     def is_better_than_noise(model: Variogram) -> bool:
         """Asked of normal scores, since a few extreme grades can hide a structure or fake one."""
-        return scores.deviance(noise, identity) - scores.deviance(model, identity) > 1.5 * charge
+        return scores.deviance(noise) - scores.deviance(model) > 1.5 * charge
 
     fitted = [(curve.fit(models, statistic), statistic) for statistic in statistics for models in _CANDIDATES]
     supported = [(model, statistic) for model, statistic in fitted if model and is_better_than_noise(model)]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import ndtri
 
-from .arrays import Floats, dot, gather
+from .arrays import Floats, Integers, dot, gather
 from .covariance import Covariances
 from .kriging import System, factorise_sets
 from .search import Neighbourhoods
@@ -29,17 +29,22 @@ def normal_scores(values: Floats) -> Floats:
 
 
 class Likelihood:
-    """For shuffled (N, dimensions) points. `transform` says which samples count as near."""
+    """For shuffled (N, dimensions) points. `transform` says which samples count as near.
 
-    def __init__(self, points: Floats, values: Floats, transform: Floats) -> None:
+    With `holes`, each sample is kriged from other holes only.
+    """
+
+    def __init__(self, points: Floats, values: Floats, transform: Floats, holes: Integers | None = None) -> None:
         scaled = (points - points[0]) @ transform.T
         targets, members = [], []
         end = len(points)
         while end > 1:
             level = np.arange(max(end // 2, end - _TARGETS_A_DOUBLING), end)
-            ranks = np.arange(1, 4 * _NEIGHBOURS + 1)
+            ranks = np.arange(1, (4 if holes is None else 20) * _NEIGHBOURS + 1)
             near = cKDTree(scaled[:end], balanced_tree=False).query(scaled[level], ranks)[1]
             near[near >= level[:, None]] = -1
+            if holes is not None:
+                near[holes[near] == holes[level, None]] = -1
             earlier_first = np.argsort(near < 0, axis=1, kind="stable")[:, :_NEIGHBOURS]
             targets.append(level)
             members.append(np.take_along_axis(near, earlier_first, axis=1))
@@ -48,22 +53,20 @@ class Likelihood:
         target, member = target[member[:, 0] >= 0], member[member[:, 0] >= 0].T.copy()
         self.count = len(target)
         used = np.union1d(target, member[member >= 0])
-        self._points, self._targets = points[used].T, np.searchsorted(used, target)
+        self._points = np.ascontiguousarray(points[used].T)
         self._neighbourhoods = Neighbourhoods(
             np.where(member < 0, -1, np.searchsorted(used, member)), np.arange(self.count)
         )
+        self._lags = gather(points.T, member) - points.T[:, None, target]
         self._differences = self._neighbourhoods.blanked(values[member] - values[target])
 
-    def errors(self, variogram: Variogram, transform: Floats) -> tuple[Floats, Floats]:
-        """Each target's kriging error and variance, once `transform` has been applied to the coordinates."""
-        points = np.einsum("aw,wm->am", transform, self._points)
-        lags = gather(points, self._neighbourhoods.members) - points[:, None, self._targets]
-        covariances = Covariances(variogram, Support.point(len(lags)))
-        factor = factorise_sets(covariances, points, self._neighbourhoods)
-        solution = System(covariances, self._neighbourhoods, factor, lags, rounding=-1.0).solve().summing_to_one()
-        return dot(solution.weights, self._differences), np.maximum(solution.variance, 1e-12 * variogram.sill)
-
-    def deviance(self, variogram: Variogram, transform: Floats) -> float:
+    def deviance(self, variogram: Variogram) -> float:
         """−2 ln(likelihood) up to a constant, at the best total sill. Lower is better."""
-        errors, variances = self.errors(variogram, transform)
+        covariances = Covariances(variogram, Support.point(len(self._lags)))
+        factor = factorise_sets(covariances, self._points, self._neighbourhoods)
+        solution = System(covariances, self._neighbourhoods, factor, self._lags, rounding=-1.0).solve().summing_to_one()
+        errors, variances = (
+            dot(solution.weights, self._differences),
+            np.maximum(solution.variance, 1e-12 * variogram.sill),
+        )
         return float(np.log(variances).sum() + self.count * np.log(np.mean(errors**2 / variances) + 1e-300))

@@ -6,13 +6,17 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from .arrays import Floats, chunks
+from .arrays import Floats, Integers, chunks, gather
 from .footprint import Footprint
 from .grid import Grid
+from .samples import Samples
 
 _PROBES = 4000
+_FEWEST_STRINGS = 8
 
 
 def nominal_spacing(coordinates: Floats) -> float:
@@ -31,6 +35,42 @@ def nominal_spacing(coordinates: Floats) -> float:
         return along_a_line
     typical = float(np.median(cKDTree(coordinates, balanced_tree=False).query(probes)[0]))
     return max(typical * math.sqrt(2 * math.pi), along_a_line)  # half a mesh is within side/√(2π) of a node
+
+
+def working_spacing(samples: Samples) -> float:
+    """The nominal spacing, unless most samples are far closer than that, as where a few holes lie remote."""
+    points, strings = samples.coordinates, strings_of(samples)
+    strings = np.arange(len(points)) if strings is None else strings
+    probes = np.lexsort(points.T)[:: 1 + len(points) // 500]
+    distances, near = cKDTree(points, balanced_tree=False).query(points[probes], np.arange(1, 301))
+    distances[gather(strings, near) == strings[probes, None]] = np.inf
+    return min(nominal_spacing(points), 2 * float(np.median(np.sort(distances, axis=1)[:, 5])))
+
+
+def strings_of(samples: Samples) -> Integers | None:
+    """Each sample's hole or traverse, if they lie in many such lines: by name, or else by their chains."""
+    if samples.holes is not None:
+        strings = np.unique(samples.holes, return_inverse=True)[1]
+    elif len(samples) > 1:
+        step = np.median(cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, [2])[0])
+        strings, links = linked_groups(samples.coordinates, 1.3 * step)
+        if links > 1.3 * len(samples):  # a mesh, not chains
+            return None
+    else:
+        return None
+    sizes = np.bincount(strings)
+    return (
+        strings
+        if (sizes >= 5).sum() >= _FEWEST_STRINGS and 5 <= np.median(sizes[strings]) <= len(strings) / 4
+        else None
+    )
+
+
+def linked_groups(points: Floats, distance: float) -> tuple[Integers, int]:
+    """A label that points share if steps of at most `distance` join them, and the number of such steps."""
+    close = cKDTree(points, balanced_tree=False).query_pairs(distance, output_type="ndarray")
+    links = coo_matrix((np.ones(len(close)), tuple(close.T)), shape=(len(points),) * 2)
+    return connected_components(links, directed=False)[1], len(close)
 
 
 def probe_lattice(coordinates: Floats, margins: Floats, count: int) -> tuple[Iterator[tuple[float, Floats]], Floats]:

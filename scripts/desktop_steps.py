@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 import time
 import traceback
 from pathlib import Path
@@ -126,6 +127,7 @@ def note_complaint(message: str, tag: str, level: Any) -> None:
 
 def main() -> None:
     QgsApplication.messageLog().messageReceived.connect(note_complaint)
+    sys.excepthook = lambda *error: record["complaints"].append("".join(traceback.format_exception(*error)))
     try:
         visit()
     except Exception:

@@ -8,9 +8,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 

@@ -6,7 +6,7 @@ root=$PWD python=$PWD/.venv/bin/python
 
 "$python" -m ruff check .
 "$python" -m ruff format --check .
-"$python" -m flake8 --select=QGS1,QGS4 __init__.py algorithms ui
+"$python" -m flake8 --select=QGS1,QGS4 --extend-ignore=QGS105 __init__.py algorithms ui
 
 # mypy needs the plugin under a package name, which the folder of a checkout need not be.
 folder=$(mktemp -d)

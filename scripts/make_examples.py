@@ -85,9 +85,8 @@ def write_drillholes() -> None:
         points = Trace(collar, depths, 145 + bend[0], bend[1] - 70).at(starts + 1.5)
         grades = np.exp(field.flat[grid.locate(points)] + 1.3 * lode(points) + RANDOM.normal(-0.8, 0.25, len(points)))
         for start, grade, elevation in zip(starts, grades, points[:, 2]):
-            assays.append(
-                f"{hole},{start},{start + 3},{'<0.2' if grade < 0.2 else f'{grade:.2f}'},{'oxide' if elevation > 372 else 'fresh'}"
-            )
+            assay, rock = "<0.2" if grade < 0.2 else f"{grade:.2f}", "oxide" if elevation > 372 else "fresh"
+            assays.append(f"{hole},{start},{start + 3},{assay},{rock}")
     for name, lines in (("collar", collars), ("survey", surveys), ("assay", assays)):
         (EXAMPLES / f"{name}.csv").write_text("\n".join(lines) + "\n")
 

@@ -87,8 +87,9 @@ def drillholes_to_tonnage() -> None:
     definition = chain.model.parameterDefinition("FIELD")
     definition.setFlags(definition.flags() & ~definition.Flag.FlagOptional)
     definition.setHelp("The column of the assay table to estimate.")
+    tables["CRS"] = chain.ask("jk:composite", "CRS")
     length = chain.ask("jk:composite", "LENGTH")
-    size = {name: chain.ask("jk:blockestimate", name, parent="COLLAR") for name in ("BLOCK_SIZE", "BENCH_HEIGHT")}
+    size = {name: chain.ask("jk:blockestimate", name, parent="CRS") for name in ("BLOCK_SIZE", "BENCH_HEIGHT")}
     density = chain.ask("jk:gradetonnage", "DENSITY")
     composites = chain.step(
         "jk:composite", {**tables, "LENGTH": length, "GRADE_FIELDS": grade}, {"OUTPUT": "Composites"}

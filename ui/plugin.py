@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
@@ -21,6 +22,7 @@ class Plugin:
         self._provider: Provider | None = None
         self._actions: list[QAction] = []
         self._dialog: Any = None
+        self._opened: list[Any] = []  # QGIS does not own the dialogs of algorithms, so they live here
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -67,7 +69,9 @@ class Plugin:
         if self._is_ready():
             from processing import createAlgorithmDialog
 
-            createAlgorithmDialog(algorithm, parameters or {}).show()
+            self._opened = [dialog for dialog in self._opened if not sip.isdeleted(dialog)]
+            self._opened.append(createAlgorithmDialog(algorithm, parameters or {}))
+            self._opened[-1].show()
 
     def _show_variogram(self) -> None:
         if not self._is_ready():

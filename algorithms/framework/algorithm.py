@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
@@ -97,6 +98,13 @@ class Algorithm(QgsProcessingAlgorithm):
             return True, ""
         return super().checkParameterValues(parameters, context)
 
+    def _labels_for(self, message: str) -> str:
+        """Messages name parameters by their ids, which a dialog does not show."""
+        named = filter(None, map(self.parameterDefinition, dict.fromkeys(re.findall(r"\b[A-Z][A-Z_]+\b", message))))
+        advanced = Parameter.Flag.FlagAdvanced
+        labels = [f"{p.name()} is '{p.description()}'{' under Advanced' * bool(p.flags() & advanced)}" for p in named]
+        return f"\nIn the dialog, {'; '.join(labels)}." if labels else ""
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -112,7 +120,7 @@ class Algorithm(QgsProcessingAlgorithm):
             run.monitor.step(1.0)
             run.staging.commit()
         except InputError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(f"{error}{self._labels_for(str(error))}") from None
         except Cancelled:
             raise QgsProcessingException("Cancelled. No output was written.") from None
         except MemoryError:

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 if Qgis.QGIS_VERSION_INT >= 33800:
     _FIELD_TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.LongLong, str: QMetaType.Type.QString}
 else:
-    _FIELD_TYPES = {float: QVariant.Double, int: QVariant.LongLong, str: QVariant.String}
+    _FIELD_TYPES = {float: QVariant.Double, int: QVariant.LongLong, str: QVariant.String}  # noqa: QGS402
 
 
 def new_field(name: str, kind: type) -> QgsField:

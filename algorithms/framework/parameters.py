@@ -133,6 +133,6 @@ def file_output(
     return described(parameter, help, required)
 
 
-def report_output(required: bool = False, ticked: bool = True) -> Parameter:
+def report_output(label: str, required: bool = False, ticked: bool = True) -> Parameter:
     help = "A self-contained web page: findings and charts, then the log and every setting of the run."
-    return file_output("REPORT", "Report", help, "HTML files (*.html)", required, ticked)
+    return file_output("REPORT", label, help, "HTML files (*.html)", required, ticked)

@@ -57,7 +57,7 @@ def read_block_model(
     if not radius_is_given(run) and run.integer("PASSES") == 1:
         reach = default_margins(layer.samples) + np.array(support.size) / 2
         footprint = Footprint.around(points, reach)
-        run.note(f"With no SEARCH_RADIUS, estimates stop {reach[0]:.3g} {layer.unit} beyond the outermost samples.")
+        run.note(f"With no SEARCH_RADIUS, estimates stop {reach[0]:.4g} {layer.unit} beyond the outermost samples.")
     low, high = points.min(axis=0), points.max(axis=0)
     reached = low - reach - support.size, high + reach + support.size
     if box := wanted or (mask and mask.bounds):

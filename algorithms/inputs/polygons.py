@@ -89,7 +89,8 @@ def read_polygons(run: Run, name: str, crs: Crs) -> Polygons | None:
         outlines.append(outline)
     if repaired:
         run.warn(
-            f"{name}: repaired {counted(len(repaired), 'invalid polygon')} (feature {listing(repaired)}). Check the outlines."
+            f"{name}: repaired {counted(len(repaired), 'invalid polygon')} (feature {listing(repaired)}). Check "
+            "the outlines."
         )
     return Polygons(source, features, outlines)
 

@@ -16,7 +16,7 @@ from ...jk_plugin.grid import Grid
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..outputs.rasters import BENCH_HEIGHT_KEY, MEASURES_KEY, Z_MIN_KEY, read_bands
-from .crs import Crs, crs_of, check_crs, transform_into
+from .crs import Crs, check_crs, crs_of, transform_into
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,5 +37,6 @@ def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs) -> None:
         )
     elif crs.isValid() and unit != "metres":
         run.warn(
-            f"The CRS is in {unit}, so DENSITY ({rock.density:g}) is read as tonnes in one cubic unit of those, not t/m³."
+            f"The CRS is in {unit}, so DENSITY ({rock.density:g}) is read as tonnes in one cubic unit of those, "
+            "not t/m³."
         )

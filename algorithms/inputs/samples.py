@@ -19,7 +19,7 @@ from ..framework import parameters as p
 from ..framework.compat import plain
 from ..framework.run import Run
 from .assay_rules import assay_parameters, read_assay_rules
-from .crs import Crs, crs_of, check_crs, transform_into, transformed_points, unit_of
+from .crs import Crs, check_crs, crs_of, transform_into, transformed_points, unit_of
 from .domains import DomainOutlines, domain_parameters, read_domain_outlines
 
 

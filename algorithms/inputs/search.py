@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...jk_plugin.defaults import default_search
+from ...jk_plugin.defaults import default_search, share_beyond_range
 from ...jk_plugin.ellipsoid import Ellipsoid
 from ...jk_plugin.notation import ellipsoid_in_words
 from ...jk_plugin.samples import Samples
@@ -70,6 +70,11 @@ def read_searches(run: Run, samples: Samples, variograms: dict[str, Variogram], 
             searches[name] = replace(limits, ellipsoid=_given_ellipsoid(run, variograms[name].anisotropy))
         else:
             searches[name] = default_search(samples.subset(index), variograms[name], limits)
+            if (share := share_beyond_range(samples.subset(index), variograms[name])) > 0.5:
+                run.warn(
+                    f"{share:.0%} of the ground among the samples{in_domain(name)} is beyond the variogram's range "
+                    "from all of them, where an estimate is only a local mean. A SEARCH_RADIUS leaves that ground out."
+                )
         origin = "" if radius_is_given(run) else ", derived to leave no gap between the samples"
         radii = ellipsoid_in_words(searches[name].ellipsoid, samples.dimensions)
         run.note(

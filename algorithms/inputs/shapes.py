@@ -128,7 +128,8 @@ def read_outlines(run: Run, crs: Crs) -> Outlines:
         )
     if (unknown := np.isnan(levels).any(axis=1)).any():
         run.warn(
-            f"POLYGONS: {counted(int(unknown.sum()), 'feature')} with no top or bottom (feature {listing(ids[unknown])}). "
+            f"POLYGONS: {counted(int(unknown.sum()), 'feature')} with no top or bottom (feature "
+            f"{listing(ids[unknown])}). "
             "Their shapes are not estimated."
         )
     group_field = run.field("GROUP_FIELD", polygons.source)

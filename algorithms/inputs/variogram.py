@@ -168,6 +168,7 @@ def _fitted(run: Run, samples: Samples, statistic: str, longest_lag: float | Non
             run.warn(f"Domain '{name}': {warning}" if name else warning)
         if fits[name].thinned:
             run.note(
-                f"The fit{in_domain(name)} subsampled the pairs at long lags, from a seeded random subset of the samples."
+                f"The fit{in_domain(name)} subsampled the pairs at long lags, from a seeded random subset of the "
+                "samples."
             )
     return fits

@@ -118,6 +118,8 @@ def open_table(
         sink, run.results[name] = run.algorithm.parameterAsSink(
             run.parameters, name, run.context, fields, geometry_type, crs
         )
+        if not crs.isValid() and (layer := run.context.temporaryLayerStore().mapLayer(run.results[name])) is not None:
+            layer.setCrs(crs)  # older QGIS marks a temporary layer that has no CRS as EPSG:4326
         yield Table(run, name, sink, fields, is_csv=False)
         sink.flushBuffer()
         return

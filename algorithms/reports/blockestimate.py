@@ -48,7 +48,7 @@ def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Gri
         _add_maps(page, layer, grid, maps)
         page.section(
             "Distribution",
-            "Blocks vary less than samples do, because they are larger and because kriging smooths.",
+            "The means should agree where the blocks and the samples cover the same ground.",
         )
         blocks = maps["OUTPUT"][np.isfinite(maps["OUTPUT"])]
         title = "Blocks" if len(blocks) == estimated else "Blocks (an even subset)"

@@ -49,13 +49,15 @@ def write_crossvalidation_report(
     page.finding(f"At a cut-off of {format_value(cutoff)}, {fewest} misclassifies fewest samples ({wrong:.1%}).")
     if "ordinary" in scores:
         page.finding(
-            f"The calibrated {confidence:g}% interval holds {validation.coverage('ordinary', 'cal_low', 'cal_high'):.1%} of "
+            f"The calibrated {confidence:g}% interval holds "
+            f"{validation.coverage('ordinary', 'cal_low', 'cal_high'):.1%} of "
             "the true grades."
             + (f" The jackknife's holds {scores['jackknife'].coverage:.1%}." if "jackknife" in scores else "")
         )
     page.section(
         "The estimators side by side",
-        f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An error is true "
+        f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An "
+        "error is true "
         "minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the estimates over "
         "that of the grades. Coverage is that of the jackknife interval.",
     )

@@ -16,7 +16,8 @@ def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, D
     page, samples, cells = Page(f"Declustering of {layer.field}"), layer.samples, results["cell"]
     raw = float(samples.values.mean())
     page.finding(
-        f"The {method} declustered mean is {format_value(results[method].mean)}, against a raw mean of {format_value(raw)}."
+        f"The {method} declustered mean is {format_value(results[method].mean)}, against a raw mean of "
+        f"{format_value(raw)}."
     )
     page.finding(
         f"Cells of {format_value(cells.cell_size)} {layer.unit} give {format_value(cells.mean)}, and polygons of "

@@ -33,7 +33,8 @@ def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]
         title = f"Shape {name}" if run.given("POLYGONS") else "The whole model"
         halfway = int(np.abs(np.nan_to_num(curve["share"]) - 0.5).argmin())
         statements = (
-            f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of {format_value(curve['grade'][i], 3)} above a "
+            f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of "
+            f"{format_value(curve['grade'][i], 3)} above a "
             f"cut-off of {curve['cutoff'][i]:g}"
             for i in sorted({0, halfway})
         )

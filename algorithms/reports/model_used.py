@@ -48,6 +48,7 @@ def add_model_used(page: Page, kriging: Kriging) -> None:
     for name, domain in kriging.domains.items():
         search = domain.search
         page.paragraph(
-            f"{f'Domain {name}: search' if name else 'Search'} radius {ellipsoid_in_words(search.ellipsoid, dimensions)}, "
+            f"{f'Domain {name}: search' if name else 'Search'} radius "
+            f"{ellipsoid_in_words(search.ellipsoid, dimensions)}, "
             f"with {search.min_samples} to {search.max_samples} samples."
         )

@@ -47,7 +47,8 @@ def write_neighbourhood_report(
         "ordinary kriging by 0.02, nor lower its cross-validated RMSE by 1%."
     )
     page.finding(
-        f"With that count the statistical efficiency is {at['stat_eff']:.2f}, the slope of regression {at['slope']:.2f}, "
+        f"With that count the statistical efficiency is {at['stat_eff']:.2f}, the slope of regression "
+        f"{at['slope']:.2f}, "
         f"and the RMSE {format_value(at['cv_rmse'])} when one {leave_out} is left out at a time."
     )
     for sweep, (title, advice) in _SWEEPS.items():

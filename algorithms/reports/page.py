@@ -25,10 +25,11 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2329; max-width: 62em; ma
 h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 2em; border-bottom: 1px solid #cfd6dc }
 ul.findings, ul.warnings { padding: .8em 1em .8em 2em; border-left: 4px solid #0072b2; background: #eef5fa }
 ul.warnings { border-color: #d55e00; background: #fdf2e9 }
-div.table { overflow-x: auto } table { border-collapse: collapse; margin: 1em 0 }
-th, td { padding: .25em .7em; border-bottom: 1px solid #e1e6ea; text-align: left; vertical-align: top }
+div.table { overflow-x: auto } table { border-collapse: collapse; margin: 1em 0; font-size: .9em }
+th, td { padding: .25em .6em; border-bottom: 1px solid #e1e6ea; text-align: left; vertical-align: top }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 th.number { white-space: normal } th { vertical-align: bottom; border-color: #8b97a1 }
+li { overflow-wrap: anywhere }
 figure { margin: 1.5em 0 } img { max-width: 100% } figcaption, footer { color: #55616b; font-size: .9em }
 pre { background: #f4f6f8; padding: .8em; white-space: pre-wrap; overflow-wrap: anywhere }
 """

@@ -45,7 +45,8 @@ def write_polygon_report(
         shown = {key: format_value(row[key], 3) for key in _GRADES}
         part = f" Only {row['coverage']:.1%} of it is estimated." if row["coverage"] < 1 else ""
         page.finding(
-            f"Shape {name}: {shown['estimate']}. Ordinary kriging gives {shown['ok_est']}, and the true grade lies from "
+            f"Shape {name}: {shown['estimate']}. Ordinary kriging gives {shown['ok_est']}, and the true grade "
+            "lies from "
             f"{shown['cal_low']} to {shown['cal_high']} with {estimator.confidence:g}% confidence.{part}"
         )
     page.section("Grades and intervals", INTERVALS)

@@ -31,13 +31,15 @@ def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms,
         )
         page.finding(f"Model{where}: {variogram_in_words(variogram, dimensions)}. Distances are in {layer.unit}.")
         page.finding(
-            f"The nugget is {variogram.nugget / variogram.sill:.0%} of the sill. {anisotropy_in_words(variogram, dimensions)}"
+            f"The nugget is {variogram.nugget / variogram.sill:.0%} of the sill. "
+            f"{anisotropy_in_words(variogram, dimensions)}"
         )
 
         page.section(f"Model and experimental variograms{where}")
         add_variogram_table(page, {"": variogram}, dimensions)
         page.chart(
-            f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the variance.",
+            f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the "
+            "variance.",
             partial(
                 draw_panels,
                 plots=plots[name],

@@ -56,7 +56,9 @@ def test_missing_values_are_skipped_and_listed_and_zero_is_data():
 
 def test_negative_codes_stop_and_a_signed_variable_passes():
     layer = samples_layer([-9, -99, -9999, -0.01, *GRADES[4:]])
-    with pytest.raises(Refused, match=r"-9, -99, -9999, -0\.01.*NEGATIVES"):
+    with pytest.raises(
+        Refused, match=r"-9, -99, -9999, -0\.01.*\nIn the dialog, NEGATIVES is 'Negative values' under Advanced"
+    ):
         blocks(layer)
     assert_reads_as(blocks(layer, NEGATIVES="missing"), [None] * 4)
     assert_reads_as(blocks(layer, NEGATIVES="below-detection"), [None, None, None, 0.005])
@@ -115,6 +117,11 @@ def test_no_crs_is_a_mine_grid(tmp_path, name):
     assert_reads_as(outcome, [])
     assert "taken as a mine grid" in outcome.log
     assert outcome.warnings == ""
+
+
+def test_a_mine_grid_stays_one_in_a_temporary_layer():
+    weighted = run("jk:decluster", INPUT=samples_layer(crs=None), FIELD="au", OUTPUT="TEMPORARY_OUTPUT")
+    assert_reads_as(blocks(weighted.layer(), FIELD="grade"), [])
 
 
 def test_web_mercator_is_said_to_inflate_tonnes():

@@ -52,6 +52,12 @@ def test_the_default_search_leaves_no_gap(limits):
     assert search.ellipsoid.major < 250
 
 
+def test_a_remote_hole_does_not_coarsen_the_default_blocks():
+    samples = drilled(40, side=200.0)
+    moved = samples.coordinates + np.outer(samples.holes == "H0", [1500, 0, 0])
+    assert jk.default_block_size(Samples(moved, samples.values)) <= 2 * jk.default_block_size(samples) <= 20
+
+
 def test_leaving_out_a_hole_equals_kriging_without_it():
     samples = drilled()
     kriging = kriging_of(samples)

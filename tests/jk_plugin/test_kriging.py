@@ -31,6 +31,13 @@ def test_the_published_check_of_the_rotation():
     assert model.semivariance([30, 40, -10]) == pytest.approx(0.9112318651, abs=1e-10)
 
 
+@pytest.mark.parametrize("angles", [(40, -25, 15), (300, -80, -70), (170, 0, 0)])
+def test_an_ellipsoid_is_recovered_from_its_symmetric_transform(angles):
+    ellipsoid = Ellipsoid(100, 50, 20, *angles)
+    recovered = Ellipsoid.of_transform(ellipsoid.axes.T @ ellipsoid.transform(3))
+    np.testing.assert_allclose(abs(recovered.transform(3)), abs(ellipsoid.transform(3)), atol=1e-12)
+
+
 def test_a_tilted_ellipsoid_in_2d_is_its_horizontal_section():
     model = Variogram(0, [Structure("exponential", 1, Ellipsoid(100, 50, 20, 40, -25, 15))])
     assert model.semivariance([12, -7]) == pytest.approx(model.semivariance([12, -7, 0]))

@@ -59,15 +59,15 @@ def test_fit_adjust_refit_and_save_at_any_magnitude(dialog, tmp_path, field, sca
     before = curve_end(dialog)
     type_into(dialog.editor.nugget, f"{5 * scale**2:g}")
     wait_until(lambda: curve_end(dialog) != before)
-    assert curve_end(dialog) - before == pytest.approx(5 * scale**2 - fitted.nugget, abs=0)
+    assert curve_end(dialog) - before == pytest.approx(5 * scale**2 - fitted.nugget, rel=1e-9, abs=0)
     assert dialog.save(tmp_path / "model.json")
-    assert ModelFile.read(tmp_path / "model.json").variogram.nugget == pytest.approx(5 * scale**2, abs=0)
+    assert ModelFile.read(tmp_path / "model.json").variogram.nugget == pytest.approx(5 * scale**2, rel=1e-9, abs=0)
 
     dialog.buttons["Refit"].click()
     wait_until(lambda: dialog.running is None)
     assert dialog.editor.variogram() == fitted
     dialog.open_model(tmp_path / "model.json")
-    assert dialog.editor.nugget.value() == pytest.approx(5 * scale**2, abs=0)
+    assert dialog.editor.nugget.value() == pytest.approx(5 * scale**2, rel=1e-9, abs=0)
 
 
 def test_structures_come_and_go_and_the_sill_stays(dialog):

@@ -187,8 +187,10 @@ class VariogramDialog(QDialog):
                 unit=unit,
             )
         )
-        summary = f"{len(samples):,} samples, {shown.statistic} statistic. {anisotropy_in_words(variogram, samples.dimensions)}"
-        self.status.setText(" ".join([summary, *shown.log.warnings]))
+        summary = f"{len(samples):,} samples, {shown.statistic} statistic."
+        self.status.setText(
+            " ".join([summary, anisotropy_in_words(variogram, samples.dimensions), *shown.log.warnings])
+        )
         if (variogram.anisotropy.axes != shown.variogram.anisotropy.axes).any():
             self._pair_soon.start()  # the plots follow the model's axes
 

@@ -36,6 +36,7 @@ class VariogramTask(QgsTask):
         # A layer may be edited or removed while the task runs, so the task gets a copy of what it needs.
         wanted = [parameters[key] for key in ("FIELD", "HOLE_FIELD", "Z_FIELD") if parameters.get(key)]
         copy = source.materialize(QgsFeatureRequest().setSubsetOfAttributes(wanted, source.fields()))
+        copy.setCrs(source.crs())
         algorithm = QgsApplication.processingRegistry().createAlgorithmById("jk:variogram")
         self.log = Run(algorithm, {**parameters, "INPUT": copy}, self._context, self._feedback)
         self.parameters = parameters

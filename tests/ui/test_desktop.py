@@ -1,0 +1,17 @@
+"""The plugin in the real QGIS program, under Xvfb."""
+
+from desktop_tour import tour
+from jackknife_kriging.algorithms.provider import ALGORITHMS
+
+
+def test_a_new_user_installs_the_zip_and_runs_everything(tmp_path):
+    visit = tour(tmp_path)
+    assert "failure" not in visit, visit["failure"]
+    runs = visit["algorithms"]
+    assert set(ALGORITHMS) < set(runs)
+    assert [name for name, run in runs.items() if not run["results"]] == []
+    assert runs["blockestimate"]["layers"] == dict.fromkeys(["Estimate", "Jackknife SD"], "singlebandpseudocolor")
+    assert runs["polygonestimate"]["layers"] == {"Estimated polygons": "RuleRenderer"}
+    assert [line for line in visit["complaints"] if "jackknife_kriging" in line or line.startswith("Processing")] == []
+    assert visit["unloaded"] == {"menu": [], "provider": False}
+    assert visit["reloaded"] == {"menu": visit["menu"], "algorithms": len(runs)}
