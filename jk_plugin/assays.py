@@ -40,7 +40,9 @@ def read_assays(cells: Sequence[object], column: str, rules: AssayRules, ledger:
     texts = {row: tidy(str(cell)) for row, cell in enumerate(cells) if _is_text(cell)}
     split = {text: _split_limit(text) for text in set(texts.values())}
     numbers = read_numerals((numeral for _, numeral in split.values()), f"'{column}'", rules.decimal_mark)
-    below, above, undetected, unread = [], [], [], []
+    below: list[str] = []
+    above: list[str] = []
+    undetected, unread = [], []
     for row, text in texts.items():
         sign, numeral = split[text]
         if numeral in numbers and (not sign or numbers[numeral] >= 0):

@@ -93,7 +93,7 @@ def cross_validate(
         if leave_out == "hole":
             if targets.holes is None:
                 raise InputError("LEAVE_OUT is 'hole', but the samples have no holes. Give HOLE_FIELD.")
-            labels = np.unique(targets.holes, return_inverse=True)[1]
+            labels = targets.hole_codes
     tested = np.arange(len(targets)) if only is None else only
     estimators = [_variant(kriging.estimator, m) for m in methods if m != "log-jackknife" or kriging.has_logs]
     if "simple" in methods:

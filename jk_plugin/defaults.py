@@ -81,7 +81,7 @@ def _radius_under_limits(samples: Samples, search: Search, probes: Floats) -> fl
     """The radius at which every probe has its minimum under the limits, and from more than one hole."""
     order = np.lexsort(samples.coordinates.T[::-1])
     points = samples.coordinates[order]
-    holes = None if samples.holes is None else np.unique(samples.holes[order], return_inverse=True)[1]
+    holes = None if samples.holes is None else samples.hole_codes[order]
     count = max(search.min_samples, 2)
     per_hole = None if holes is None else min(search.max_per_hole or count, count - 1)
     fewest = replace(search, max_samples=count, max_per_hole=per_hole)

@@ -32,7 +32,7 @@ class Domain:
         self.samples = samples.subset(self.index)
         self.coordinates = np.ascontiguousarray(self.samples.coordinates.T)
         self.variogram, self.search = variogram, search
-        self.holes = None if samples.holes is None else np.unique(self.samples.holes, return_inverse=True)[1]
+        self.holes = None if samples.holes is None else self.samples.hole_codes
         self.finder = NeighbourFinder(self.coordinates, search, self.holes)
         self.rounding = 8 * float(np.spacing(np.abs(self.coordinates).max()))
         self.is_constant = bool(np.ptp(self.samples.values) == 0)

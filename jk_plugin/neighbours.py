@@ -99,7 +99,7 @@ class NeighbourFinder:
 
     def _scaled(self, points: Floats) -> Floats:
         """Term by term, since a matrix product may round a point differently in a different tile."""
-        return sum(column[:, None] * axis for column, axis in zip(self._transform.T, points - self._origin))
+        return np.sum(self._transform.T[..., None] * (points - self._origin)[:, None], axis=0)
 
     def _plan(self, scaled: Floats, block_size: Floats, reach: float) -> PatchPlan:
         limited = self._search.max_per_hole or self._search.max_per_sector

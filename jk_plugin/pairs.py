@@ -34,7 +34,7 @@ class Pairs:
     def within(cls, samples: Samples, distance: float, same_hole: bool = False, most: int = MOST_PAIRS) -> Pairs:
         points = samples.coordinates - samples.coordinates[0]
         if same_hole and samples.holes is not None:  # one more coordinate puts the holes out of each other's reach
-            points = np.column_stack([points, 3 * distance * np.unique(samples.holes, return_inverse=True)[1]])
+            points = np.column_stack([points, 3 * distance * samples.hole_codes])
         distance *= 1 + 1e-9
         tree, used = cKDTree(points, balanced_tree=False), len(points)
         if used * (used - 1) // 2 > most:

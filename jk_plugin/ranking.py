@@ -7,6 +7,8 @@ their coordinates, so that is how ties break.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .arrays import Floats, Integers
@@ -55,8 +57,8 @@ def grouped_by_label(labels: Integers) -> tuple[Integers, Integers]:
     """Sort each row stably by its labels. Returns the sorted labels, and the columns that they came from."""
     width = labels.shape[-1]
     bits = width.bit_length()
-    kind = np.int32 if int(labels.max()) < 2 ** (31 - bits) else np.int64  # 32 bits sort much faster
-    tagged = labels.astype(kind) << bits
+    kind: Any = np.int32 if int(labels.max()) < 2 ** (31 - bits) else np.int64  # 32 bits sort much faster
+    tagged: Integers = labels.astype(kind) << bits
     tagged |= np.arange(width, dtype=kind)
     tagged.sort(axis=-1)
     return tagged >> bits, tagged & (2**bits - 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Flags, Floats, Integers, Labels
 from .errors import InputError
+from .lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,11 @@ class Samples:
     @property
     def dimensions(self) -> int:
         return self.coordinates.shape[1]
+
+    @lazy
+    def hole_codes(self) -> Integers:
+        """The holes numbered from 0. Without holes, each sample is its own."""
+        return np.arange(len(self)) if self.holes is None else np.unique(self.holes, return_inverse=True)[1]
 
     def subset(self, keep: Flags | Integers) -> Samples:
         """The samples picked by a mask or by indices."""

@@ -71,9 +71,8 @@ class ShapeVerdict(Verdict):
 
     @lazy
     def _unit_of(self) -> Integers:
-        holes = self.kriging.samples.holes
-        if self.estimator.jackknife_unit == "hole" and holes is not None:
-            return np.unique(holes[self.samples], return_inverse=True)[1]
+        if self.estimator.jackknife_unit == "hole":
+            return np.unique(self.kriging.samples.hole_codes[self.samples], return_inverse=True)[1]
         return np.arange(len(self.samples))
 
     def _by_unit(self, name: str) -> Floats:

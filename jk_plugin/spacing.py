@@ -50,7 +50,7 @@ def working_spacing(samples: Samples) -> float:
 def strings_of(samples: Samples) -> Integers | None:
     """Each sample's hole or traverse, if they lie in many such lines: by name, or else by their chains."""
     if samples.holes is not None:
-        strings = np.unique(samples.holes, return_inverse=True)[1]
+        strings = samples.hole_codes
     elif len(samples) > 1:
         step = np.median(cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, [2])[0])
         strings, links = linked_groups(samples.coordinates, 1.3 * step)

@@ -87,7 +87,7 @@ def panels(samples: Samples, variogram: Variogram, settings: Variography, monito
 
     def computed(named: dict[str, Direction | None], lags: Lags, stage: Monitor) -> list[Panel]:
         results = experimental_variograms(samples, lags, list(named.values()), monitor=stage)
-        axes = [direction and direction.vector(dimensions) for direction in named.values()]
+        axes = [direction.vector(dimensions) if direction else None for direction in named.values()]
         return [Panel(name, points, lags, axis) for name, points, axis in zip(named, results, axes)]
 
     named: dict[str, Direction | None] = {"All directions": None}
@@ -124,7 +124,7 @@ def _lags_to(reach: float, count: int) -> Lags:
 
 def _typical_hole_axis(samples: Samples) -> Floats:
     """The direction in which samples scatter most about the middle of their own hole."""
-    hole = np.unique(np.asarray(samples.holes), return_inverse=True)[1]
+    hole = samples.hole_codes
     middles = np.column_stack([np.bincount(hole, axis) / np.bincount(hole) for axis in samples.coordinates.T])
     scatter = samples.coordinates - middles[hole]
     return np.linalg.eigh(scatter.T @ scatter)[1][:, -1]

@@ -6,8 +6,8 @@ import re
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsPoint,
@@ -18,8 +18,6 @@ from qgis.core import (
 from ...jk_plugin.arrays import Floats
 from ...jk_plugin.errors import InputError
 from ..framework.run import Run
-
-Crs = QgsCoordinateReferenceSystem
 
 
 def crs_of(source: Any) -> Crs:

@@ -46,14 +46,13 @@ def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict
     """
     source, features = outlines.polygons.source, outlines.polygons.features
     fields = fields_of(run, _COLUMNS, source.fields())
-    grouped = outlines.group_field is not None
     kind = QgsWkbTypes.multiType(source.wkbType())
     with open_table(run, name, fields, kind, source.sourceCrs()) as table:
         for group, values in zip(outlines.groups, figures):
             columns = zip(*(features[i].attributes() for i in group))
             own = [column[0] if all(value == column[0] for value in column) else None for column in columns]
             geometry = features[group[0]].geometry()
-            if grouped and len(group) > 1:
+            if outlines.group_field is not None and len(group) > 1:
                 geometry = QgsGeometry.unaryUnion([features[i].geometry().makeValid() for i in group])
                 geometry = next(iter(geometry.coerceToType(kind)), QgsGeometry())
                 own[outlines.group_field] = features[group[0]].attribute(outlines.group_field)
