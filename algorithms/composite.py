@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..jk_plugin.drilling.compositing import UNASSAYED, Composites, Compositing, composite
-from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, assemble_holes
+from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, Intervals, assemble_holes
 from ..jk_plugin.errors import InputError
 from ..jk_plugin.ledger import counted
 from .framework import parameters as p
@@ -16,10 +16,10 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.assay_rules import assay_parameters
 from .inputs.crs import check_crs, read_crs
-from .inputs.drillholes import column_parameters, read_collars, read_intervals, read_surveys
+from .inputs.drillholes import check_units, column_parameters, read_collars, read_intervals, read_surveys
 from .inputs.tables.reading import encoding_parameter
 from .outputs.styles import GRADES, style_features, style_on_load
-from .outputs.tables import distinct_names, fields_of, open_table, point_type
+from .outputs.tables import coordinate_columns, distinct_names, fields_of, open_table, point_type
 
 
 class Composite(Algorithm):
@@ -81,6 +81,7 @@ class Composite(Algorithm):
         collars, at_collars = read_collars(run)
         surveys = read_surveys(run, at_collars)
         intervals, elements, domain = read_intervals(run)
+        check_units(run)
         with run.ledger() as ledger:
             holes = assemble_holes(collars, surveys, intervals, run.choice("DIP_SIGN"), ledger)
         crs = read_crs(run, "COLLAR")
@@ -90,7 +91,10 @@ class Composite(Algorithm):
             raise InputError("No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH.")
         run.results["COMPOSITES"] = len(made.holes)
         run.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
-        _log_metal(run, holes, made, elements)
+        unknown = sum(hole.intervals.ends[-1] for hole in holes) - (made.ends - made.starts).sum()
+        if run.choice("UNASSAYED") == "zero" and domain and unknown > 1e-3:
+            run.warn(f"A drilled length of {unknown:,.6g} gets no zeros, as it has no domain or is under MIN_LENGTH.")
+        _log_metal(run, intervals, made, elements)
 
         columns = [("hole", str, made.holes), ("from", float, made.starts), ("to", float, made.ends)]
         columns += [
@@ -100,6 +104,7 @@ class Composite(Algorithm):
         first_grade = len(columns)
         columns += [(name, float, grades) for name, grades in zip(elements, made.grades.T)]
         columns += [(f"{name}_len", float, lengths) for name, lengths in zip(elements, made.assayed.T)]
+        columns += [(axis, float, values) for axis, values in coordinate_columns(made.coordinates).items()]
         names, kinds, values = zip(*columns)
         fields = fields_of(run, dict(zip(distinct_names(run, names), kinds)))
         with open_table(run, "OUTPUT", fields, point_type(3), crs) as table:
@@ -118,14 +123,14 @@ def _read_compositing(run: Run, holes: list[Hole]) -> Compositing:
     return Compositing(length, bench_height, run.number("BENCH_BASE"), *minimum, run.choice("UNASSAYED"))
 
 
-def _log_metal(run: Run, holes: list[Hole], made: Composites, elements: list[str]) -> None:
-    before = sum((hole.intervals.ends - hole.intervals.starts) @ np.nan_to_num(hole.intervals.grades) for hole in holes)
+def _log_metal(run: Run, intervals: Intervals, made: Composites, elements: list[str]) -> None:
+    before = np.fmax(intervals.ends - intervals.starts, 0) @ np.nan_to_num(intervals.grades)
     after = np.nansum(made.assayed * made.grades, axis=0)
-    for name, assays, composites in zip(elements, np.atleast_1d(before), after):
+    for name, assays, composites in zip(elements, before, after):
         lost = (
             ""
             if np.isclose(assays, composites, rtol=1e-9, atol=0)
-            else " The rest fell under MIN_ASSAYED or MIN_LENGTH."
+            else " The rest was in faulty rows, or fell under MIN_ASSAYED or MIN_LENGTH."
         )
         run.note(
             f"'{name}': length × grade is {assays:.7g} in the assays and {composites:.7g} in the composites.{lost}"

@@ -11,7 +11,7 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.samples import read_samples, sample_parameters
 from .outputs.styles import GRADES, style_features, style_on_load
-from .outputs.tables import fields_of, open_table, point_type
+from .outputs.tables import coordinate_columns, fields_of, open_table, point_type
 from .reports.decluster import write_decluster_report
 
 
@@ -62,9 +62,10 @@ class Decluster(Algorithm):
         run.results.update(RAW_MEAN=raw, DECLUSTERED_MEAN=chosen.mean)
         run.note(f"The raw mean is {raw:.6g}, and the {method} declustered mean is {chosen.mean:.6g}.")
 
-        fields = fields_of(run, {"sample": int, "grade": float, "weight": float})
+        numbers = {"grade": samples.values, "weight": chosen.weights, **coordinate_columns(samples.coordinates)}
+        fields = fields_of(run, {"sample": int, **dict.fromkeys(numbers, float)})
         with open_table(run, "OUTPUT", fields, point_type(samples.dimensions), layer.crs) as table:
-            table.add_points(samples.coordinates, [samples.ids, samples.values, chosen.weights])
+            table.add_points(samples.coordinates, [samples.ids, *numbers.values()])
         style_on_load(run, "OUTPUT", partial(style_features, field="weight", colours=GRADES))
         if run.given("REPORT"):
             write_decluster_report(run, layer, results, method)

@@ -75,7 +75,7 @@ def _parts(run: Run, model: BlockRaster) -> list[tuple[str, tuple[Floats, Any, f
         raise InputError("TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS.")
     outlines = read_outlines(run, model.crs)
     parts = []
-    for name, shape in zip(outlines.names, outlines.shapes(model.grid, run.monitor.part(0.1, 0.8))):
+    for name, shape in zip(outlines.names, outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.8))):
         own = grades[shape.blocks]
         parts.append(
             (

@@ -15,8 +15,9 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.assay_rules import decimal_mark_parameter
-from .inputs.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone
-from .inputs.tables.column_types import file_decimal_mark, typed_column
+from .inputs.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone, warn_of_strays
+from .inputs.tables.column_names import usual_columns
+from .inputs.tables.column_types import typed_column
 from .inputs.tables.reading import encoding_parameter, read_table_file
 from .inputs.tables.table import Role, SourceTable
 from .outputs.tables import distinct_names, fields_of, open_table, point_type
@@ -56,7 +57,7 @@ class ImportSamples(Algorithm):
         with run.ledger() as ledger:
             table = read_table_file(path, roles[:2], ledger, run.text("ENCODING"), run.text("SHEET"))
         mark = run.choice("DECIMAL_MARK")
-        mark = file_decimal_mark(table.rows) if mark == "auto" else mark
+        mark = table.decimal_mark(roles) if mark == "auto" else mark
         if mark == "comma":
             run.note("Numbers have decimal commas.")
         points, crs = _read_points(run, table, roles, mark), read_crs(run)
@@ -67,9 +68,11 @@ class ImportSamples(Algorithm):
             lines = np.array(table.lines)[~placed]
             run.warn(f"Skipped {counted(len(lines), 'row')} with no coordinates (line {listing(lines)}).")
         _advise_on_crs(run, crs, points[placed])
+        warn_of_strays(run, points[placed], np.array(table.lines)[placed], "line")
 
         rows = [row for row, keep in zip(table.rows, placed) if keep]
-        kinds, columns = zip(*(typed_column(cells, mark) for cells in zip(*rows)))
+        names = usual_columns(table.header, "hole")
+        kinds, columns = zip(*(typed_column(cells, mark, i in names) for i, cells in enumerate(zip(*rows))))
         fields = fields_of(run, dict(zip(distinct_names(run, table.header), kinds)))
         with open_table(run, "OUTPUT", fields, point_type(points.shape[1]), crs) as output:
             output.add_points(points[placed], columns)

@@ -66,6 +66,7 @@ class Neighbourhood(Algorithm):
         layer = read_samples(run)
         support = read_support(run, layer.samples)
         kriging = read_kriging(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2))
+        counts = sorted({min(count, len(layer.samples)) for count in counts})
         trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, not radius_is_given(run))
         leave_out = "sample" if layer.samples.holes is None else "hole"
         points = run_trials(kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))

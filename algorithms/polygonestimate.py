@@ -68,10 +68,10 @@ class PolygonEstimate(Algorithm):
         support, points = read_support(run, layer.samples), layer.samples.coordinates
         outlines = read_outlines(run, layer.crs)
         kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.1))
-        model = read_block_model(run, layer, kriging, support, outlines.box(points.min(axis=0), points.max(axis=0)))
+        model = read_block_model(run, layer, kriging, support, outlines.box(run, points))
         state_units(run, rock, model.grid, layer.crs)
 
-        shapes = outlines.shapes(model.grid, run.monitor.part(0.1, 0.2), model.surface, run.number("Z_MAX"))
+        shapes = outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.2), model.surface)
         tally: Counter = Counter()
         stage = run.monitor.part(0.2, 0.95)
         results = estimate_shapes(kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally)
@@ -93,12 +93,14 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
         if found := [name for name, result in zip(names, results) if test(result)]:
             run.warn(f"{counted(len(found), 'shape')} ({listing(found)}): {message}")
 
+    bounds = [name for name in ("EXTENT", "MASK", "DOMAINS", "SURFACE", "Z_MIN", "Z_MAX") if run.given(name)]
+    out = "out of the samples' reach" + "".join(f", or cut off by {name}" for name in bounds)
     run.note(f"Estimated {sum(result.coverage > 0 for result in results):,} of {counted(len(results), 'shape')}.")
-    warn_of(lambda r: r.coverage == 0, "wholly out of the samples' reach or empty, so the estimates are NULL.")
+    warn_of(lambda r: r.coverage == 0, f"empty, or wholly {out}, so the estimates are NULL.")
     warn_of(
         lambda r: 0 < r.coverage < 1,
-        "partly out of the samples' reach, so coverage is below 1 and the figures are for the estimated part. "
-        "A larger SEARCH_RADIUS covers more.",
+        f"partly {out}, so coverage is below 1 and the figures are for the estimated part. "
+        "A larger SEARCH_RADIUS reaches farther.",
     )
     warn_of(
         lambda r: 0 < r.n_blocks < 0.5,

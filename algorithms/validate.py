@@ -18,7 +18,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.crs import transform_into, transformed_points
-from .inputs.rasters import BlockRaster, read_block_raster, resampled
+from .inputs.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .inputs.samples import SampleLayer, read_samples, sample_parameters
 from .outputs.tables import fields_of, open_table
 from .reports.validate import write_validation_report
@@ -96,9 +96,8 @@ def _samples_in_model(run: Run, layer: SampleLayer, model: BlockRaster) -> tuple
 
 def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:
     """The true and estimated grades of the blocks that have both."""
+    check_same_benches(run, "TRUTH", model.grid)
     true = resampled(run, "TRUTH", model.grid, model.crs)
-    if true.shape != model.values.shape:
-        raise InputError(f"TRUTH has {len(true)} bands and ESTIMATE {len(model.values)}. Give one band for each bench.")
     both = np.isfinite(true) & np.isfinite(model.values)
     if not both.any():
         raise InputError("TRUTH has no value over the estimated blocks. Check its CRS and extent.")

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
@@ -53,9 +54,9 @@ class _Trial:
         logs, axes = np.linalg.eigh(np.tensordot(self.terms, _TERMS, 1)[:dimensions, :dimensions])
         return (axes * np.exp(logs)) @ axes.T
 
-    def deviance(self, likelihood: Likelihood, dimensions: int) -> float:
-        structure = Structure("exponential", 1 - self.nugget, Ellipsoid.of_transform(self.transform(dimensions)))
-        return likelihood.deviance(Variogram(self.nugget, (structure,)))
+    def variogram(self, dimensions: int) -> Variogram:
+        ranges = Ellipsoid.of_transform(self.transform(dimensions))
+        return Variogram(self.nugget, (Structure("exponential", 1 - self.nugget, ranges),))
 
 
 def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
@@ -69,36 +70,45 @@ def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
     holes = strings_of(samples) if dimensions == 3 else None
     scores = normal_scores(samples.values)
 
-    def improve(start: _Trial, free: list[int], likelihood: Likelihood) -> _Trial:
-        def trial(x: Floats) -> _Trial:
-            terms = np.zeros(len(_TERMS))
-            terms[free] = x[1:]
-            return _Trial(free, terms, x[0] ** 2)
-
-        def objective(x: Floats) -> float:
-            monitor.check()
-            return trial(x).deviance(likelihood, dimensions) / likelihood.count
-
-        x, bounds = [math.sqrt(start.nugget), *start.terms[free]], [(0.03, 0.98), *_BOUNDS[free]]
-        options = {"eps": 1e-5, "ftol": 1e-6, "maxiter": 40}
-        return trial(minimize(objective, x, method="L-BFGS-B", bounds=bounds, options=options).x)
-
     likelihood = Likelihood(points, scores, np.eye(dimensions), holes)
-    charge = math.log(likelihood.count)
     starts = [_Trial([0], np.eye(6)[0] * scale, nugget) for scale in range(7) for nugget in (0.1, 0.5)]
-    kept = latest = improve(min(starts, key=lambda s: s.deviance(likelihood, dimensions)), [0], likelihood)
+    start = min(starts, key=lambda trial: likelihood.deviance(trial.variogram(dimensions)))
+    improve = partial(_improved, dimensions=dimensions, monitor=monitor)
+    kept = latest = improve(start, [0], likelihood)
     for done, free in enumerate(_STEPS[dimensions][1:], start=1):
         monitor.step(done / len(_STEPS[dimensions]))
         latest = improve(latest, free, likelihood)
         likelihood = Likelihood(points, scores, latest.transform(dimensions), holes)  # nearness has changed
         latest = improve(latest, free, likelihood)
-        rival = improve(kept, kept.free, likelihood)
-        gain = rival.deviance(likelihood, dimensions) - latest.deviance(likelihood, dimensions)
-        # In pure noise the terms mean nothing, and some direction always looks correlated by luck.
-        over_noise = likelihood.deviance(Variogram(1.0)) - latest.deviance(likelihood, dimensions)
-        if gain > chdtri(len(free) - len(kept.free), _SIGNIFICANCE) and over_noise > (len(free) + 1) * charge:
+        if _is_supported(latest, improve(kept, kept.free, likelihood), likelihood, dimensions):
             kept = latest
     return _ellipsoid(kept, dimensions)
+
+
+def _improved(start: _Trial, free: list[int], likelihood: Likelihood, dimensions: int, monitor: Monitor) -> _Trial:
+    """The likeliest trial near `start` with these terms free."""
+
+    def trial(x: Floats) -> _Trial:
+        terms = np.zeros(len(_TERMS))
+        terms[free] = x[1:]
+        return _Trial(free, terms, x[0] ** 2)
+
+    def objective(x: Floats) -> float:
+        monitor.check()
+        return likelihood.deviance(trial(x).variogram(dimensions)) / likelihood.count
+
+    x, bounds = [math.sqrt(start.nugget), *start.terms[free]], [(0.03, 0.98), *_BOUNDS[free]]
+    options = {"eps": 1e-5, "ftol": 1e-6, "maxiter": 40}
+    return trial(minimize(objective, x, method="L-BFGS-B", bounds=bounds, options=options).x)
+
+
+def _is_supported(richer: _Trial, simpler: _Trial, likelihood: Likelihood, dimensions: int) -> bool:
+    """It must also beat pure noise, in which the terms mean nothing and some direction always looks correlated."""
+    model = richer.variogram(dimensions)
+    by_chance = chdtri(len(richer.free) - len(simpler.free), _SIGNIFICANCE)
+    charge = min(len(richer.free) + 1, 4) * math.log(likelihood.count)
+    over_noise = likelihood.gain(model, Variogram(1.0))
+    return likelihood.gain(model, simpler.variogram(dimensions)) > by_chance and over_noise > charge
 
 
 def _ellipsoid(trial: _Trial, dimensions: int) -> Ellipsoid:

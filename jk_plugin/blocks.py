@@ -25,7 +25,7 @@ class Tile:
     """A window of the grid with its measures, each (benches, rows, columns) and NaN where not estimated.
 
     `domain` holds positions in `Kriging.domains`. `tally` counts the blocks by `Status`, and those that
-    are 'negative' or a 'fallback'.
+    are 'negative', 'wild' (far outside the range of the grades) or a 'fallback'.
     """
 
     window: Window
@@ -48,8 +48,9 @@ def estimate_tile(kriging: Kriging, model: BlockModel, measures: Sequence[str], 
         for name in measures:
             values[name][batch.rows] = np.where(good, MEASURES[name](blocks), np.nan)
         tally["negative"] += int((good & (blocks.unclamped < kriging.negative_below)).sum())
+        tally["wild"] += int((good & (blocks.estimate != np.clip(blocks.estimate, *kriging.plausible))).sum())
         tally["fallback"] += int((good & blocks.fell_back).sum())
-    tally.update(dict(zip(Status, np.bincount(status).tolist())))
+    tally.update(Status.tally(status))
     return Tile(window, {name: v.reshape(shape) for name, v in values.items()}, domain.reshape(shape), tally)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Floats
+from .arrays import Floats, Integers
 from .errors import require_choice, require_positive
 from .footprint import Footprint
 from .monitor import SILENT, Monitor
@@ -30,20 +30,34 @@ class Declustering:
     means: Floats = field(default_factory=lambda: np.empty(0))
 
 
-def cell_weights(coordinates: Floats, size: float, vertical_ratio: float = 1.0) -> Floats:
-    """Share an equal weight among the samples of each occupied cell, averaged over shifted grids."""
-    sides = np.array([size, size, size * vertical_ratio])[: coordinates.shape[1]]
-    position = ((coordinates - coordinates.min(axis=0)) / sides).T
-    weights = np.zeros(len(coordinates))
+def cell_weights(coordinates: Floats, sides: Floats, margins: Floats) -> Floats:
+    """Share each occupied cell's weight among its samples, averaged over shifted grids of cells.
+
+    A cell weighs as much of it as lies in the samples' box and its `margins`. If the cells that the edge cuts
+    counted whole, the poor rim of a deposit would outweigh its core even on a regular grid.
+    """
+    low, spans = coordinates.min(axis=0) - margins, (np.ptp(coordinates, axis=0) + 2 * margins) / sides
+    position, weights = ((coordinates - low) / sides).T, np.zeros(len(coordinates))
     for shift in (np.arange(_ORIGINS) + 0.5) / _ORIGINS:
-        cells = np.zeros(len(coordinates), dtype=np.int64)
-        for axis in (position + shift).astype(np.int64):
+        cells: Integers = np.zeros(len(coordinates), dtype=np.int64)
+        inside = np.ones(len(coordinates))
+        for axis, span in zip((position + shift).astype(np.int64), spans):
             cells = cells * (axis.max() + 1) + axis
+            inside *= np.minimum(axis + 1 - shift, span) - np.maximum(axis - shift, 0)
         if cells.min() < 0 or cells.max() > 16 * len(cells):
             cells = np.unique(cells, return_inverse=True)[1]
-        counts = np.bincount(cells)
-        weights += 1 / (counts[cells] * np.count_nonzero(counts))
+        shares = inside / np.bincount(cells)[cells]
+        weights += shares / shares.sum()
     return weights / weights.mean()
+
+
+def _margins(points: Floats) -> Floats:
+    """The ground ends half a sample spacing beyond the outermost samples, so that they get a whole share."""
+    margins = np.full(points.shape[1], nominal_spacing(points) / 2)
+    if points.shape[1] == 3 and len(points) > 1:
+        down_the_hole = np.median(cKDTree(points, balanced_tree=False).query(points, [2])[0])
+        margins[2] = min(margins[2], down_the_hole / 2) or margins[2]
+    return margins
 
 
 def decluster_by_cells(
@@ -53,7 +67,7 @@ def decluster_by_cells(
 
     Infill drilling goes where grades are high, so the best size is usually the one with the lowest mean.
     'auto' looks at whether the crowded samples are in fact the richer or the poorer ones. In 3D, cells are
-    as flat as the sampled volume. Larger cells would only favour the samples at the edge.
+    as flat as the sampled volume.
     """
     require_choice("TARGET", target, TARGETS)
     if cell_size is not None:
@@ -63,30 +77,25 @@ def decluster_by_cells(
     width = float(spans[:2].max() or spans.max())
     if width == 0:
         return Declustering(np.ones(len(samples)), float(values.mean()))
-    flatness = min(1.0, spans[2] / width) or 1.0 if samples.dimensions == 3 else 1.0
-    sizes = np.linspace(0, min(3 * nominal_spacing(points), width / 2), _SIZES + 1)[1:]
+    proportions, margins = np.ones(samples.dimensions), _margins(points)
+    proportions[2:] = min(1.0, spans[-1] / width) or 1.0
+    sizes = np.linspace(0, min(6 * margins[0], width / 2), _SIZES + 1)[1:]
     means = np.empty(len(sizes))
     for done, size in enumerate(sizes):
         monitor.step(done / len(sizes))
-        means[done] = _weighted_mean(values, cell_weights(points, size, flatness))
+        means[done] = _weighted_mean(values, cell_weights(points, size * proportions, margins))
     if cell_size is None:
         lowest = target == "minimum" or (target == "auto" and means.mean() <= values.mean())
         cell_size = float(sizes[means.argmin() if lowest else means.argmax()])
-    weights = cell_weights(points, cell_size, flatness)
+    weights = cell_weights(points, cell_size * proportions, margins)
     return Declustering(weights, _weighted_mean(values, weights), cell_size, sizes, means)
 
 
 def decluster_by_polygons(samples: Samples, monitor: Monitor = SILENT) -> Declustering:
-    """Weight each sample by the ground nearer to it than to any other, counted on a fine lattice.
-
-    The ground ends half a sample spacing beyond the outermost samples, so that they get a whole share.
-    """
+    """Weight each sample by the ground nearer to it than to any other, counted on a fine lattice."""
     order = np.lexsort(samples.coordinates.T)  # equidistant samples must not be favoured by row order
     points = samples.coordinates[order]
-    tree = cKDTree(points)
-    margins = np.full(samples.dimensions, nominal_spacing(points) / 2)
-    if samples.dimensions == 3 and len(points) > 1:
-        margins[2] = min(margins[2], np.median(tree.query(points, [2])[0]) / 2) or margins[2]
+    tree, margins = cKDTree(points), _margins(points)
     footprint = Footprint.around(points, margins)
     count = int(np.clip(400 * len(points), 10**6, 10**7))
     shares = np.zeros(len(points))

@@ -35,7 +35,6 @@ class Domain:
         self.holes = None if samples.holes is None else self.samples.hole_codes
         self.finder = NeighbourFinder(self.coordinates, search, self.holes)
         self.rounding = 8 * float(np.spacing(np.abs(self.coordinates).max()))
-        self.is_constant = bool(np.ptp(self.samples.values) == 0)
         self._last_lone_set: tuple[bytes, Factor] | None = None
 
     @lazy

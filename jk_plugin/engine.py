@@ -106,6 +106,16 @@ class Kriging:
         values = self.samples.values
         return -1e-12 * float(values.max()) if values.min() >= 0 else -np.inf
 
+    @lazy
+    def plausible(self) -> tuple[float, float]:
+        """The range of the grades, and as much again on either side."""
+        low, high = float(self.samples.values.min()), float(self.samples.values.max())
+        return (2 * low - high, 2 * high - low) if low < high else (-np.inf, np.inf)
+
+    @lazy
+    def is_constant(self) -> bool:
+        return bool(np.ptp(self.samples.values) == 0)
+
     @property
     def tile_size(self) -> int:
         """How many targets make a tile that is quick to finish and light on memory."""

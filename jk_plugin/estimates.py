@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from enum import IntEnum
 
 import numpy as np
@@ -24,6 +25,10 @@ class Status(IntEnum):
     ILL_CONDITIONED = 3
     SINGULAR_TREND = 4
     SINGULAR_DELETION = 5
+
+    @classmethod
+    def tally(cls, statuses: Integers) -> Counter:
+        return Counter(dict(zip(cls, map(int, np.bincount(statuses)))))
 
 
 class Estimates(Verdict):
@@ -102,7 +107,7 @@ class Estimates(Verdict):
 
     @lazy
     def calibrated(self) -> Calibrated:
-        variance = self.batch.unbiased(self.estimator).variance * (not self.batch.domain.is_constant)
+        variance = self.batch.unbiased(self.estimator).variance * (not self.kriging.is_constant)
         variance[np.isnan(self.ordinary)] = np.nan
         return calibrate(self.ordinary, variance, self.influence, self.surprise)
 

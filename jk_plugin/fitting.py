@@ -21,6 +21,7 @@ from .likelihood import Likelihood, normal_scores
 from .monitor import SILENT, Monitor
 from .pairs import shuffled
 from .samples import Samples
+from .spacing import strings_of
 from .variogram import Structure, Variogram
 
 FEWEST_SAMPLES = 8
@@ -73,7 +74,7 @@ def fit_variogram(
         for s in best.structures
     ]
     variogram = Variogram(_rounded(best.nugget * variance), tuple(structures))
-    return Fit(variogram, _warnings(best, curve, len(samples)), statistic, curve.thinned)
+    return Fit(variogram, _warnings(best, curve, samples), statistic, curve.thinned)
 
 
 def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> tuple[Variogram, str]:
@@ -96,7 +97,7 @@ def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> t
     return min(supported, key=criterion, default=(noise, statistics[0]))
 
 
-def _warnings(model: Variogram, curve: Curve, count: int) -> tuple[str, ...]:
+def _warnings(model: Variogram, curve: Curve, samples: Samples) -> tuple[str, ...]:
     warnings = []
     if not model.structures:
         warnings.append(
@@ -108,6 +109,9 @@ def _warnings(model: Variogram, curve: Curve, count: int) -> tuple[str, ...]:
             "The variogram does not level off within the data, so its sill and range are extrapolated. "
             "There may be a trend or mixed domains: consider TREND=linear or a DOMAIN_FIELD."
         )
+    count, holes = len(samples), strings_of(samples) if samples.dimensions == 3 else None
+    if holes is not None and len(np.unique(holes)) < 20:
+        warnings.append("With so few holes, the ranges between them are little more than a guess. Check the model.")
     if count < 50:
         warnings.append(f"A variogram from {count} samples is a rough one. Check it, or give a model that you know.")
     return tuple(warnings)

@@ -25,7 +25,8 @@ _SINGULAR = 1e-8
 _LEAST_OWN_VARIANCE = 1e-6  # below this, two samples are one to the model
 _TOO_SMOOTH = 0.991  # a model with more Gaussian structure than this has its weights watched
 _WILDEST_NEGATIVE_WEIGHT = -1.0
-_WILDEST_VARIANCE = 100.0  # above this, the samples do not pin the trend down
+_WILDEST_VARIANCE = 25.0  # above this, the samples do not pin the trend down
+_WILDEST_ADDED_VARIANCE = 5.0  # stricter for a deletion, which the jackknife multiplies by n − 1
 
 
 def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods: Neighbourhoods) -> Factor:
@@ -187,5 +188,5 @@ class Solution:
                 added_variance = dot(self.weights, self.weights / neighbourhoods.by_block(self.precision))
             else:
                 added_variance = dot(self.weights, groups.solve(self.weights, neighbourhoods.set_of))
-            deletions[:, added_variance > _WILDEST_VARIANCE * self.system.sill] = np.nan
+            deletions[:, added_variance > _WILDEST_ADDED_VARIANCE * self.system.sill] = np.nan
         return deletions

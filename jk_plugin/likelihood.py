@@ -52,6 +52,7 @@ class Likelihood:
         target, member = np.concatenate(targets), np.concatenate(members)
         target, member = target[member[:, 0] >= 0], member[member[:, 0] >= 0].T.copy()
         self.count = len(target)
+        self._holes = None if holes is None else np.unique(holes[target], return_inverse=True)[1]
         used = np.union1d(target, member[member >= 0])
         self._points = np.ascontiguousarray(points[used].T)
         self._neighbourhoods = Neighbourhoods(
@@ -62,6 +63,22 @@ class Likelihood:
 
     def deviance(self, variogram: Variogram) -> float:
         """−2 ln(likelihood) up to a constant, at the best total sill. Lower is better."""
+        return float(self._terms(variogram).sum())
+
+    def gain(self, better: Variogram, worse: Variogram) -> float:
+        """How much lower the first model's deviance is, as a chi-squared statistic.
+
+        The samples of a hole err together, which inflates it. An honest gain G has a variance of 4G, so it is
+        scaled down by however much more it varies from hole to hole.
+        """
+        leads = self._terms(worse) - self._terms(better)
+        gain = max(float(leads.sum()), 0.0)
+        if self._holes is None or gain == 0:
+            return gain
+        by_hole = np.bincount(self._holes, leads)
+        return gain / max(1.0, len(by_hole) * float(by_hole.var()) / (4 * gain))
+
+    def _terms(self, variogram: Variogram) -> Floats:
         covariances = Covariances(variogram, Support.point(len(self._lags)))
         factor = factorise_sets(covariances, self._points, self._neighbourhoods)
         solution = System(covariances, self._neighbourhoods, factor, self._lags, rounding=-1.0).solve().summing_to_one()
@@ -69,4 +86,6 @@ class Likelihood:
             dot(solution.weights, self._differences),
             np.maximum(solution.variance, 1e-12 * variogram.sill),
         )
-        return float(np.log(variances).sum() + self.count * np.log(np.mean(errors**2 / variances) + 1e-300))
+        squares = errors**2 / variances
+        scale = squares.mean() + 1e-300
+        return np.log(variances) + np.log(scale) + squares / scale

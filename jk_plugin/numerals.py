@@ -10,7 +10,11 @@ from .errors import InputError, require_choice
 
 DECIMAL_MARKS = ("auto", "point", "comma")
 
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+# Typographic signs and spaces, and the full-width forms of East Asian keyboards.
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
+)
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _NUMERALS = {
     ".": re.compile(

@@ -89,7 +89,7 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
             terms = {name: values[columns] * fractions for name, values in _block_terms(blocks).items()}
             by_shape.append(Sums.of(shapes, terms))
             by_sample.append(_sum_by_sample(blocks, shapes, columns, fractions))
-    tally = Counter(dict(zip(Status, np.bincount(status).tolist())))
+    tally = Status.tally(status)
     return TileTotals(by_shape, by_sample, np.where(status == Status.ESTIMATED, domain, -1)[block_of], tally)
 
 

@@ -8,6 +8,7 @@ Blocks lie on a lattice, so the first two terms are convolutions. Nothing of siz
 from __future__ import annotations
 
 import math
+from itertools import combinations
 
 import numpy as np
 from scipy import fft, ndimage
@@ -18,6 +19,7 @@ from .monitor import SILENT, Monitor
 
 _LAGS_AT_ONCE = 250_000
 _MOST_REFINED_NODES = 1_500_000
+_MOST_NODES = 60_000_000
 _SPLINE_MARGIN = 10  # nodes, over which the edge effect of a cubic spline dies away
 _COST_OF_A_NODE = 4  # in covariances of a point with a block
 
@@ -35,15 +37,26 @@ def estimation_variance(
 
     `centres` is (dimensions, B) with `fractions` (B,), and `points` is (dimensions, N) with `weights` (N,).
     """
-    corner = centres.min(axis=1, keepdims=True)
-    shape = _Lattice(covariances, centres - corner, fractions, monitor)
-    points = points - corner
-    variance = shape.with_itself() - 2 * weights @ shape.with_points(points)
+    parts = [_Lattice(covariances, centres[:, own], fractions[own], monitor) for own in _apart(centres, covariances)]
+    variance = sum(part.with_itself() - 2 * weights @ part.with_points(points) for part in parts)
+    variance += 2 * sum(first.with_other(second) for first, second in combinations(parts, 2))
     variance += _among_points(covariances, points, weights, monitor)
     nugget_terms = weights @ weights
     if covariances.support.is_point:  # the shape is then a set of points, some perhaps on samples
-        nugget_terms += fractions @ fractions - 2 * weights @ shape.fraction_at(points, rounding)
+        nugget_terms += fractions @ fractions - 2 * sum(weights @ part.fraction_at(points, rounding) for part in parts)
     return max(float(variance + covariances.variogram.nugget * nugget_terms), 0.0)
+
+
+def _apart(centres: Floats, covariances: Covariances, depth: int = 4) -> list[Integers]:
+    """Split the blocks at wide empty gaps, so that two distant pits do not need a lattice between them."""
+    everything = np.arange(centres.shape[1])
+    for axis, size in zip(centres, covariances.support.size) if depth else ():
+        levels = np.unique(axis)
+        gaps = np.diff(levels, append=levels[-1])
+        if gaps.max() > max(np.ptp(levels) / 4, 16 * size):
+            halves = everything[axis <= levels[gaps.argmax()]], everything[axis > levels[gaps.argmax()]]
+            return [half[part] for half in halves for part in _apart(centres[:, half], covariances, depth - 1)]
+    return [everything]
 
 
 def _among_points(covariances: Covariances, points: Floats, weights: Floats, monitor: Monitor) -> float:
@@ -62,14 +75,15 @@ def _among_points(covariances: Covariances, points: Floats, weights: Floats, mon
 
 
 class _Lattice:
-    """A shape's fractions as an array indexed X, Y, Z, whose first block is centred on the origin."""
+    """A shape's fractions as an array indexed X, Y, Z."""
 
     def __init__(self, covariances: Covariances, centres: Floats, fractions: Floats, monitor: Monitor) -> None:
         self._covariances, self._monitor = covariances, monitor
-        self._centres, self._fractions = centres, fractions
+        self._corner = centres.min(axis=1, keepdims=True)
+        self._centres, self._fractions = centres - self._corner, fractions
         self._size = np.array(covariances.support.size)
         self._reach = covariances.variogram.reach(len(centres)) + self._size
-        cells = np.rint(centres / self._size[:, None]).astype(np.int64)
+        cells = np.rint(self._centres / self._size[:, None]).astype(np.int64)
         self._array = np.zeros(cells.max(axis=1) + 1)
         self._array[tuple(cells)] = fractions
 
@@ -85,19 +99,33 @@ class _Lattice:
         for part in chunks(math.prod(lags) // 2, _LAGS_AT_ONCE // 8):  # the other half are their mirror images
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - farthest[:, None]
-            one_side += overlap[tuple(steps)] @ self._covariances.block_to_block(steps * self._size[:, None])
+            one_side += (overlap[tuple(steps)] * self._covariances.block_to_block(steps * self._size[:, None])).sum()
         return float(at_zero + 2 * one_side)
+
+    def with_other(self, other: _Lattice) -> float:
+        """The same sum between two parts of a shape."""
+        counts, offset = np.array(other._array.shape)[:, None], self._corner - other._corner
+        lags = tuple(np.array(self._array.shape) + counts[:, 0] - 1)
+        if (np.abs(offset[:, 0]) > self._reach + self._size * lags).any():
+            return 0.0
+        overlap = fft.irfftn(fft.rfftn(self._array, lags) * fft.rfftn(np.flip(other._array), lags), lags).ravel()
+        total = 0.0
+        for part in chunks(len(overlap), _LAGS_AT_ONCE // 8):
+            self._monitor.check()
+            steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - (counts - 1)
+            total += (overlap[part] * self._covariances.block_to_block(offset + steps * self._size[:, None])).sum()
+        return total
 
     def with_points(self, points: Floats) -> Floats:
         """C̄(i,V) for (dimensions, N) points: summed directly, or read off a convolution if that is cheaper."""
-        span = (np.array(self._array.shape) - 1) * self._size
+        points, span = points - self._corner, (np.array(self._array.shape) - 1) * self._size
         near = ((points >= -self._reach[:, None]) & (points <= (span + self._reach)[:, None])).all(axis=0)
         covariance = np.zeros(points.shape[1])
         if near.any():
             box = span + np.ptp(points[:, near], axis=1)
             refinement = self._refinement(box, int(near.sum()))
             nodes = math.prod(box * refinement / self._size + 2 * _SPLINE_MARGIN)
-            if near.sum() * len(self._fractions) <= _COST_OF_A_NODE * nodes:
+            if near.sum() * len(self._fractions) <= _COST_OF_A_NODE * nodes or nodes > _MOST_NODES:
                 covariance[near] = self._summed(points[:, near])
             else:
                 covariance[near] = self._convolved(points[:, near], refinement)
@@ -105,6 +133,7 @@ class _Lattice:
 
     def fraction_at(self, points: Floats, rounding: float) -> Floats:
         """The fraction of the block on whose very centre each point lies, or 0."""
+        points = points - self._corner
         cells = np.rint(points / self._size[:, None]).astype(np.int64)
         cells = np.clip(cells, 0, np.array(self._array.shape)[:, None] - 1)
         return self._array[tuple(cells)] * (np.abs(points - cells * self._size[:, None]) <= rounding).all(axis=0)

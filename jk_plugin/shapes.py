@@ -98,8 +98,8 @@ def _conclude(kriging: Kriging, model: BlockModel, monitor: Monitor, totalled: _
         if not blocks.any():
             continue
         rows = np.flatnonzero(kriging.domain_of_sample[verdict.samples] == code)
-        variance = 0.0 if domain.is_constant else math.nan
-        if not domain.is_constant and np.isfinite(verdict.ordinary).all():
+        variance = 0.0 if kriging.is_constant else math.nan
+        if not kriging.is_constant and np.isfinite(verdict.ordinary).all():
             variance = estimation_variance(
                 covariances_of(domain.variogram, model.support),
                 _axis_first(model.grid.centres(shape.blocks[blocks])),

@@ -16,7 +16,7 @@ from .grid import Grid
 from .samples import Samples
 
 _PROBES = 4000
-_FEWEST_STRINGS = 8
+_FEWEST_STRINGS = 4
 
 
 def nominal_spacing(coordinates: Floats) -> float:

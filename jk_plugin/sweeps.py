@@ -96,12 +96,12 @@ def run_trials(
     monitor: Monitor = SILENT,
 ) -> list[SweepPoint]:
     """Try each on the same seeded random blocks among the samples, and cross-validate it on the same samples."""
-    points, random = kriging.samples.coordinates, np.random.default_rng(0)
+    points, generator = kriging.samples.coordinates, np.random.default_rng(0)
     margins = default_margins(kriging.samples) / 4
-    places = random.uniform(points.min(axis=0), points.max(axis=0), (100 * _TEST_BLOCKS, points.shape[1]))
+    places = generator.uniform(points.min(axis=0), points.max(axis=0), (100 * _TEST_BLOCKS, points.shape[1]))
     inside = Footprint.around(points, margins).contains(places)
     places = places[np.argsort(~inside, kind="stable")[: min(max(inside.sum(), 1), _TEST_BLOCKS)]]
-    tested = np.lexsort(points.T)[np.sort(random.permutation(len(points))[:_TEST_SAMPLES])]
+    tested = np.lexsort(points.T)[np.sort(generator.permutation(len(points))[:_TEST_SAMPLES])]
     work = partial(_run_trial, kriging, places, tested, leave_out)
     return [point for pair in workers.map(work, trials, monitor) for point in pair]
 

@@ -86,7 +86,7 @@ class Variogram:
     def covariance(self, lags: Floats) -> Floats:
         """The covariance at lags shaped (..., dimensions), with the nugget at zero lag."""
         lags = np.asarray(lags, dtype=float)
-        nugget = self.nugget * ~lags.any(axis=-1)
+        nugget = np.where(lags.any(axis=-1), 0.0, self.nugget)
         return sum((structure.covariance(lags) for structure in self.structures), nugget)
 
     def reach(self, dimensions: int) -> Floats:

@@ -92,7 +92,7 @@ def run_the_rest() -> None:
         **dict.fromkeys(("variogram", "crossvalidate", "neighbourhood", "decluster"), samples),
         "validate": {**samples, "ESTIMATE": layer("Estimate")},
         "gradetonnage": {"INPUT": layer("Estimate")},
-        "importsamples": {"INPUT": str(Path(qgis.utils.home_plugin_path) / PLUGIN / "examples" / "collar.csv")},
+        "importsamples": {"INPUT": str(Path(str(sys.modules[PLUGIN].__file__)).parent / "examples" / "collar.csv")},
         "composite": holes,
         "Points to polygon intervals": {**samples, **pits},
         "Drillholes to grade and tonnage": {**holes, "FIELD": "au"},

@@ -19,6 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...jk_plugin.errors import Cancelled, InputError
 from ..installation import ICON, MANUAL
 from ..outputs.tables import goes_to_file
+from .overwriting import refuse_to_destroy
 from .parameters import Parameter
 from .run import Run
 
@@ -116,6 +117,7 @@ class Algorithm(QgsProcessingAlgorithm):
             for output in self.destinationParameterDefinitions():
                 if goes_to_file(run, output.name()):
                     run.output_path(output.name())  # a bad path stops the run before the work
+                    refuse_to_destroy(run, output.name())
             self.execute(run)
             run.monitor.step(1.0)
             run.staging.commit()

@@ -68,7 +68,7 @@ def _on_grid(outline: QgsGeometry, grid: Grid) -> tuple[QgsGeometry, tuple[slice
         outline = _intersected(outline, frame)
     if outline.isEmpty():
         return outline, (slice(0, 0), slice(0, 0))
-    (left, top), (right, bottom) = np.clip(corners(outline.boundingBox()), 0, grid.counts[:2]).tolist()
+    (left, top), (right, bottom) = np.clip(corners(outline.boundingBox()), 0, grid.counts[:2])
     return outline, (slice(math.floor(top), math.ceil(bottom)), slice(math.floor(left), math.ceil(right)))
 
 

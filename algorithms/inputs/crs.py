@@ -15,8 +15,9 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ...jk_plugin.arrays import Floats
+from ...jk_plugin.arrays import Floats, Integers
 from ...jk_plugin.errors import InputError
+from ...jk_plugin.ledger import counted, listing
 from ..framework.run import Run
 
 
@@ -68,6 +69,19 @@ def check_crs(run: Run, name: str, crs: Crs, points: Floats) -> None:
         _check_distortion(run, name, crs, QgsPointXY(x, y))
 
 
+def warn_of_strays(run: Run, points: Floats, numbers: Integers, noun: str) -> None:
+    """Points very far from all the rest are usually at (0, 0), or have a code for a coordinate."""
+    distances = np.linalg.norm(points[:, :2] - np.median(points[:, :2], axis=0), axis=1)
+    strays = distances > 100 * (np.quantile(distances, 0.8) or np.inf)
+    strays |= np.isin(points[:, :2], (-999, -9999)).all(axis=1)
+    if strays.any():
+        x, y = points[strays][0, :2]
+        run.warn(
+            f"{counted(int(strays.sum()), 'point')} very far from the rest, such as ({x:.10g}, {y:.10g}), and kept "
+            f"({noun} {listing(numbers[strays])}). If the coordinates are wrong, correct or filter them."
+        )
+
+
 def _check_distortion(run: Run, name: str, crs: Crs, centre: QgsPointXY) -> None:
     try:
         place = QgsCoordinateTransform(crs, Crs("EPSG:4326"), run.context.transformContext()).transform(centre)
@@ -101,7 +115,7 @@ def untransformable(name: str) -> InputError:
 def transformed_points(name: str, transform: QgsCoordinateTransform, points: Floats) -> Floats:
     """The X and Y of points, transformed: (N, 2)."""
     try:
-        moved = [transform.transform(QgsPointXY(x, y)) for x, y in points[:, :2].tolist()]
+        moved = [transform.transform(QgsPointXY(x, y)) for x, y in points[:, :2]]
     except QgsCsException as error:
         raise untransformable(name) from error
     return np.array([(point.x(), point.y()) for point in moved])
@@ -109,10 +123,15 @@ def transformed_points(name: str, transform: QgsCoordinateTransform, points: Flo
 
 def read_crs(run: Run, layer: str | None = None) -> Crs:
     """The parameter CRS, or else that of a layer, or else none."""
+    source = run.layer(layer) if layer else None
+    own = Crs() if source is None else crs_of(source)
     if not run.given("CRS"):
-        source = run.layer(layer) if layer else None
-        return Crs() if source is None else crs_of(source)
+        return own
     crs = run.algorithm.parameterAsCrs(run.parameters, "CRS", run.context)
     if not crs.isValid() and isinstance(run.raw("CRS"), str):
         raise InputError(f"CRS is '{run.raw('CRS')}', which is unknown. Give one such as EPSG:32750, or leave it out.")
-    return crs
+    if own.isValid() and crs.isValid() and own != crs:
+        raise InputError(
+            f"CRS is {crs.authid()}, but {layer} is in {own.authid()}. Leave CRS out, or reproject {layer}."
+        )
+    return crs if crs.isValid() else own

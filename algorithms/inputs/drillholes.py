@@ -15,8 +15,7 @@ from ...jk_plugin.ledger import listing
 from ..framework import parameters as p
 from ..framework.run import Run
 from .assay_rules import read_assay_rules
-from .tables.column_names import usual_columns
-from .tables.column_types import file_decimal_mark
+from .tables.column_names import stated_unit, usual_columns
 from .tables.reading import read_table_layer
 from .tables.table import Role
 
@@ -65,7 +64,7 @@ class _Reader:
         if not self.roles["hole"].given and shared.candidates(self.table.header):
             self.roles["hole"] = shared
         mark = run.choice("DECIMAL_MARK")
-        self.decimal_mark = file_decimal_mark(self.table.rows) if mark == "auto" else mark
+        self.decimal_mark = self.table.decimal_mark(list(self.roles.values())[1:]) if mark == "auto" else mark
         self.used: list[int] = []
 
     def column(self, role: Role) -> int:
@@ -90,7 +89,8 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
     A point layer's geometry stands in for coordinate columns that it lacks.
     """
     reader, source = _Reader(run, "COLLAR"), None if run.table_file("COLLAR") else run.source("COLLAR")
-    holes, geometry = reader.labels(reader.roles["hole"]), np.full((len(reader.lines), 3), np.nan)
+    holes = reader.labels(reader.roles["hole"])
+    geometry: Floats = np.full((len(holes), 3), np.nan)
     if source is not None and QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry:
         points = [feature.geometry().vertexAt(0) for feature in source.getFeatures()]
         geometry = np.array([(q.x(), q.y(), q.z()) for q in points]) if len(points) == len(holes) else geometry
@@ -112,14 +112,21 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
 
 
 def read_surveys(run: Run, at_collars: Surveys | None) -> Surveys | None:
-    """The survey table, with the collar's own angles for the holes that it does not have."""
+    """The survey table, with the collar's own angles where it has no station at depth 0.
+
+    A collar's dip of the other sign than the hole's surveys follows another convention, and is not used.
+    """
     parts = []
     if run.given("SURVEY"):
         reader = _Reader(run, "SURVEY")
         hole, *numbers = reader.roles.values()
         parts.append([reader.labels(hole), *map(reader.numbers, numbers), reader.lines])
     if at_collars is not None:
-        wanted = np.isfinite(at_collars.dips) & ~np.isin(at_collars.holes, parts[0][0] if parts else [])
+        wanted = np.isfinite(at_collars.dips)
+        for holes, depths, _, dips, _ in parts:
+            for row in np.flatnonzero(wanted):
+                own = holes == at_collars.holes[row]
+                wanted[row] = not ((depths[own] == 0).any() or (dips[own] * at_collars.dips[row] < 0).any())
         if wanted.any():
             run.note(f"The dip and azimuth in COLLAR are used for: {listing(at_collars.holes[wanted])}.")
             parts.append([column[wanted] for column in vars(at_collars).values()])
@@ -145,6 +152,9 @@ def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
         if not columns:
             raise InputError("ASSAY has no column of grades. Name them with GRADE_FIELDS.")
         run.chose("GRADE_FIELDS", [table.header[i] for i in columns], "the columns that hold assays")
+        doubtful = [i for i in range(len(table.header)) if i not in {*taken, *columns}]
+        if names := [table.header[i] for i in doubtful if any(is_assay(read_label(c)) for c in table.cells(i))]:
+            run.warn(f"ASSAY: columns left out for holding mostly text: {listing(names)}. GRADE_FIELDS can name them.")
     rules = replace(read_assay_rules(run), decimal_mark=reader.decimal_mark)
     with run.ledger() as ledger:
         grades = np.column_stack([read_assays(table.cells(i), table.header[i], rules, ledger) for i in columns])
@@ -153,6 +163,14 @@ def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
         [table.header[i] for i in columns],
         domain_name,
     )
+
+
+def check_units(run: Run) -> None:
+    """Depths in feet under collars in metres would stretch every hole."""
+    keys = [key for columns in _COLUMNS.values() for key, _ in columns.values()]
+    names = (str(run.chosen.get(key) or run.text(key) or "") for key in keys)
+    if len(stated := {unit: name for name in names if (unit := stated_unit(name))}) > 1:
+        raise InputError(f"The column '{stated['feet']}' is in feet and '{stated['metres']}' in metres. Convert one.")
 
 
 def _holds_assays(cells: list[object]) -> bool:

@@ -87,7 +87,7 @@ def read_grid(run: Run, layer: SampleLayer, size: tuple[float, ...], low: Floats
         plan_low, plan_high = _read_extent(run, layer)
         grid = Grid.covering(plan_low, plan_high, size[:2])
     else:
-        grid = Grid.aligned(low[:2].tolist(), high[:2].tolist(), size[:2])
+        grid = Grid.aligned(tuple(low[:2]), tuple(high[:2]), size[:2])
     if len(size) == 3:
         bottom, top = run.number("Z_MIN"), run.number("Z_MAX")
         if bottom is not None and top is not None and bottom >= top:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...jk_plugin.engine import Kriging
 from ...jk_plugin.estimator import Estimator
 from ...jk_plugin.ledger import counted
@@ -10,7 +12,7 @@ from ...jk_plugin.parallel import Workers
 from ..framework import parameters as p
 from ..framework.run import Run
 from .samples import SampleLayer
-from .search import read_limits, read_searches
+from .search import radius_is_given, read_limits, read_searches
 from .variogram import in_domain, read_variograms
 
 
@@ -26,6 +28,9 @@ def read_workers(run: Run) -> Workers:
 
 def read_kriging(run: Run, layer: SampleLayer, estimator: Estimator, monitor: Monitor) -> Kriging:
     samples, limits = layer.samples, read_limits(run)
+    if estimator.jackknife_unit == "hole" and limits.max_per_hole is None and not radius_is_given(run):
+        limits = replace(limits, max_per_hole=max(limits.max_samples // 4, 1))
+        run.chose("MAX_PER_HOLE", limits.max_per_hole, "so that every block has several holes to delete")
     variograms = read_variograms(run, layer, monitor).by_domain
     kriging = Kriging(samples, variograms, read_searches(run, samples, variograms, limits), estimator)
     for name, domain in kriging.domains.items():

@@ -124,5 +124,5 @@ def contains(outline: QgsGeometry, points: Floats) -> Flags:
     inside = ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
     engine = QgsGeometry.createGeometryEngine(outline.constGet())
     engine.prepareGeometry()
-    inside[inside] = [engine.intersects(QgsPoint(x, y)) for x, y in points[inside, :2].tolist()]
+    inside[inside] = [engine.intersects(QgsPoint(x, y)) for x, y in points[inside, :2]]
     return inside

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from ...jk_plugin.errors import InputError
 from ...jk_plugin.grid import Grid
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
-from ..outputs.rasters import BENCH_HEIGHT_KEY, MEASURES_KEY, Z_MIN_KEY, read_bands
+from ..outputs.rasters import MEASURES_KEY, read_bands
 from .crs import Crs, check_crs, crs_of, transform_into
 
 
@@ -37,8 +38,31 @@ def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Crs]]:
         yield gdal.Open(layer.source()), crs_of(layer)
 
 
+def _bench_edges(dataset: gdal.Dataset) -> Floats | None:
+    """The elevations in the bands' names, such as '130 to 140', if they make one stack of equal benches."""
+    names = [dataset.GetRasterBand(number + 1).GetDescription() for number in range(dataset.RasterCount)]
+    if not all(re.fullmatch(r"(-?\d+(\.\d+)?(e-?\d+)?( to |$)){2}", name) for name in names):
+        return None
+    floors, roofs = np.array([name.split(" to ") for name in names], dtype=float).T
+    edges, height = np.linspace(roofs[0], floors[-1], len(names) + 1), roofs[0] - floors[0]
+    return edges if height > 0 and np.allclose([roofs, floors], [edges[:-1], edges[1:]], 0, 1e-4 * height) else None
+
+
+def check_same_benches(run: Run, name: str, grid: Grid) -> None:
+    """Bands with no elevations in their names are taken to be the grid's benches, from the top."""
+    with _opened(run, name) as (dataset, _):
+        edges, count = _bench_edges(dataset), dataset.RasterCount
+    if count != grid.shape[0]:
+        raise InputError(f"{name} has {count} bands and the model {grid.shape[0]}. Give one band for each bench.")
+    if edges is not None and grid.dimensions == 3 and not np.allclose(edges, grid.bench_edges, 0, 1e-4 * grid.size[2]):
+        raise InputError(
+            f"{name} has benches from {edges[-1]:g} to {edges[0]:g}, and the model from {grid.origin[2]:g} to "
+            f"{grid.far_corner[2]:g}. Make both with the same Z_MIN, Z_MAX and BENCH_HEIGHT."
+        )
+
+
 def read_block_raster(run: Run, name: str) -> BlockRaster:
-    """One band is a 2D model. A 3D model has the bench elevations that 'Estimate blocks' stores."""
+    """One band is a 2D model. A 3D model has its benches' elevations in the names of its bands."""
     with _opened(run, name) as (dataset, crs):
         west, width, turn_x, north, turn_y, height = dataset.GetGeoTransform()
         if turn_x or turn_y or width <= 0 or height >= 0:
@@ -48,14 +72,15 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
         metadata = dataset.GetMetadata()
         if metadata.get(MEASURES_KEY, "estimate") != "estimate":
             run.warn(f"{name} holds {metadata[MEASURES_KEY]}, not estimates. Check that it is the right raster.")
-        if Z_MIN_KEY in metadata and BENCH_HEIGHT_KEY in metadata:
-            top_down = float(metadata[Z_MIN_KEY]), float(metadata[BENCH_HEIGHT_KEY])
-            grid = Grid((*origin, top_down[0]), (*size, top_down[1]), (*counts, dataset.RasterCount))
+        if (edges := _bench_edges(dataset)) is not None:
+            bench_height = float(f"{(edges[0] - edges[-1]) / dataset.RasterCount:.10g}")
+            grid = Grid((*origin, float(edges[-1])), (*size, bench_height), (*counts, dataset.RasterCount))
         elif dataset.RasterCount == 1:
             grid = Grid(origin, size, counts)
         else:
             raise InputError(
-                f"{name} has {dataset.RasterCount} bands but no bench elevations. Give the estimate raster of "
+                f"{name} has {dataset.RasterCount} bands, which are not named as equal benches from the top down. "
+                "Give the estimate raster of "
                 "'Estimate blocks', or a raster of one band."
             )
         values = read_bands(dataset)

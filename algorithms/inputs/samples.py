@@ -19,7 +19,7 @@ from ..framework import parameters as p
 from ..framework.compat import plain
 from ..framework.run import Run
 from .assay_rules import assay_parameters, read_assay_rules
-from .crs import Crs, check_crs, crs_of, transform_into, transformed_points, unit_of
+from .crs import Crs, check_crs, crs_of, transform_into, transformed_points, unit_of, warn_of_strays
 from .domains import DomainOutlines, domain_parameters, read_domain_outlines
 
 
@@ -71,6 +71,7 @@ def read_samples(run: Run) -> SampleLayer:
     check_crs(run, "INPUT", crs, points.coordinates)
     outlines = read_domain_outlines(run, crs)
     samples = points.cleaned(outlines)
+    warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
     if (top_cut := run.number("TOP_CUT")) is not None:
         with run.ledger() as ledger:
             samples = cap_grades(samples, top_cut, ledger)
@@ -172,6 +173,12 @@ class _Points:
             domains = outlines.at(self.coordinates)
         if domains is not None:
             self._require(domains != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.")
+        if domains is not None and outlines is not None:
+            known = np.isin(domains, list(outlines.outlines))
+            names = f"It names {listing(outlines.outlines)}, and the samples {listing(domains[self._kept])}."
+            self._require(known, "a domain that DOMAINS has a polygon for", f"{names} Make the names match.")
+        if domains is not None and len({name.lower() for name in set(domains)}) < len(set(domains)):
+            run.warn(f"Domains that differ only in letter case are kept apart: {listing(domains[self._kept])}.")
         holes = self._labels("HOLE_FIELD")
         if holes is not None and (nameless := int((holes[self._kept] == "").sum())):
             run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")

@@ -32,7 +32,12 @@ def shape_parameters() -> list[p.Parameter]:
             "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",
             layer="POLYGONS",
         ),
-        p.field("TOP_FIELD", "Top elevation field", "In 3D; the top of the grid if left out.", layer="POLYGONS"),
+        p.field(
+            "TOP_FIELD",
+            "Top elevation field",
+            "In 3D; the surface or the top of the grid if left out.",
+            layer="POLYGONS",
+        ),
         p.field(
             "BOTTOM_FIELD",
             "Bottom elevation field",
@@ -60,26 +65,34 @@ class Outlines:
     def footprint(self, group: list[int]) -> QgsGeometry:
         return union([self.polygons.outlines[i] for i in group])
 
-    def box(self, samples_low: Floats, samples_high: Floats) -> tuple[Floats, Floats] | None:
-        """The corners of all the shapes. A level that is not given is the samples'."""
+    def box(self, run: Run, points: Floats) -> tuple[Floats, Floats] | None:
+        """The corners of all the shapes. A level that is not given is the samples', or up to any surface."""
         plan = self.polygons.bounds
-        if plan is None or len(samples_low) == 2:
+        if plan is None or points.shape[1] == 2:
             return plan
-        bottoms, tops = (levels[np.isfinite(levels)] for levels in self.levels.T)
-        bottom, top = (
-            bottoms.min() if len(bottoms) else samples_low[2],
-            tops.max() if len(tops) else samples_high[2],
+        bottom = min(self.levels[:, 0][np.isfinite(self.levels[:, 0])], default=points[:, 2].min())
+        roof = np.inf if run.given("SURFACE") else points[:, 2].max()
+        return np.append(plan[0], bottom), np.append(
+            plan[1], max(self.levels[:, 1][np.isfinite(self.levels[:, 1])], default=roof)
         )
-        return np.append(plan[0], bottom), np.append(plan[1], top)
 
-    def shapes(
-        self, grid: Grid, monitor: Monitor, surface: Floats | None = None, ceiling: float | None = None
-    ) -> list[Shape]:
-        """`ceiling` is the top for features without one, if it is not that of the grid."""
-        levels = self.levels
-        if grid.dimensions == 3:
-            top = grid.far_corner[2] if ceiling is None else ceiling
-            levels = np.nan_to_num(levels, nan=np.nan, neginf=grid.origin[2], posinf=top)
+    def _levels_on(self, run: Run, grid: Grid, surface: Floats | None) -> Floats:
+        """`levels`, with a default for those that are not given."""
+        bottom, top = grid.origin[2], run.number("Z_MAX")
+        if top is None:
+            top = grid.far_corner[2] if surface is None else float(np.nanmax(surface))
+        guessed = {
+            f"BOTTOM_FIELD, they start at {bottom:g}": not (run.given("BOTTOM_FIELD") or run.given("Z_MIN")),
+            f"TOP_FIELD, they end at {top:g}": not any(map(run.given, ("TOP_FIELD", "Z_MAX", "SURFACE"))),
+        }
+        for words in filter(guessed.get, guessed):
+            run.warn(
+                f"The polygons are prisms, and with no {words}, where the benches do. Their tonnes depend on that."
+            )
+        return np.nan_to_num(self.levels, nan=np.nan, neginf=bottom, posinf=top)
+
+    def shapes(self, run: Run, grid: Grid, monitor: Monitor, surface: Floats | None = None) -> list[Shape]:
+        levels = self.levels if grid.dimensions == 2 else self._levels_on(run, grid, surface)
         self._check_size(grid, levels)
         shapes = []
         for done, group in enumerate(self.groups):
@@ -129,8 +142,7 @@ def read_outlines(run: Run, crs: Crs) -> Outlines:
     if (unknown := np.isnan(levels).any(axis=1)).any():
         run.warn(
             f"POLYGONS: {counted(int(unknown.sum()), 'feature')} with no top or bottom (feature "
-            f"{listing(ids[unknown])}). "
-            "Their shapes are not estimated."
+            f"{listing(ids[unknown])}). Their shapes are not estimated."
         )
     group_field = run.field("GROUP_FIELD", polygons.source)
     return Outlines(polygons, group_field, polygons.groups(group_field), levels)

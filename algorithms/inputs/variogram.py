@@ -154,7 +154,7 @@ def _fitted(run: Run, samples: Samples, statistic: str, longest_lag: float | Non
     members, fits, pooled = samples.by_domain(), {}, None
     for done, (name, index) in enumerate(members.items()):
         stage = monitor.part(done / len(members), (done + 1) / len(members))
-        if len(index) >= _FEWEST_FOR_OWN_MODEL or len(members) == 1:
+        if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
             fits[name] = fit_variogram(samples.subset(index), statistic, longest_lag, stage)
         else:
             if pooled is None:
@@ -163,7 +163,10 @@ def _fitted(run: Run, samples: Samples, statistic: str, longest_lag: float | Non
                     residuals[rows] -= residuals[rows].mean()
                 pooled = fit_variogram(replace(samples, values=residuals), statistic, longest_lag, stage)
             fits[name] = pooled
-            run.warn(f"Domain '{name}' has only {len(index)} samples, so it takes the variogram of all domains.")
+            run.warn(
+                f"Domain '{name}' has too few samples or too few grades for a fit, so it takes the variogram of "
+                "all domains."
+            )
         for warning in fits[name].warnings:
             run.warn(f"Domain '{name}': {warning}" if name else warning)
         if fits[name].thinned:

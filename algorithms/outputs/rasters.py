@@ -22,7 +22,7 @@ from ..framework.run import Run
 from ..framework.staging import unwritable
 
 NO_DATA = float(np.finfo(np.float32).min)
-Z_MIN_KEY, BENCH_HEIGHT_KEY, MEASURES_KEY = "JK_GRID_Z_MIN", "JK_GRID_BENCH_HEIGHT", "JK_MEASURES"
+MEASURES_KEY = "JK_MEASURES"
 _SIDE = 128
 _OPTIONS = [
     *("TILED=YES", f"BLOCKXSIZE={_SIDE}", f"BLOCKYSIZE={_SIDE}", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"),
@@ -51,7 +51,6 @@ class RasterWriter:
         grid, (_, rows, columns) = self._grid, self._grid.shape
         metadata, names = {**metadata, MEASURES_KEY: ", ".join(self._measures)}, list(self._measures)
         if grid.dimensions == 3:
-            metadata.update({Z_MIN_KEY: repr(grid.origin[2]), BENCH_HEIGHT_KEY: repr(grid.size[2])})
             prefixes = [f"{measure} " for measure in names] if len(names) > 1 else [""]
             names = [prefix + bench for prefix in prefixes for bench in bench_names(grid)]
         with gdal_failures(self._failure):

@@ -14,7 +14,7 @@ from ...jk_plugin.shape_estimate import ShapeEstimate
 from ...jk_plugin.tonnage import Rock
 from ..framework.run import Run
 from ..inputs.shapes import Outlines
-from .tables import fields_of, open_table
+from .tables import coordinate_columns, fields_of, open_table
 
 _ESTIMATED = ("estimate", "jk_sd", "ci_low", "ci_high", "dof", "ok_est", "cal_sd", "cal_low", "cal_high")
 _COUNTED = ("n_samples", "n_blocks", "coverage")
@@ -68,7 +68,7 @@ def write_weights(
     about: dict[str, Any] = {
         "sample": samples.ids,
         "hole": samples.holes,
-        **dict(zip("xyz", samples.coordinates.T)),
+        **coordinate_columns(samples.coordinates),
     }
     about = {key: column for key, column in {**about, "grade": samples.values}.items() if column is not None}
     columns: dict[str, type] = {key: {"sample": int, "hole": str}.get(key, float) for key in about}

@@ -51,7 +51,7 @@ def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int =
     low, high = colour_limits(values)
     stops = [QgsGradientStop(i / (len(colours) - 1), QColor(c)) for i, c in enumerate(colours[1:-1], start=1)]
     ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops))
-    levels = np.linspace(low, high, len(colours)).tolist()
+    levels = map(float, np.linspace(low, high, len(colours)))
     ramp.setColorRampItemList(
         [QgsColorRampShader.ColorRampItem(v, QColor(c), _label(v)) for v, c in zip(levels, colours)]
     )

@@ -26,6 +26,7 @@ from qgis.core import (
 
 from ...jk_plugin.arrays import Floats
 from ...jk_plugin.errors import InputError
+from ...jk_plugin.ledger import listing
 from ..framework.compat import new_field
 from ..framework.run import Run
 from ..framework.staging import unwritable
@@ -100,6 +101,11 @@ class Table:
         return _inert(value) if self._is_csv and isinstance(value, str) else value
 
 
+def coordinate_columns(points: Floats) -> dict[str, Floats]:
+    """x, y and z as columns, for the formats that keep no geometry, such as CSV."""
+    return dict(zip("xyz", points.T))
+
+
 def point_type(dimensions: int) -> Any:
     return QgsWkbTypes.Type.PointZ if dimensions == 3 else QgsWkbTypes.Type.Point
 
@@ -154,12 +160,25 @@ def _file_writer(
         if options.driverName == "CSV":
             field.setName(_inert(field.name()))
         if options.driverName == "GPKG" and field.name().lower() == "fid":
-            options.layerOptions = ["FID=jk_fid"]  # the user's values need not be unique integers
+            options.layerOptions = [*options.layerOptions, "FID=jk_fid"]  # the user's need not be unique integers
+        if options.driverName == "GPKG" and field.name().lower() == "geom":
+            options.layerOptions = [*options.layerOptions, "GEOMETRY_NAME=jk_geom"]
         stored.append(field)
+    _warn_of_losses(run, name, path, fields, crs.isValid() or geometry_type == QgsWkbTypes.Type.NoGeometry)
     writer = QgsVectorFileWriter.create(str(path), stored, geometry_type, crs, run.context.transformContext(), options)
     if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise unwritable(name, run.results[name], writer.errorMessage())
     return writer
+
+
+def _warn_of_losses(run: Run, name: str, path: Path, fields: QgsFields, is_placed: bool) -> None:
+    long_names = [field for field in fields.names() if len(field.encode()) > 10]
+    if path.suffix.lower() == ".shp" and long_names:
+        run.warn(
+            f"{name} is a shapefile, which cuts these names to ten letters: {listing(long_names)}. A .gpkg keeps them."
+        )
+    if path.suffix.lower() in (".geojson", ".json") and not is_placed:
+        run.warn(f"{name} is GeoJSON, which cannot hold a mine grid and will be read as degrees. A .gpkg can.")
 
 
 def _inert(text: str) -> str:

@@ -20,7 +20,9 @@ def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
         run.note(f"{counted(count, 'block')} left as NoData, with fewer than MIN_SAMPLES samples within the search.")
     remedy = "Raise MIN_SAMPLES or SEARCH_RADIUS."
     if estimator.jackknife_unit == "hole":
-        remedy = "They need samples from more holes: set MAX_PER_HOLE below MAX_SAMPLES, or widen the search."
+        remedy = (
+            "They need samples from more holes: set MAX_PER_HOLE well below MAX_SAMPLES, and let the search reach them."
+        )
     reasons = {
         Status.ILL_CONDITIONED: ILL_CONDITIONED,
         Status.SINGULAR_TREND: "their samples are collinear or too few to fix a trend, so the system is singular. "
@@ -30,6 +32,12 @@ def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
     for status, reason in reasons.items():
         if tally[status]:
             run.warn(f"{counted(tally[status], 'block')} left as NoData, because {reason}")
+    if tally["wild"]:
+        run.warn(
+            f"{counted(tally['wild'], 'block')} got an estimate far outside the range of the grades. Raise "
+            "MIN_SAMPLES, "
+            "set MAX_RELATIVE_SD, or do without a TREND."
+        )
 
 
 def log_adjustments(run: Run, noun: str, negative: int, fallback: int, estimator: Estimator) -> None:

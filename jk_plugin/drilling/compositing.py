@@ -61,7 +61,10 @@ class Composites:
 
 
 def composite(holes: Sequence[Hole], settings: Compositing, monitor: Monitor = SILENT) -> Composites:
-    """Composites start at the first interval of a hole or domain, and stand at their middle depth."""
+    """Composites stand at their middle depth.
+
+    They start at the first interval of a hole or domain, or at the collar if unassayed ground is zero.
+    """
     drilled = sum(hole.intervals.ends[-1] - hole.intervals.starts[0] for hole in holes)
     if drilled / settings.step > _MOST_COMPOSITES:
         raise InputError(
@@ -95,10 +98,13 @@ def _edges(hole: Hole, start: float, end: float, settings: Compositing) -> Float
 def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) -> Composites:
     """Cut the run wherever an interval or a composite ends, and add the pieces up by composite."""
     starts, ends, grades = hole.intervals.starts[rows], hole.intervals.ends[rows], hole.intervals.grades[rows]
-    edges = _edges(hole, starts[0], ends[-1], settings)
+    from_collar = settings.unassayed == "zero" and hole.intervals.domains is None
+    edges = _edges(hole, 0.0 if from_collar else starts[0], ends[-1], settings)
     cuts = np.unique(np.concatenate([edges, starts, ends]))
     interval = np.searchsorted(starts, cuts[:-1], side="right") - 1
-    piece_grades = np.where((cuts[:-1] < ends[interval])[:, None], grades[interval], np.nan)  # gaps have none
+    piece_grades = np.where(
+        ((interval >= 0) & (cuts[:-1] < ends[interval]))[:, None], grades[interval], np.nan
+    )  # gaps have none
     if settings.unassayed == "zero":
         piece_grades = np.nan_to_num(piece_grades)
     piece_lengths = np.diff(cuts)[:, None] * np.isfinite(piece_grades)

@@ -71,24 +71,13 @@ def assemble_holes(
     overlapping = np.zeros(len(usable), dtype=bool)
     holes = []
     for name, rows in _rows_by_hole(intervals.holes, usable & in_order, intervals.starts):
-        reached = np.append(0.0, np.maximum.accumulate(intervals.ends[rows])[:-1])  # by the rows before
-        overlapping[rows] = intervals.starts[rows] < reached - TOUCHING
-        left = intervals.ends[rows] > reached
-        rows, starts = rows[left], np.maximum(intervals.starts[rows], reached)[left]
-        domains = None if intervals.domains is None else intervals.domains[rows]
-        own = Intervals(
-            intervals.holes[rows],
-            starts,
-            intervals.ends[rows],
-            intervals.grades[rows],
-            domains,
-            intervals.rows[rows],
-        )
+        own, clashing = _without_overlaps(intervals, rows)
+        overlapping[clashing] = True
         try:
             holes.append(Hole(name, Trace(collar_of[name], *stations.get(name, ([0.0], [0.0], [-90.0]))), own))
         except InputError as error:
             raise InputError(f"In hole {name}, {error}.") from error
-    _report(ledger, "ASSAY", intervals, overlapping, "found to overlap an earlier interval, which is kept there")
+    _report(ledger, "ASSAY", intervals, overlapping, "found to overlap another interval, which is kept there")
 
     if not holes:
         raise InputError("No interval of ASSAY belongs to a hole in COLLAR. Check that the hole names match.")
@@ -112,6 +101,33 @@ def _rows_by_hole(holes: Labels, keep: Flags, depths: Floats) -> Iterator[tuple[
     rows = rows[np.lexsort([depths[rows], holes[rows]])]
     names, first = np.unique(holes[rows], return_index=True)
     return zip(names.tolist(), np.split(rows, first[1:]))
+
+
+def _without_overlaps(intervals: Intervals, rows: Integers) -> tuple[Intervals, Integers]:
+    """One hole's intervals, and the rows that overlapped another.
+
+    Assayed rows take shared ground from blank ones, and otherwise the one that starts first keeps it. The
+    loser still fills in any element that the winner lacks, as when gold and copper are on separate rows.
+    """
+    starts, ends, grades = intervals.starts[rows], intervals.ends[rows], intervals.grades[rows]
+    cuts = np.unique(np.concatenate([starts, ends]))
+    owner, merged = np.full(len(cuts) - 1, -1), np.full((len(cuts) - 1, grades.shape[1]), np.nan)
+    firsts, stops, lengths = np.searchsorted(cuts, starts), np.searchsorted(cuts, ends), np.diff(cuts)
+    clashing = []
+    for i in np.argsort(np.isnan(grades).all(axis=1), kind="stable"):
+        span = slice(firsts[i], stops[i])
+        taken = owner[span] >= 0
+        if lengths[span][taken].sum() > TOUCHING:
+            clashing.append(rows[i])
+        owner[span][~taken] = rows[i]
+        merged[span] = np.where(np.isnan(merged[span]), grades[i], merged[span])
+    used = owner >= 0
+    source = owner[used]
+    domains = None if intervals.domains is None else intervals.domains[source]
+    own = Intervals(
+        intervals.holes[source], cuts[:-1][used], cuts[1:][used], merged[used], domains, intervals.rows[source]
+    )
+    return own, np.array(clashing, dtype=np.int64)
 
 
 def _collar_positions(collars: Collars, ledger: Ledger) -> dict[str, Floats]:

@@ -56,6 +56,12 @@ def test_an_elevation_field_equals_the_geometrys_z_and_single_deletion_is_warned
     assert "Set JACKKNIFE_UNIT to hole" in by_field.warnings
 
 
+def test_deleting_holes_under_the_default_search_leaves_no_gaps():
+    outcome = blocks(composites(), **DEEP, HOLE_FIELD="hole", JACKKNIFE_UNIT="hole", SEARCH_RADIUS=None, MAX_SAMPLES=6)
+    assert "MAX_PER_HOLE = 1" in outcome.log
+    assert "left as NoData" not in outcome.log
+
+
 def test_there_is_no_rock_above_the_surface(tmp_path):
     surface = sloping_ground(tmp_path / "ground.tif")
     clipped, whole = blocks(composites(), **DEEP, SURFACE=surface).values, blocks(composites(), **DEEP).values
@@ -64,6 +70,33 @@ def test_there_is_no_rock_above_the_surface(tmp_path):
     pit = polygon_layer([local_box(0, 0, 100, 100)], top=[500], bottom=[104])
     (row,) = polygons(pit, composites(), **DEEP, SURFACE=surface, TOP_FIELD="top", BOTTOM_FIELD="bottom").rows()
     assert (row["volume"], row["coverage"]) == (pytest.approx(100 * 100 * (125 - 104)), 1)
+
+
+def test_a_floor_and_a_surface_make_a_pit_and_a_guessed_level_is_warned_of(tmp_path):
+    pit, surface = polygon_layer([local_box(0, 0, 100, 100)], bottom=[104]), sloping_ground(tmp_path / "ground.tif")
+    low = samples_layer(HOLES.values, XYZ - [0, 0, 20])
+    outcome = polygons(pit, low, **DEEP, SURFACE=surface, BOTTOM_FIELD="bottom")
+    assert (outcome.rows()[0]["volume"], outcome.warnings) == (pytest.approx(100 * 100 * (125 - 104)), "")
+    assert "with no TOP_FIELD, they end at 120" in polygons(pit, low, **DEEP, BOTTOM_FIELD="bottom").warnings
+
+
+def test_benches_are_known_by_the_names_of_their_bands(tmp_path):
+    model, new = blocks(composites(), **DEEP), "TEMPORARY_OUTPUT"
+    gdal.Translate(str(tmp_path / "upper.tif"), model["OUTPUT"], bandList=[1, 2])
+    pit = {"POLYGONS": polygon_layer([local_box(0, 0, 100, 100)], top=[130], bottom=[120]), "TOP_FIELD": "top"}
+    curve = run("jk:gradetonnage", INPUT=tmp_path / "upper.tif", **pit, BOTTOM_FIELD="bottom", CUTOFFS="-9", OUTPUT=new)
+    assert curve.rows()[0]["grade"] == pytest.approx(model.values[1].mean())
+    shifted = blocks(composites(), **DEEP, Z_MIN=110, Z_MAX=150)["OUTPUT"]
+    with pytest.raises(Refused, match="TRUTH has benches from 110 to 150"):
+        run(
+            "jk:validate",
+            INPUT=composites(),
+            FIELD="au",
+            USE_Z=True,
+            ESTIMATE=model["OUTPUT"],
+            TRUTH=shifted,
+            REPORT=new,
+        )
 
 
 def test_bench_outlines_add_up_to_a_stage_with_part_benches():
@@ -101,6 +134,14 @@ def test_blocks_take_the_domain_of_their_polygon(fields):
     expected = np.tile(np.repeat([1.0, 10.0], 5), (1, 10, 1))
     expected[0, :2, 5:] = np.nan
     np.testing.assert_array_equal(blocks(samples_layer(**TWO_ROCKS), DOMAINS=domains, **fields).values, expected)
+
+
+def test_samples_of_a_domain_with_no_polygon_are_counted_out():
+    layer = samples_layer(rock=np.where(WEST, "ox", "OX"))
+    outcome = blocks(layer, DOMAIN_FIELD="rock", DOMAINS=polygon_layer([local_box(0, 0, 100, 100)], rock=["ox"]))
+    assert outcome["SAMPLES_USED"] == WEST.sum()
+    assert f"{(~WEST).sum()} samples skipped for want of a domain that DOMAINS has" in outcome.warnings
+    assert "differ only in letter case" in outcome.warnings
 
 
 def test_each_domain_has_its_own_variogram_in_the_model_file(tmp_path):

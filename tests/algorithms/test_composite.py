@@ -62,6 +62,20 @@ def test_tables_saved_another_way_and_as_layers(tmp_path):
     assert outcome.layer().crs().authid() == "EPSG:32750"
 
 
+def test_the_collars_angles_start_a_hole_whose_first_survey_is_deeper(tmp_path):
+    collar = "BHID,East,North,RL,azi,dip\nA,100,200,50,0,-80\n"
+    deeper, both = "bhid,at,azimuth,dip\nA,4,90,-30\n", "bhid,at,azimuth,dip\nA,0,0,-80\nA,4,90,-30\n"
+    assert composited(tmp_path, COLLAR=collar, SURVEY=deeper).values == composited(tmp_path, SURVEY=both).values[:2]
+
+
+def test_a_blank_row_never_displaces_an_assay_and_elements_on_separate_rows_are_joined(tmp_path):
+    outcome = composited(tmp_path, ASSAY="hole,from,to,Au,Cu\nA,0,10,,\nA,2,4,20,\nA,2,4,,7\n")
+    assert [(row["from"], row["Au"], row["Cu"], row["z"]) for row in outcome.rows()] == [
+        (2, 20, 7, pytest.approx(48.5))
+    ]
+    assert "'Au': length × grade is 40 in the assays and 40 in the composites" in outcome.log
+
+
 def test_columns_can_be_named(tmp_path):
     survey = layer_of("None", [None], None, pozo=["A"], prof=[0], rumbo=[90], dip=[-30])
     with pytest.raises(Refused, match="Set SURVEY_HOLE_FIELD to one of: pozo"):
@@ -73,7 +87,7 @@ def test_columns_can_be_named(tmp_path):
 def test_faulty_rows_are_reported_by_hole_and_row(tmp_path):
     outcome = composited(tmp_path, ASSAY=TABLES["ASSAY"] + "B,3,4,99,ox\nB,9,8,99,ox\nC,0,1,99,ox\n")
     assert outcome.values == EXPECTED
-    assert "overlap an earlier interval, which is kept there: hole B row 6" in outcome.warnings
+    assert "overlap another interval, which is kept there: hole B row 6" in outcome.warnings
     assert "from ≥ to or a depth is missing: hole B row 7" in outcome.warnings
     assert "want of a collar: hole C row 8" in outcome.warnings
 
@@ -82,6 +96,10 @@ def test_faulty_rows_are_reported_by_hole_and_row(tmp_path):
     ("change", "message"),
     [
         ({"BENCH_HEIGHT": 5}, "LENGTH or by BENCH_HEIGHT"),
+        (
+            {"COLLAR": TABLES["COLLAR"].replace("RL", "RL (m)"), "ASSAY": TABLES["ASSAY"].replace("To", "To_ft")},
+            r"'To_ft' is in feet and 'RL \(m\)' in metres",
+        ),
         ({"LENGTH": 0}, "LENGTH is 0"),
         ({"LENGTH": 1e-9}, "Raise LENGTH"),
         ({"COLLAR": TABLES["COLLAR"] + "A,1,2,3\n"}, "hole A a second position in row 4"),

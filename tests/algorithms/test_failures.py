@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from support.jobs import blocks, local_box, polygons
-from support.qgis import Log, Refused
+from support.jobs import blocks, local_box, polygons, samples_layer
+from support.qgis import Log, Refused, read_rows, saved
 
 
 @contextmanager
@@ -81,6 +81,16 @@ def test_a_path_that_cannot_be_written_is_refused_before_the_work(tmp_path):
         blocks(feedback=feedback, OUTPUT_SD=path / "sd.tif")
     assert feedback.notes == []
     assert_untouched(path)
+
+
+def test_an_output_never_replaces_an_input_or_other_layers(tmp_path):
+    project = saved(samples_layer(), tmp_path / "project.gpkg")
+    with pytest.raises(Refused, match=r"which holds INPUT.*Save to GeoPackage"):
+        polygons([local_box(0, 0, 9, 9)], project, OUTPUT=project)
+    polygons([local_box(0, 0, 9, 9)], project, OUTPUT=f"ogr:dbname='{project}' table=\"pits\" (geom)")
+    with pytest.raises(Refused, match="all its 2 layers"):
+        polygons([local_box(0, 0, 9, 9)], OUTPUT=project)
+    assert len(read_rows(f"{project}|layername=project")) == 40
 
 
 def test_two_outputs_cannot_share_a_file(tmp_path):

@@ -37,6 +37,8 @@ def imported(folder, content, name="samples.csv", **options):
         '"' + EUROPEAN.replace(";", '","').replace("\n", '"\n"')[:-1],
         "Assays of 12, 2024\n# exported, by the lab,,\n\n" + CLEAN,
         CLEAN.replace("Au\n", "Au\n,m,m,g/t\n"),
+        CLEAN + "Total,3031,6061,13.734\n",
+        CLEAN.replace("1000.5", "\uff11\uff10\uff10\uff10.\uff15"),
         CLEAN + "Total,,,13.734\nEnd of report\n",
         CLEAN.replace("East,North", "EASTING (m), northing_m "),
         "A title\n4\nid\nEast\nNorth\nAu\n" + CLEAN.partition("\n")[2].replace(",", " "),
@@ -72,6 +74,23 @@ def test_elevations_a_crs_and_another_encoding(tmp_path):
     assert (outcome.layer().crs().authid(), outcome.rows()[0]["золото"]) == ("EPSG:32750", 2)
 
 
+@pytest.mark.parametrize("header", ["E,N,Y", "lon,lat,Y", "X,Y,Y (ppm)"])
+def test_yttrium_is_no_northing(tmp_path, header):
+    assert imported(tmp_path, f"{header}\n117,-31,23\n").values == [(117, -31)]
+
+
+def test_hole_names_that_look_like_numbers_stay_apart_and_a_stray_point_is_reported(tmp_path):
+    rows = "".join(f"86.1{'0' * (i % 2)},{500_000 + i},7000000,g\n" for i in range(9))
+    outcome = imported(tmp_path, f"hole,x,y,geom\n{rows}86.2,0,0,g\n")
+    assert {row["hole"] for row in outcome.rows()} == {"86.1", "86.10", "86.2"}
+    assert "1 point very far from the rest, such as (0, 0), and kept (line 11)" in outcome.warnings
+    assert run("jk:importsamples", INPUT=tmp_path / "samples.csv", OUTPUT=tmp_path / "s.gpkg").rows()[0]["geom"] == "g"
+
+
+def test_a_comma_in_some_other_column_settles_nothing(tmp_path):
+    assert imported(tmp_path, 'x,y,cu,lens\n1,2,"1,234","1,2"\n3,4,850,3\n').rows()[0]["cu"] == "1,234"
+
+
 def test_it_asks_for_columns_that_it_cannot_find(tmp_path):
     content = CLEAN.replace("East,North", "across,up")
     with pytest.raises(Refused, match="Set X_FIELD to one of: id, across, up, Au"):
@@ -87,6 +106,7 @@ def test_it_asks_for_columns_that_it_cannot_find(tmp_path):
         ("x y au ag\n1 2 3 4\n5 6 7\n", "Line 3 .* has 3 values under 4"),
         ('x,y,note\n1,2,"open\n3,4,b\n5,6,c\n', "Line 2.*quotation mark"),
         ("x;y\n1,234;2,345\n", "DECIMAL_MARK"),
+        ("x,y,au,cu\n1,2,3,4\nx,y,cu,au\n5,6,7,8\n", "Line 3 .* starts a second table"),
         ("", "no rows"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 200)), "not text"),
     ],

@@ -92,7 +92,7 @@ def test_polygons_out_of_reach_are_kept_and_reported():
     ]
     assert empty["estimate"] is None
     assert "1 shape (1): partly out" in outcome.warnings
-    assert "2 shapes (2, 3): wholly out" in outcome.warnings
+    assert "2 shapes (2, 3): empty, or wholly out" in outcome.warnings
     assert polygons([local_box(9000, 0, 9100, 50)]).rows()[0]["coverage"] == 0
 
 

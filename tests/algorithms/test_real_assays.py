@@ -175,6 +175,13 @@ def test_collinear_samples_with_a_trend_lose_only_their_own_blocks():
     assert "blocks left as NoData, because their samples are collinear" in outcome.warnings
 
 
+def test_estimates_far_outside_the_grades_are_warned_of():
+    ramp = samples_layer((POINTS[:, 0] - X0) / 100)
+    assert "far outside the range" not in blocks(ramp, TREND="linear").warnings
+    beyond = {"EXTENT": f"{X0},{X0 + 260},{Y0},{Y0 + 100}", "SEARCH_RADIUS": 500, "MAX_SAMPLES": 40}
+    assert "far outside the range" in blocks(ramp, TREND="linear", **beyond).warnings
+
+
 def test_the_sd_at_a_sample_is_zero():
     on_centres = (POINTS - 5).round(-1) + 5
     outcome = blocks(samples_layer(points=on_centres), DISCRETIZATION=1, OUTPUT_CALIBRATED_SD="TEMPORARY_OUTPUT")

@@ -24,8 +24,15 @@ def test_cell_declustering_of_gslibs_clustered_data():
 
 
 def test_a_tight_cluster_shares_one_weight():
-    weights = cell_weights(np.array([[0, 0], [1e-3, 0], [0, 1e-3], [50, 0], [0, 50]]), 10)
+    points = np.array([[0, 0], [1e-3, 0], [0, 1e-3], [50, 0], [0, 50]])
+    weights = cell_weights(points, np.array([10, 10]), margins=np.array([10, 10]))
     np.testing.assert_allclose(weights, np.array([1, 1, 1, 3, 3]) * 5 / 9)
+
+
+@pytest.mark.parametrize("points", [LATTICE, np.mgrid[0:100:18, 0:100:18, 0:91:3].reshape(3, -1).T])
+def test_regular_samples_keep_their_mean_even_with_a_rich_core(points):
+    grades = 1 + 4 * np.exp(-((points - 45) ** 2).sum(axis=1) / 1200)
+    assert jk.decluster_by_cells(Samples(points, grades)).mean == pytest.approx(grades.mean(), rel=0.02)
 
 
 @pytest.mark.parametrize("crowded_grade", [10.0, -10.0])

@@ -63,6 +63,10 @@ def test_unassayed_ground_is_ignored_or_zero_and_a_thin_share_is_dropped():
     assert composite(gappy, Compositing(4, unassayed="zero")).grades.tolist() == [[9 / 4], [6 / 4]]
 
 
+def test_zero_applies_from_the_collar():
+    assert composite([hole([7], [10], [4])], Compositing(5, unassayed="zero")).grades.tolist() == [[0], [12 / 5]]
+
+
 def test_composites_break_at_a_domain_and_stand_at_their_middle():
     made = composite([hole([0, 3], [3, 8], [1, 2], ["ox", "fresh"])], Compositing(2, min_length=0.5))
     assert list(zip(made.starts, made.ends, made.domains)) == [

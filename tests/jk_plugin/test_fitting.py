@@ -68,6 +68,16 @@ def test_a_dipping_sheet_is_recovered_from_drillholes():
     assert 3.5 < math.sqrt(shape.major * shape.minor) / shape.vertical < 8
 
 
+def test_holes_too_far_apart_to_correlate_seldom_show_anisotropy():
+    true, fits = Variogram(0, [Structure("exponential", 1, Ellipsoid.sphere(20))]), []
+    grid = Grid((0, 0, 0), (100, 100, 1), (4, 4, 20))
+    for seed in range(15):
+        values = gaussian_field(true, grid, np.random.default_rng(seed)).ravel()
+        fits.append(fit_variogram(Samples(grid.centres(np.arange(320)), values)))
+    assert sum(len(set(fit.variogram.anisotropy.radii)) > 1 for fit in fits) <= 1
+    assert all("few holes" in " ".join(fit.warnings) for fit in fits)
+
+
 def test_a_smooth_field_with_no_noise_still_gets_a_nugget():
     fit = fit_variogram(sampled(Variogram(0, [Structure("gaussian", 1, Ellipsoid.sphere(150))]), 0)).variogram
     assert fit.structures[0].model == "gaussian"

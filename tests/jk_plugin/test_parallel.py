@@ -19,6 +19,12 @@ def test_the_thread_count_changes_nothing_at_all():
         np.testing.assert_array_equal(one[name], many[name])
 
 
+def test_nor_does_it_change_a_shape():
+    shapes = [Shape(np.arange(3000), np.ones(3000)), Shape([5], [0.5])]
+    one, many = (estimate_shapes(KRIGING, GRID, shapes, workers=Workers(n), tile_size=64) for n in (1, 5))
+    assert [(r.estimate, r.jk_sd, r.cal_sd) for r in one] == [(r.estimate, r.jk_sd, r.cal_sd) for r in many]
+
+
 @pytest.mark.parametrize("size", [16, 256])
 def test_the_tile_size_changes_only_rounding(size):
     whole, tiled = estimate_blocks(KRIGING, GRID), estimate_blocks(KRIGING, GRID, tile_size=size)
@@ -35,7 +41,7 @@ def test_progress_rises_until_cancelled():
 
 def test_shapes_run_on_processes():
     shapes = [Shape(np.arange(1000), np.ones(1000)), Shape([5], [0.5])]
-    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         remote = estimate_shapes(KRIGING, GRID, shapes, workers=Workers(2, pool), tile_size=256)
     local = estimate_shapes(KRIGING, GRID, shapes, tile_size=256)
     assert [(r.estimate, r.cal_sd) for r in remote] == [(r.estimate, r.cal_sd) for r in local]

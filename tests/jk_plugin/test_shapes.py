@@ -17,7 +17,7 @@ from jk_plugin import (
 from jk_plugin.covariance import Covariances
 from jk_plugin.shape_variance import _Lattice, estimation_variance
 from support import reference
-from support.deposits import GRID, GRID_3D, kriging_of, scattered
+from support.deposits import GRID, GRID_3D, kriging_of, scattered, spherical
 
 FLAT = Grid((0, 0), (2.5, 2.5), (40, 40))
 DEEP = Grid((0, 0, 0), (10, 10, 10), (10, 10, 10))
@@ -54,6 +54,17 @@ def test_estimation_variance_is_within_a_percent_of_a_dense_calculation(
     ours = estimation_variance(Covariances(variogram, model.support), centres.T, fractions, used.T, weights)
     dense = reference.estimation_variance(variogram, centres, fractions, model.support, used, weights)
     assert ours == pytest.approx(dense, rel=1e-6 if path == "_summed" else 0.01)
+
+
+@pytest.mark.parametrize("points", [(1, 1), (2, 2)])
+def test_distant_parts_need_no_lattice_between_them(points):
+    grid, random = Grid((0, 0), (2, 3), (10**5, 10**5)), np.random.default_rng(0)
+    patches = [grid.numbers(np.s_[0:1, r : r + 5, c : c + 7]).ravel() for r, c in ((0, 9), (40, 0), (90_000, 90_000))]
+    centres, support = grid.centres(np.concatenate(patches)), BlockModel(grid, points).support
+    fractions, weights = random.dirichlet(np.ones(105)), random.dirichlet(np.ones(21))
+    places, variogram = centres[::5] + [0, 1.0] * random.integers(2, size=(21, 1)), spherical(radius=400)
+    ours = estimation_variance(Covariances(variogram, support), centres.T, fractions, places.T, weights)
+    assert ours == pytest.approx(reference.estimation_variance(variogram, centres, fractions, support, places, weights))
 
 
 def test_points_on_samples_are_known_exactly():

@@ -41,15 +41,28 @@ _USUAL = {
 
 def simplified(name: str) -> str:
     """Without case, accents, punctuation or a unit: 'Easting (m)' is 'easting'."""
-    bare = re.sub(r"[(\[].*?[)\]]", "", unicodedata.normalize("NFKD", name).lower()).strip()
+    bare = re.sub(r"[(\[](?!pp[mb]|%|pct|g/t).*?[)\]]", "", unicodedata.normalize("NFKD", name).lower()).strip()
     return re.sub(r"[\W_]", "", re.sub(r"[\W_](m|ft|feet|metres|meters|deg)$", "", bare))
 
 
 def usual_columns(header: Sequence[str], role: str) -> list[int]:
-    """The columns whose names fit a role best: none, one, or several that fit equally."""
+    """The columns whose names fit a role best: none, one, or several that fit equally.
+
+    X and Y must be named alike, since a lone 'Y' beside 'E' and 'N' is yttrium.
+    """
     names = [simplified(name) for name in header]
-    tiers = ([i for i, name in enumerate(names) if name in tier.split()] for tier in _USUAL[role])
-    return next((found for found in tiers if found), [])
+
+    def by_tier(kind: str) -> list[list[int]]:
+        return [[i for i, name in enumerate(names) if name in tier.split()] for tier in _USUAL[kind]]
+
+    partners = by_tier({"x": "y", "y": "x"}.get(role, role))
+    return next((found for found, partner in zip(by_tier(role), partners) if found and partner), [])
+
+
+def stated_unit(name: str) -> str | None:
+    """'feet' or 'metres', if a column's name ends in one."""
+    ending = re.search(r"[\W_](?:(ft|feet)|m|metres|meters)\W*$", name.lower())
+    return None if ending is None else "feet" if ending[1] else "metres"
 
 
 def named_columns(header: Sequence[str], name: str) -> list[int]:

@@ -25,24 +25,30 @@ def encoding_parameter() -> p.Parameter:
 
 
 def read_table_file(
-    path: Path, roles: Sequence[Role], ledger: Ledger, encoding: str | None = None, sheet: str | None = None
+    path: Path,
+    roles: Sequence[Role],
+    ledger: Ledger,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    hint: str = "",
 ) -> SourceTable:
-    """Of a spreadsheet, the named sheet or else the first that has the `roles`."""
+    """Of a spreadsheet, the named sheet or else one that has the `roles`, by choice with `hint` in its name."""
     if path.suffix.lower() not in SUFFIXES:
         try:
             data = path.read_bytes()
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
         rows, by_spaces = split_rows(decode(data, encoding, ledger), ledger)
-        return find_table(path.name, rows, roles, by_spaces, ledger)
+        return replace(find_table(path.name, rows, roles, by_spaces, ledger), is_text=True)
     sheets = read_sheets(path)
     if sheet is None:
         fitting = [
             n for n, rows in sheets.items() if any(all(r.candidates(cells) for r in roles) for _, cells in rows[:200])
         ]
-        sheet = next(iter(fitting or sheets), "")
+        sheet = max(fitting or sheets, key=lambda title: hint.lower() in title.lower(), default="")
         if len(sheets) > 1:
-            message = f"Read the sheet '{sheet}', of: {listing(sheets)}. SHEET chooses another."
+            remedy = f"For another, end {hint} in |layername=NAME." if hint else "SHEET chooses another."
+            message = f"Read the sheet '{sheet}', of: {listing(sheets)}. {remedy}"
             (ledger.warnings if len(fitting) > 1 else ledger.notes).append(message)
     if sheet not in sheets:
         raise InputError(f"{path.name} has no sheet '{sheet}'. Set SHEET to one of: {listing(sheets)}.")
@@ -64,7 +70,7 @@ def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
     """A whole file is read from disk, since QGIS takes its title rows and encodings badly."""
     if path := run.table_file(name) or _text_file_behind(run, name):
         with run.ledger() as ledger:
-            return replace(read_table_file(path, roles, ledger, run.text("ENCODING")), title=name)
+            return replace(read_table_file(path, roles, ledger, run.text("ENCODING"), hint=name), title=name)
     source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ....jk_plugin.errors import InputError
 from ....jk_plugin.ledger import Ledger, counted, listing
-from ....jk_plugin.numerals import is_number
+from ....jk_plugin.numerals import is_number, reading, tidy
 from .column_names import named_columns, usual_columns
 from .text_files import Rows
 
 _HEADER_SEARCH = 200
+_SUMMARY = re.compile(r"\s*(grand |sub-?)?(totals?|sum|mean|average|median|minimum|maximum)\s*:?\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,15 +31,31 @@ class Role:
 
 @dataclass(frozen=True, eq=False)
 class SourceTable:
-    """`lines` has each row's number in the file, or in the layer."""
+    """`lines` has each row's number in the file, or in the layer. Only a text file has a decimal mark of its own."""
 
     title: str
     header: list[str]
     rows: list[Sequence[Any]]
     lines: list[int]
+    is_text: bool = False
 
     def cells(self, column: int) -> list[Any]:
         return [row[column] for row in self.rows]
+
+    def decimal_mark(self, roles: Sequence[Role]) -> str:
+        """'comma' if the coordinates or depths need a decimal comma and no cell needs a point; else 'auto'."""
+
+        def is_needed(mark: str, other: str, cells: Iterable[str]) -> bool:
+            texts = (tidy(cell) for cell in cells if mark in cell)
+            return any(reading(text, other) is None and reading(text, mark) is not None for text in texts)
+
+        measured = (cell for role in roles for i in role.candidates(self.header) for cell in self.cells(i))
+        everything = (cell for row in self.rows for cell in row)
+        return (
+            "comma"
+            if self.is_text and is_needed(",", ".", measured) and not is_needed(".", ",", everything)
+            else "auto"
+        )
 
     def find(self, role: Role) -> int | None:
         """The column for a role, or None if none fits. It asks if several do, or if a given name is not there."""
@@ -69,9 +87,17 @@ def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, l
         raise InputError(f"{title} has no rows of data under a row of column names. Check the file.")
     start = _header_position(rows, roles)
     header = rows[start][1]
-    data, lines, wordy = [], [], []
+    data: list[list[str]] = []
+    lines, wordy, summaries = [], [], []
     for line, cells in rows[start + 1 :]:
+        if _SUMMARY.fullmatch(next(cell for cell in cells if cell.strip())):
+            summaries.append(line)
+            continue
         if not any(map(is_number, cells)):
+            if data and _stripped(cells) != _stripped(header) and all(role.candidates(cells) for role in roles):
+                raise InputError(
+                    f"Line {line} of {title} starts a second table, with other columns. Split the file there."
+                )
             wordy.append(line)
             continue
         if any(cell.strip() for cell in cells[len(header) :]) or (by_spaces and len(cells) < len(header)):
@@ -91,9 +117,17 @@ def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, l
         ledger.notes.append(
             f"{title}: skipped {counted(len(wordy), 'row')} of units or remarks (line {listing(wordy)})."
         )
+    if summaries:
+        ledger.warnings.append(
+            f"{title}: skipped {counted(len(summaries), 'row')} of totals (line {listing(summaries)})."
+        )
     used = [i for i, name in enumerate(header) if name.strip() or any(row[i].strip() for row in data)]
     names = [" ".join(header[i].split()) or f"column_{i + 1}" for i in used]
     return SourceTable(title, names, [[row[i] for i in used] for row in data], lines)
+
+
+def _stripped(cells: Sequence[str]) -> list[str]:
+    return [cell.strip().lower() for cell in cells if cell.strip()]
 
 
 def _header_position(rows: Rows, roles: Sequence[Role]) -> int:
