@@ -16,7 +16,7 @@ from .spacing import nominal_spacing, probe_lattice
 
 TARGETS = ("auto", "minimum", "maximum")
 _SIZES = 24
-_ORIGINS = 8
+_SHIFTS = (np.outer(np.arange(13), [1, 5, 3]) % 13 + 0.5) / 13  # in cells: evenly spread, and unrelated between axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,14 @@ def cell_weights(coordinates: Floats, sides: Floats, margins: Floats) -> Floats:
     """
     low, spans = coordinates.min(axis=0) - margins, (np.ptp(coordinates, axis=0) + 2 * margins) / sides
     position, weights = ((coordinates - low) / sides).T, np.zeros(len(coordinates))
-    for shift in (np.arange(_ORIGINS) + 0.5) / _ORIGINS:
+    for shifts in _SHIFTS[:, : len(sides)]:
         cells: Integers = np.zeros(len(coordinates), dtype=np.int64)
         inside = np.ones(len(coordinates))
-        for axis, span in zip((position + shift).astype(np.int64), spans):
+        for along, shift, span, is_wide in zip(position, shifts, spans, sides > 2 * margins):
+            axis = (along + shift).astype(np.int64)
             cells = cells * (axis.max() + 1) + axis
-            inside *= np.minimum(axis + 1 - shift, span) - np.maximum(axis - shift, 0)
+            if is_wide:  # the outermost occupied cells end where the ground does
+                inside *= np.where(axis == axis.max(), span, axis + 1 - shift) - (axis > axis.min()) * (axis - shift)
         if cells.min() < 0 or cells.max() > 16 * len(cells):
             cells = np.unique(cells, return_inverse=True)[1]
         shares = inside / np.bincount(cells)[cells]

@@ -102,8 +102,8 @@ class NeighbourFinder:
         return np.sum(self._transform.T[..., None] * (points - self._origin)[:, None], axis=0)
 
     def _plan(self, scaled: Floats, block_size: Floats, reach: float) -> PatchPlan:
-        limited = self._search.max_per_hole or self._search.max_per_sector
-        wanted = min(self.most * (4 if limited else 1), self._count)
+        limits = bool(self._search.max_per_hole) + bool(self._search.max_per_sector)
+        wanted = min(self.most * (1, 4, 12)[limits], self._count)  # limits reach past many nearer samples
         probes = scaled[:, :: max(1, scaled.shape[1] // 7)].T
         radius = min(float(self._tree.query(probes, [wanted])[0].mean()), reach)
         steps = np.linalg.norm(self._transform, axis=0) * block_size

@@ -31,6 +31,7 @@ from ..framework.compat import new_field
 from ..framework.run import Run
 from ..framework.staging import unwritable
 
+_GEOPACKAGES_OWN = {"fid": "FID=jk_fid", "geom": "GEOMETRY_NAME=jk_geom"}  # a user's column keeps these names
 _PROVIDER_PREFIX = re.compile(r"[a-z]{3,}:", re.IGNORECASE)
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d\s.,eE+-]*$))")
 
@@ -159,10 +160,8 @@ def _file_writer(
     for field in map(QgsField, fields):
         if options.driverName == "CSV":
             field.setName(_inert(field.name()))
-        if options.driverName == "GPKG" and field.name().lower() == "fid":
-            options.layerOptions = [*options.layerOptions, "FID=jk_fid"]  # the user's need not be unique integers
-        if options.driverName == "GPKG" and field.name().lower() == "geom":
-            options.layerOptions = [*options.layerOptions, "GEOMETRY_NAME=jk_geom"]
+        if options.driverName == "GPKG" and (option := _GEOPACKAGES_OWN.get(field.name().lower())):
+            options.layerOptions = [option, *options.layerOptions]
         stored.append(field)
     _warn_of_losses(run, name, path, fields, crs.isValid() or geometry_type == QgsWkbTypes.Type.NoGeometry)
     writer = QgsVectorFileWriter.create(str(path), stored, geometry_type, crs, run.context.transformContext(), options)

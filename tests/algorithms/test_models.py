@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harness import ROOT, qgis_process
-from support.qgis import read_raster, read_rows, run
+from support.qgis import read_raster, read_rows
 
 EXAMPLES = ROOT / "examples"
 
@@ -20,7 +20,7 @@ def test_points_to_intervals_equals_the_algorithm_alone(tmp_path):
     qgis_process(
         EXAMPLES / "models" / "points_to_intervals.model3", **job, **{k: tmp_path / v for k, v in files.items()}
     )
-    alone = run("jk:polygonestimate", **job, OUTPUT="TEMPORARY_OUTPUT").rows()
+    alone = read_rows(qgis_process("jk:polygonestimate", **job, OUTPUT=tmp_path / "alone.gpkg")["OUTPUT"])
     assert [row["cal_low"] for row in read_rows(tmp_path / "p.gpkg")] == [row["cal_low"] for row in alone]
     assert "global bias" in (tmp_path / "v.html").read_text(encoding="utf-8")
 

@@ -71,11 +71,15 @@ def jackknife_shape(kriging, centres, fractions, support):
     blocks = [block for block in blocks if len(block[2]) >= kriging.search.min_samples]
     total = sum(fraction for fraction, _, _ in blocks)
 
+    solved = {}
+
     def estimate_without(unit):
         grade, accumulated = 0.0, np.zeros(len(samples))
         for fraction, block, near in blocks:
             near = [i for i in near if units[i] != unit]
-            weights, _ = krige(kriging.variogram, samples.coordinates[near], block, kind)
+            if (key := (id(block), *near)) not in solved:  # a deletion leaves most blocks as they were
+                solved[key] = krige(kriging.variogram, samples.coordinates[near], block, kind)[0]
+            weights = solved[key]
             kriged = mean + weights @ (values[near] - mean)
             grade += fraction / total * (math.exp(kriged) if on_logs else kriged)
             accumulated[near] += fraction / total * weights
