@@ -18,8 +18,9 @@ from .inputs.assay_rules import assay_parameters
 from .inputs.crs import check_crs, read_crs
 from .inputs.drillholes import check_units, column_parameters, read_collars, read_intervals, read_surveys
 from .inputs.tables.reading import encoding_parameter
+from .outputs.fields import coordinate_columns, distinct_names, fields_of
 from .outputs.styles import GRADES, style_features, style_on_load
-from .outputs.tables import coordinate_columns, distinct_names, fields_of, open_table, point_type
+from .outputs.tables import open_table, point_type
 
 
 class Composite(Algorithm):

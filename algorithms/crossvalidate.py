@@ -22,8 +22,9 @@ from .inputs.kriging import read_kriging, read_workers, threads_parameter
 from .inputs.samples import SampleLayer, read_holdout, read_samples, sample_parameters
 from .inputs.search import search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
+from .outputs.fields import coordinate_columns, fields_of
 from .outputs.styles import ERRORS, style_features, style_on_load
-from .outputs.tables import coordinate_columns, fields_of, open_table, point_type
+from .outputs.tables import open_table, point_type
 from .reports.crossvalidate import verdict, write_crossvalidation_report
 
 _ESTIMATE_FIELDS = {

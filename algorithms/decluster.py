@@ -10,8 +10,9 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.samples import read_samples, sample_parameters
+from .outputs.fields import coordinate_columns, fields_of
 from .outputs.styles import GRADES, style_features, style_on_load
-from .outputs.tables import coordinate_columns, fields_of, open_table, point_type
+from .outputs.tables import open_table, point_type
 from .reports.decluster import write_decluster_report
 
 

@@ -19,7 +19,8 @@ from .framework.run import Run
 from .inputs.rasters import BlockRaster, read_block_raster
 from .inputs.rock import read_rock, rock_parameters, state_units
 from .inputs.shapes import read_outlines, shape_parameters
-from .outputs.tables import fields_of, open_table
+from .outputs.fields import fields_of
+from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 
 _COLUMNS = ("cutoff", "n_blocks", "share", "area", "volume", "tonnes", "grade", "metal", "coverage")

@@ -20,7 +20,8 @@ from .inputs.tables.column_names import usual_columns
 from .inputs.tables.column_types import typed_column
 from .inputs.tables.reading import encoding_parameter, read_table_file
 from .inputs.tables.table import Role, SourceTable
-from .outputs.tables import distinct_names, fields_of, open_table, point_type
+from .outputs.fields import distinct_names, fields_of
+from .outputs.tables import open_table, point_type
 
 _FILES = "Tables (*.csv *.txt *.tsv *.dat *.out *.xlsx *.xlsm *.xls *.ods);;All files (*.*)"
 

@@ -16,7 +16,8 @@ from .inputs.kriging import read_kriging, read_workers, threads_parameter
 from .inputs.samples import read_samples, sample_parameters
 from .inputs.search import radius_is_given, search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
-from .outputs.tables import fields_of, open_table
+from .outputs.fields import fields_of
+from .outputs.tables import open_table
 from .reports.neighbourhood import write_neighbourhood_report
 
 _COLUMNS = (*CHECKS, "estimated", "cv_rmse")

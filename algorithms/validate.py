@@ -20,7 +20,8 @@ from .framework.run import Run
 from .inputs.crs import transform_into, transformed_points
 from .inputs.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .inputs.samples import SampleLayer, read_samples, sample_parameters
-from .outputs.tables import fields_of, open_table
+from .outputs.fields import fields_of
+from .outputs.tables import open_table
 from .reports.validate import write_validation_report
 
 

@@ -13,7 +13,8 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.samples import read_samples, sample_parameters
 from .inputs.variogram import MODEL_FILES, in_domain, read_variograms, variogram_parameters
-from .outputs.tables import fields_of, open_table
+from .outputs.fields import fields_of
+from .outputs.tables import open_table
 from .reports.variogram import write_variogram_report
 
 _LAG_COLUMNS: dict[str, type] = {

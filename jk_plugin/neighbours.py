@@ -102,8 +102,7 @@ class NeighbourFinder:
         return np.sum(self._transform.T[..., None] * (points - self._origin)[:, None], axis=0)
 
     def _plan(self, scaled: Floats, block_size: Floats, reach: float) -> PatchPlan:
-        limits = bool(self._search.max_per_hole) + bool(self._search.max_per_sector)
-        wanted = min(self.most * (1, 4, 12)[limits], self._count)  # limits reach past many nearer samples
+        wanted = min(self.most * (1, 4, 12)[self._search.limit_count], self._count)  # limits pass over near samples
         probes = scaled[:, :: max(1, scaled.shape[1] // 7)].T
         radius = min(float(self._tree.query(probes, [wanted])[0].mean()), reach)
         steps = np.linalg.norm(self._transform, axis=0) * block_size
@@ -139,8 +138,7 @@ class NeighbourFinder:
             half_box = np.maximum(high - centres, centres - low)
             possible, sure = shortlist.by_sector(distances, lags, half_box, search.max_per_sector, diameter)
             keep = keep & possible
-        limits = bool(search.max_per_hole) + bool(search.max_per_sector)
-        if limits == 0 or (limits == 1 and banned is None):
+        if search.limit_count + (banned is not None) < 2:  # under two filters, no candidate is sure of a place
             keep = keep & shortlist.within_reach_of_first(distances, sure, self.most, diameter)
         kept_first = grouped_by_label(~keep)[1][:, : max(int(keep.sum(axis=1).max()), self.most)]
         return along_rows(np.where(keep, candidates, self._count), kept_first), horizon
@@ -152,7 +150,7 @@ class NeighbourFinder:
         keys = keys_of(np.einsum("apbk,apbk->pbk", lags, lags), candidates[:, None])
         if search.max_per_sector:
             keys |= _sectors(lags)
-        if search.max_per_hole or search.max_per_sector:
+        if search.limit_count:
             keys.sort(axis=-1)
         else:
             keys.partition(self.most - 1, axis=-1)

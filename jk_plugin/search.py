@@ -43,6 +43,11 @@ class Search:
             )
 
     @property
+    def limit_count(self) -> int:
+        """How many of the limits by hole and by sector are set."""
+        return bool(self.max_per_hole) + bool(self.max_per_sector)
+
+    @property
     def widest(self) -> Ellipsoid:
         """The ellipsoid of the last pass."""
         return self.ellipsoid.scaled(2 ** (self.passes - 1))

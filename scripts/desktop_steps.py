@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProject
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QTextEdit, QWidget
@@ -100,6 +100,27 @@ def run_the_rest() -> None:
         run_from(createAlgorithmDialog(f"jk:{name}", required), name)
 
 
+def run_a_batch() -> None:
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("jk:blockestimate")
+    dialog = BatchAlgorithmDialog(algorithm, parent=iface.mainWindow())
+    panel, context = dialog.mainWidget(), QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    panel.addRow()
+    for row, estimator in enumerate(("ordinary", "jackknife")):
+        wrappers = {wrapper.parameterDefinition().name(): wrapper for wrapper in panel.wrappers[row]}
+        for name, value in {"INPUT": layer("Example samples").id(), "FIELD": "au", "ESTIMATOR": estimator}.items():
+            wrappers[name].setParameterValue(value, context)
+        output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
+        output.setValue(str(FOLDER / f"batch-{estimator}.tif"))
+    dialog.show()
+    dialog.runButton().click()
+    wait_until(lambda: dialog.runButton().isEnabled())
+    picture(dialog, "batch")
+    dialog.close()
+
+
 def visit() -> None:
     import pyplugin_installer
 
@@ -112,6 +133,7 @@ def visit() -> None:
     picture(iface.mainWindow(), "example")
     fit_by_eye()
     run_the_rest()
+    run_a_batch()
     registry = QgsApplication.processingRegistry()
     qgis.utils.unloadPlugin(PLUGIN)
     record["unloaded"] = {"menu": list(menu()), "provider": registry.providerById("jk") is not None}

@@ -18,7 +18,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...jk_plugin.errors import Cancelled, InputError
 from ..installation import ICON, MANUAL
-from ..outputs.tables import goes_to_file
+from ..outputs.table_files import goes_to_file
+from .arguments import Arguments
 from .overwriting import refuse_to_destroy
 from .parameters import Parameter
 from .run import Run
@@ -84,8 +85,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         """Name the remedy for a bad number or choice, where QGIS would say only 'incorrect value'."""
-        run = Run(self, parameters, context, QgsProcessingFeedback())
-        readers = {"number": run.number, "distance": run.number, "enum": run.choice, "boolean": run.flag}
+        given = Arguments(self, parameters, context)
+        readers = {"number": given.number, "distance": given.number, "enum": given.choice, "boolean": given.flag}
         try:
             for definition in self.parameterDefinitions():
                 if definition.type() in readers:
@@ -93,7 +94,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except InputError as error:
             return False, str(error)
         if all(
-            run.table_file(d.name()) or d.checkValueIsAcceptable(parameters.get(d.name()), context)
+            given.table_file(d.name()) or d.checkValueIsAcceptable(parameters.get(d.name()), context)
             for d in self.parameterDefinitions()
         ):
             return True, ""

@@ -13,7 +13,8 @@ from ...jk_plugin.blocks import Tile
 from ...jk_plugin.grid import Grid
 from ...jk_plugin.measures import MEASURES
 from ..framework.run import Run
-from .tables import Table, fields_of, open_table, point_type
+from .fields import fields_of
+from .tables import Table, open_table, point_type
 
 _WHOLE_NUMBERS = ("n_samples", "pass", "fallback")
 

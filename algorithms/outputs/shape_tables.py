@@ -14,7 +14,8 @@ from ...jk_plugin.shape_estimate import ShapeEstimate
 from ...jk_plugin.tonnage import Rock
 from ..framework.run import Run
 from ..inputs.shapes import Outlines
-from .tables import coordinate_columns, fields_of, open_table
+from .fields import coordinate_columns, fields_of
+from .tables import open_table
 
 _ESTIMATED = ("estimate", "jk_sd", "ci_low", "ci_high", "dof", "ok_est", "cal_sd", "cal_low", "cal_high")
 _COUNTED = ("n_samples", "n_blocks", "coverage")

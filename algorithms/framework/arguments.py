@@ -1,0 +1,169 @@
+"""The values that a caller gave, read strictly."""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRasterLayer,
+)
+
+from ...jk_plugin.errors import InputError, require_choice, require_positive
+from .compat import plain
+from .parameters import TABLE
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+
+
+class Arguments:
+    """QGIS reads an absent number, or 'abc', as 0, and the boolean 'no' as true. The readers here look at
+    the raw value: absent is the parameter's default or None, and nonsense is an error.
+    """
+
+    def __init__(
+        self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+
+    def has(self, name: str) -> bool:
+        """Whether this algorithm has such a parameter."""
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def given(self, name: str) -> bool:
+        """Whether the caller set this parameter. False for one that this algorithm does not have."""
+        return self.has(name) and self._passed(name) is not None
+
+    def _passed(self, name: str) -> Any:
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):  # batch mode wraps even an empty output
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        value = plain(value)
+        return None if isinstance(value, (str, list)) and not value else value
+
+    def raw(self, name: str) -> Any:
+        """The value passed, else the default, else None."""
+        if self.given(name):
+            return self._passed(name)
+        definition = self.algorithm.parameterDefinition(name)
+        return None if definition is None else plain(definition.defaultValue())
+
+    def number(self, name: str) -> Any:
+        """A float, or None for a parameter with no value and no default."""
+        value = self.raw(name)
+        return None if value is None else _finite(name, value)
+
+    def positive(self, name: str) -> Any:
+        """A float above 0, or None for a parameter with no value and no default."""
+        value = self.number(name)
+        if value is not None:
+            require_positive(name, value)
+        return value
+
+    def integer(self, name: str) -> Any:
+        """An int, or None for a parameter with no value and no default."""
+        value = self.number(name)
+        if value is not None and not value.is_integer():
+            raise InputError(f"{name} is {value:g}. Give a whole number.")
+        return None if value is None else int(value)
+
+    def numbers(self, name: str) -> list[float]:
+        """A list typed as '0.5, 1, 2', or with spaces or semicolons. Empty if it was left out."""
+        typed = self.text(name) or ""
+        if re.search(r"\d,\d", typed) and re.search(r"[;\s]", typed.strip()):
+            raise InputError(f"{name} is '{typed}', where a comma may be a decimal mark. Write it like 0.5, 1, 2.")
+        words = typed.replace(";", " ").replace(",", " ").split()
+        return [_finite(name, word) for word in words]
+
+    def flag(self, name: str) -> bool:
+        word = str(self.raw(name) or False).strip().lower()
+        if word not in _TRUE + _FALSE:
+            raise InputError(f"{name} is '{word}'. Give true or false.")
+        return word in _TRUE
+
+    def choice(self, name: str) -> Any:
+        """One of the options, or None for a parameter with no value and no default."""
+        value = self.raw(name)
+        if value is not None:
+            require_choice(name, value, self.algorithm.parameterDefinition(name).options())
+        return value
+
+    def text(self, name: str) -> str | None:
+        value = self.raw(name)
+        return None if value is None else as_text(value)
+
+    def layer(self, name: str) -> Any:
+        """The map layer behind a layer parameter, or None."""
+        value = self.raw(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self.algorithm.parameterAsLayer({name: value}, name, self.context)
+
+    def source(self, name: str) -> QgsProcessingFeatureSource | None:
+        """The features of a layer parameter, honouring its filter and 'selected features only'.
+
+        Invalid geometries are let through, for the readers to repair and report.
+        """
+        if not self.given(name):
+            return None
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise InputError(f"{name} could not be opened as a vector layer. Check its path and format.")
+        source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+        return source
+
+    def table_file(self, name: str) -> Path | None:
+        """The file that a table parameter names, if it is of a kind that the plugin reads better than QGIS."""
+        definition, value = self.algorithm.parameterDefinition(name), self.raw(name)
+        if definition.type() != "source" or definition.dataTypes() != [TABLE] or not isinstance(value, str):
+            return None
+        return Path(value) if value.lower().endswith(TABLE_SUFFIXES) and Path(value).is_file() else None
+
+    def raster(self, name: str) -> QgsRasterLayer | None:
+        if not self.given(name):
+            return None
+        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
+        if layer is None:
+            raise InputError(f"{name} could not be opened as a raster. Check its path and format.")
+        return layer
+
+    def field(self, name: str, source: QgsProcessingFeatureSource) -> int | None:
+        """The index in `source` of the field that a parameter names."""
+        wanted = self.text(name)
+        if wanted is None:
+            return None
+        index = source.fields().lookupField(wanted)
+        if index < 0:
+            known = ", ".join(source.fields().names()[:40])
+            raise InputError(f"{name} is '{wanted}', but the layer has no such field. Choose one of: {known}.")
+        return index
+
+
+def _finite(name: str, value: Any) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{name} has '{value}', which is not a number. Write it like 12.5, with a point.")
+    return number
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, list):
+        return ",".join(map(as_text, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
