@@ -109,9 +109,8 @@ def run_a_batch() -> None:
     context.setProject(QgsProject.instance())
     panel.addRow()
     for row, estimator in enumerate(("ordinary", "jackknife")):
-        wrappers = {wrapper.parameterDefinition().name(): wrapper for wrapper in panel.wrappers[row]}
         for name, value in {"INPUT": layer("Example samples").id(), "FIELD": "au", "ESTIMATOR": estimator}.items():
-            wrappers[name].setParameterValue(value, context)
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(FOLDER / f"batch-{estimator}.tif"))
     dialog.show()

@@ -12,6 +12,7 @@ from harness import DATA, make_profile, print_table, qgis_process
 from jk_plugin.arrays import Floats
 from jk_plugin.cleaning import merge_coincident
 from jk_plugin.ledger import Ledger
+from jk_plugin.notation import variogram_in_words
 from jk_plugin.statistics import Agreement
 
 METHODS = ("ordinary", "jackknife", "weighted-jackknife")
@@ -48,7 +49,7 @@ def main() -> None:
     search = jk.default_search(samples, variogram, jk.Search(jk.Ellipsoid.sphere(1), max_per_hole=4))
     grid = jk.Grid.aligned(samples.coordinates.min(axis=0), samples.coordinates.max(axis=0), BLOCK)
     blocks, holding = np.unique(grid.locate(samples.coordinates), return_inverse=True)
-    print(f"{len(samples):,} composites in {len(np.unique(np.asarray(samples.holes)))} holes; {variogram}; {search}\n")
+    print(f"{len(samples):,} composites in {samples.hole_codes.max() + 1} holes; {variogram_in_words(variogram, 3)}\n")
     rows = []
     for method, unit in [(method, "sample") for method in METHODS] + [(method, "hole") for method in METHODS[1:]]:
         kriging = jk.Kriging(samples, variogram, search, jk.Estimator(method, jackknife_unit=unit))
