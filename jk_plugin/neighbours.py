@@ -29,6 +29,7 @@ from .ranking import (
 from .search import Search
 
 _DISTANCES_AT_ONCE = 400_000
+_BLOCKS_RANKED_AT_ONCE = 3000
 _ON_A_PLANE = 1e-11  # of a radius
 _FAR = 1e100  # where the missing candidates of a short list stand
 
@@ -90,7 +91,7 @@ class NeighbourFinder:
                 listed, horizon = self._shortlist(blocks, gather(targets, patches), candidates, reach, banned)
                 farthest = np.empty(patches.shape)
                 lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
-                for alike in np.array_split(np.argsort(lengths), 1 + patches.size // 3000):  # less padding
+                for alike in np.array_split(np.argsort(lengths), 1 + patches.size // _BLOCKS_RANKED_AT_ONCE):  # less padding
                     found = self._choose(blocks[:, alike], listed[alike, : lengths[alike[-1]]], reach)
                     neighbours[patches[alike]], farthest[alike] = found
                 settled[part] = ((farthest * (1 + TOLERANCE) < horizon) | np.isinf(horizon)).all(axis=1)
