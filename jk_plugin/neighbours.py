@@ -91,7 +91,8 @@ class NeighbourFinder:
                 listed, horizon = self._shortlist(blocks, gather(targets, patches), candidates, reach, banned)
                 farthest = np.empty(patches.shape)
                 lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
-                for alike in np.array_split(np.argsort(lengths), 1 + patches.size // _BLOCKS_RANKED_AT_ONCE):  # less padding
+                groups = min(1 + patches.size // _BLOCKS_RANKED_AT_ONCE, len(patches))
+                for alike in np.array_split(np.argsort(lengths), groups):  # lists of like length need less padding
                     found = self._choose(blocks[:, alike], listed[alike, : lengths[alike[-1]]], reach)
                     neighbours[patches[alike]], farthest[alike] = found
                 settled[part] = ((farthest * (1 + TOLERANCE) < horizon) | np.isinf(horizon)).all(axis=1)
