@@ -106,7 +106,7 @@ def _is_supported(richer: _Trial, simpler: _Trial, likelihood: Likelihood, dimen
     """It must also beat pure noise, in which the terms mean nothing and some direction always looks correlated."""
     model = richer.variogram(dimensions)
     by_chance = chdtri(len(richer.free) - len(simpler.free), _SIGNIFICANCE)
-    charge = min(len(richer.free) + 1, 4) * math.log(likelihood.count)
+    charge = (len(richer.free) + 1) * math.log(likelihood.count)
     over_noise = likelihood.gain(model, Variogram(1.0))
     return likelihood.gain(model, simpler.variogram(dimensions)) > by_chance and over_noise > charge
 
