@@ -1,4 +1,4 @@
-import contextlib
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -122,19 +122,73 @@ def test_a_damaged_spreadsheet(tmp_path):
 
 
 TABULAR = st.text('xy019.,;\t "\n-<e')
+HUNDREDTHS = st.integers(-(10**9), 10**9).map(lambda count: count / 100)  # three decimals could be thousands
+ROWS = st.lists(st.tuples(HUNDREDTHS, HUNDREDTHS, HUNDREDTHS), min_size=1, max_size=6)
 
 
-@settings(max_examples=400)
-@given(st.binary() | st.text().map(lambda text: text.encode("utf-8", "replace")) | TABULAR.map(str.encode))
-def test_arbitrary_bytes_give_a_rectangular_table_or_a_clear_error(data):
-    with contextlib.suppress(InputError):
-        rows, by_spaces = split_rows(decode(data, None, Ledger()), Ledger())
-        table = find_table("file", rows, [Role("x", "X_FIELD"), Role("y", "Y_FIELD")], by_spaces, Ledger())
-        assert {len(row) for row in table.rows} == {len(table.header)}
+@st.composite
+def well_formed_files(draw):
+    """The bytes of a file in some dialect, its rows of x, y and au, and its cells."""
+    rows, order = draw(ROWS), draw(st.permutations(range(3)))
+    separator, mark = draw(st.sampled_from([",.", ";.", ";,", "\t.", "\t,", "|.", "|,", " ."]))
+    cells = [("x", "y", "au"), *([f"{value:.2f}".replace(".", mark) for value in row] for row in rows)]
+    cells, quote = [[row[i] for i in order] for row in cells], draw(st.sampled_from(["", '"']))
+    lines = [separator.join(quote + cell + quote for cell in row) for row in cells]
+    ending = draw(st.sampled_from(["\n", "\r\n", "\r", "\n\n"]))
+    text = ending.join([*draw(st.sampled_from([[], ["Assays"]])), *lines]) + draw(st.sampled_from(["", ending]))
+    return text.encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]))), rows, cells
+
+
+def table_of(data):
+    rows, by_spaces = split_rows(decode(data, None, Ledger()), Ledger())
+    return find_table("file", rows, [Role("x", "X_FIELD"), Role("y", "Y_FIELD")], by_spaces, Ledger())
+
+
+@settings(max_examples=100)
+@given(well_formed_files())
+def test_any_well_formed_file_is_cut_into_its_cells(file):
+    data, _, cells = file
+    table = table_of(data)
+    assert [table.header, *table.rows] == cells
+
+
+@settings(max_examples=60)
+@given(file=well_formed_files())
+def test_any_well_formed_file_is_imported_to_its_values(tmp_path_factory, file):
+    data, rows, _ = file
+    outcome = imported(tmp_path_factory.mktemp("file"), data)
+    assert [(*point, row["au"]) for point, row in zip(outcome.values, outcome.rows())] == rows
+    assert outcome["SAMPLES_IMPORTED"] == len(rows)
+
+
+def test_arbitrary_bytes_give_a_rectangular_table_or_a_clear_error():
+    were_read = set()
+
+    @settings(max_examples=400)
+    @given(
+        st.sampled_from([b"", b"x,y\n1,2\n"]),
+        st.binary() | st.text().map(lambda text: text.encode("utf-8", "replace")) | TABULAR.map(str.encode),
+    )
+    def read(start, data):
+        try:
+            table = table_of(start + data)
+        except InputError:
+            were_read.add(False)
+        else:
+            were_read.add(True)
+            assert {len(row) for row in table.rows} == {len(table.header)}
+
+    read()
+    assert were_read == {True, False}
 
 
 @given(body=TABULAR)
-def test_arbitrary_rows_give_points_or_a_clear_error(tmp_path_factory, body):
-    with contextlib.suppress(Refused):
-        outcome = imported(tmp_path_factory.mktemp("file"), "x,y,au\n1,2,3\n" + body)
-        assert outcome["SAMPLES_IMPORTED"] == len(outcome.values)
+def test_arbitrary_rows_leave_the_sound_ones_as_they_are_or_are_blamed_by_line(tmp_path_factory, body):
+    sound = "x,y,au\n" + "".join(f"{i}.5,{i}.25,3\n" for i in range(20))
+    try:
+        outcome = imported(tmp_path_factory.mktemp("file"), sound + body)
+    except Refused as refusal:
+        assert 21 < int(re.search(r"Line (\d+)", str(refusal))[1]) <= 22 + body.count("\n")
+    else:
+        assert outcome.values[:20] == [(i + 0.5, i + 0.25) for i in range(20)]
+        assert outcome["SAMPLES_IMPORTED"] == len(outcome.values) <= 21 + body.count("\n")
