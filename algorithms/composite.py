@@ -18,7 +18,7 @@ from .inputs.assay_rules import assay_parameters
 from .inputs.crs import check_crs, read_crs
 from .inputs.drillholes import check_units, column_parameters, read_collars, read_intervals, read_surveys
 from .inputs.tables.reading import encoding_parameter
-from .outputs.fields import coordinate_columns, distinct_names, fields_of
+from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type
 
@@ -107,10 +107,9 @@ class Composite(Algorithm):
         columns += [(f"{name}_len", float, lengths) for name, lengths in zip(elements, made.assayed.T)]
         columns += [(axis, float, values) for axis, values in coordinate_columns(made.coordinates).items()]
         names, kinds, values = zip(*columns)
-        fields = fields_of(run, dict(zip(distinct_names(run, names), kinds)))
-        with open_table(run, "OUTPUT", fields, point_type(3), crs) as table:
+        with open_table(run, "OUTPUT", list(zip(names, kinds)), point_type(3), crs) as table:
             table.add_points(made.coordinates, values)
-        style_on_load(run, "OUTPUT", partial(style_features, field=fields.at(first_grade).name(), colours=GRADES))
+        style_on_load(run, "OUTPUT", partial(style_features, field=table.fields.names()[first_grade], colours=GRADES))
 
 
 def _read_compositing(run: Run, holes: list[Hole]) -> Compositing:

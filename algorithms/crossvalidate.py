@@ -22,7 +22,7 @@ from .inputs.kriging import read_kriging, read_workers, threads_parameter
 from .inputs.samples import SampleLayer, read_holdout, read_samples, sample_parameters
 from .inputs.search import search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
-from .outputs.fields import coordinate_columns, fields_of
+from .outputs.fields import coordinate_columns
 from .outputs.styles import ERRORS, style_features, style_on_load
 from .outputs.tables import open_table, point_type
 from .reports.crossvalidate import verdict, write_crossvalidation_report
@@ -130,6 +130,6 @@ def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation, 
     for other, field in _ESTIMATE_FIELDS.items():
         numbers[field] = validation.results[other]["estimate"] if other in validation.results else [None] * len(targets)
     numbers.update(coordinate_columns(targets.coordinates))
-    fields = fields_of(run, {"sample": int, **dict.fromkeys(labels, str), **dict.fromkeys(numbers, float)})
+    fields = {"sample": int, **dict.fromkeys(labels, str), **dict.fromkeys(numbers, float)}
     with open_table(run, "OUTPUT", fields, point_type(targets.dimensions), layer.crs) as table:
         table.add_points(targets.coordinates, [targets.ids, *labels.values(), *numbers.values()])

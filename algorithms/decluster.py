@@ -10,7 +10,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.samples import read_samples, sample_parameters
-from .outputs.fields import coordinate_columns, fields_of
+from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type
 from .reports.decluster import write_decluster_report
@@ -64,7 +64,7 @@ class Decluster(Algorithm):
         run.note(f"The raw mean is {raw:.6g}, and the {method} declustered mean is {chosen.mean:.6g}.")
 
         numbers = {"grade": samples.values, "weight": chosen.weights, **coordinate_columns(samples.coordinates)}
-        fields = fields_of(run, {"sample": int, **dict.fromkeys(numbers, float)})
+        fields = {"sample": int, **dict.fromkeys(numbers, float)}
         with open_table(run, "OUTPUT", fields, point_type(samples.dimensions), layer.crs) as table:
             table.add_points(samples.coordinates, [samples.ids, *numbers.values()])
         style_on_load(run, "OUTPUT", partial(style_features, field="weight", colours=GRADES))

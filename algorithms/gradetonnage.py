@@ -19,7 +19,6 @@ from .framework.run import Run
 from .inputs.rasters import BlockRaster, read_block_raster
 from .inputs.rock import read_rock, rock_parameters, state_units
 from .inputs.shapes import read_outlines, shape_parameters
-from .outputs.fields import fields_of
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 
@@ -59,7 +58,7 @@ class GradeTonnage(Algorithm):
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
         curves = [(name, _curve(*blocks, cutoffs, model.grid, rock)) for name, blocks in _parts(run, model)]
-        with open_table(run, "OUTPUT", fields_of(run, {"shape": str, **dict.fromkeys(_COLUMNS, float)})) as table:
+        with open_table(run, "OUTPUT", {"shape": str, **dict.fromkeys(_COLUMNS, float)}) as table:
             for name, curve in curves:
                 for row in zip(*(curve[column] for column in _COLUMNS)):
                     table.add([name, *row])

@@ -20,7 +20,6 @@ from .inputs.tables.column_names import usual_columns
 from .inputs.tables.column_types import typed_column
 from .inputs.tables.reading import encoding_parameter, read_table_file
 from .inputs.tables.table import Role, SourceTable
-from .outputs.fields import distinct_names, fields_of
 from .outputs.tables import open_table, point_type
 
 _FILES = "Tables (*.csv *.txt *.tsv *.dat *.out *.xlsx *.xlsm *.xls *.ods);;All files (*.*)"
@@ -54,7 +53,7 @@ class ImportSamples(Algorithm):
 
     def execute(self, run: Run) -> None:
         roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]
-        path = Path(run.algorithm.parameterAsFile(run.parameters, "INPUT", run.context))
+        path = Path(str(run.text("INPUT")))
         with run.ledger() as ledger:
             table = read_table_file(path, roles[:2], ledger, run.text("ENCODING"), run.text("SHEET"))
         mark = run.choice("DECIMAL_MARK")
@@ -74,8 +73,7 @@ class ImportSamples(Algorithm):
         rows = [row for row, keep in zip(table.rows, placed) if keep]
         names = usual_columns(table.header, "hole")
         kinds, columns = zip(*(typed_column(cells, mark, i in names) for i, cells in enumerate(zip(*rows))))
-        fields = fields_of(run, dict(zip(distinct_names(run, table.header), kinds)))
-        with open_table(run, "OUTPUT", fields, point_type(points.shape[1]), crs) as output:
+        with open_table(run, "OUTPUT", list(zip(table.header, kinds)), point_type(points.shape[1]), crs) as output:
             output.add_points(points[placed], columns)
         run.results["SAMPLES_IMPORTED"] = len(rows)
         run.note(f"Imported {counted(len(rows), 'sample')}.")

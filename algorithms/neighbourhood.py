@@ -16,7 +16,6 @@ from .inputs.kriging import read_kriging, read_workers, threads_parameter
 from .inputs.samples import read_samples, sample_parameters
 from .inputs.search import radius_is_given, search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
-from .outputs.fields import fields_of
 from .outputs.tables import open_table
 from .reports.neighbourhood import write_neighbourhood_report
 
@@ -79,7 +78,7 @@ class Neighbourhood(Algorithm):
         run.results["RECOMMENDED_SAMPLES"] = recommended
         run.note(f"Recommended MAX_SAMPLES: {recommended}.")
 
-        fields = fields_of(run, {"sweep": str, "value": float, "kriging": str, **dict.fromkeys(_COLUMNS, float)})
+        fields = {"sweep": str, "value": float, "kriging": str, **dict.fromkeys(_COLUMNS, float)}
         with open_table(run, "OUTPUT", fields) as table:
             for point in points:
                 table.add([point.sweep, float(point.value), point.kind, *(point.checks[name] for name in _COLUMNS)])

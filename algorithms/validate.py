@@ -20,7 +20,6 @@ from .framework.run import Run
 from .inputs.crs import transform_into, transformed_points
 from .inputs.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .inputs.samples import SampleLayer, read_samples, sample_parameters
-from .outputs.fields import fields_of
 from .outputs.tables import open_table
 from .reports.validate import write_validation_report
 
@@ -119,7 +118,7 @@ def _write_swaths(run: Run, slices: list[Swaths]) -> None:
         "samples": float,
         "blocks": float,
     }
-    with open_table(run, "OUTPUT_SWATHS", fields_of(run, columns)) as table:
+    with open_table(run, "OUTPUT_SWATHS", columns) as table:
         for swath in slices:
             for row in zip(swath.centres, swath.sample_counts, swath.sample_means, swath.block_means):
                 table.add([swath.axis, *row])

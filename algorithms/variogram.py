@@ -13,7 +13,6 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.samples import read_samples, sample_parameters
 from .inputs.variogram import MODEL_FILES, in_domain, read_variograms, variogram_parameters
-from .outputs.fields import fields_of
 from .outputs.tables import open_table
 from .reports.variogram import write_variogram_report
 
@@ -103,7 +102,7 @@ def _log_panels(run: Run, domain: str, plots: list[Panel], sample_count: int) ->
 
 
 def _write_lags(run: Run, samples: Samples, variograms: dict[str, Variogram], plots: dict[str, list[Panel]]) -> None:
-    with open_table(run, "OUTPUT_LAGS", fields_of(run, _LAG_COLUMNS)) as table:
+    with open_table(run, "OUTPUT_LAGS", _LAG_COLUMNS) as table:
         for domain, panel in ((domain, panel) for domain, own in plots.items() for panel in own):
             points, direction = panel.points, panel.points.direction
             angles = (direction.azimuth, direction.dip) if direction else (None, None)

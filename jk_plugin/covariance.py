@@ -42,7 +42,10 @@ class _Term:
 
     def scaled(self, axes: Floats | list[Floats]) -> list[Floats]:
         """The new coordinates of points given axis by axis, as arrays that broadcast together."""
-        return [reduce(np.add, (c * axis for c, axis in zip(row, axes) if c)) for row in self._matrix]
+        return [
+            reduce(np.add, (c * axis for column, (c, axis) in enumerate(zip(row, axes)) if c or column == own))
+            for own, row in enumerate(self._matrix)  # an endless range leaves a row of zeros
+        ]
 
 
 class _Average:

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from .arrays import Floats, Integers
-from .errors import InputError, require_finite, require_positive
+from .errors import LONGEST_SIDE, InputError, require_finite, require_length
 
 Window = tuple[slice, slice, slice]
 """Benches, rows and columns of a grid."""
@@ -36,13 +36,13 @@ class Grid:
             raise InputError("A grid needs an origin, a block size and a count of 1 or more on 2 or 3 axes.")
         for name, corner, size in zip(SIZE_NAMES, self.origin, self.size):
             require_finite("The grid's origin", corner)
-            require_positive(name, size)
+            require_length(name, size, LONGEST_SIDE)
 
     @classmethod
     def covering(cls, low: Sequence[float], high: Sequence[float], size: Sequence[float]) -> Grid:
         """The grid that starts at `low` and grows to whole blocks until it reaches `high`."""
         for name, step in zip(SIZE_NAMES, size):
-            require_positive(name, step)
+            require_length(name, step, LONGEST_SIDE)
         counts = (max(1, math.ceil((b - a) / step - _SLACK)) for a, b, step in zip(low, high, size))
         return cls(tuple(map(float, low)), tuple(map(float, size)), tuple(counts))
 
@@ -50,7 +50,7 @@ class Grid:
     def aligned(cls, low: Sequence[float], high: Sequence[float], size: Sequence[float]) -> Grid:
         """The grid over `low` to `high` whose block edges lie on multiples of the block size."""
         for name, step in zip(SIZE_NAMES, size):
-            require_positive(name, step)
+            require_length(name, step, LONGEST_SIDE)
         return cls.covering([math.floor(a / step + _SLACK) * step for a, step in zip(low, size)], high, size)
 
     @property

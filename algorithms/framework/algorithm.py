@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -18,9 +19,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...jk_plugin.errors import Cancelled, InputError
 from ..installation import ICON, MANUAL
-from ..outputs.table_files import goes_to_file
+from ..outputs.preflight import check_outputs
 from .arguments import Arguments
-from .overwriting import refuse_to_destroy
 from .parameters import Parameter
 from .run import Run
 
@@ -37,6 +37,8 @@ class Algorithm(QgsProcessingAlgorithm):
     """Plain paragraphs with a blank line between them. The first is the summary."""
     NUMBERS: ClassVar[tuple[tuple[str, str], ...]] = ()
     """The names and labels of the numbers that `execute` puts in `run.results`."""
+
+    _prepared: Run | None = None
 
     def define(self) -> Iterable[Parameter]:
         raise NotImplementedError
@@ -85,16 +87,18 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         """Name the remedy for a bad number or choice, where QGIS would say only 'incorrect value'."""
-        given = Arguments(self, parameters, context)
-        readers = {"number": given.number, "distance": given.number, "enum": given.choice, "boolean": given.flag}
         try:
+            given = Arguments(self, parameters, context)
+            readers = {"number": given.number, "distance": given.number, "enum": given.choice, "boolean": given.flag}
             for definition in self.parameterDefinitions():
                 if definition.type() in readers:
                     readers[definition.type()](definition.name())
         except InputError as error:
             return False, str(error)
         if all(
-            given.table_file(d.name()) or d.checkValueIsAcceptable(parameters.get(d.name()), context)
+            d.type() == "enum"
+            or given.table_file(d.name())
+            or d.checkValueIsAcceptable(parameters.get(d.name()), context)
             for d in self.parameterDefinitions()
         ):
             return True, ""
@@ -107,21 +111,11 @@ class Algorithm(QgsProcessingAlgorithm):
         labels = [f"{p.name()} is '{p.description()}'{' under Advanced' * bool(p.flags() & advanced)}" for p in named]
         return f"\nIn the dialog, {'; '.join(labels)}." if labels else ""
 
-    def processAlgorithm(
-        self,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback | None,
-    ) -> dict[str, Any]:
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Turn what stops a run into a message for the user."""
         try:
-            for output in self.destinationParameterDefinitions():
-                if goes_to_file(run, output.name()):
-                    run.output_path(output.name())  # a bad path stops the run before the work
-                    refuse_to_destroy(run, output.name())
-            self.execute(run)
-            run.monitor.step(1.0)
-            run.staging.commit()
+            yield
         except InputError as error:
             raise QgsProcessingException(f"{error}{self._labels_for(str(error))}") from None
         except Cancelled:
@@ -130,6 +124,28 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(
                 "The computer ran out of memory. Use larger blocks, a smaller extent or fewer samples."
             ) from None
-        finally:
-            run.staging.clear()
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        """QGIS calls this on the main thread, and `processAlgorithm` on another."""
+        with self._explained():
+            self._prepared = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        with self._explained():
+            run, self._prepared = self._prepared or Run(self, parameters, context, QgsProcessingFeedback()), None
+            run.work_in(context, feedback or run.feedback)
+            try:
+                check_outputs(run)
+                self.execute(run)
+                run.monitor.step(1.0)
+                run.staging.commit()
+            finally:
+                run.staging.clear()
+        for step in run.afterwards:
+            step()
         return {name: None if value != value else value for name, value in run.results.items()}  # NaN is NULL

@@ -8,21 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsFeatureRequest,
+    QgsExpression,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsRasterLayer,
 )
 
-from ...jk_plugin.errors import InputError, require_choice, require_positive
+from ...jk_plugin.errors import LONGEST_SIDE, InputError, require_choice, require_length, require_positive
 from .compat import plain
 from .parameters import TABLE
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+_SIDES = ("_SIZE", "_SIZE_Y", "_HEIGHT")
+_ENDLESS = 1e100  # as good as any longer distance, and its square does not overflow
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
@@ -35,6 +34,7 @@ class Arguments:
         self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self._passed = {name: _evaluated(name, value, context) for name, value in parameters.items() if self.has(name)}
 
     def has(self, name: str) -> bool:
         """Whether this algorithm has such a parameter."""
@@ -42,28 +42,25 @@ class Arguments:
 
     def given(self, name: str) -> bool:
         """Whether the caller set this parameter. False for one that this algorithm does not have."""
-        return self.has(name) and self._passed(name) is not None
-
-    def _passed(self, name: str) -> Any:
-        value = self.parameters.get(name)
-        if isinstance(value, QgsProcessingOutputLayerDefinition):  # batch mode wraps even an empty output
-            value = value.sink
-        if isinstance(value, QgsProperty):
-            value = value.value(self.context.expressionContext())[0]
-        value = plain(value)
-        return None if isinstance(value, (str, list)) and not value else value
+        return self._passed.get(name) is not None
 
     def raw(self, name: str) -> Any:
         """The value passed, else the default, else None."""
         if self.given(name):
-            return self._passed(name)
+            return self._passed[name]
         definition = self.algorithm.parameterDefinition(name)
         return None if definition is None else plain(definition.defaultValue())
 
     def number(self, name: str) -> Any:
         """A float, or None for a parameter with no value and no default."""
         value = self.raw(name)
-        return None if value is None else _finite(name, value)
+        if value is None:
+            return None
+        number = _finite(name, value)
+        if number > 0 and self.algorithm.parameterDefinition(name).type() == "distance":
+            require_length(name, number, LONGEST_SIDE if name.endswith(_SIDES) else math.inf)
+            return min(number, _ENDLESS)
+        return number
 
     def positive(self, name: str) -> Any:
         """A float above 0, or None for a parameter with no value and no default."""
@@ -94,35 +91,22 @@ class Arguments:
         return word in _TRUE
 
     def choice(self, name: str) -> Any:
-        """One of the options, or None for a parameter with no value and no default."""
-        value = self.raw(name)
-        if value is not None:
-            require_choice(name, value, self.algorithm.parameterDefinition(name).options())
+        """One of the options, or None for a parameter with no value and no default.
+
+        An Enum input of the modeller gives the option's place in the list, from 0.
+        """
+        value = self.text(name)
+        if value is None:
+            return None
+        options = self.algorithm.parameterDefinition(name).options()
+        if value.isdecimal() and int(value) < len(options):
+            return options[int(value)]
+        require_choice(name, value, options)
         return value
 
     def text(self, name: str) -> str | None:
         value = self.raw(name)
         return None if value is None else as_text(value)
-
-    def layer(self, name: str) -> Any:
-        """The map layer behind a layer parameter, or None."""
-        value = self.raw(name)
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            value = value.source
-        return self.algorithm.parameterAsLayer({name: value}, name, self.context)
-
-    def source(self, name: str) -> QgsProcessingFeatureSource | None:
-        """The features of a layer parameter, honouring its filter and 'selected features only'.
-
-        Invalid geometries are let through, for the readers to repair and report.
-        """
-        if not self.given(name):
-            return None
-        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
-        if source is None:
-            raise InputError(f"{name} could not be opened as a vector layer. Check its path and format.")
-        source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
-        return source
 
     def table_file(self, name: str) -> Path | None:
         """The file that a table parameter names, if it is of a kind that the plugin reads better than QGIS."""
@@ -131,24 +115,25 @@ class Arguments:
             return None
         return Path(value) if value.lower().endswith(TABLE_SUFFIXES) and Path(value).is_file() else None
 
-    def raster(self, name: str) -> QgsRasterLayer | None:
-        if not self.given(name):
-            return None
-        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
-        if layer is None:
-            raise InputError(f"{name} could not be opened as a raster. Check its path and format.")
-        return layer
 
-    def field(self, name: str, source: QgsProcessingFeatureSource) -> int | None:
-        """The index in `source` of the field that a parameter names."""
-        wanted = self.text(name)
-        if wanted is None:
-            return None
-        index = source.fields().lookupField(wanted)
-        if index < 0:
-            known = ", ".join(source.fields().names()[:40])
-            raise InputError(f"{name} is '{wanted}', but the layer has no such field. Choose one of: {known}.")
-        return index
+def _evaluated(name: str, value: Any, context: QgsProcessingContext) -> Any:
+    """QGIS takes a broken expression for NULL, which would pass for a parameter that was left out."""
+    if isinstance(value, QgsProcessingOutputLayerDefinition):  # batch mode wraps even an empty output
+        value = value.sink
+    if isinstance(value, QgsProperty) and value.isActive() and (text := value.expressionString() or value.field()):
+        expression, scopes = QgsExpression(value.asExpression()), context.expressionContext()
+        value = expression.evaluate(scopes)
+        unknown = [
+            f"there is no @{v}" for v in sorted(expression.referencedVariables()) if v and not scopes.hasVariable(v)
+        ]
+        fault = expression.parserErrorString() or expression.evalErrorString()
+        if fault or (unknown and plain(value) is None):
+            why = " ".join((fault or unknown[0]).split()).rstrip(".")
+            raise InputError(f"{name} is the expression '{text}', which fails: {why}. Correct it, or clear {name}.")
+    elif isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
+    value = plain(value)
+    return None if isinstance(value, (str, list)) and not value else value
 
 
 def _finite(name: str, value: Any) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Callable
 
 from osgeo import gdal
@@ -32,3 +33,14 @@ def gdal_failures(explain: Callable[[str], InputError]) -> Iterator[None]:
         gdal.PopErrorHandler()
     if failures:
         raise explain(failures[0])
+
+
+def opened_if_possible(path: Path) -> gdal.Dataset | None:
+    """Any file that GDAL can read, as vectors and rasters alike."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        return gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_RASTER)
+    except RuntimeError:
+        return None
+    finally:
+        gdal.PopErrorHandler()

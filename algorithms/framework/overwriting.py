@@ -1,48 +1,92 @@
-"""An output replaces its whole file, so some files must not be outputs."""
+"""What an output must not destroy: an input, another output, or anything else that its file holds."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from osgeo import gdal
-from qgis.core import QgsProviderRegistry
-
 from ...jk_plugin.errors import InputError
+from ...jk_plugin.ledger import counted, listing
+from .containers import Contents, contents_of, refuse_if_locked
+from .destinations import DATABASE_FILES, Destination
 from .run import Run
+from .staging import parts_of
 
 _ADD_A_LAYER = (
     "To add a layer to a GeoPackage, choose 'Save to GeoPackage…', or write ogr:dbname='FILE' table=\"NAME\" (geom)."
 )
+_APPENDABLE = (".csv", ".shp", ".geojson")
 
 
 def refuse_to_destroy(run: Run, name: str) -> None:
-    """Stop if the output `name` is a file that the run reads, or a GeoPackage of several layers."""
-    path = Path(run.results[name])
-    if "|" in path.name:
-        raise InputError(f"{name} is '{path.name}', which is no file name. {_ADD_A_LAYER}")
+    destination = run.destinations[name]
+    path = destination.path
+    if path is None:
+        return
+    for other, taken in run.destinations.items():
+        if other != name and taken.path is not None and _clash(path, destination, taken.path, taken):
+            raise InputError(f"{name} and {other} are both {destination}. Give each a file of its own.")
     if not path.is_file():
         return
-    remedy = "Choose another file." + (f" {_ADD_A_LAYER}" if path.suffix.lower() == ".gpkg" else "")
+    contents = contents_of(name, path)
+    if destination.is_in_database_file:
+        _check_layer(run, name, path, destination, contents)
+    elif destination.remapping is not None:
+        if path.suffix.lower() not in _APPENDABLE:
+            raise InputError(f"{name} cannot be appended to {path.name}. Use a GeoPackage, a shapefile or a CSV file.")
+    else:
+        _check_file(run, name, path, destination, contents)
+    if contents.is_database:
+        refuse_if_locked(name, path)
+
+
+def _clash(path: Path, first: Destination, other_path: Path, second: Destination) -> bool:
+    are_apart = first.is_in_database_file and second.is_in_database_file and not _alike(first.layer, second.layer)
+    return path.resolve() == other_path.resolve() and not are_apart
+
+
+def _alike(first: str | None, second: str | None) -> bool:
+    return (first or "").lower() == (second or "").lower()
+
+
+def _check_file(run: Run, name: str, path: Path, destination: Destination, contents: Contents) -> None:
+    """A whole file may be replaced if all that it holds is an earlier output of this name."""
+    remedy = "Choose another file." + (f" {_ADD_A_LAYER}" if path.suffix.lower() in DATABASE_FILES else "")
+    for parameter, source, _ in _files_read(run):
+        if any(source.samefile(part) for part in parts_of(path)):
+            raise InputError(f"{name} would replace {source}, which holds {parameter}. {remedy}")
+    held = contents.layers + contents.others
+    if len(held) > 1 and path.suffix.lower() != ".gpx":  # one GPX layer opens as five
+        everything = f"all its {counted(len(held), 'layer')} ({listing(held)})"
+        raise InputError(f"{name} would replace {path} and {everything}. {remedy}")
+    is_table = run.algorithm.parameterDefinition(name).type() == "sink"
+    own = _as_stored(destination.layer or path.stem) if is_table else None
+    if contents.others or (held and contents.names_its_layers and _as_stored(held[0]) != own):
+        raise InputError(f"{name} would replace {path}, which holds '{held[0]}'. {remedy}")
+
+
+def _as_stored(layer: str) -> str:
+    """A layer's name, less what SQLite and workbooks change in it."""
+    return re.sub(r"[\W_]", "", layer[:31].lower())
+
+
+def _check_layer(run: Run, name: str, path: Path, destination: Destination, contents: Contents) -> None:
+    if not contents.is_database:
+        raise InputError(f"{name} is a layer of {path}, which is no GeoPackage or SQLite file. Choose another file.")
+    if any(_alike(other, destination.layer) for other in contents.others):
+        raise InputError(f"{name} would replace '{destination.layer}' in {path}, which is no vector layer. Rename it.")
+    for parameter, source, layer in _files_read(run) if destination.remapping is None else ():
+        if source.samefile(path) and _alike(layer or next(iter(contents.layers), None), destination.layer):
+            raise InputError(f"{name} would replace '{destination.layer}' in {path}, which is {parameter}. Rename it.")
+
+
+def _files_read(run: Run) -> Iterator[tuple[str, Path, str | None]]:
+    """Each input that is in a file: its parameter, the file, and its layer there if that is named."""
     for definition in run.algorithm.parameterDefinitions():
-        source = _file_read(run, definition.name(), definition.type())
-        if source is not None and source.is_file() and source.samefile(path):
-            raise InputError(f"{name} would replace {path}, which holds {definition.name()}. {remedy}")
-    if path.suffix.lower() == ".gpkg" and _layer_count(path) > 1:
-        raise InputError(f"{name} would replace {path} and all its {_layer_count(path)} layers. {remedy}")
-
-
-def _file_read(run: Run, name: str, kind: str) -> Path | None:
-    if not run.given(name) or kind not in ("file", "source", "raster"):
-        return None
-    layer = None if kind == "file" else run.layer(name)
-    if layer is None:
-        return Path(str(run.text(name)))
-    return Path(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
-
-
-def _layer_count(path: Path) -> int:
-    try:
-        package = gdal.OpenEx(str(path), gdal.OF_VECTOR, ["GPKG"])
-    except RuntimeError:
-        return 0
-    return 0 if package is None else package.GetLayerCount()
+        name = definition.name()
+        if definition.type() in ("file", "source", "raster") and run.given(name):
+            layer = run.layer(name)
+            path = Path(str(run.text(name))) if layer is None else layer.path
+            if path.is_file():
+                yield name, path, None if layer is None else layer.name_in_file

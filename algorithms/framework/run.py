@@ -5,23 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
-)
+from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
 from ...jk_plugin.ledger import Ledger
 from ...jk_plugin.monitor import Monitor
-from .arguments import Arguments, as_text
+from .arguments import as_text
+from .destinations import Destination
+from .sources import Sources
 from .staging import Staging, unwritable
 
 
-class Run(Arguments):
-    """What an algorithm's `execute` works with."""
+class Run(Sources):
+    """What an algorithm's `execute` works with. Make it on the main thread, and use it on any."""
 
     def __init__(
         self,
@@ -31,13 +28,23 @@ class Run(Arguments):
         feedback: QgsProcessingFeedback,
     ) -> None:
         super().__init__(algorithm, parameters, context)
-        self.feedback = feedback
-        self.monitor = Monitor(lambda fraction: feedback.setProgress(100 * fraction), feedback.isCanceled)
+        self.work_in(context, feedback)
         self.staging = Staging()
+        self.destinations: dict[str, Destination] = {}
+        self.afterwards: list[Callable[[], None]] = []
+        """What is left to do once the outputs are in place."""
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.chosen: dict[str, object] = {}
+        for name in (d.name() for d in algorithm.parameterDefinitions() if d.type() == "enum"):
+            if self.choice(name) != self.text(name):  # a model's own list may be in another order
+                self.note(f"{name} = {self.choice(name)}: choice {self.text(name)} of its list, counted from 0.")
+
+    def work_in(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+        """Each thread has a context of its own."""
+        self.context, self.feedback = context, feedback
+        self.monitor = Monitor(lambda fraction: feedback.setProgress(100 * fraction), feedback.isCanceled)
 
     # The log, which reports repeat
 
@@ -73,24 +80,23 @@ class Run(Arguments):
         return {name: self._setting(name, value) for name, value in values.items() if value is not None}
 
     def _setting(self, name: str, value: object) -> str:
-        kind = self.algorithm.parameterDefinition(name).type()
-        if kind in ("source", "raster") and (layer := self.layer(name)) is not None:
-            selected = isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly
-            return layer.publicSource() + (" (selected features)" if selected else "")
-        if isinstance(value, (str, int, float, list)):
+        if name in self.chosen:
             return as_text(value)
-        return self.algorithm.parameterDefinition(name).valueAsPythonString(value, self.context).strip("'")
+        is_choice = self.algorithm.parameterDefinition(name).type() == "enum"
+        return self.choice(name) if is_choice else self.title_of(name) or as_text(value)
 
     # Outputs
 
     def output_path(self, name: str) -> Path:
         """Where to write a file output. It moves to its destination only if the whole run succeeds."""
-        if name not in self.results:
-            definition = self.algorithm.parameterDefinition(name)
-            is_layer = definition.type() != "fileDestination"
-            resolve = self.algorithm.parameterAsOutputLayer if is_layer else self.algorithm.parameterAsFileOutput
-            self.results[name] = resolve(self.parameters, name, self.context)
-        return self.staging.stage(name, Path(self.results[name]))
+        return self.staging.stage(name, Path(self.destinations[name].path or ""))
+
+    def sink(self, name: str, *layout: Any) -> QgsFeatureSink:
+        """QGIS's own writer, for these fields, geometry type and CRS. It writes at once, with no staging."""
+        sink, self.results[name] = self.algorithm.parameterAsSink(
+            {name: self.parameters[name]}, name, self.context, *layout
+        )
+        return sink
 
     def write_text(self, name: str, text: str) -> None:
         try:

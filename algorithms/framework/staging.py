@@ -1,73 +1,115 @@
-"""Output files appear whole or not at all: each is written aside, and moved in when the run succeeds."""
+"""Outputs appear whole or not at all: each is written aside, and brought in when the run succeeds."""
 
 from __future__ import annotations
 
 import os
 import shutil
-import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
+from typing import Callable
 
 from ...jk_plugin.errors import InputError
 
-# Caches beside an earlier file of the same name, which would describe the old contents.
-_STALE_SUFFIXES = (".aux.xml", ".ovr", "-wal", "-shm")
-_STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj", ".qpj")
+Delivery = Callable[[], AbstractContextManager]
+"""A change made in place. It is made on entering, and on leaving it is kept, or undone if anything has failed."""
+
+# What GDAL reads beside a file, and would apply to a new one of that name: masks, pyramids, types and indexes.
+_AFTER_THE_NAME = (
+    *(".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr", ".msk.aux.xml", ".vat.dbf"),
+    *("-wal", "-shm", "-journal"),
+)
+_AFTER_THE_STEM = {
+    ".shp": (".shp", ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind"),
+    ".csv": (".csvt",),
+    ".gml": (".gfs", ".xsd"),
+    ".tab": (".ind",),
+    **dict.fromkeys((".tif", ".tiff"), (".aux", ".rrd")),
+}
 
 
-def unwritable(name: str, path: Path | str, reason: object) -> InputError:
+def unwritable(name: str, path: object, reason: object) -> InputError:
     return InputError(
-        f"{name} could not be written to {path}: {reason}. Check that the disk has room, that you may "
-        "write to the folder and that no other program holds the file, or choose another path."
+        f"{name} could not be written to {path}: {reason}. Check that the disk has room, that you may write to "
+        "the folder, and that neither this project nor another program has the file open; or choose another path."
     )
 
 
+def parts_of(path: Path) -> list[Path]:
+    """The file and its side files, as far as they exist. GDAL finds those in any letter case."""
+    names = [path.name + ending for ending in _AFTER_THE_NAME]
+    names += [path.stem + ending for ending in _AFTER_THE_STEM.get(path.suffix.lower(), ())]
+    spellings = {spelt.lower() for spelt in names}
+    beside = (p for p in path.parent.iterdir() if p.name.lower() in spellings and p.name.startswith(path.stem))
+    return [part for part in dict.fromkeys([path, *beside]) if part.is_file()]
+
+
 class Staging:
-    """The files of one run, each in a hidden folder beside its destination."""
+    """The outputs of one run, each in a hidden folder beside its destination."""
 
     def __init__(self) -> None:
-        self._staged: dict[str, tuple[Path, Path]] = {}
+        self._folders: dict[str, Path] = {}
+        self._replacing: dict[str, Path] = {}
+        self.deliveries: dict[Path, Delivery] = {}
+        self.last_deliveries: list[Callable[[], None]] = []
+        """Changes that cannot be undone."""
+
+    def folder(self, name: str, destination: Path) -> Path:
+        """A folder in which to write the output `name`. An unusable destination is refused now, before the work."""
+        if name not in self._folders:
+            # On Windows, mkdtemp hangs where writing is denied, and its files would stay private once moved.
+            folder = destination.parent / f".jk-{uuid.uuid4().hex[:12]}"
+            try:
+                if destination.exists() and not (destination.is_file() and os.access(destination, os.W_OK)):
+                    raise unwritable(name, destination, "it is read-only, or not a file")
+                folder.mkdir(parents=True)
+            except OSError as error:
+                raise unwritable(name, destination, error.strerror) from error
+            self._folders[name] = folder
+        return self._folders[name]
 
     def stage(self, name: str, destination: Path) -> Path:
-        """Where to write the output `name`. An unusable destination is refused now, before the work."""
-        if name in self._staged:
-            return self._staged[name][0]
-        for other, (_, taken) in self._staged.items():
-            if taken.resolve() == destination.resolve():
-                raise InputError(f"{other} and {name} are both {destination}. Give each a file of its own.")
-        try:
-            if destination.exists() and not (destination.is_file() and os.access(destination, os.W_OK)):
-                raise unwritable(name, destination, "it is read-only, or not a file")
-            destination.parent.mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(prefix=".jk-", dir=destination.parent))
-        except OSError as error:
-            raise unwritable(name, destination, error.strerror) from error
-        self._staged[name] = folder / destination.name, destination
-        return folder / destination.name
+        """Where to write the file that is to replace `destination`."""
+        staged = self.folder(name, destination) / destination.name
+        if name not in self._replacing:
+            try:
+                for part in parts_of(destination):
+                    part.replace(part)  # changes nothing, and on Windows fails if a program has the file open
+            except OSError as error:
+                raise unwritable(name, destination, error.strerror) from error
+            self._replacing[name] = destination
+        return staged
 
     def commit(self) -> None:
-        """Move every file in, with its side files. If one cannot move, the earlier files are put back."""
-        moves: list[tuple[Path, Path]] = []
-        for name, (staged, destination) in self._staged.items():
-            try:
-                for source, target in _moves(staged, destination):
-                    source.replace(target)
-                    moves.append((source, target))
-            except OSError as error:
-                for source, target in reversed(moves):
-                    target.replace(source)
-                raise unwritable(name, destination, error.strerror) from error
+        """Bring every output in. If one cannot come, the earlier contents of the others are put back."""
+        with ExitStack() as stack:
+            for name, destination in self._replacing.items():
+                stack.enter_context(_replaced(name, self._folders[name], destination))
+            for delivery in self.deliveries.values():
+                stack.enter_context(delivery())
+            for deliver in self.last_deliveries:
+                deliver()
 
     def clear(self) -> None:
-        for staged, _ in self._staged.values():
-            shutil.rmtree(staged.parent, ignore_errors=True)
+        for folder in self._folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
 
 
-def _moves(staged: Path, destination: Path) -> list[tuple[Path, Path]]:
-    """The renames that set the earlier files aside and bring the new ones in."""
-    arriving = [(part, destination.with_name(part.name)) for part in staged.parent.iterdir()]
-    earlier = {target for _, target in arriving}
-    earlier.update(destination.with_name(destination.name + suffix) for suffix in _STALE_SUFFIXES)
-    if destination.suffix.lower() == ".shp":
-        earlier.update(destination.with_suffix(suffix) for suffix in _STALE_SHAPEFILE_PARTS)
-    aside = Path(tempfile.mkdtemp(dir=staged.parent))
-    return [(path, aside / path.name) for path in earlier if path.is_file()] + arriving
+@contextmanager
+def _replaced(name: str, folder: Path, destination: Path) -> Iterator[None]:
+    """Set the earlier files aside, and move the folder's in."""
+    with ExitStack() as undo:
+        try:
+            arriving = {part: destination.with_name(part.name) for part in folder.iterdir()}
+            aside = folder / ".earlier"
+            aside.mkdir()
+            for earlier in [*parts_of(destination), *arriving.values()]:
+                if earlier.is_file():
+                    undo.callback(earlier.replace(aside / earlier.name).replace, earlier)
+            for part, target in arriving.items():
+                undo.callback(part.replace(target).replace, part)
+        except OSError as error:
+            raise unwritable(name, destination, error.strerror) from error
+        yield
+        undo.pop_all()

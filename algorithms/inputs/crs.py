@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from typing import Any
-
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
@@ -19,12 +16,6 @@ from ...jk_plugin.arrays import Floats, Integers
 from ...jk_plugin.errors import InputError
 from ...jk_plugin.ledger import counted, listing
 from ..framework.run import Run
-
-
-def crs_of(source: Any) -> Crs:
-    """The CRS of a layer or a source. A GeoPackage cannot have none, and says 'Undefined geographic SRS'."""
-    crs = source.sourceCrs() if hasattr(source, "sourceCrs") else source.crs()
-    return Crs() if re.match(r'\w+\["Undefined', crs.toWkt()) else crs
 
 
 def unit_of(crs: Crs) -> str:
@@ -124,10 +115,10 @@ def transformed_points(name: str, transform: QgsCoordinateTransform, points: Flo
 def read_crs(run: Run, layer: str | None = None) -> Crs:
     """The parameter CRS, or else that of a layer, or else none."""
     source = run.layer(layer) if layer else None
-    own = Crs() if source is None else crs_of(source)
+    own = Crs() if source is None else source.crs
     if not run.given("CRS"):
         return own
-    crs = run.algorithm.parameterAsCrs(run.parameters, "CRS", run.context)
+    crs = run.systems["CRS"]
     if not crs.isValid() and isinstance(run.raw("CRS"), str):
         raise InputError(f"CRS is '{run.raw('CRS')}', which is unknown. Give one such as EPSG:32750, or leave it out.")
     if own.isValid() and crs.isValid() and own != crs:

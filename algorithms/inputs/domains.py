@@ -69,7 +69,7 @@ def read_domain_outlines(run: Run, crs: Crs) -> DomainOutlines | None:
         return None
     field = run.field("DOMAINS_FIELD", polygons.source)
     if field is None and run.given("DOMAIN_FIELD"):
-        field = polygons.source.fields().lookupField(run.text("DOMAIN_FIELD"))
+        field = polygons.source.fields.lookupField(run.text("DOMAIN_FIELD"))
         if field < 0:
             raise InputError(
                 f"DOMAINS has no field '{run.text('DOMAIN_FIELD')}' to match DOMAIN_FIELD. Set DOMAINS_FIELD to "

@@ -91,8 +91,8 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
     reader, source = _Reader(run, "COLLAR"), None if run.table_file("COLLAR") else run.source("COLLAR")
     holes = reader.labels(reader.roles["hole"])
     geometry: Floats = np.full((len(holes), 3), np.nan)
-    if source is not None and QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry:
-        points = [feature.geometry().vertexAt(0) for feature in source.getFeatures()]
+    if source is not None and source.geometry_type == QgsWkbTypes.GeometryType.PointGeometry:
+        points = [feature.geometry().vertexAt(0) for feature in source.read()]
         geometry = np.array([(q.x(), q.y(), q.z()) for q in points]) if len(points) == len(holes) else geometry
     axes = []
     for axis, own in zip("xyz", geometry.T):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from qgis.core import QgsCsException
 
 from ...jk_plugin.arrays import Floats
 from ...jk_plugin.defaults import default_bench_height, default_block_size
@@ -104,14 +105,16 @@ def read_grid(run: Run, layer: SampleLayer, size: tuple[float, ...], low: Floats
 
 
 def _read_extent(run: Run, layer: SampleLayer) -> Floats:
-    extent = run.algorithm.parameterAsExtent(run.parameters, "EXTENT", run.context)
+    extent, own = run.extents["EXTENT"]
     if extent.isEmpty() or not extent.isFinite():
         raise InputError("EXTENT has no area. Give it as xmin,xmax,ymin,ymax, or leave it out.")
     if isinstance(run.raw("EXTENT"), str) and "[" not in run.raw("EXTENT") and run.raw("EXTENT").count(",") == 3:
         return corners(extent)  # bare numbers are in the samples' CRS, whatever the project's is
-    own = run.algorithm.parameterAsExtentCrs(run.parameters, "EXTENT", run.context)
-    if own.isValid() and transform_into(run, "EXTENT", own, layer.crs):
-        extent = run.algorithm.parameterAsExtent(run.parameters, "EXTENT", run.context, layer.crs)
+    if own.isValid() and (transform := transform_into(run, "EXTENT", own, layer.crs)):
+        try:
+            extent = transform.transformBoundingBox(extent)
+        except QgsCsException as error:
+            raise untransformable("EXTENT") from error
     if not np.isfinite(corners(extent)).all():
         raise untransformable("EXTENT")
     return corners(extent)

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...jk_plugin.arrays import Flags, Floats, Labels
 from ...jk_plugin.assays import read_assays, read_label, read_measurements
@@ -15,15 +15,16 @@ from ...jk_plugin.errors import InputError
 from ...jk_plugin.ledger import counted, listing
 from ...jk_plugin.samples import Samples
 from ..framework.compat import plain
+from ..framework.layers import Features
 from ..framework.run import Run
 from .assay_rules import read_assay_rules
 from .domains import DomainOutlines
 
 
-def point_source(run: Run, name: str) -> QgsProcessingFeatureSource:
+def point_source(run: Run, name: str) -> Features:
     source = run.source(name)
     kinds = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.UnknownGeometry)
-    if source is None or QgsWkbTypes.geometryType(source.wkbType()) not in kinds:
+    if source is None or source.geometry_type not in kinds:
         raise InputError(
             f"{name} is not a point layer. To make one from a table or a CSV file, run 'Import samples' "
             "(jk:importsamples)."
@@ -34,26 +35,25 @@ def point_source(run: Run, name: str) -> QgsProcessingFeatureSource:
 class Points:
     """Every point of a layer, with the raw attributes that the run needs."""
 
-    def __init__(self, run: Run, name: str, source: QgsProcessingFeatureSource, grade: int | None) -> None:
+    def __init__(self, run: Run, name: str, source: Features, grade: int | None) -> None:
         self._run, self._name = run, name
         if grade is None:
             raise InputError("FIELD is empty. Choose the field that holds the grades.")
         if run.flag("USE_Z") and run.given("Z_FIELD"):
             raise InputError("USE_Z and Z_FIELD are both set. Keep the one that has the elevations.")
-        self.grade_field = source.fields().at(grade).name()
+        self.grade_field = source.fields.at(grade).name()
         fields = {"FIELD": grade, "Z_FIELD": run.field("Z_FIELD", source)}
         for key in ("HOLE_FIELD", "DOMAIN_FIELD"):
-            if name == "INPUT" or source.fields().lookupField(run.text(key) or "") >= 0:
+            if name == "INPUT" or source.fields.lookupField(run.text(key) or "") >= 0:
                 fields[key] = run.field(key, source)
         self._read(source, {key: index for key, index in fields.items() if index is not None})
 
-    def _read(self, source: QgsProcessingFeatureSource, fields: dict[str, int]) -> None:
+    def _read(self, source: Features, fields: dict[str, int]) -> None:
         coordinates: list[tuple[float, float, float]] = []
         ids: list[int] = []
         self._cells: dict[str, list[Any]] = {key: [] for key in fields}
         placeless = []
-        request = QgsFeatureRequest().setSubsetOfAttributes(list(fields.values()))
-        for count, feature in enumerate(source.getFeatures(request)):
+        for count, feature in enumerate(source.read(list(fields.values()))):
             if count % 5000 == 0:
                 self._run.monitor.check()
             geometry, before = feature.geometry(), len(ids)

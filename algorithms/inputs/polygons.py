@@ -11,7 +11,6 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsPoint,
-    QgsProcessingFeatureSource,
     QgsRectangle,
     QgsWkbTypes,
 )
@@ -21,8 +20,9 @@ from ...jk_plugin.assays import read_label
 from ...jk_plugin.errors import InputError
 from ...jk_plugin.ledger import counted, listing
 from ..framework.compat import plain
+from ..framework.layers import Features
 from ..framework.run import Run
-from .crs import Crs, crs_of, transform_into, untransformable
+from .crs import Crs, transform_into, untransformable
 
 _POLYGONAL = QgsWkbTypes.GeometryType.PolygonGeometry
 
@@ -31,7 +31,7 @@ _POLYGONAL = QgsWkbTypes.GeometryType.PolygonGeometry
 class Polygons:
     """A layer's features as they are, and for each a valid flat outline in the working CRS, perhaps empty."""
 
-    source: QgsProcessingFeatureSource
+    source: Features
     features: list[QgsFeature]
     outlines: list[QgsGeometry]
 
@@ -66,8 +66,8 @@ def read_polygons(run: Run, name: str, crs: Crs) -> Polygons | None:
     source = run.source(name)
     if source is None:
         return None
-    transform = transform_into(run, name, crs_of(source), crs)
-    features, outlines, repaired = list(source.getFeatures()), [], []
+    transform = transform_into(run, name, source.crs, crs)
+    features, outlines, repaired = list(source.read()), [], []
     if not features:
         raise InputError(f"{name} has no features. Check its filter and selection.")
     for feature in features:

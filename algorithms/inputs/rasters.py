@@ -17,7 +17,7 @@ from ...jk_plugin.grid import Grid
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..outputs.rasters import MEASURES_KEY, read_bands
-from .crs import Crs, check_crs, crs_of, transform_into
+from .crs import Crs, check_crs, transform_into
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +32,10 @@ class BlockRaster:
 @contextmanager
 def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Crs]]:
     layer = run.raster(name)
-    if layer is None or layer.providerType() != "gdal":
+    if layer is None or layer.provider != "gdal":
         raise InputError(f"{name} is not a raster file. Export it as a GeoTIFF first.")
     with gdal_failures(lambda why: InputError(f"{name} could not be read: {why}. Check the file.")):
-        yield gdal.Open(layer.source()), crs_of(layer)
+        yield gdal.Open(layer.uri), layer.crs
 
 
 def _bench_edges(dataset: gdal.Dataset) -> Floats | None:

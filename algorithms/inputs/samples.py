@@ -12,7 +12,7 @@ from ...jk_plugin.samples import Samples
 from ..framework import parameters as p
 from ..framework.run import Run
 from .assay_rules import assay_parameters
-from .crs import Crs, check_crs, crs_of, transform_into, transformed_points, unit_of, warn_of_strays
+from .crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
 from .domains import DomainOutlines, domain_parameters, read_domain_outlines
 from .points import Points, point_source
 
@@ -60,7 +60,7 @@ class SampleLayer:
 
 def read_samples(run: Run) -> SampleLayer:
     source = point_source(run, "INPUT")
-    crs = crs_of(source)
+    crs = source.crs
     points = Points(run, "INPUT", source, run.field("FIELD", source))
     check_crs(run, "INPUT", crs, points.coordinates)
     outlines = read_domain_outlines(run, crs)
@@ -85,6 +85,6 @@ def read_holdout(run: Run, like: SampleLayer) -> Samples:
     source = point_source(run, "HOLDOUT")
     grade = run.field("HOLDOUT_FIELD" if run.given("HOLDOUT_FIELD") else "FIELD", source)
     points = Points(run, "HOLDOUT", source, grade)
-    if transform := transform_into(run, "HOLDOUT", crs_of(source), like.crs):
+    if transform := transform_into(run, "HOLDOUT", source.crs, like.crs):
         points.coordinates[:, :2] = transformed_points("HOLDOUT", transform, points.coordinates)
     return points.merged(points.cleaned(like.domain_outlines))

@@ -105,7 +105,7 @@ def read_variograms(
 
 
 def _from_file(run: Run, layer: SampleLayer) -> ModelFile:
-    model = ModelFile.read(run.algorithm.parameterAsFile(run.parameters, "VARIOGRAM", run.context))
+    model = ModelFile.read(str(run.text("VARIOGRAM")))
     if model.grade_field not in (None, layer.field):
         run.warn(f"VARIOGRAM was made for the field '{model.grade_field}', and FIELD is '{layer.field}'.")
     if model.dimensions not in (None, layer.samples.dimensions):

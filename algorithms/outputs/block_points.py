@@ -13,7 +13,6 @@ from ...jk_plugin.blocks import Tile
 from ...jk_plugin.grid import Grid
 from ...jk_plugin.measures import MEASURES
 from ..framework.run import Run
-from .fields import fields_of
 from .tables import Table, open_table, point_type
 
 _WHOLE_NUMBERS = ("n_samples", "pass", "fallback")
@@ -43,5 +42,5 @@ def open_block_points(
     if any(domains):
         columns["domain"] = str
     columns.update({measure: int if measure in _WHOLE_NUMBERS else float for measure in MEASURES})
-    with open_table(run, name, fields_of(run, columns), point_type(grid.dimensions), crs) as table:
+    with open_table(run, name, columns, point_type(grid.dimensions), crs) as table:
         yield BlockPoints(table, grid, domains)

@@ -43,9 +43,8 @@ class RasterWriter:
         self._path = run.output_path(name)
         self._failure = partial(unwritable, name, run.results[name])
         self._dataset: gdal.Dataset | None = None
-        self._strip = 0
-        if self._path.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError(f"{name} is '{self._path.name}', and rasters are written as GeoTIFF. End it in .tif.")
+        self._monitor = run.monitor
+        self._strip = self._values_written = 0
 
     def create(self, crs: QgsCoordinateReferenceSystem, metadata: Mapping[str, str]) -> None:
         grid, (_, rows, columns) = self._grid, self._grid.shape
@@ -77,6 +76,7 @@ class RasterWriter:
             for position, measure in enumerate(self._measures):
                 values = tile.values[measure]
                 data = np.where(np.abs(values) < -NO_DATA, values, NO_DATA).astype(np.float32)
+                self._values_written += np.count_nonzero(data != NO_DATA)
                 bands = [position * self._grid.shape[0] + bench + 1 for bench in range(benches.start, benches.stop)]
                 self._dataset.WriteRaster(
                     columns.start, rows.start, *data.shape[:0:-1], data.tobytes(), band_list=bands
@@ -89,6 +89,20 @@ class RasterWriter:
                     self._dataset.FlushCache()
             finally:
                 self._dataset = None
+            found = self._values_read_back()
+        if found != self._values_written:
+            raise self._failure(f"only {found:,} of its {self._values_written:,} values can be read back")
+
+    def _values_read_back(self) -> int:
+        dataset, found = gdal.Open(str(self._path)), 0
+        for number in range(1, dataset.RasterCount + 1):
+            for top in range(0, dataset.RasterYSize, _SIDE):
+                self._monitor.check()
+                band, rows = dataset.GetRasterBand(number), min(_SIDE, dataset.RasterYSize - top)
+                strip = np.frombuffer(band.ReadRaster(0, top, dataset.RasterXSize, rows), dtype=np.float32)
+                found += np.count_nonzero(strip != NO_DATA)
+                band.FlushCache()  # or GDAL would keep the whole raster in memory
+        return found
 
     def abandon(self) -> None:
         gdal.PushErrorHandler("CPLQuietErrorHandler")

@@ -14,7 +14,7 @@ from ...jk_plugin.shape_estimate import ShapeEstimate
 from ...jk_plugin.tonnage import Rock
 from ..framework.run import Run
 from ..inputs.shapes import Outlines
-from .fields import coordinate_columns, fields_of
+from .fields import coordinate_columns
 from .tables import open_table
 
 _ESTIMATED = ("estimate", "jk_sd", "ci_low", "ci_high", "dof", "ok_est", "cal_sd", "cal_low", "cal_high")
@@ -46,9 +46,8 @@ def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict
     A group becomes one feature, so that its tonnes can be summed. It keeps the values that its members share.
     """
     source, features = outlines.polygons.source, outlines.polygons.features
-    fields = fields_of(run, _COLUMNS, source.fields())
-    kind = QgsWkbTypes.multiType(source.wkbType())
-    with open_table(run, name, fields, kind, source.sourceCrs()) as table:
+    kind = QgsWkbTypes.multiType(source.wkb_type)
+    with open_table(run, name, _COLUMNS, kind, source.crs, source.fields) as table:
         for group, values in zip(outlines.groups, figures):
             columns = zip(*(features[i].attributes() for i in group))
             own = [column[0] if all(value == column[0] for value in column) else None for column in columns]
@@ -59,7 +58,7 @@ def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict
                 own[outlines.group_field] = features[group[0]].attribute(outlines.group_field)
             geometry.convertToMultiType()
             table.add([*own, *values.values()], geometry)
-    return fields.at(source.fields().count()).name()
+    return table.fields.names()[source.fields.count()]
 
 
 def write_weights(
@@ -73,7 +72,7 @@ def write_weights(
     }
     about = {key: column for key, column in {**about, "grade": samples.values}.items() if column is not None}
     columns: dict[str, type] = {key: {"sample": int, "hole": str}.get(key, float) for key in about}
-    fields = fields_of(run, {"shape": str, **columns, "weight": float, "loo_est": float, "pseudo": float})
+    fields = {"shape": str, **columns, "weight": float, "loo_est": float, "pseudo": float}
     with open_table(run, name, fields) as table:
         for shape, result in zip(names, results):
             parts = result.contributions

@@ -126,7 +126,11 @@ _stylers: deque[_Styler] = deque(maxlen=1000)  # QGIS does not keep the Python h
 
 def style_on_load(run: Run, name: str, style: Callable[[Any], None]) -> None:
     """Apply `style` to the output `name`, if QGIS is going to load it."""
-    destination = run.results.get(name)
-    if destination and run.context.willLoadLayerOnCompletion(destination):
-        _stylers.append(_Styler(style))
-        run.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_stylers[-1])
+
+    def attach() -> None:
+        destination = run.results.get(name)
+        if destination and run.context.willLoadLayerOnCompletion(destination):
+            _stylers.append(_Styler(style))
+            run.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_stylers[-1])
+
+    run.afterwards.append(attach)

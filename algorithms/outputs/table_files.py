@@ -3,85 +3,102 @@
 from __future__ import annotations
 
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsField,
-    QgsFields,
-    QgsProcessing,
-    QgsVectorFileWriter,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsVectorFileWriter, QgsWkbTypes
 
 from ...jk_plugin.errors import InputError
-from ...jk_plugin.ledger import listing
 from ..framework.run import Run
-from ..framework.staging import unwritable
+from ..framework.staging import parts_of
+from .read_back import Census, Failure, census_of_file
 
 _GEOPACKAGES_OWN = {"fid": "FID=jk_fid", "geom": "GEOMETRY_NAME=jk_geom"}  # a user's column keeps these names
-_PROVIDER_PREFIX = re.compile(r"[a-z]{3,}:", re.IGNORECASE)
-_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d\s.,eE+-]*$))")
+_FORMULAS = {".csv": re.compile(r"\s*(?:[=@]|[+-](?![\d\s.,eE+-]*$))"), ".ods": re.compile("of:=")}
+_WITHOUT_GEOMETRY = (".csv", ".ods", ".xlsx")
+_NOT_READ_BY_GDAL = (".sql", ".pdf")
 
 
-def goes_to_file(run: Run, name: str) -> bool:
-    """Whether an output is asked for as a file, rather than in memory, in a database or not at all."""
-    destination = run.text(name) or ""
-    if not destination or run.algorithm.parameterDefinition(name).type() != "sink":
-        return bool(destination)
-    return destination != QgsProcessing.TEMPORARY_OUTPUT and not _PROVIDER_PREFIX.match(destination)
-
-
-def file_writer(
-    run: Run, name: str, path: Path, fields: QgsFields, geometry_type: Any, crs: QgsCoordinateReferenceSystem
-) -> QgsVectorFileWriter:
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
-    if not options.driverName:
+def driver_for(name: str, path: Path) -> str:
+    suffix = path.suffix.lower()
+    driver = "GeoJSON" if suffix == ".json" else QgsVectorFileWriter.driverForExtension(suffix)
+    if not driver:
         raise InputError(f"{name} is '{path.name}', which is no vector format. End it in .gpkg, .shp or .csv.")
-    if path.suffix.lower() == ".shp" and geometry_type == QgsWkbTypes.Type.NoGeometry:
-        raise InputError(f"{name} is a table without geometry, which is no shapefile. End it in .csv or .gpkg.")
-    options.fileEncoding = "UTF-8"
-    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
-    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
-    if options.driverName == "GPKG" and not crs.isValid():  # or the file would say that it is in degrees
-        crs = QgsCoordinateReferenceSystem.fromWkt('LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]')
-    stored = QgsFields()
-    for field in map(QgsField, fields):
-        if options.driverName == "CSV":
-            field.setName(inert(field.name()))
-        if options.driverName == "GPKG" and (option := _GEOPACKAGES_OWN.get(field.name().lower())):
-            options.layerOptions = [option, *options.layerOptions]
-        stored.append(field)
-    _warn_of_losses(run, name, path, fields, crs.isValid() or geometry_type == QgsWkbTypes.Type.NoGeometry)
-    writer = QgsVectorFileWriter.create(str(path), stored, geometry_type, crs, run.context.transformContext(), options)
-    if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-        raise unwritable(name, run.results[name], writer.errorMessage())
-    return writer
+    return driver
 
 
-def _warn_of_losses(run: Run, name: str, path: Path, fields: QgsFields, is_placed: bool) -> None:
-    long_names = [field for field in fields.names() if len(field.encode()) > 10]
-    if path.suffix.lower() == ".shp" and long_names:
-        run.warn(
-            f"{name} is a shapefile, which cuts these names to ten letters: {listing(long_names)}. A .gpkg keeps them."
-        )
-    if path.suffix.lower() in (".geojson", ".json") and not is_placed:
-        run.warn(f"{name} is GeoJSON, which cannot hold a mine grid and will be read as degrees. A .gpkg can.")
+class TableFile:
+    """A file that is being written in a folder of its own."""
+
+    def __init__(self, run: Run, name: str, path: Path, failure: Failure) -> None:
+        self._run, self._name, self._failure = run, name, failure
+        self.path, self._suffix = path, path.suffix.lower()
+        self._earlier = Census()
+        self._options = options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.fileEncoding = driver_for(name, path), "UTF-8"
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
+        options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+        if options.driverName == "FlatGeobuf":  # its index would reorder the rows, and drop those with no geometry
+            options.layerOptions = ["SPATIAL_INDEX=NO"]
+        # QGIS and GDAL insist on their own spelling of the extension, so the file gets the user's afterwards.
+        self._working = path.with_suffix(".geojson" if self._suffix == ".json" else self._suffix)
+
+    def continue_from(self, earlier: Path) -> None:
+        """Start with a copy of an existing file, and add to its rows."""
+        try:
+            for part in parts_of(earlier):
+                shutil.copyfile(part, self._working if part == earlier else self.path.with_name(part.name))
+        except OSError as error:
+            raise self._failure(str(error.strerror)) from error
+        self._earlier = census_of_file(earlier, self._failure, self._run.monitor)
+        self._options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.AppendToLayerNoNewFields
+
+    def open(
+        self, fields: QgsFields, geometry_type: Any, crs: QgsCoordinateReferenceSystem, layer: str | None = None
+    ) -> QgsVectorFileWriter:
+        options, name, has_geometry = self._options, self._name, geometry_type != QgsWkbTypes.Type.NoGeometry
+        if self._suffix == ".shp" and not has_geometry:
+            raise InputError(f"{name} is a table without geometry, which is no shapefile. End it in .csv or .gpkg.")
+        if options.driverName == "GeoJSON" and has_geometry and not crs.isValid():
+            self._run.warn(
+                f"{name} is GeoJSON, which cannot hold a mine grid and will be read as degrees. A .gpkg can."
+            )
+        if options.driverName == "GPKG" and not crs.isValid():  # or the file would say that it is in degrees
+            crs = QgsCoordinateReferenceSystem.fromWkt('LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]')
+        stored = QgsFields()
+        for field in map(QgsField, fields):
+            field.setName(self.inert(field.name()))
+            if options.driverName == "GPKG" and (option := _GEOPACKAGES_OWN.get(field.name().lower())):
+                options.layerOptions = [option, *options.layerOptions]
+            stored.append(field)
+        options.layerName = layer or ""
+        context = self._run.context.transformContext()
+        writer = QgsVectorFileWriter.create(str(self._working), stored, geometry_type, crs, context, options)
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise self._failure(writer.errorMessage())
+        return writer
+
+    def inert(self, text: str) -> str:
+        """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+        formula = _FORMULAS.get(self._suffix)
+        return "'" + text if formula and formula.match(text) else text
+
+    def confirm(self, written: Census) -> None:
+        """Once the writer is closed, give the file its name, and check that it holds what was written."""
+        if self._working.exists():
+            self._working.replace(self.path)
+        parts = [part for part in self.path.parent.iterdir() if part.is_file()]
+        if written.rows and not all(part.stat().st_size for part in parts):
+            raise self._failure("a part of it is empty")
+        if written.rows and self._suffix == ".csv" and not _ends_a_line(self.path):
+            raise self._failure("its last row is cut short")
+        if written.rows and self._suffix not in _NOT_READ_BY_GDAL:
+            added = Census(written.rows) if self._suffix in _WITHOUT_GEOMETRY else written
+            (self._earlier + added).confirm(census_of_file(self.path, self._failure, self._run.monitor), self._failure)
 
 
-def inert(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def is_whole(path: Path, rows: int) -> bool:
-    if path.suffix.lower() == ".csv" and path.is_file():
-        with path.open("rb") as file:
-            file.seek(max(path.stat().st_size - 1, 0))
-            if file.read() != b"\n":
-                return False
-    layer = QgsVectorLayer(str(path), "written", "ogr")
-    return layer.isValid() and layer.featureCount() >= rows
+def _ends_a_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(-1, 2)
+        return file.read() == b"\n"

@@ -3,45 +3,55 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpressionContext,
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsPoint,
+    QgsProcessingUtils,
+    QgsRemappingProxyFeatureSink,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from ...jk_plugin.arrays import Floats
+from ...jk_plugin.errors import InputError
 from ..framework.run import Run
 from ..framework.staging import unwritable
-from .table_files import file_writer, goes_to_file, inert, is_whole
+from .deliveries import DatabaseFile, through_provider
+from .fields import Columns, fields_of
+from .read_back import Census, Failure
+from .table_files import TableFile
 
 
 class Table:
     """An open output that takes rows. NaN is written as NULL."""
 
-    def __init__(self, run: Run, name: str, sink: QgsFeatureSink, fields: QgsFields, is_csv: bool) -> None:
-        self._run, self._name, self._fields, self._is_csv = run, name, fields, is_csv
-        self.sink = sink
-        self.rows = 0
+    def __init__(self, run: Run, fields: QgsFields, failure: Failure) -> None:
+        self._monitor, self._failure = run.monitor, failure
+        self.fields, self.written = fields, Census()
+        self.sink: Any = None
+        self.inert: Callable[[str], str] = str
 
     def add(self, values: Sequence[Any], geometry: QgsGeometry | None = None) -> None:
-        feature = QgsFeature(self._fields)
+        feature = QgsFeature(self.fields)
         feature.setAttributes([self._attribute(value) for value in values])
         if geometry is not None:
             feature.setGeometry(geometry)
         if not self.sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-            raise unwritable(self._name, self._run.results[self._name], self.sink.lastError())
-        self.rows += 1
-        if self.rows % 1000 == 0:
-            self._run.monitor.check()
+            raise self._failure(self.sink.lastError())
+        self.written.count(geometry is not None and not geometry.isEmpty(), self._monitor)
 
     def add_points(self, points: Floats, columns: Sequence[Any]) -> None:
         """One row for each of (N, 2) or (N, 3) points, with its values from each column."""
@@ -54,7 +64,7 @@ class Table:
             value = value.item()  # QGIS drops a row that holds a numpy scalar
         if isinstance(value, float) and not math.isfinite(value):
             return None
-        return inert(value) if self._is_csv and isinstance(value, str) else value
+        return self.inert(value) if isinstance(value, str) else value
 
 
 def point_type(dimensions: int) -> Any:
@@ -65,28 +75,79 @@ def point_type(dimensions: int) -> Any:
 def open_table(
     run: Run,
     name: str,
-    fields: QgsFields,
+    columns: Columns,
     geometry_type: Any = QgsWkbTypes.Type.NoGeometry,
     crs: QgsCoordinateReferenceSystem | None = None,
+    own: Iterable[QgsField] = (),
 ) -> Iterator[Table]:
-    """Open the output `name`. A file is read back at the end, since a full disk can fail silently."""
-    crs = QgsCoordinateReferenceSystem() if crs is None else crs
-    if not goes_to_file(run, name):
-        sink, run.results[name] = run.algorithm.parameterAsSink(
-            run.parameters, name, run.context, fields, geometry_type, crs
-        )
+    """Open the output `name`, with a user's `own` fields before the `columns`.
+
+    Unless it is in memory, it is written aside and read back, and reaches its destination if the run succeeds.
+    """
+    crs, destination = QgsCoordinateReferenceSystem() if crs is None else crs, run.destinations[name]
+    failure = partial(unwritable, name, destination.path or "its database")
+    table = Table(run, fields_of(run, name, columns, own), failure)
+    layout = table.fields, geometry_type, crs
+    if destination.path is None and destination.provider is None:
+        table.sink = run.sink(name, *layout)
         if not crs.isValid() and (layer := run.context.temporaryLayerStore().mapLayer(run.results[name])) is not None:
             layer.setCrs(crs)  # older QGIS marks a temporary layer that has no CRS as EPSG:4326
-        yield Table(run, name, sink, fields, is_csv=False)
-        sink.flushBuffer()
+        yield table
         return
 
-    path = run.output_path(name)
-    is_csv = path.suffix.lower() == ".csv"
-    table = Table(run, name, file_writer(run, name, path, fields, geometry_type, crs), fields, is_csv)
+    file = TableFile(run, name, _path_aside(run, name, layout), failure)
+    table.inert, writer = file.inert, None
     try:
+        if destination.path is not None and destination.remapping is not None:
+            layout = _remap_to_existing_layer(run, name)
+            if not destination.is_in_database_file:
+                file.continue_from(destination.path)
+            writer = file.open(*layout)
+            table.sink = _remapping_sink(run, destination.remapping, table.fields, crs, writer)
+        else:
+            table.sink = file.open(*layout, destination.layer)
         yield table
     finally:
-        table.sink = None  # closes the file
-    if table.rows and not is_whole(path, table.rows):
-        raise unwritable(name, run.results[name], "the file is incomplete")
+        table.sink = writer = None  # closes the file
+    file.confirm(Census(table.written.rows) if layout[1] == QgsWkbTypes.Type.NoGeometry else table.written)
+
+
+def _path_aside(run: Run, name: str, layout: tuple[QgsFields, Any, QgsCoordinateReferenceSystem]) -> Path:
+    """The file that is to replace the destination, or else a spool from which the rows are to be delivered."""
+    destination, deliveries = run.destinations[name], run.staging.deliveries
+    if destination.path is None:
+        spool = run.staging.folder(name, Path(QgsProcessingUtils.tempFolder()) / name) / "spool.gpkg"
+        run.staging.last_deliveries.append(partial(through_provider, run, name, spool, *layout))
+    elif destination.is_in_database_file:
+        spool = run.staging.folder(name, destination.path) / "spool.gpkg"
+        database: Any = deliveries.setdefault(destination.path.resolve(), DatabaseFile(run, destination.path))
+        database.spools[name] = spool
+    else:
+        return run.output_path(name)
+    return spool
+
+
+def _remap_to_existing_layer(run: Run, name: str) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
+    """Appended rows take the fields, geometry type and CRS of those that are there, which are returned."""
+    destination = run.destinations[name]
+    existing = QgsVectorLayer(str(destination), "existing", "ogr")
+    if not existing.isValid():
+        raise InputError(f"{name} is to be appended to {destination}, which is not there. Check it, or do not append.")
+    destination.remapping.setDestinationFields(existing.fields())
+    destination.remapping.setDestinationWkbType(existing.wkbType())
+    destination.remapping.setDestinationCrs(existing.crs())
+    return existing.fields(), existing.wkbType(), existing.crs()
+
+
+def _remapping_sink(
+    run: Run, remapping: Any, fields: QgsFields, crs: QgsCoordinateReferenceSystem, writer: QgsFeatureSink
+) -> QgsFeatureSink:
+    remapping.setSourceCrs(crs)
+    sink, context = (
+        QgsRemappingProxyFeatureSink(remapping, writer),
+        QgsExpressionContext(run.context.expressionContext()),
+    )
+    context.setFields(fields)
+    sink.setExpressionContext(context)
+    sink.setTransformContext(run.context.transformContext())
+    return sink

@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import io
 import math
-import shlex
 from collections.abc import Iterable, Sequence
 from html import escape
 from numbers import Integral, Real
@@ -16,6 +15,7 @@ from qgis.core import Qgis
 from ...jk_plugin import __version__
 from ..framework.run import Run
 from ..installation import remedy_for_missing
+from .command import command, for_cmd, for_sh
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's palette, which readers with colour blindness can tell apart."""
@@ -119,8 +119,12 @@ class Page:
             ),
         )
         self.paragraph("To repeat the run, add the outputs that you want to this command:")
-        arguments = [f"--{key}={shlex.quote(value)}" for key, value in settings.items() if run.given(key)]
-        self.code(" ".join(["qgis_process run", run.algorithm.id(), *arguments]))
+        given = {key: value for key, value in settings.items() if run.given(key)}
+        on_unix, on_windows = (command(run.algorithm.id(), given, quote) for quote in (for_sh, for_cmd))
+        self.code(on_unix)
+        if on_windows != on_unix:
+            self.paragraph("On Windows, in cmd.exe or the OSGeo4W shell:")
+            self.code(on_windows)
         title = escape(self._title)
         parts = [
             f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',

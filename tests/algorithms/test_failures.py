@@ -1,33 +1,13 @@
 """A run that fails leaves nothing behind, and an earlier file is intact."""
 
-import resource
-from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
+from jackknife_kriging.algorithms.framework.staging import Staging
+from support.disk import assert_untouched, disk_with_room_for, earlier
 from support.jobs import blocks, local_box, polygons, samples_layer
 from support.qgis import Log, Refused, read_rows, saved
-
-
-@contextmanager
-def disk_with_room_for(size):
-    """The system refuses to grow any file past this size, as it does on a full disk."""
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-
-
-def earlier(path):
-    path.write_text("last week's")
-    return path
-
-
-def assert_untouched(path):
-    assert list(path.parent.iterdir()) == [path]
-    assert path.read_text() == "last week's"
 
 
 def test_cancelling_stops_at_the_next_tile(tmp_path):
@@ -58,7 +38,12 @@ def test_a_full_disk_under_a_raster(tmp_path, room, capsys):
         ("pits.gpkg", 120_000),
         ("pits.csv", 40_000),
         ("pits.shp", 40_000),
+        ("pits.shp", 70_000),
         ("pits.geojson", 40_000),
+        ("pits.fgb", 40_000),
+        ("pits.sqlite", 40_000),
+        ("pits.xlsx", 10_000),
+        ("pits.gml", 40_000),
     ],
 )
 def test_a_full_disk_under_a_table(tmp_path, name, room):
@@ -81,6 +66,34 @@ def test_a_path_that_cannot_be_written_is_refused_before_the_work(tmp_path):
         blocks(feedback=feedback, OUTPUT_SD=path / "sd.tif")
     assert feedback.notes == []
     assert_untouched(path)
+
+
+def test_a_file_that_cannot_be_moved_is_refused_before_the_work(tmp_path, monkeypatch):
+    """On Windows, one that is loaded in QGIS or open in a spreadsheet."""
+
+    def refuse(*_):
+        raise PermissionError(32, "it is being used by another process")
+
+    feedback, path = Log(), earlier(tmp_path / "estimate.tif")
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(Refused, match=r"used by another process.*neither this project nor another program"):
+        blocks(feedback=feedback, OUTPUT=path)
+    assert feedback.notes == []
+    assert_untouched(path)
+
+
+def test_the_folder_aside_has_the_access_of_any_other(tmp_path):
+    """On Windows, files made in a private folder stay private when they are moved out."""
+    (tmp_path / "plain").mkdir()
+    assert Staging().folder("OUTPUT", tmp_path / "a.tif").stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+
+@pytest.mark.parametrize(("output", "message"), [("OUTPUT", "End it in .tif"), ("OUTPUT_BLOCKS", "no vector format")])
+def test_an_unknown_format_is_refused_before_the_work(tmp_path, output, message):
+    feedback = Log()
+    with pytest.raises(Refused, match=message):
+        blocks(feedback=feedback, **{output: tmp_path / "model.docx"})
+    assert feedback.notes == []
 
 
 def test_an_output_never_replaces_an_input_or_other_layers(tmp_path):

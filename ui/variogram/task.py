@@ -6,7 +6,6 @@ from typing import Any
 
 from qgis.core import (
     QgsApplication,
-    QgsFeatureRequest,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProject,
@@ -32,13 +31,8 @@ class VariogramTask(QgsTask):
         self._context, self._feedback = QgsProcessingContext(), QgsProcessingFeedback()
         self._context.setTransformContext(QgsProject.instance().transformContext())
         self._feedback.progressChanged.connect(self.setProgress)
-        source = parameters["INPUT"]
-        # A layer may be edited or removed while the task runs, so the task gets a copy of what it needs.
-        wanted = [parameters[key] for key in ("FIELD", "HOLE_FIELD", "Z_FIELD") if parameters.get(key)]
-        copy = source.materialize(QgsFeatureRequest().setSubsetOfAttributes(wanted, source.fields()))
-        copy.setCrs(source.crs())
         algorithm = QgsApplication.processingRegistry().createAlgorithmById("jk:variogram")
-        self.log = Run(algorithm, {**parameters, "INPUT": copy}, self._context, self._feedback)
+        self.log = Run(algorithm, parameters, self._context, self._feedback)
         self.parameters = parameters
         self.layer: SampleLayer | None = None
         self.plots: list[Panel] = []

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProviderRegistry
-
 from ....jk_plugin.errors import InputError
 from ....jk_plugin.ledger import Ledger, listing
 from ...framework import parameters as p
@@ -57,13 +55,10 @@ def read_table_file(
 
 def _text_file_behind(run: Run, name: str) -> Path | None:
     """The text file that a layer shows whole and unchanged, if it does."""
-    layer, source = run.layer(name), run.source(name)
-    if layer is None or source is None or layer.providerType() != "ogr":
+    source = run.source(name)
+    if source is None or source.provider != "ogr" or not source.is_as_stored:
         return None
-    is_changed = layer.subsetString() or layer.isModified() or layer.fields() != layer.dataProvider().fields()
-    path = Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path", ""))
-    is_whole = not is_changed and not isinstance(run.raw(name), QgsProcessingFeatureSourceDefinition)
-    return path if is_whole and path.suffix.lower() in _TEXT_SUFFIXES else None
+    return source.path if source.path.suffix.lower() in _TEXT_SUFFIXES else None
 
 
 def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
@@ -74,7 +69,7 @@ def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
     source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")
-    rows = [[plain(value) for value in feature.attributes()] for feature in source.getFeatures()]
+    rows = [[plain(value) for value in feature.attributes()] for feature in source.read()]
     if not rows:
         raise InputError(f"{name} has no rows. Check its filter and selection.")
-    return SourceTable(name, source.fields().names(), list(rows), list(range(1, len(rows) + 1)))
+    return SourceTable(name, source.fields.names(), list(rows), list(range(1, len(rows) + 1)))

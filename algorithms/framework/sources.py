@@ -1,0 +1,79 @@
+"""The arguments that refer to the project: layers, extents and CRSs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsRectangle,
+)
+
+from ...jk_plugin.errors import InputError
+from .arguments import Arguments
+from .layers import Features, Layer
+
+
+class Sources(Arguments):
+    """They are all looked up at once, so that nothing later needs the project, which only the main thread may use."""
+
+    def __init__(
+        self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> None:
+        super().__init__(algorithm, parameters, context)
+        self._layers: dict[str, Any] = {}
+        self._titles: dict[str, str] = {}
+        self.extents: dict[str, tuple[QgsRectangle, QgsCoordinateReferenceSystem]] = {}
+        self.systems: dict[str, QgsCoordinateReferenceSystem] = {}
+        for definition in algorithm.parameterDefinitions():
+            if self.given(definition.name()) and not definition.isDestination():
+                self._look_up(definition.name(), definition.type())
+
+    def _look_up(self, name: str, kind: str) -> None:
+        algorithm, value = self.algorithm, self.raw(name)
+        choices = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
+        where = {name: choices.source if choices else value}, name, self.context
+        if kind == "source" and (layer := algorithm.parameterAsVectorLayer(*where)) is not None:
+            self._layers[name] = Features(layer, choices)
+        elif kind == "raster" and (layer := algorithm.parameterAsRasterLayer(*where)) is not None:
+            self._layers[name] = Layer(layer)
+        elif kind == "extent":
+            self.extents[name] = algorithm.parameterAsExtent(*where), algorithm.parameterAsExtentCrs(*where)
+        elif kind == "crs":
+            self.systems[name] = algorithm.parameterAsCrs(*where)
+        if name in self._layers:
+            self._titles[name] = self._layers[name].title
+        elif not isinstance(value, (str, int, float, list)):
+            self._titles[name] = algorithm.parameterDefinition(name).valueAsPythonString(value, self.context).strip("'")
+
+    def title_of(self, name: str) -> str | None:
+        """How to type an argument that was given as a layer or another object."""
+        return self._titles.get(name)
+
+    def layer(self, name: str) -> Layer | None:
+        """A vector or raster layer, or None if none was given or it would not open."""
+        return self._layers.get(name)
+
+    def source(self, name: str) -> Features | None:
+        if self.given(name) and name not in self._layers:
+            raise InputError(f"{name} could not be opened as a vector layer. Check its path and format.")
+        return self._layers.get(name)
+
+    def raster(self, name: str) -> Layer | None:
+        if self.given(name) and name not in self._layers:
+            raise InputError(f"{name} could not be opened as a raster. Check its path and format.")
+        return self._layers.get(name)
+
+    def field(self, name: str, source: Features) -> int | None:
+        """The index in `source` of the field that a parameter names."""
+        wanted = self.text(name)
+        if wanted is None:
+            return None
+        index = source.fields.lookupField(wanted)
+        if index < 0:
+            known = ", ".join(source.fields.names()[:40])
+            raise InputError(f"{name} is '{wanted}', but the layer has no such field. Choose one of: {known}.")
+        return index

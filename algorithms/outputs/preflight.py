@@ -1,0 +1,30 @@
+"""Finding, before the work, an output that could not or must not be written."""
+
+from __future__ import annotations
+
+from ...jk_plugin.errors import InputError
+from ..framework.destinations import read_destination
+from ..framework.overwriting import refuse_to_destroy
+from ..framework.run import Run
+from .table_files import driver_for
+
+
+def check_outputs(run: Run) -> None:
+    """Also sets each file's path in the results."""
+    for output in run.algorithm.destinationParameterDefinitions():
+        name = output.name()
+        if not run.given(name):
+            continue
+        destination = run.destinations[name] = read_destination(run, name)
+        if (path := destination.path) is None:
+            continue
+        run.results[name] = str(destination)
+        if output.type() == "rasterDestination" and path.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(f"{name} is '{path.name}', and rasters are written as GeoTIFF. End it in .tif.")
+        if output.type() == "sink" and not destination.is_in_database_file:
+            driver_for(name, path)
+        if destination.is_in_database_file:
+            run.staging.folder(name, path)
+        else:
+            run.staging.stage(name, path)
+        refuse_to_destroy(run, name)
