@@ -103,11 +103,12 @@ def _entries(variogram: Variogram) -> dict[str, Any]:
 
 def _parsed(text: str | bytes) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        keys = [key for key, _ in pairs]
-        for key in keys:
-            if keys.count(key) > 1:
+        entries: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in entries:
                 raise InputError(f"'{key}' is given twice. Delete one.")
-        return dict(pairs)
+            entries[key] = value
+        return entries
 
     try:
         return json.loads(text, object_pairs_hook=without_repeats)

@@ -53,6 +53,26 @@ def test_a_wrong_entry_is_named(before, after, message):
         ModelFile.from_json(STORED.to_json().replace(before, after))
 
 
+def test_a_file_of_many_keys_takes_work_in_proportion_to_them(monkeypatch):
+    """Keys that count their comparisons go through the check for repeats."""
+    comparisons = []
+
+    class Key(str):
+        __hash__ = str.__hash__
+
+        def __eq__(self, other):
+            comparisons.append(other)
+            return str.__eq__(self, other)
+
+    def loads(text, object_pairs_hook):
+        return object_pairs_hook([(Key(number), 0) for number in range(1000)])
+
+    monkeypatch.setattr(json, "loads", loads)
+    with pytest.raises(InputError, match="'format_version' is missing"):
+        ModelFile.from_json("")
+    assert len(comparisons) < 1000
+
+
 JSON = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(),
     lambda inner: (
