@@ -1,13 +1,17 @@
 #!/usr/bin/env bash
-# Run a command on a copy of this checkout, in a chroot of the other Debian release: 13 from 12, or else 12.
-#   sudo scripts/other-debian.sh [command, by default: make test]
+# Run a command on a copy of this checkout, in a chroot of another Debian release, from apt's own mirror.
+#   sudo scripts/other-debian.sh [bookworm | trixie | unstable] [command, by default: make test]
+# The release is trixie by default, or bookworm on a machine that is trixie itself.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 ((EUID == 0)) || { echo "A chroot needs root. Run this with sudo." >&2; exit 1; }
-(($#)) || set -- make test
 
 source /etc/os-release
-release=$([[ "$VERSION_CODENAME" == bookworm ]] && echo trixie || echo bookworm)
+case "${1:-}" in
+  bookworm | trixie | unstable) release=$1 && shift ;;
+  *) release=$([[ "$VERSION_CODENAME" == trixie ]] && echo bookworm || echo trixie) ;;
+esac
+(($#)) || set -- make test
 root="${JK_CHROOT:-/var/tmp/jackknife-kriging-$release}"
 data="${JK_DATA:-../shared/data}"
 
@@ -23,6 +27,7 @@ fi
 for file in /etc/hosts /etc/resolv.conf /etc/pip.conf /etc/ssl/certs/ca-certificates.crt /etc/apt/apt.conf.d/*prox*; do
   if [[ -f "$file" ]]; then cp -L "$file" "$root$file"; fi
 done
+apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date >"$root/etc/apt/apt.conf.d/99host"
 
 mkdir -p "$root/src/plugin" "$root/src/shared/data"
 find "$root/src/plugin" -mindepth 1 -maxdepth 1 ! -name .venv -exec rm -rf {} +
