@@ -6,13 +6,14 @@ import math
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import minimize, nnls
+from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 
 from .arrays import Floats
 from .ellipsoid import Ellipsoid
 from .experimental import STATISTICS, tabulate
 from .monitor import Monitor
+from .nonnegative import nonnegative_fit
 from .pairs import Pairs
 from .samples import Samples
 from .variogram import CORRELATIONS, Structure, Variogram
@@ -46,6 +47,7 @@ class Curve:
         # Pairs share samples, and long pairs share ground: a class is no surer than the patches of its size.
         patches = np.prod(np.maximum(extents / self.distance[:, None], 1), axis=1)
         self._sureness = 1 / np.sqrt(1 / pair_counts + 1 / len(samples) + 0.25 / patches)
+        self._units: dict[tuple[str, float], Floats] = {}
 
     def fit(self, models: tuple[str, ...], statistic: str) -> Variogram | None:
         """The best nugget, sills and ranges for these types, or None if a structure turns out idle."""
@@ -60,13 +62,13 @@ class Curve:
             weights = known * self._sureness / np.maximum(fitted, 0.05)
 
             def misfit(logs: Floats, weights: Floats = weights) -> float:
-                return nnls(self._shapes(models, logs) * weights[:, None], gamma * weights)[1]
+                return nonnegative_fit(self._shapes(models, logs) * weights[:, None], gamma * weights)[1]
 
             start = min(starts, key=misfit)
             log_ranges = minimize(misfit, start, method="L-BFGS-B", bounds=[bounds] * len(models)).x
             starts = log_ranges[None]
             shapes = self._shapes(models, log_ranges)
-            nugget, *sills = nnls(shapes * weights[:, None], gamma * weights)[0].tolist()
+            nugget, *sills = nonnegative_fit(shapes * weights[:, None], gamma * weights)[0].tolist()
             fitted = shapes @ [nugget, *sills]
         if min(sills) <= _LEAST_STRUCTURE * (nugget + sum(sills)):
             return None
@@ -77,8 +79,14 @@ class Curve:
 
     def _shapes(self, models: tuple[str, ...], log_ranges: Floats) -> Floats:
         """γ of a unit nugget and of each unit structure: (classes, 1 + structures)."""
-        columns = [np.ones(len(self.distance))]
-        for model, log_range in zip(models, log_ranges):
+        shapes = np.ones((len(self.distance), 1 + len(models)))
+        for column, (model, log_range) in enumerate(zip(models, log_ranges.tolist()), start=1):
+            shapes[:, column] = self._unit(model, log_range)
+        return shapes
+
+    def _unit(self, model: str, log_range: float) -> Floats:
+        """γ of one unit structure. It is kept, since the search comes back to the same ranges many times."""
+        if (model, log_range) not in self._units:
             gamma = 1 - CORRELATIONS[model]((self.distance / math.exp(log_range)) ** 2)
-            columns.append(gamma + _LEAST_GAUSSIAN_NUGGET * (model == "gaussian"))
-        return np.column_stack(columns)
+            self._units[model, log_range] = gamma + _LEAST_GAUSSIAN_NUGGET * (model == "gaussian")
+        return self._units[model, log_range]

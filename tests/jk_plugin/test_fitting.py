@@ -8,6 +8,7 @@ import pytest
 import jk_plugin as jk
 from jk_plugin import Ellipsoid, Grid, Samples, Structure, Variogram, fit_variogram
 from studies.fields import gaussian_field
+from support.data import public_data, read_columns
 from support.deposits import scattered
 
 PLAN = Grid((0, 0), (5, 5), (200, 200))
@@ -113,3 +114,17 @@ def test_samples_on_one_line_can_be_fitted_and_searched(direction):
     variogram = fit_variogram(samples).variogram
     assert 5 < variogram.anisotropy.major < 60
     assert 1 < jk.default_search(samples, variogram).ellipsoid.major < 60
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "nugget", "structures"),
+    [
+        ("meuse", "zinc", 23980.0, [("exponential", 186200.0, 3263.0)]),
+        ("walker_lake", "v", 5607.0, [("exponential", 89250.0, 599.1)]),
+    ],
+)
+def test_the_fit_is_the_same_on_every_scipy(name, field, nugget, structures):
+    """The models are those that scipy 1.10's own `nnls` gives."""
+    table = read_columns(public_data(f"{name}/samples.csv"))
+    fit = fit_variogram(Samples(np.c_[table["x"], table["y"]], table[field])).variogram
+    assert (fit.nugget, [(s.model, s.partial_sill, s.ranges.major) for s in fit.structures]) == (nugget, structures)
