@@ -74,6 +74,11 @@ def _among_points(covariances: Covariances, points: Floats, weights: Floats, mon
     return total
 
 
+def _fast_lengths(least: Integers) -> list[int]:
+    """The next lengths at which a real FFT is fast. scipy 1.5.1 refuses `real` as a keyword."""
+    return [fft.next_fast_len(int(length), True) for length in least]
+
+
 class _Lattice:
     """A shape's fractions as an array indexed X, Y, Z."""
 
@@ -91,7 +96,7 @@ class _Lattice:
         """C̄(V,V): the block-to-block covariance at each lag, times the shape's overlap with itself there."""
         counts = np.array(self._array.shape)
         farthest = np.minimum(counts - 1, self._reach // self._size).astype(np.int64)
-        period = [fft.next_fast_len(int(length), real=True) for length in counts + farthest]
+        period = _fast_lengths(counts + farthest)
         overlap = fft.irfftn(np.abs(fft.rfftn(self._array, period)) ** 2, period)
         lags = tuple(2 * farthest + 1)
         at_zero = overlap.flat[0] * self._covariances.block_to_block(np.zeros((len(lags), 1)))[0]
@@ -167,7 +172,7 @@ class _Lattice:
         reach = np.minimum(np.ceil(self._reach / step), 2**40).astype(np.int64)
         first_lag, last_lag = np.maximum(low - last, -reach), np.minimum(high, reach)
         unaliased = np.maximum.reduce([high - first_lag, last_lag - low + last, last]) + 1
-        period = [fft.next_fast_len(int(length), real=True) for length in unaliased]
+        period = _fast_lengths(unaliased)
 
         fractions, kernel = np.zeros((2, *period))
         fractions[tuple(slice(0, end + 1, every) for end, every in zip(last, refinement))] = self._array

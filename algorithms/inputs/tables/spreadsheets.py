@@ -7,6 +7,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from ....jk_plugin.errors import InputError
+from ...framework.compat import gdal_options
 from ...framework.gdal_errors import gdal_failures
 from .text_files import Rows
 
@@ -20,19 +21,13 @@ _AS_TYPED = {
 
 def read_sheets(path: Path) -> dict[str, Rows]:
     """Every sheet by name. GDAL's own guesses at headers and types would lose text in a column of numbers."""
-    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in _AS_TYPED}
-    try:
-        for key, value in _AS_TYPED.items():
-            gdal.SetThreadLocalConfigOption(key, value)
-        with gdal_failures(lambda why: InputError(f"{path.name} cannot be read: {why}. Save it again, or as CSV.")):
-            book = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, ["XLSX", "XLS", "ODS"])
-            sheets = (book.GetLayer(number) for number in range(book.GetLayerCount()))
-            return {
-                sheet.GetName(): [
-                    (row.GetFID(), [row.GetFieldAsString(cell) for cell in range(row.GetFieldCount())]) for row in sheet
-                ]
-                for sheet in sheets
-            }
-    finally:
-        for key, value in before.items():
-            gdal.SetThreadLocalConfigOption(key, value)
+    failures = gdal_failures(lambda why: InputError(f"{path.name} cannot be read: {why}. Save it again, or as CSV."))
+    with gdal_options(_AS_TYPED), failures:
+        book = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, ["XLSX", "XLS", "ODS"])
+        sheets = (book.GetLayer(number) for number in range(book.GetLayerCount()))
+        return {
+            sheet.GetName(): [
+                (row.GetFID(), [row.GetFieldAsString(cell) for cell in range(row.GetFieldCount())]) for row in sheet
+            ]
+            for sheet in sheets
+        }
