@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .installation import EXAMPLES, ICON, remedy_for_missing
+from .installation import EXAMPLES, ICON, unmet_need
 
-# Each id is also the name of the algorithm's module, which is imported only once scipy is known to be there.
+# Each id is also the name of the algorithm's module, which is imported only once the libraries are known to serve.
 ALGORITHMS = {
     "importsamples": "ImportSamples",
     "composite": "Composite",
@@ -36,42 +36,47 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(ICON))
 
     def warningMessage(self) -> str:
-        return remedy_for_missing("scipy") or ""
+        unmet = unmet_need()
+        return unmet[1] if unmet else ""
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return [extension for _, extension in self.supportedOutputRasterLayerFormatAndExtensions()]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """GDAL's driver for each extension. QGIS 4 asks for these, and QGIS 3 for the extensions alone."""
+        return [("GTiff", "tif"), ("GTiff", "tiff")]
 
     def loadAlgorithms(self) -> None:
-        remedy = self.warningMessage()
+        unmet = unmet_need()
         for name, class_name in ALGORITHMS.items():
-            if remedy:
-                self.addAlgorithm(Unavailable(name, remedy))
+            if unmet:
+                self.addAlgorithm(Unavailable(name, *unmet))
             else:
                 self.addAlgorithm(getattr(import_module(f".{name}", __package__), class_name)())
-        for path in [] if remedy else sorted((EXAMPLES / "models").glob("*.model3")):
+        for path in [] if unmet else sorted((EXAMPLES / "models").glob("*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
                 self.addAlgorithm(model)
 
 
 class Unavailable(QgsProcessingAlgorithm):
-    """Holds an algorithm's place while a package is missing, and says how to get it."""
+    """Holds an algorithm's place while a library is missing or too old, and says how to get it."""
 
-    def __init__(self, name: str, remedy: str) -> None:
+    def __init__(self, name: str, need: str, remedy: str) -> None:
         super().__init__()
-        self._name, self._remedy = name, remedy
+        self._name, self._need, self._remedy = name, need, remedy
 
     def name(self) -> str:
         return self._name
 
     def displayName(self) -> str:
-        return f"{self._name} (needs scipy)"
+        return f"{self._name} (needs {self._need})"
 
     def shortHelpString(self) -> str:
         return self._remedy
 
     def createInstance(self) -> Unavailable:
-        return Unavailable(self._name, self._remedy)
+        return Unavailable(self._name, self._need, self._remedy)
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         """It has no parameters."""

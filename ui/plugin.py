@@ -60,7 +60,7 @@ class Plugin:
             self._provider = None
 
     def _is_ready(self) -> bool:
-        """Say how to get scipy if it is missing. The modules that need it are imported only after this."""
+        """Say so if a library is missing or too old. The modules that need them are imported only after this."""
         if remedy := self._provider and self._provider.warningMessage():
             self._iface.messageBar().pushWarning("Jackknife Kriging", remedy)
         return not remedy
