@@ -2,7 +2,7 @@
 PYTHON := PYTHONPATH=.:scripts /usr/bin/python3
 VENV := .venv/bin/python
 
-.PHONY: demo test lint package bench studies docs
+.PHONY: demo test test-libraries lint package bench studies docs
 
 demo:
 	@scripts/setup.sh run
@@ -11,6 +11,10 @@ demo:
 test:
 	@scripts/setup.sh test
 	$(VENV) -m pytest -q -n auto --dist worksteal
+
+test-libraries:
+	@scripts/setup.sh test
+	@$(PYTHON) scripts/libraries.py $(CASES)
 
 lint:
 	@scripts/setup.sh test

@@ -1,6 +1,10 @@
-"""Every test process gets a QGIS of its own, with this checkout as the one plugin in a profile of its own."""
+"""Every test process gets a QGIS of its own, with this checkout as the one plugin in a profile of its own.
+
+Where Python has no QGIS, the tests under `jk_plugin` still run.
+"""
 
 from contextlib import ExitStack
+from importlib.util import find_spec
 
 from hypothesis import settings
 
@@ -12,6 +16,8 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     """Before collection, so that test modules can import the plugin."""
+    if find_spec("qgis") is None:
+        return
     stack = ExitStack()
     stack.enter_context(own_qgis(with_gui=True))
     config.add_cleanup(stack.close)
