@@ -44,7 +44,7 @@ class Destination:
 
 def read_destination(given: Arguments, name: str) -> Destination:
     """Also tells QGIS to load a file's layer afterwards, if the caller asked for that."""
-    algorithm, wrapper, text = given.algorithm, given.parameters.get(name), given.text(name) or ""
+    algorithm, wrapper, text = given.algorithm, given.parameters[name], given.text(name) or ""
     kind = algorithm.parameterDefinition(name).type()
     is_wrapped = isinstance(wrapper, QgsProcessingOutputLayerDefinition)
     remapping = wrapper.remappingDefinition() if is_wrapped and wrapper.useRemapping() else None
