@@ -41,7 +41,9 @@ class Sources(Arguments):
         elif kind == "raster" and (layer := algorithm.parameterAsRasterLayer(*where)) is not None:
             self._layers[name] = Layer(layer)
         elif kind == "extent":
-            self.extents[name] = algorithm.parameterAsExtent(*where), algorithm.parameterAsExtentCrs(*where)
+            is_bare = isinstance(value, str) and "[" not in value and value.count(",") == 3
+            crs = QgsCoordinateReferenceSystem() if is_bare else algorithm.parameterAsExtentCrs(*where)
+            self.extents[name] = algorithm.parameterAsExtent(*where), crs  # bare numbers are not in the project's CRS
         elif kind == "crs":
             self.systems[name] = algorithm.parameterAsCrs(*where)
         if name in self._layers:

@@ -108,8 +108,6 @@ def _read_extent(run: Run, layer: SampleLayer) -> Floats:
     extent, own = run.extents["EXTENT"]
     if extent.isEmpty() or not extent.isFinite():
         raise InputError("EXTENT has no area. Give it as xmin,xmax,ymin,ymax, or leave it out.")
-    if isinstance(run.raw("EXTENT"), str) and "[" not in run.raw("EXTENT") and run.raw("EXTENT").count(",") == 3:
-        return corners(extent)  # bare numbers are in the samples' CRS, whatever the project's is
     if own.isValid() and (transform := transform_into(run, "EXTENT", own, layer.crs)):
         try:
             extent = transform.transformBoundingBox(extent)
