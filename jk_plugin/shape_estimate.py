@@ -57,6 +57,7 @@ class ShapeVerdict(Verdict):
     def __init__(self, kriging: Kriging, totals: Sums, by_sample: Sums) -> None:
         self.kriging, self.estimator = kriging, kriging.estimator
         self.samples = by_sample.keys
+        self._sums = totals.columns, by_sample.columns
         self.size = float(totals.columns["size"][0])
         self._totals = {name: column / self.size for name, column in totals.columns.items()}
         self.by_sample = {name: column / self.size for name, column in by_sample.columns.items()}
@@ -82,7 +83,9 @@ class ShapeVerdict(Verdict):
     def jackknife(self) -> Jackknife:
         if self.on_logs:  # θ₋ᵢ = ln(the blocks that unit i does not reach + the rest without it)
             reaches_all = np.isclose(self._by_unit("size_reached"), 1.0, rtol=1e-12, atol=0.0)
-            unreached = np.maximum(self._totals["grade"] - self._by_unit("grade_reached"), 0.0)
+            whole, reached = self._sums  # not yet divided by the size, so the coarse parts cancel exactly
+            coarse, fine = (whole[part] - np.bincount(self._unit_of, reached[part]) for part in ("coarse", "fine"))
+            unreached = np.maximum(coarse + fine, 0.0)[:, None] / self.size
             deletions = self.linear - np.log(np.where(reaches_all, 0.0, unreached) + self._by_unit("grade_left"))
         else:
             deletions = self._by_unit("deletion")

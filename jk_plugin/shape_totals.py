@@ -7,6 +7,7 @@ A block is kriged once, however many shapes share it. The fractions are not yet 
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .arrays import Floats, Integers
+from .arrays import Flags, Floats, Integers
 from .blockmodel import BlockModel
 from .engine import Kriging
 from .estimates import Estimates, Status
@@ -87,8 +88,9 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
                 overlaps.fractions[here],
             )
             terms = {name: values[columns] * fractions for name, values in _block_terms(blocks).items()}
-            by_shape.append(Sums.of(shapes, terms))
-            by_sample.append(_sum_by_sample(blocks, shapes, columns, fractions))
+            parts = _split(terms["grade"], kriging) if blocks.on_logs else {}
+            by_shape.append(Sums.of(shapes, {**terms, **parts}))
+            by_sample.append(_sum_by_sample(blocks, shapes, columns, fractions, parts))
     tally = Status.tally(status)
     return TileTotals(by_shape, by_sample, np.where(status == Status.ESTIMATED, domain, -1)[block_of], tally)
 
@@ -97,6 +99,21 @@ def _block_terms(blocks: Estimates) -> dict[str, Floats]:
     """(B,) terms. A mean of logs is not a mean grade, so logs are turned back into grades first."""
     grade = blocks.as_grades(blocks.linear)
     return {"size": np.ones(len(grade)), "grade": grade, "ordinary": blocks.ordinary}
+
+
+def _split(grades: Floats, kriging: Kriging) -> dict[str, Floats]:
+    """Grades as multiples of a power of two, whose sums are exact, and small remainders.
+
+    The blocks that a unit does not reach are the total less those that it does. In plain sums, the rounding of
+    rich blocks would swamp the poor ones that are left.
+    """
+    step = 2.0 ** (math.frexp(kriging.samples.values.max())[1] - 30)
+    coarse = np.rint(grades / step) * step
+    return {"coarse": coarse, "fine": grades - coarse}
+
+
+def _is_unit(blocks: Estimates) -> Flags:
+    return blocks.batch.filled if blocks.jackknife.is_unit is None else blocks.jackknife.is_unit
 
 
 def _sample_terms(blocks: Estimates) -> dict[str, Floats]:
@@ -108,17 +125,17 @@ def _sample_terms(blocks: Estimates) -> dict[str, Floats]:
         "surprise": blocks.surprise,
     }
     if blocks.on_logs:
-        jackknife = blocks.jackknife
-        is_unit = blocks.batch.filled if jackknife.is_unit is None else jackknife.is_unit
+        is_unit = _is_unit(blocks)
         terms["size_reached"] = is_unit.astype(float)
-        terms["grade_reached"] = is_unit * blocks.as_grades(blocks.linear)
-        terms["grade_left"] = is_unit * blocks.as_grades(blocks.linear - jackknife.deletions)
+        terms["grade_left"] = is_unit * blocks.as_grades(blocks.linear - blocks.jackknife.deletions)
     elif blocks.estimator.has_sd:
         terms["deletion"] = blocks.jackknife.deletions
     return terms
 
 
-def _sum_by_sample(blocks: Estimates, shapes: Integers, columns: Integers, fractions: Floats) -> Sums:
+def _sum_by_sample(
+    blocks: Estimates, shapes: Integers, columns: Integers, fractions: Floats, parts: dict[str, Floats]
+) -> Sums:
     """Blocks of one shape and one neighbour set are added first, which leaves far fewer keys to sort."""
     batch = blocks.batch
     set_count = batch.samples.shape[1]
@@ -127,4 +144,7 @@ def _sum_by_sample(blocks: Estimates, shapes: Integers, columns: Integers, fract
     group_shapes, group_sets = np.divmod(groups, set_count)
     keys = group_shapes[:, None] * len(blocks.kriging.samples) + batch.samples.T[group_sets]
     filled = batch.neighbourhoods.filled.T[group_sets]
-    return Sums.of(keys[filled], {name: (add_up @ terms.T)[filled] for name, terms in _sample_terms(blocks).items()})
+    sums = {name: (add_up @ terms.T)[filled] for name, terms in _sample_terms(blocks).items()}
+    for name, part in parts.items():
+        sums[name] = (csr_matrix((part, (group_of, columns)), shape=add_up.shape) @ _is_unit(blocks).T)[filled]
+    return Sums.of(keys[filled], sums)
