@@ -92,7 +92,8 @@ def run(case: str, on_offer: dict[Version, Path]) -> list[str]:
     versions = output_of(python, "-c", _VERSIONS).split()
     print("{}: Python {}, scipy {}, numpy {}".format(case, *versions), flush=True)
     tests = subprocess.run(
-        [python, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", "tests/jk_plugin"], cwd=ROOT
+        [python, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", "--durations=5", "tests/jk_plugin"],
+        cwd=ROOT,
     )
     return [*versions, "failed" if tests.returncode else "passed"]
 
