@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..jk_plugin.blockmodel import BlockModel
-from ..jk_plugin.blocks import block_tiles
-from ..jk_plugin.engine import Kriging
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.estimates import Status
-from ..jk_plugin.ledger import counted
-from ..jk_plugin.measures import MEASURES
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.blocks.model import BlockModel
+from ..jk_plugin.blocks.tiles import block_tiles
+from ..jk_plugin.kriging.engine import Kriging
+from ..jk_plugin.kriging.estimates import Status
+from ..jk_plugin.kriging.measures import MEASURES
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

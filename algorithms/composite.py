@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.drilling.compositing import UNASSAYED, Composites, Compositing, composite
 from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, Intervals, assemble_holes
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.ledger import counted
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..jk_plugin.crossvalidation import CrossValidation, cross_validate
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.estimator import UNITS
-from ..jk_plugin.ledger import counted
-from ..jk_plugin.samples import Samples
-from ..jk_plugin.statistics import Agreement
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.checks.crossvalidation import CrossValidation, cross_validate
+from ..jk_plugin.checks.statistics import Agreement
+from ..jk_plugin.data.samples import Samples
+from ..jk_plugin.kriging.estimator import UNITS
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

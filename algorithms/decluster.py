@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-from ..jk_plugin.declustering import TARGETS, decluster_by_cells, decluster_by_polygons
+from ..jk_plugin.data.declustering import TARGETS, decluster_by_cells, decluster_by_polygons
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

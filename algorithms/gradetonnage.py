@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..jk_plugin.arrays import Floats, ratio
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.grid import Grid
-from ..jk_plugin.ledger import counted, listing
-from ..jk_plugin.tonnage import Rock, above_cutoffs, default_cutoffs
+from ..jk_plugin.base.arrays import Floats, ratio
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted, listing
+from ..jk_plugin.geometry.grid import Grid
+from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

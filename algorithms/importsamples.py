@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..jk_plugin.arrays import Floats
-from ..jk_plugin.assays import read_measurements
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.ledger import counted, listing
+from ..jk_plugin.base.arrays import Floats
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted, listing
+from ..jk_plugin.data.assays import read_measurements
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

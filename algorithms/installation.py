@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..jk_plugin.versions import OLDEST, is_too_old
+from ..jk_plugin.base.versions import OLDEST, is_too_old
 
 ROOT = Path(__file__).resolve().parent.parent
 ICON = ROOT / "ui" / "icons" / "plugin.svg"

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.estimator import Estimator
-from ..jk_plugin.sweeps import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.checks.neighbourhood import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
+from ..jk_plugin.kriging.estimator import Estimator
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Callable
 
-from ..jk_plugin.estimator import Estimator
-from ..jk_plugin.ledger import counted, listing
-from ..jk_plugin.shape_estimate import ShapeEstimate
-from ..jk_plugin.shapes import estimate_shapes
+from ..jk_plugin.base.ledger import counted, listing
+from ..jk_plugin.kriging.estimator import Estimator
+from ..jk_plugin.shapes.estimation import estimate_shapes
+from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..jk_plugin.arrays import Floats, ratio
-from ..jk_plugin.declustering import decluster_by_cells
-from ..jk_plugin.errors import InputError
-from ..jk_plugin.ledger import counted
-from ..jk_plugin.samples import Samples
-from ..jk_plugin.statistics import Agreement
-from ..jk_plugin.swaths import Swaths, swaths
+from ..jk_plugin.base.arrays import Floats, ratio
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.checks.statistics import Agreement
+from ..jk_plugin.checks.swaths import Swaths, swaths
+from ..jk_plugin.data.declustering import decluster_by_cells
+from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

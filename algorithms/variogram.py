@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..jk_plugin.experimental import STATISTICS
-from ..jk_plugin.samples import Samples
-from ..jk_plugin.variogram import Variogram
-from ..jk_plugin.variography import Panel, Variography, panels
+from ..jk_plugin.data.samples import Samples
+from ..jk_plugin.fitting.experimental import STATISTICS
+from ..jk_plugin.fitting.panels import Panel, Variography, panels
+from ..jk_plugin.variogram.model import Variogram
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

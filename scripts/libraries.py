@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 
 from harness import ROOT, print_table
-from jk_plugin.versions import is_too_old
+from jk_plugin.base.versions import is_too_old
 
 CASES = ("1.13-numpy1", "1.13-numpy2", "oldest", "newest")
 Version = tuple[int, ...]

@@ -10,7 +10,7 @@ import numpy as np
 
 from harness import ROOT
 from jk_plugin import Ellipsoid, Grid, Structure, Variogram
-from jk_plugin.arrays import Floats
+from jk_plugin.base.arrays import Floats
 from jk_plugin.drilling.desurvey import Trace
 from studies.fields import gaussian_field
 

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...jk_plugin.errors import Cancelled, InputError
+from ...jk_plugin.base.errors import Cancelled, InputError
 from ..installation import ICON, MANUAL
 from ..outputs.preflight import check_outputs
 from .arguments import Arguments

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ...jk_plugin.errors import LONGEST_SIDE, InputError, require_choice, require_length, require_positive
+from ...jk_plugin.base.errors import LONGEST_SIDE, InputError, require_choice, require_length, require_positive
 from .compat import plain
 from .parameters import TABLE
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsProcessingContext, QgsProcessingOutputLayerDefinition
 
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.errors import InputError
 from .arguments import Arguments
 
 DATABASE_FILES = (".gpkg", ".sqlite", ".db", ".sqlite3")

@@ -9,7 +9,7 @@ from typing import Callable
 
 from osgeo import gdal
 
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.errors import InputError
 
 
 @contextmanager

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.ledger import counted, listing
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import counted, listing
 from .containers import Contents, contents_of, refuse_if_locked
 from .destinations import DATABASE_FILES, Destination
 from .run import Run

@@ -9,8 +9,8 @@ from typing import Any, Callable
 
 from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
-from ...jk_plugin.ledger import Ledger
-from ...jk_plugin.monitor import Monitor
+from ...jk_plugin.base.ledger import Ledger
+from ...jk_plugin.base.monitor import Monitor
 from .arguments import as_text
 from .destinations import Destination
 from .sources import Sources

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.errors import InputError
 from .arguments import Arguments
 from .layers import Features, Layer
 

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Callable
 
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.errors import InputError
 
 Delivery = Callable[[], AbstractContextManager]
 """A change made in place. It is made on entering, and on leaving it is kept, or undone if anything has failed."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.assays import AssayRules
-from ...jk_plugin.negatives import NEGATIVES
-from ...jk_plugin.numerals import DECIMAL_MARKS
+from ...jk_plugin.data.assays import AssayRules
+from ...jk_plugin.data.negatives import NEGATIVES
+from ...jk_plugin.data.numerals import DECIMAL_MARKS
 from ..framework import parameters as p
 from ..framework.run import Run
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...jk_plugin.arrays import Flags, Floats
-from ...jk_plugin.blockmodel import BlockModel
-from ...jk_plugin.defaults import default_margins
-from ...jk_plugin.engine import Kriging
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.footprint import Footprint
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.ledger import counted, listing
-from ...jk_plugin.support import Support
+from ...jk_plugin.base.arrays import Flags, Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import counted, listing
+from ...jk_plugin.blocks.defaults import default_margins
+from ...jk_plugin.blocks.model import BlockModel
+from ...jk_plugin.geometry.footprint import Footprint
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.geometry.support import Support
+from ...jk_plugin.kriging.engine import Kriging
 from ..framework import parameters as p
 from ..framework.run import Run
 from .coverage import centres_inside

@@ -13,11 +13,11 @@ from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsRectangle
 from qgis.PyQt.QtGui import QTransform
 
-from ...jk_plugin.arrays import Flags, Floats
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.monitor import SILENT, Monitor
-from ...jk_plugin.shape import Shape
+from ...jk_plugin.base.arrays import Flags, Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.monitor import SILENT, Monitor
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.geometry.shape import Shape
 from ..framework.compat import memory_vectors
 from ..framework.gdal_errors import gdal_failures
 from .polygons import corners, polygonal

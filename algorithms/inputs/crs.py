@@ -12,9 +12,9 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ...jk_plugin.arrays import Floats, Integers
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.ledger import counted, listing
+from ...jk_plugin.base.arrays import Floats, Integers
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import counted, listing
 from ..framework.run import Run
 
 

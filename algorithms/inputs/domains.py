@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...jk_plugin.arrays import Floats, Integers, Labels
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.grid import Grid
+from ...jk_plugin.base.arrays import Floats, Integers, Labels
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.geometry.grid import Grid
 from ..framework import parameters as p
 from ..framework.run import Run
 from .coverage import centres_inside

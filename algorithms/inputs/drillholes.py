@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...jk_plugin.arrays import Floats, Labels
-from ...jk_plugin.assays import is_assay, read_assays, read_label, read_measurements
+from ...jk_plugin.base.arrays import Floats, Labels
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import listing
+from ...jk_plugin.data.assays import is_assay, read_assays, read_label, read_measurements
 from ...jk_plugin.drilling.tables import Collars, Intervals, Surveys
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.ledger import listing
 from ..framework import parameters as p
 from ..framework.run import Run
 from .assay_rules import read_assay_rules

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.estimator import METHODS, TRENDS, UNITS, Estimator
+from ...jk_plugin.kriging.estimator import METHODS, TRENDS, UNITS, Estimator
 from ..framework import parameters as p
 from ..framework.run import Run
 

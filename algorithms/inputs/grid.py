@@ -7,13 +7,13 @@ import math
 import numpy as np
 from qgis.core import QgsCsException
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.defaults import default_bench_height, default_block_size
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.samples import Samples
-from ...jk_plugin.spacing import round_number
-from ...jk_plugin.support import Support, default_discretization
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.blocks.defaults import default_bench_height, default_block_size
+from ...jk_plugin.data.samples import Samples
+from ...jk_plugin.data.spacing import round_number
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.geometry.support import Support, default_discretization
 from ..framework import parameters as p
 from ..framework.run import Run
 from .crs import transform_into, untransformable

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...jk_plugin.engine import Kriging
-from ...jk_plugin.estimator import Estimator
-from ...jk_plugin.ledger import counted
-from ...jk_plugin.monitor import Monitor
-from ...jk_plugin.parallel import Workers
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.base.monitor import Monitor
+from ...jk_plugin.base.parallel import Workers
+from ...jk_plugin.kriging.engine import Kriging
+from ...jk_plugin.kriging.estimator import Estimator
 from ..framework import parameters as p
 from ..framework.run import Run
 from .samples import SampleLayer

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...jk_plugin.arrays import Flags, Floats, Labels
-from ...jk_plugin.assays import read_assays, read_label, read_measurements
-from ...jk_plugin.cleaning import merge_coincident
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.ledger import counted, listing
-from ...jk_plugin.samples import Samples
+from ...jk_plugin.base.arrays import Flags, Floats, Labels
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import counted, listing
+from ...jk_plugin.data.assays import read_assays, read_label, read_measurements
+from ...jk_plugin.data.cleaning import merge_coincident
+from ...jk_plugin.data.samples import Samples
 from ..framework.compat import plain
 from ..framework.layers import Features
 from ..framework.run import Run

@@ -15,10 +15,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...jk_plugin.arrays import Flags, Floats
-from ...jk_plugin.assays import read_label
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.ledger import counted, listing
+from ...jk_plugin.base.arrays import Flags, Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import counted, listing
+from ...jk_plugin.data.assays import read_label
 from ..framework.compat import plain
 from ..framework.layers import Features
 from ..framework.run import Run

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import gdal
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.grid import Grid
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.geometry.grid import Grid
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..outputs.rasters import MEASURES_KEY, read_bands

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.tonnage import Rock
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.resources.tonnage import Rock
 from ..framework import parameters as p
 from ..framework.run import Run
 from .crs import Crs, unit_of

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...jk_plugin.cleaning import DUPLICATES, cap_grades
-from ...jk_plugin.ledger import counted
-from ...jk_plugin.samples import Samples
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.data.cleaning import DUPLICATES, cap_grades
+from ...jk_plugin.data.samples import Samples
 from ..framework import parameters as p
 from ..framework.run import Run
 from .assay_rules import assay_parameters

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...jk_plugin.defaults import default_search, share_beyond_range
-from ...jk_plugin.ellipsoid import Ellipsoid
-from ...jk_plugin.notation import ellipsoid_in_words
-from ...jk_plugin.samples import Samples
-from ...jk_plugin.search import Search
-from ...jk_plugin.variogram import Variogram
+from ...jk_plugin.blocks.defaults import default_search, share_beyond_range
+from ...jk_plugin.data.samples import Samples
+from ...jk_plugin.geometry.ellipsoid import Ellipsoid
+from ...jk_plugin.search.settings import Search
+from ...jk_plugin.variogram.model import Variogram
+from ...jk_plugin.variogram.notation import ellipsoid_in_words
 from ..framework import parameters as p
 from ..framework.run import Run
 from .variogram import in_domain

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.assays import read_measurements
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.ledger import counted, listing
-from ...jk_plugin.monitor import Monitor
-from ...jk_plugin.shape import Shape
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import counted, listing
+from ...jk_plugin.base.monitor import Monitor
+from ...jk_plugin.data.assays import read_measurements
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.geometry.shape import Shape
 from ..framework import parameters as p
 from ..framework.run import Run
 from .coverage import plan_shape

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...jk_plugin.ellipsoid import Ellipsoid
-from ...jk_plugin.errors import InputError, require_not_negative
-from ...jk_plugin.fitting import Fit, fit_variogram
-from ...jk_plugin.ledger import listing
-from ...jk_plugin.modelfile import ModelFile
-from ...jk_plugin.monitor import Monitor
-from ...jk_plugin.notation import variogram_in_words
-from ...jk_plugin.samples import Samples
-from ...jk_plugin.variogram import MODELS, Structure, Variogram
+from ...jk_plugin.base.errors import InputError, require_not_negative
+from ...jk_plugin.base.ledger import listing
+from ...jk_plugin.base.monitor import Monitor
+from ...jk_plugin.data.samples import Samples
+from ...jk_plugin.fitting.automatic import Fit, fit_variogram
+from ...jk_plugin.geometry.ellipsoid import Ellipsoid
+from ...jk_plugin.variogram.file import ModelFile
+from ...jk_plugin.variogram.model import MODELS, Structure, Variogram
+from ...jk_plugin.variogram.notation import variogram_in_words
 from ..framework import parameters as p
 from ..framework.run import Run
 from .samples import SampleLayer

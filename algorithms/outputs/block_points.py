@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...jk_plugin.blocks import Tile
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.measures import MEASURES
+from ...jk_plugin.blocks.tiles import Tile
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.kriging.measures import MEASURES
 from ..framework.run import Run
 from .tables import Table, open_table, point_type
 

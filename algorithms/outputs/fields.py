@@ -8,8 +8,8 @@ from typing import Union
 
 from qgis.core import QgsField, QgsFields
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.ledger import listing
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.ledger import listing
 from ..framework.compat import new_field
 from ..framework.run import Run
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.errors import InputError
 from ..framework.destinations import read_destination
 from ..framework.overwriting import refuse_to_destroy
 from ..framework.run import Run

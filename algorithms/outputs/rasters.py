@@ -13,10 +13,10 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...jk_plugin import __version__
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.blocks import Tile
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.grid import Grid
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.blocks.tiles import Tile
+from ...jk_plugin.geometry.grid import Grid
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..framework.staging import unwritable

@@ -8,8 +8,8 @@ from typing import Callable
 
 from osgeo import gdal, ogr
 
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.monitor import SILENT, Monitor
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.monitor import SILENT, Monitor
 from ..framework.gdal_errors import gdal_failures
 
 Failure = Callable[[str], InputError]

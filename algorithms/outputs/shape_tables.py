@@ -8,10 +8,10 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.samples import Samples
-from ...jk_plugin.shape_estimate import ShapeEstimate
-from ...jk_plugin.tonnage import Rock
+from ...jk_plugin.data.samples import Samples
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.resources.tonnage import Rock
+from ...jk_plugin.shapes.result import ShapeEstimate
 from ..framework.run import Run
 from ..inputs.shapes import Outlines
 from .fields import coordinate_columns

@@ -24,7 +24,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...jk_plugin.arrays import Floats
+from ...jk_plugin.base.arrays import Floats
 from ..framework.compat import plain
 from ..framework.run import Run
 from .rasters import preview

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsVectorFileWriter, QgsWkbTypes
 
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.errors import InputError
 from ..framework.run import Run
 from ..framework.staging import parts_of
 from .read_back import Census, Failure, census_of_file

@@ -25,8 +25,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.errors import InputError
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.errors import InputError
 from ..framework.run import Run
 from ..framework.staging import unwritable
 from .deliveries import DatabaseFile, through_provider

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ...jk_plugin.estimates import Status
-from ...jk_plugin.estimator import Estimator
-from ...jk_plugin.ledger import counted
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.kriging.estimates import Status
+from ...jk_plugin.kriging.estimator import Estimator
 from ..framework.run import Run
 
 ILL_CONDITIONED = (

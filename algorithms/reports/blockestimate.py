@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.declustering import decluster_by_cells
-from ...jk_plugin.engine import Kriging
-from ...jk_plugin.grid import Grid
-from ...jk_plugin.ledger import counted
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.data.declustering import decluster_by_cells
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.estimator import INTERVALS
 from ..inputs.samples import SampleLayer

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.statistics import Agreement, Summary, weighted_quantiles
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.checks.statistics import Agreement, Summary, weighted_quantiles
 from .page import COLOURS, Page, chart_text
 
 Distributions = Mapping[str, tuple[Floats, Any]]

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.crossvalidation import CrossValidation, Score
-from ...jk_plugin.engine import Kriging
-from ...jk_plugin.ledger import counted
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.checks.crossvalidation import CrossValidation, Score
+from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.samples import SampleLayer
 from .charts import add_errors_chart, label

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...jk_plugin.declustering import Declustering
+from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
 from ..inputs.samples import SampleLayer
 from .charts import add_distributions, label, plain_ticks

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.arrays import Floats
+from ...jk_plugin.base.arrays import Floats
 from ..framework.run import Run
 from ..inputs.crs import Crs, unit_of
 from .charts import label

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ...jk_plugin.sweeps import KINDS, SweepPoint
+from ...jk_plugin.checks.neighbourhood import KINDS, SweepPoint
 from ..framework.run import Run
 from ..inputs.samples import SampleLayer
 from .charts import label

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.engine import Kriging
-from ...jk_plugin.ledger import counted
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.estimator import INTERVALS
 from ..inputs.samples import SampleLayer

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.declustering import Declustering
-from ...jk_plugin.ledger import counted
-from ...jk_plugin.statistics import Agreement
-from ...jk_plugin.swaths import Swaths
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.checks.statistics import Agreement
+from ...jk_plugin.checks.swaths import Swaths
+from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
 from ..inputs.samples import SampleLayer
 from .charts import add_distributions, add_errors_chart, label

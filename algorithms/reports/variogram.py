@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.arrays import Floats
-from ...jk_plugin.experimental import variogram_map
-from ...jk_plugin.notation import anisotropy_in_words, as_gslib, as_gstat, variogram_in_words
-from ...jk_plugin.samples import Samples
-from ...jk_plugin.variogram import Variogram
-from ...jk_plugin.variography import Panel
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.data.samples import Samples
+from ...jk_plugin.fitting.experimental import variogram_map
+from ...jk_plugin.fitting.panels import Panel
+from ...jk_plugin.variogram.model import Variogram
+from ...jk_plugin.variogram.notation import anisotropy_in_words, as_gslib, as_gstat, variogram_in_words
 from ..framework.run import Run
 from ..inputs.samples import SampleLayer
 from ..inputs.variogram import Variograms, in_domain

@@ -1,1 +1,4 @@
-"""From collar, survey and assay tables to composites in space."""
+"""From holes to composites.
+
+In: collar, survey and assay tables, as arrays. Out: checked holes, their paths, and composites in space.
+"""

@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Floats, Labels, ratio
-from ..errors import InputError, require_choice, require_finite, require_not_negative, require_positive
-from ..monitor import SILENT, Monitor
+from ..base.arrays import Floats, Labels, ratio
+from ..base.errors import InputError, require_choice, require_finite, require_not_negative, require_positive
+from ..base.monitor import SILENT, Monitor
 from .tables import TOUCHING, Hole
 
 UNASSAYED = ("ignore", "zero")

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers, Labels
-from ..errors import InputError, require_choice
-from ..ledger import Ledger, counted, listing
+from ..base.arrays import Flags, Floats, Integers, Labels
+from ..base.errors import InputError, require_choice
+from ..base.ledger import Ledger, counted, listing
 from .desurvey import Trace
 
 DIP_SIGNS = ("auto", "negative-down", "positive-down")

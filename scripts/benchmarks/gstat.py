@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from jk_plugin import BlockModel
-from jk_plugin.arrays import Floats
+from jk_plugin.base.arrays import Floats
 
 from .cases import NUGGET, PARTIAL_SILL, Case
 

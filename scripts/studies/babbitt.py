@@ -9,11 +9,11 @@ import numpy as np
 
 import jk_plugin as jk
 from harness import DATA, make_profile, print_table, qgis_process
-from jk_plugin.arrays import Floats
-from jk_plugin.cleaning import merge_coincident
-from jk_plugin.ledger import Ledger
-from jk_plugin.notation import variogram_in_words
-from jk_plugin.statistics import Agreement
+from jk_plugin.base.arrays import Floats
+from jk_plugin.base.ledger import Ledger
+from jk_plugin.checks.statistics import Agreement
+from jk_plugin.data.cleaning import merge_coincident
+from jk_plugin.variogram.notation import variogram_in_words
 
 METHODS = ("ordinary", "jackknife", "weighted-jackknife")
 BLOCK = (65.0, 65.0, 50.0)  # feet: about the paper's 20 × 20 × 15 m

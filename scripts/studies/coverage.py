@@ -17,7 +17,7 @@ import numpy as np
 
 import jk_plugin as jk
 from harness import print_table
-from jk_plugin.arrays import Floats
+from jk_plugin.base.arrays import Floats
 
 from .deposits import DEPOSITS, Deposit
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from harness import DATA
 from jk_plugin import Ellipsoid, Grid, Samples, Search, Structure, Variogram
-from jk_plugin.arrays import Floats
+from jk_plugin.base.arrays import Floats
 
 from .fields import gaussian_field
 

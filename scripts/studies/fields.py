@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from jk_plugin.arrays import Floats
-from jk_plugin.grid import Grid
-from jk_plugin.variogram import Variogram
+from jk_plugin.base.arrays import Floats
+from jk_plugin.geometry.grid import Grid
+from jk_plugin.variogram.model import Variogram
 
 
 def gaussian_field(variogram: Variogram, grid: Grid, random: np.random.Generator) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 
 import jk_plugin as jk
 from harness import print_table
-from jk_plugin.estimator import METHODS
-from jk_plugin.statistics import Agreement
+from jk_plugin.checks.statistics import Agreement
+from jk_plugin.kriging.estimator import METHODS
 
 from .deposits import walker_lake
 

@@ -9,12 +9,12 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox, QgsMapLayerC
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
-from ...jk_plugin.cleaning import DUPLICATES
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.experimental import STATISTICS
-from ...jk_plugin.negatives import NEGATIVES
-from ...jk_plugin.numerals import DECIMAL_MARKS
-from ...jk_plugin.variography import Variography
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.data.cleaning import DUPLICATES
+from ...jk_plugin.data.negatives import NEGATIVES
+from ...jk_plugin.data.numerals import DECIMAL_MARKS
+from ...jk_plugin.fitting.experimental import STATISTICS
+from ...jk_plugin.fitting.panels import Variography
 from .number_box import NumberBox
 
 

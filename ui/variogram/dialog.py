@@ -26,10 +26,10 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.framework.staging import Staging, unwritable
 from ...algorithms.inputs.variogram import MODEL_FILES
 from ...algorithms.reports.variogram import draw_panels
-from ...jk_plugin.errors import InputError
-from ...jk_plugin.modelfile import ModelFile
-from ...jk_plugin.notation import anisotropy_in_words
-from ...jk_plugin.variogram import Variogram
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.variogram.file import ModelFile
+from ...jk_plugin.variogram.model import Variogram
+from ...jk_plugin.variogram.notation import anisotropy_in_words
 from .choices import Choices
 from .editor import ModelEditor
 from .plot import Plot

@@ -8,8 +8,8 @@ from functools import partial
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QGroupBox, QLabel, QPushButton, QWidget
 
-from ...jk_plugin.ellipsoid import Ellipsoid
-from ...jk_plugin.variogram import MODELS, Structure, Variogram
+from ...jk_plugin.geometry.ellipsoid import Ellipsoid
+from ...jk_plugin.variogram.model import MODELS, Structure, Variogram
 from .number_box import NumberBox
 
 _RANGES = {"major": "Range", "minor": "Minor range", "vertical": "Vertical range"}

@@ -15,9 +15,9 @@ from qgis.core import (
 from ...algorithms.framework.run import Run
 from ...algorithms.inputs.samples import SampleLayer, read_samples
 from ...algorithms.inputs.variogram import read_variograms
-from ...jk_plugin.errors import Cancelled, InputError
-from ...jk_plugin.variogram import Variogram
-from ...jk_plugin.variography import Panel, Variography, panels
+from ...jk_plugin.base.errors import Cancelled, InputError
+from ...jk_plugin.fitting.panels import Panel, Variography, panels
+from ...jk_plugin.variogram.model import Variogram
 
 
 class VariogramTask(QgsTask):

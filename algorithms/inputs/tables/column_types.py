@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ....jk_plugin.errors import InputError
-from ....jk_plugin.numerals import read_numerals, tidy
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.data.numerals import read_numerals, tidy
 
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")  # 007 and 12E3 are names, which a number would spoil
 

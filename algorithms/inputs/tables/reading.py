@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ....jk_plugin.errors import InputError
-from ....jk_plugin.ledger import Ledger, listing
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import Ledger, listing
 from ...framework import parameters as p
 from ...framework.compat import plain
 from ...framework.run import Run

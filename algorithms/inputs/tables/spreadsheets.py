@@ -6,7 +6,7 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ....jk_plugin.errors import InputError
+from ....jk_plugin.base.errors import InputError
 from ...framework.compat import gdal_options
 from ...framework.gdal_errors import gdal_failures
 from .text_files import Rows

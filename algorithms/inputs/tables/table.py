@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ....jk_plugin.errors import InputError
-from ....jk_plugin.ledger import Ledger, counted, listing
-from ....jk_plugin.numerals import is_number, reading, tidy
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import Ledger, counted, listing
+from ....jk_plugin.data.numerals import is_number, reading, tidy
 from .column_names import named_columns, usual_columns
 from .text_files import Rows
 

@@ -8,9 +8,9 @@ import io
 import re
 from itertools import islice
 
-from ....jk_plugin.errors import InputError
-from ....jk_plugin.ledger import Ledger
-from ....jk_plugin.numerals import is_number
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import Ledger
+from ....jk_plugin.data.numerals import is_number
 
 Rows = list[tuple[int, list[str]]]
 """Each row's line number and its cells."""

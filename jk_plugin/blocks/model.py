@@ -1,0 +1,74 @@
+"""The block model: a grid, its discretisation, and which of its blocks are wanted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats, Integers
+from ..base.errors import InputError
+from ..geometry.footprint import Footprint
+from ..geometry.grid import Grid
+from ..geometry.support import Support, default_discretization
+from ..kriging.engine import Kriging
+
+
+@dataclass(frozen=True, eq=False)
+class BlockModel:
+    """The blocks to estimate. The three maps are (rows, columns), north row first, and hold for all benches.
+
+    `mask` is true where blocks are wanted. `domain_map` holds positions in `domain_names`, or −1 outside
+    every domain; without it a block takes the domain of its nearest sample. `surface` is the elevation of
+    the ground, and NaN where that is unknown.
+    """
+
+    grid: Grid
+    discretization: tuple[int, ...] | None = None
+    mask: Flags | None = None
+    domain_map: Integers | None = None
+    domain_names: tuple[str, ...] = ()
+    surface: Floats | None = None
+    footprint: Footprint | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.support.points) != self.grid.dimensions:
+            raise InputError(f"The discretization needs {self.grid.dimensions} counts, one for each axis.")
+        for name in ("mask", "domain_map", "surface"):
+            if getattr(self, name) is not None and getattr(self, name).shape != self.grid.shape[1:]:
+                raise InputError(f"The {name} must have the grid's rows and columns, {self.grid.shape[1:]}.")
+        if self.surface is not None and self.grid.dimensions == 2:
+            raise InputError("SURFACE needs a 3D model. Set USE_Z or Z_FIELD, or leave SURFACE out.")
+
+    @classmethod
+    def for_samples(cls, blocks: BlockModel | Grid, kriging: Kriging) -> BlockModel:
+        """Take a bare grid as a model of all its blocks, and check that it suits the samples."""
+        model = blocks if isinstance(blocks, BlockModel) else cls(blocks)
+        if model.grid.dimensions != kriging.samples.dimensions:
+            raise InputError("The grid and the samples differ in dimensions. Make both 2D or both 3D.")
+        return model
+
+    @property
+    def support(self) -> Support:
+        return Support(self.grid.size, tuple(self.discretization or default_discretization(self.grid.dimensions)))
+
+    def in_plan(self, plan: np.ndarray, numbers: Integers) -> np.ndarray:
+        """The values of a (rows, columns) map at numbered blocks."""
+        return plan.ravel()[numbers % plan.size]
+
+    def is_underground(self, numbers: Integers, centres: Floats) -> Flags:
+        """Which blocks have their centre at or below the surface."""
+        if self.surface is None:
+            return np.ones(len(numbers), dtype=bool)
+        return centres[:, 2] <= self.in_plan(self.surface, numbers)
+
+    def domain_of(self, kriging: Kriging, numbers: Integers, centres: Floats) -> Integers:
+        """Each block's position in `kriging.domains`: −1 if it is not wanted, one past the end if unsampled."""
+        wanted = np.ones(len(numbers), dtype=bool) if self.mask is None else self.in_plan(self.mask, numbers)
+        if self.footprint is not None:
+            wanted = wanted & self.footprint.contains(centres)
+        if self.domain_map is None:
+            return np.where(wanted, kriging.domain_of_nearest(centres), -1)
+        sampled = {name: code for code, name in enumerate(kriging.domains)}
+        codes = np.array([*(sampled.get(name, len(sampled)) for name in self.domain_names), -1])
+        return np.where(wanted, codes[self.in_plan(self.domain_map, numbers)], -1)

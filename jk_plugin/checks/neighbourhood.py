@@ -1,0 +1,143 @@
+"""Kriging neighbourhood analysis: change one setting at a time, and see what it does to the checks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.monitor import SILENT, Monitor
+from ..base.parallel import ALL_CORES, Workers
+from ..blocks.defaults import default_margins
+from ..geometry.footprint import Footprint
+from ..geometry.support import Support
+from ..kriging.engine import Kriging
+from ..kriging.estimates import Estimates
+from ..kriging.estimator import Estimator
+from ..kriging.measures import MEASURES
+from ..search.settings import Search
+from .crossvalidation import cross_validate
+
+CHECKS = ("krige_eff", "stat_eff", "slope", "mean_wt", "neg_wt", "n_samples")
+KINDS = ("simple", "ordinary")
+SAMPLE_COUNTS = (4, 6, 8, 12, 16, 20, 24, 32, 40, 50, 64, 80, 100)
+_TEST_BLOCKS = 300
+_TEST_SAMPLES = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One value of one swept setting."""
+
+    sweep: str
+    value: float
+    searches: Mapping[str, Search]
+    support: Support
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """The mean of each check over the test blocks, for one kind of kriging.
+
+    `checks` also has 'estimated', the share of those blocks with enough samples, and 'cv_rmse'.
+    """
+
+    sweep: str
+    value: float
+    kind: str
+    checks: dict[str, float]
+
+
+def plan_trials(
+    kriging: Kriging,
+    support: Support,
+    counts: Sequence[int] = SAMPLE_COUNTS,
+    radii: Sequence[float] = (),
+    block_sizes: Sequence[float] = (),
+    discretizations: Sequence[int] = (1, 2, 3, 4, 5, 6, 8),
+    unlimited_radius: bool = False,
+) -> list[Trial]:
+    """The four sweeps. With `unlimited_radius`, the sweep of counts always gets its count."""
+    base = {name: domain.search for name, domain in kriging.domains.items()}
+    radius = max(search.ellipsoid.major for search in base.values())
+
+    def searches(scale: float = 1.0, count: int | None = None) -> dict[str, Search]:
+        return {
+            name: replace(
+                s,
+                ellipsoid=s.ellipsoid.scaled(scale),
+                max_samples=s.max_samples if count is None else count,
+                min_samples=min(s.min_samples, count or s.min_samples),
+            )
+            for name, s in base.items()
+        }
+
+    trials = [Trial("samples", n, searches(1e6 if unlimited_radius else 1.0, n), support) for n in counts]
+    for value in radii or [radius * factor for factor in (0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5, 2)]:
+        trials.append(Trial("radius", value, searches(value / radius), support))
+    for value in block_sizes or [support.size[0] * factor for factor in (0.25, 0.5, 1, 2, 3, 4, 6)]:
+        size = (value, value * support.size[1] / support.size[0], *support.size[2:])
+        trials.append(Trial("block size", value, base, replace(support, size=size)))
+    for n in discretizations:
+        points = (n, n, *(min(n, vertical) for vertical in support.points[2:]))
+        trials.append(Trial("discretisation", n, base, replace(support, points=points)))
+    return trials
+
+
+def run_trials(
+    kriging: Kriging,
+    trials: Sequence[Trial],
+    leave_out: str = "sample",
+    *,
+    workers: Workers = ALL_CORES,
+    monitor: Monitor = SILENT,
+) -> list[SweepPoint]:
+    """Try each on the same seeded random blocks among the samples, and cross-validate it on the same samples."""
+    points, generator = kriging.samples.coordinates, np.random.default_rng(0)
+    margins = default_margins(kriging.samples) / 4
+    places = generator.uniform(points.min(axis=0), points.max(axis=0), (100 * _TEST_BLOCKS, points.shape[1]))
+    inside = Footprint.around(points, margins).contains(places)
+    places = places[np.argsort(~inside, kind="stable")[: min(max(inside.sum(), 1), _TEST_BLOCKS)]]
+    tested = np.lexsort(points.T)[np.sort(generator.permutation(len(points))[:_TEST_SAMPLES])]
+    work = partial(_run_trial, kriging, places, tested, leave_out)
+    return [point for pair in workers.map(work, trials, monitor) for point in pair]
+
+
+def _run_trial(base: Kriging, places: Floats, tested: np.ndarray, leave_out: str, trial: Trial) -> list[SweepPoint]:
+    kriging = base.with_search(trial.searches)
+    validation = cross_validate(kriging, leave_out, KINDS, only=tested, workers=Workers(1))
+    table = np.full((len(KINDS), len(CHECKS), len(places)), np.nan)
+    for batch in kriging.batches(places, trial.support, kriging.domain_of_nearest(places)):
+        for kind, rows in zip(KINDS, table):
+            blocks = Estimates(kriging, batch, Estimator(kind))
+            rows[:, batch.rows] = np.where(blocks.is_estimated, [MEASURES[name](blocks) for name in CHECKS], np.nan)
+    results = []
+    for kind, rows in zip(KINDS, table):
+        checks = {name: _mean_of_known(row) for name, row in zip(CHECKS, rows)}
+        errors = validation.targets.values - validation.results[kind]["estimate"]
+        checks.update(estimated=float(np.isfinite(rows[-1]).mean()), cv_rmse=_mean_of_known(errors**2) ** 0.5)
+        results.append(SweepPoint(trial.sweep, trial.value, kind, checks))
+    return results
+
+
+def _mean_of_known(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else np.nan
+
+
+def recommended_count(points: Sequence[SweepPoint]) -> int | None:
+    """The fewest samples with which ordinary kriging has stopped gaining.
+
+    That is a statistical efficiency and a slope of regression within 0.02 of their best, and an RMSE
+    within 1% of the least that is still to come.
+    """
+    sweep = sorted((p for p in points if p.sweep == "samples" and p.kind == "ordinary"), key=lambda p: p.value)
+    table = np.array([[p.checks[name] for name in ("stat_eff", "slope", "cv_rmse")] for p in sweep])
+    for i, (efficiency, slope, rmse) in enumerate(table):
+        best, least = np.fmax.reduce(table[i:]), np.fmin.reduce(table[i:])
+        if efficiency >= best[0] - 0.02 and not slope < min(best[1], 1) - 0.02 and not rmse > 1.01 * least[2]:
+            return int(sweep[i].value)
+    return None

@@ -1,0 +1,64 @@
+"""Grades at points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats, Integers, Labels
+from ..base.errors import InputError
+from ..base.lazy import lazy
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """N clean samples: `coordinates` is (N, 2) or (N, 3), and the other arrays are (N,).
+
+    `holes` and `domains` are text labels. `ids` say which feature or row each sample came from.
+    """
+
+    coordinates: Floats
+    values: Floats
+    holes: Labels | None = None
+    domains: Labels | None = None
+    ids: Integers | None = None
+
+    def __post_init__(self) -> None:
+        kinds = {"coordinates": float, "values": float, "holes": str, "domains": str, "ids": np.int64}
+        for name, kind in kinds.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=kind))
+        if self.coordinates.ndim != 2 or self.dimensions not in (2, 3):
+            raise InputError(f"The coordinates have shape {self.coordinates.shape}. Give (N, 2) or (N, 3).")
+        for name in ("values", "holes", "domains", "ids"):
+            column = getattr(self, name)
+            if column is not None and column.shape != (len(self),):
+                raise InputError(
+                    f"There are {len(self)} points but the {name} have shape {column.shape}. Give one a point."
+                )
+        if not (np.isfinite(self.coordinates).all() and np.isfinite(self.values).all()):
+            raise InputError("Some coordinates or values are NaN or infinite. Leave those samples out.")
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    @property
+    def dimensions(self) -> int:
+        return self.coordinates.shape[1]
+
+    @lazy
+    def hole_codes(self) -> Integers:
+        """The holes numbered from 0. Without holes, each sample is its own."""
+        return np.arange(len(self)) if self.holes is None else np.unique(self.holes, return_inverse=True)[1]
+
+    def subset(self, keep: Flags | Integers) -> Samples:
+        """The samples picked by a mask or by indices."""
+        holes, domains, ids = (None if c is None else c[keep] for c in (self.holes, self.domains, self.ids))
+        return Samples(self.coordinates[keep], self.values[keep], holes, domains, ids)
+
+    def by_domain(self) -> dict[str, Integers]:
+        """The indices of each domain's samples. Without domains, all are under the name ''."""
+        if self.domains is None:
+            return {"": np.arange(len(self))}
+        return {str(name): np.flatnonzero(self.domains == name) for name in np.unique(self.domains)}

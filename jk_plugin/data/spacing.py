@@ -1,0 +1,92 @@
+"""How far apart the samples are, and lattices of probes between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Floats, Integers, chunks, gather
+from ..geometry.footprint import Footprint
+from ..geometry.grid import Grid
+from .samples import Samples
+
+_PROBES = 4000
+_FEWEST_STRINGS = 4
+
+
+def nominal_spacing(coordinates: Floats) -> float:
+    """The side of the square mesh that would leave the ground as far from a sample as it typically is.
+
+    Clusters and composites down a hole barely change it, as they would a nearest-neighbour distance.
+    """
+    spans = np.ptp(coordinates, axis=0)
+    if not spans.any():
+        return 1.0
+    along_a_line = float(np.linalg.norm(spans)) / (len(coordinates) - 1)
+    margins = np.full(len(spans), along_a_line / 2)
+    probes = np.random.default_rng(0).uniform(0, spans, (_PROBES, len(spans))) + coordinates.min(axis=0)
+    probes = probes[Footprint.around(coordinates, margins).contains(probes)]
+    if not len(probes):
+        return along_a_line
+    typical = float(np.median(cKDTree(coordinates, balanced_tree=False).query(probes)[0]))
+    return max(typical * math.sqrt(2 * math.pi), along_a_line)  # half a mesh is within side/√(2π) of a node
+
+
+def working_spacing(samples: Samples) -> float:
+    """The nominal spacing, unless most samples are far closer than that, as where a few holes lie remote."""
+    points, strings = samples.coordinates, strings_of(samples)
+    strings = np.arange(len(points)) if strings is None else strings
+    probes = np.lexsort(points.T)[:: 1 + len(points) // 500]
+    distances, near = cKDTree(points, balanced_tree=False).query(points[probes], np.arange(1, 301))
+    distances[gather(strings, near) == strings[probes, None]] = np.inf
+    return min(nominal_spacing(points), 2 * float(np.median(np.sort(distances, axis=1)[:, 5])))
+
+
+def strings_of(samples: Samples) -> Integers | None:
+    """Each sample's hole or traverse, if they lie in many such lines: by name, or else by their chains."""
+    if samples.holes is not None:
+        strings = samples.hole_codes
+    elif len(samples) > 1:
+        step = np.median(cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, [2])[0])
+        strings, links = linked_groups(samples.coordinates, 1.3 * step)
+        if links > 1.3 * len(samples):  # a mesh, not chains
+            return None
+    else:
+        return None
+    sizes = np.bincount(strings)
+    return (
+        strings
+        if (sizes >= 5).sum() >= _FEWEST_STRINGS and 5 <= np.median(sizes[strings]) <= len(strings) / 4
+        else None
+    )
+
+
+def linked_groups(points: Floats, distance: float) -> tuple[Integers, int]:
+    """A label that points share if steps of at most `distance` join them, and the number of such steps."""
+    close = cKDTree(points, balanced_tree=False).query_pairs(distance, output_type="ndarray")
+    links = coo_matrix((np.ones(len(close)), tuple(close.T)), shape=(len(points),) * 2)
+    return connected_components(links, directed=False)[1], len(close)
+
+
+def probe_lattice(coordinates: Floats, margins: Floats, count: int) -> tuple[Iterator[tuple[float, Floats]], Floats]:
+    """About `count` probes over the samples' box and margins, and the steps between them.
+
+    The probes come in parts shaped (M, dimensions), each with the fraction of them that went before.
+    """
+    low, high = coordinates.min(axis=0) - margins, coordinates.max(axis=0) + margins
+    side = round(count ** (1 / len(low)))
+    steps = (high - low) / side
+    grid = Grid(tuple(low), tuple(steps), (side,) * len(low))
+    parts = chunks(grid.block_count, 50_000)
+    return ((p.start / grid.block_count, grid.centres(np.arange(p.start, p.stop))) for p in parts), steps
+
+
+def round_number(value: float) -> float:
+    """The largest of 1, 2, 2.5 and 5 times a power of ten that does not exceed `value`."""
+    exponent = math.floor(math.log10(value))
+    return max(n for m in (0.5, 1, 2, 2.5, 5) if (n := float(f"{m}e{exponent}")) <= value * (1 + 1e-9))

@@ -1,0 +1,127 @@
+"""The automatic variogram fit.
+
+The anisotropy is found first. With that taken out, each candidate model is fitted by weighted least squares
+to one experimental variogram of all directions. The likelihood of the samples then chooses among them, and
+charges each for its parameters.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.errors import InputError, require_choice
+from ..base.monitor import SILENT, Monitor
+from ..data.samples import Samples
+from ..data.spacing import strings_of
+from ..geometry.ellipsoid import Ellipsoid
+from ..variogram.model import Structure, Variogram
+from .anisotropy import find_anisotropy
+from .experimental import STATISTICS
+from .least_squares import Curve
+from .likelihood import Likelihood, normal_scores
+from .pairs import shuffled
+
+FEWEST_SAMPLES = 8
+_CANDIDATES = (
+    ("spherical",),
+    ("exponential",),
+    ("gaussian",),
+    ("spherical", "spherical"),
+    ("exponential", "spherical"),
+)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model, what the user should know of it, and the statistic that it follows.
+
+    `thinned` says that the longer lags used a random subset of the samples.
+    """
+
+    variogram: Variogram
+    warnings: tuple[str, ...] = ()
+    statistic: str = "classical"
+    thinned: bool = False
+
+
+def fit_variogram(
+    samples: Samples, statistic: str = "auto", longest_lag: float | None = None, monitor: Monitor = SILENT
+) -> Fit:
+    """Fit a nugget and one or two structures. The same samples, in any order, give the same model.
+
+    'auto' follows the classical variogram, unless the correlogram gives a clearly likelier model.
+    """
+    require_choice("STATISTIC", statistic, ("auto", *STATISTICS))
+    if len(samples) and np.ptp(samples.values) == 0:
+        return Fit(Variogram(1.0), ("All grades are equal, so there is no variogram. A nugget of 1 stands in.",))
+    if len(samples) < FEWEST_SAMPLES:
+        raise InputError(
+            f"A variogram cannot be fitted to {len(samples)} samples; it takes at least {FEWEST_SAMPLES}. Add "
+            "samples to INPUT, or give the model with VARIOGRAM, or with MODEL, NUGGET, PARTIAL_SILL and RANGE."
+        )
+    samples, variance = shuffled(samples), float(samples.values.var())
+    shape = find_anisotropy(samples, monitor.part(0.0, 0.7))
+    points = (samples.coordinates - samples.coordinates[0]) @ shape.transform(samples.dimensions).T
+    standard = Samples(points, (samples.values - samples.values.mean()) / math.sqrt(variance))
+    curve = Curve(standard, longest_lag, monitor.part(0.7, 0.9))
+
+    best, statistic = _likeliest(standard, curve, STATISTICS if statistic == "auto" else (statistic,))
+    structures = [
+        Structure(s.model, _rounded(s.partial_sill * variance), _rounded_radii(shape.scaled(s.ranges.major)))
+        for s in best.structures
+    ]
+    variogram = Variogram(_rounded(best.nugget * variance), tuple(structures))
+    return Fit(variogram, _warnings(best, curve, samples), statistic, curve.thinned)
+
+
+def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> tuple[Variogram, str]:
+    """The candidate with the lowest Bayesian information criterion, and the statistic it was fitted to."""
+    identity, noise = np.eye(samples.dimensions), Variogram(1.0)
+    grades = Likelihood(samples.coordinates, samples.values, identity)
+    scores = Likelihood(samples.coordinates, normal_scores(samples.values), identity)
+    charge = math.log(grades.count)
+
+    def criterion(candidate: tuple[Variogram, str]) -> float:
+        model, statistic = candidate
+        return grades.deviance(model) + charge * (2 * len(model.structures) + statistics.index(statistic))
+
+    def is_better_than_noise(model: Variogram) -> bool:
+        """Asked of normal scores, since a few extreme grades can hide a structure or fake one."""
+        return scores.deviance(noise) - scores.deviance(model) > 1.5 * charge
+
+    fitted = [(curve.fit(models, statistic), statistic) for statistic in statistics for models in _CANDIDATES]
+    supported = [(model, statistic) for model, statistic in fitted if model and is_better_than_noise(model)]
+    return min(supported, key=criterion, default=(noise, statistics[0]))
+
+
+def _warnings(model: Variogram, curve: Curve, samples: Samples) -> tuple[str, ...]:
+    warnings = []
+    if not model.structures:
+        warnings.append(
+            "The variogram is a pure nugget: these samples show no spatial correlation, so each estimate is "
+            "the plain mean of its neighbours. Try a TOP_CUT, separate the domains, or sample more closely."
+        )
+    elif model.semivariance(np.array([curve.longest, 0.0])) < 0.9 * model.sill:
+        warnings.append(
+            "The variogram does not level off within the data, so its sill and range are extrapolated. "
+            "There may be a trend or mixed domains: consider TREND=linear or a DOMAIN_FIELD."
+        )
+    count, holes = len(samples), strings_of(samples) if samples.dimensions == 3 else None
+    if holes is not None and len(np.unique(holes)) < 20:
+        warnings.append("With so few holes, the ranges between them are little more than a guess. Check the model.")
+    if count < 50:
+        warnings.append(f"A variogram from {count} samples is a rough one. Check it, or give a model that you know.")
+    return tuple(warnings)
+
+
+def _rounded(value: float) -> float:
+    """Four digits: the model that is logged is then the very model that is used."""
+    return float(f"{value:.4g}")
+
+
+def _rounded_radii(ellipsoid: Ellipsoid) -> Ellipsoid:
+    major, minor, vertical = map(_rounded, ellipsoid.radii)
+    return replace(ellipsoid, major=major, minor=minor, vertical=vertical)

@@ -1,0 +1,130 @@
+"""The experimental variograms that show a model best: along its own axes, with lags to suit its ranges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.errors import require_positive
+from ..base.monitor import SILENT, Monitor
+from ..data.samples import Samples
+from ..data.spacing import nominal_spacing, round_number
+from ..variogram.model import Variogram
+from .experimental import Direction, Experimental, Lags, experimental_variograms
+
+
+@dataclass(frozen=True)
+class Variography:
+    """What to compute. Lags and azimuths that are left out follow the model."""
+
+    lag: float | None = None
+    lag_count: int = 15
+    azimuths: Sequence[float] = ()
+    tolerance: float = 22.5
+    bandwidth: float | None = None
+    vertical_lag: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("LAG", self.lag), ("LAG_VERTICAL", self.vertical_lag)):
+            if value is not None:
+                require_positive(name, value)
+        Lags(1.0, self.lag_count)  # these two check the rest
+        Direction(0.0, 0.0, self.tolerance, self.bandwidth)
+
+    @property
+    def longest_lag(self) -> float | None:
+        return self.lag and self.lag * self.lag_count
+
+    def lags(self, samples: Samples, variogram: Variogram) -> Lags:
+        """To half as far again as the longest range, within half the width of the data."""
+        if self.lag is not None:
+            return Lags(self.lag, self.lag_count)
+        reach = float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2
+        if variogram.structures:
+            longest = max(max(s.ranges.radii[:2]) for s in variogram.structures)
+            reach = min(reach, max(1.5 * longest, 5 * nominal_spacing(samples.coordinates)))
+        return _lags_to(reach, self.lag_count)
+
+    def vertical_lags(self, samples: Samples, variogram: Variogram) -> Lags:
+        if self.vertical_lag is not None:
+            return Lags(self.vertical_lag, self.lag_count)
+        half_depth = float(np.ptp(samples.coordinates[:, 2])) / 2
+        longest = max((s.ranges.half_widths(3)[2] for s in variogram.structures), default=math.inf)
+        return _lags_to(min(half_depth, 1.5 * longest), self.lag_count)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A named experimental variogram. `axis` is the unit vector along which to draw the model, if one fits."""
+
+    name: str
+    points: Experimental
+    lags: Lags
+    axis: Floats | None
+
+    def model_curve(self, variogram: Variogram, dimensions: int, distances: Floats) -> Floats:
+        """γ along the axis. For all directions, it is the mean over a half circle in plan."""
+        if self.axis is not None:
+            return variogram.semivariance(distances[:, None] * self.axis)
+        axes = np.array([Direction(azimuth).vector(dimensions) for azimuth in range(0, 180, 10)])
+        return variogram.semivariance(distances[:, None, None] * axes).mean(axis=1)
+
+
+def panels(samples: Samples, variogram: Variogram, settings: Variography, monitor: Monitor = SILENT) -> list[Panel]:
+    """All directions, then each azimuth or the model's axes, then in 3D the vertical and down the hole."""
+    dimensions, shape = samples.dimensions, variogram.anisotropy
+
+    def along(axis: Floats) -> Direction:
+        azimuth, dip = (
+            math.degrees(math.atan2(axis[0], axis[1])),
+            math.degrees(math.asin(np.clip(axis[2], -1, 1))),
+        )
+        return Direction(round(azimuth, 1) % 360, round(dip, 1) + 0.0, settings.tolerance, settings.bandwidth)
+
+    def computed(named: dict[str, Direction | None], lags: Lags, stage: Monitor) -> list[Panel]:
+        results = experimental_variograms(samples, lags, list(named.values()), monitor=stage)
+        axes = [direction.vector(dimensions) if direction else None for direction in named.values()]
+        return [Panel(name, points, lags, axis) for name, points, axis in zip(named, results, axes)]
+
+    named: dict[str, Direction | None] = {"All directions": None}
+    for azimuth in settings.azimuths:
+        named[f"Azimuth {azimuth:g}°"] = Direction(azimuth, 0.0, settings.tolerance, settings.bandwidth)
+    if not settings.azimuths:
+        major, minor = shape.axes[0], -shape.axes[1]
+        for title, axis in (
+            ("Major axis", major),
+            ("Minor axis", minor),
+            ("Between the axes", (major + minor) / 2**0.5),
+        ):
+            direction = along(axis)
+            dip = f", dip {direction.dip:.0f}°" if direction.dip else ""
+            named[f"{title}: azimuth {direction.azimuth:.0f}°{dip}"] = direction
+    results = computed(named, settings.lags(samples, variogram), monitor.part(0.0, 0.6))
+    if dimensions == 3:
+        lags, down = settings.vertical_lags(samples, variogram), np.array([0.0, 0.0, -1.0])
+        upright: dict[str, Direction | None] = {"Vertical": along(down)}
+        if shape.dip or shape.rake:
+            upright["Across the main plane"] = along(shape.axes[2])
+        results += computed(upright, lags, monitor.part(0.6, 0.8))
+        if samples.holes is not None:
+            (points,) = experimental_variograms(samples, lags, down_hole=True, monitor=monitor.part(0.8, 1.0))
+            results.append(Panel("Down the hole", points, lags, _typical_hole_axis(samples)))
+    return results
+
+
+def _lags_to(reach: float, count: int) -> Lags:
+    width = (reach or 1.0) / count
+    unit = round_number(width) / 5
+    return Lags(float(f"{round(width / unit) * unit:.3g}"), count)
+
+
+def _typical_hole_axis(samples: Samples) -> Floats:
+    """The direction in which samples scatter most about the middle of their own hole."""
+    hole = samples.hole_codes
+    middles = np.column_stack([np.bincount(hole, axis) / np.bincount(hole) for axis in samples.coordinates.T])
+    scatter = samples.coordinates - middles[hole]
+    return np.linalg.eigh(scatter.T @ scatter)[1][:, -1]

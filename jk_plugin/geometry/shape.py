@@ -1,0 +1,64 @@
+"""A shape, as the fraction of each block that lies inside it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers
+from ..base.errors import InputError
+from .grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Distinct block numbers with their fractions. `beyond` is the rest of the shape, off the grid, in blocks."""
+
+    blocks: Integers
+    fractions: Floats
+    beyond: float = 0.0
+
+    def __post_init__(self) -> None:
+        blocks, fractions = np.asarray(self.blocks, dtype=np.int64), np.asarray(self.fractions, dtype=float)
+        if blocks.ndim != 1 or blocks.shape != fractions.shape or not (fractions >= 0).all():
+            raise InputError("A shape needs a list of block numbers, and a fraction from 0 to 1 for each.")
+        blocks, which = np.unique(blocks, return_inverse=True)
+        fractions = np.bincount(which, fractions, len(blocks))
+        object.__setattr__(self, "blocks", blocks[fractions > 0])
+        object.__setattr__(self, "fractions", fractions[fractions > 0])
+
+    @classmethod
+    def from_fractions(cls, fractions: Floats) -> Shape:
+        """From an array of fractions over the whole grid."""
+        blocks = np.flatnonzero(fractions)
+        return cls(blocks, np.ravel(fractions)[blocks])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Shape]) -> Shape:
+        """The sum of parts that do not overlap."""
+        blocks = np.concatenate([[], *(part.blocks for part in parts)])
+        fractions = np.concatenate([[], *(part.fractions for part in parts)])
+        return cls(blocks, fractions, sum(part.beyond for part in parts))
+
+    @property
+    def size(self) -> float:
+        """The whole shape, in blocks."""
+        return float(self.fractions.sum()) + self.beyond
+
+    def prism(self, grid: Grid, bottom: float, top: float, surface: Floats | None = None) -> Shape:
+        """Extrude this outline between two elevations, counting part benches by their fraction.
+
+        Air above `surface` (rows, columns) is no part of the prism. Where the surface is NaN the rock is
+        unknown, so it counts towards the size and is not estimated.
+        """
+        edges, height = grid.bench_edges, grid.size[2]
+        ground = np.full(len(self.blocks), top) if surface is None else surface.ravel()[self.blocks].astype(float)
+        benches = np.flatnonzero((edges[:-1] > bottom) & (edges[1:] < top))[:, None]
+        rock = np.minimum(np.minimum(ground, top), edges[benches]) - np.maximum(bottom, edges[benches + 1])
+        fractions = np.where(rock > 1e-9 * height, rock / height, 0.0) * self.fractions
+        size = (self.fractions @ np.maximum(np.fmin(ground, top) - bottom, 0) + self.beyond * (top - bottom)) / height
+        blocks = benches * grid.shape[1] * grid.shape[2] + self.blocks
+        beyond = size - fractions.sum()
+        return Shape(blocks.ravel(), fractions.ravel(), beyond if beyond > 1e-8 * size else 0.0)

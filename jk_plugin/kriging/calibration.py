@@ -1,0 +1,46 @@
+"""The calibrated interval: the variogram's estimation variance, rescaled to the grades nearby.
+
+The jackknife measures how much an estimate depends on each sample, and misses the variation that no sample
+saw. The estimation variance includes that variation, and ignores the grades. This joins the two.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats
+from .jackknife import student_t
+
+_PRIOR = 2.0  # the variogram counts as two more samples, whose residuals are as it predicts
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated:
+    """An ordinary kriging estimate with its calibrated variance. All are (B,)."""
+
+    estimate: Floats
+    variance: Floats
+    dof: Floats
+
+    @property
+    def sd(self) -> Floats:
+        return np.sqrt(self.variance)
+
+    def limits(self, confidence: float) -> tuple[Floats, Floats]:
+        half_width = student_t(confidence, self.dof) * self.sd
+        return self.estimate - half_width, self.estimate + half_width
+
+
+def calibrate(estimate: Floats, estimation_variance: Floats, influence: Floats, surprise: Floats) -> Calibrated:
+    """Scale σ²_E by (νk + 2) / (ν + 2), on ν + 2 degrees of freedom.
+
+    `influence` is aᵢ = Σ f_b |w_bi|, and `surprise` is Σ f_b |w_bi| r²_bi, with r the standardised
+    leave-one-out residual. Both are (n, B). k is the mean r² and ν the effective number of samples.
+    """
+    total = influence.sum(axis=0)
+    k = surprise.sum(axis=0) / total
+    effective_count = total**2 / (influence**2).sum(axis=0)
+    dof = effective_count + _PRIOR
+    return Calibrated(estimate, estimation_variance * (effective_count * k + _PRIOR) / dof, dof)

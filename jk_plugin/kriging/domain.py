@@ -1,0 +1,60 @@
+"""The samples of one domain, made ready to krige."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers
+from ..base.lazy import lazy
+from ..data.samples import Samples
+from ..geometry.support import Support
+from ..search.finder import NeighbourFinder
+from ..search.settings import Neighbourhoods, Search
+from ..variogram.covariance import covariances_of
+from ..variogram.model import Variogram
+from .cholesky import Factor
+from .system import System, factorise_sets
+
+BEST_CASE_SAMPLES = 100
+
+
+class Domain:
+    """Samples that share a variogram and a search, sorted by coordinates so that row order cannot matter.
+
+    `index` says where each stands in the original samples. `coordinates` is (dimensions, N).
+    """
+
+    def __init__(self, name: str, samples: Samples, index: Integers, variogram: Variogram, search: Search) -> None:
+        self.name = name
+        self.index = index[np.lexsort(samples.coordinates[index].T[::-1])]
+        self.samples = samples.subset(self.index)
+        self.coordinates = np.ascontiguousarray(self.samples.coordinates.T)
+        self.variogram, self.search = variogram, search
+        self.holes = None if samples.holes is None else self.samples.hole_codes
+        self.finder = NeighbourFinder(self.coordinates, search, self.holes)
+        self.rounding = 8 * float(np.spacing(np.abs(self.coordinates).max()))
+        self._last_lone_set: tuple[bytes, Factor] | None = None
+
+    @lazy
+    def best_case_finder(self) -> NeighbourFinder:
+        """The nearest 100 samples, whatever the limits: the yardstick of statistical efficiency."""
+        plain = replace(self.search, max_per_hole=None, max_per_sector=None, min_samples=1)
+        return NeighbourFinder(self.coordinates, replace(plain, max_samples=BEST_CASE_SAMPLES))
+
+    def system(self, neighbourhoods: Neighbourhoods, lags: Floats, support: Support) -> System:
+        """The kriging equations for these neighbourhoods.
+
+        Where all blocks share one set, as in a global neighbourhood, the next tile will too, so that
+        factor is remembered.
+        """
+        covariances, members = covariances_of(self.variogram, support), neighbourhoods.members
+        remembered = self._last_lone_set
+        if members.shape[1] == 1 and remembered is not None and remembered[0] == members.tobytes():
+            factor = remembered[1]
+        else:
+            factor = factorise_sets(covariances, self.coordinates, neighbourhoods)
+            if members.shape[1] == 1:
+                self._last_lone_set = members.tobytes(), factor
+        return System(covariances, neighbourhoods, factor, lags, self.rounding)

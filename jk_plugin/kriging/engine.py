@@ -1,0 +1,178 @@
+"""The one engine: targets go in, and batches of weights and deletions come out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Flags, Floats, Integers, gather
+from ..base.errors import InputError
+from ..base.lazy import lazy
+from ..data.declustering import decluster_by_cells
+from ..data.samples import Samples
+from ..geometry.support import Support
+from ..search.finder import Exclusion
+from ..search.settings import Search
+from ..variogram.model import Variogram
+from .batch import Batch, batches_of
+from .domain import Domain
+from .estimator import Estimator
+
+Setting = TypeVar("Setting")
+
+_NEIGHBOURS_IN_A_TILE = 200_000
+_LARGEST_TILE = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Kriging:
+    """Samples with everything needed to estimate from them.
+
+    With domains, `variogram` and `search` may each be a mapping from the domain's name.
+    """
+
+    samples: Samples
+    variogram: Variogram | Mapping[str, Variogram]
+    search: Search | Mapping[str, Search]
+    estimator: Estimator = field(default_factory=Estimator)
+
+    def __post_init__(self) -> None:
+        if len(self.samples) == 0:
+            raise InputError("There are no samples. Check INPUT and FIELD.")
+        if self.estimator.jackknife_unit == "hole" and self.samples.holes is None:
+            raise InputError("JACKKNIFE_UNIT is 'hole', but the samples have no holes. Give HOLE_FIELD.")
+        if self.estimator.method == "log-jackknife" and not self.has_logs:
+            raise InputError(
+                "ESTIMATOR 'log-jackknife' needs grades above 0 and none below. Choose another ESTIMATOR, or "
+                "use NEGATIVES to say what the negative values mean."
+            )
+        needed = min(domain.search.min_samples for domain in self.domains.values())
+        possible = max(domain.finder.most for domain in self.domains.values())
+        if possible < needed:
+            raise InputError(
+                f"MIN_SAMPLES is {needed}, but no block can get more than {possible} of the {len(self.samples)} "
+                "samples. Add samples, lower MIN_SAMPLES, or raise MAX_PER_HOLE or MAX_PER_SECTOR if set."
+            )
+
+    @lazy
+    def domains(self) -> dict[str, Domain]:
+        domains = {}
+        for name, index in self.samples.by_domain().items():
+            search = _for_domain(self.search, name, "search")
+            if search.max_per_hole and self.samples.holes is None:
+                raise InputError("MAX_PER_HOLE is set, but the samples have no holes. Give HOLE_FIELD.")
+            domains[name] = Domain(name, self.samples, index, _for_domain(self.variogram, name, "variogram"), search)
+        return domains
+
+    def with_search(self, search: Search | Mapping[str, Search]) -> Kriging:
+        """The same kriging under another search, without declustering again."""
+        changed = replace(self, search=search)
+        changed.__dict__["means"] = self.means
+        return changed
+
+    @lazy
+    def domain_of_sample(self) -> Integers:
+        """Each sample's position in `domains`: (N,)."""
+        codes = np.empty(len(self.samples), dtype=np.int64)
+        for code, domain in enumerate(self.domains.values()):
+            codes[domain.index] = code
+        return codes
+
+    @property
+    def has_logs(self) -> bool:
+        return bool(self.samples.values.min() >= 0 and self.samples.values.max() > 0)
+
+    @lazy
+    def logs(self) -> Floats:
+        """ln(grade), with zeros taken as half the smallest positive grade: (N,)."""
+        values = self.samples.values
+        return np.log(np.maximum(values, values[values > 0].min() / 2))
+
+    @lazy
+    def means(self) -> dict[str, float]:
+        """The mean that simple kriging uses in each domain."""
+        given = self.estimator.mean
+        return {
+            name: decluster_by_cells(d.samples).mean if given is None else given for name, d in self.domains.items()
+        }
+
+    @lazy
+    def negative_below(self) -> float:
+        """An estimate under this is a negative grade from samples that have none, and not just rounding."""
+        values = self.samples.values
+        return -1e-12 * float(values.max()) if values.min() >= 0 else -np.inf
+
+    @lazy
+    def plausible(self) -> tuple[float, float]:
+        """The range of the grades, and as much again on either side."""
+        low, high = float(self.samples.values.min()), float(self.samples.values.max())
+        return (2 * low - high, 2 * high - low) if low < high else (-np.inf, np.inf)
+
+    @lazy
+    def is_constant(self) -> bool:
+        return bool(np.ptp(self.samples.values) == 0)
+
+    @property
+    def tile_size(self) -> int:
+        """How many targets make a tile that is quick to finish and light on memory."""
+        return max(64, min(_LARGEST_TILE, _NEIGHBOURS_IN_A_TILE // max(d.finder.most for d in self.domains.values())))
+
+    def domain_of_nearest(self, points: Floats) -> Integers:
+        """For (B, dimensions) points, the position in `domains` of the nearest sample's domain."""
+        if len(self.domains) == 1:
+            return np.zeros(len(points), dtype=np.int64)
+        tree, codes = self._all_samples
+        return codes[tree.query(points)[1]]
+
+    @lazy
+    def _all_samples(self) -> tuple[cKDTree, Integers]:
+        order = np.concatenate([domain.index for domain in self.domains.values()])
+        return cKDTree(self.samples.coordinates[order]), self.domain_of_sample[order]
+
+    def batches(
+        self,
+        centres: Floats,
+        support: Support,
+        domain_of: Integers,
+        exclusion: Exclusion | None = None,
+        on_grid: bool = False,
+    ) -> Iterator[Batch]:
+        """Search about (B, dimensions) centres, and yield those with enough neighbours in batches.
+
+        Say if the centres are `on_grid`, one support apart, so that the search can take them in patches.
+        """
+        targets = np.ascontiguousarray(centres.T)
+        block_size = np.array(support.size) if on_grid else None
+        for code, domain in enumerate(self.domains.values()):
+            rows = np.flatnonzero(domain_of == code)
+            for search_pass in range(1, domain.search.passes + 1):
+                if not len(rows):
+                    break
+                banned = None if exclusion is None else (exclusion[0][domain.index], exclusion[1][rows])
+                found = domain.finder.find(gather(targets, rows), 2.0 ** (search_pass - 1), block_size, banned)
+                enough = self._has_enough(domain, found, is_last=search_pass == domain.search.passes)
+                found = found if enough.all() else found[enough]
+                yield from batches_of(domain, found, rows[enough], targets, support, search_pass, block_size)
+                rows = rows[~enough]
+
+    def _has_enough(self, domain: Domain, neighbours: Integers, is_last: bool) -> Flags:
+        """A block whose neighbours are all one hole cannot delete it, so it waits for a wider pass."""
+        if domain.search.min_samples > neighbours.shape[1]:
+            return np.zeros(len(neighbours), dtype=bool)
+        enough = neighbours[:, domain.search.min_samples - 1] >= 0
+        if self.estimator.jackknife_unit == "hole" and domain.holes is not None and not is_last:
+            holes = domain.holes[neighbours]
+            enough &= ((holes != holes[:, :1]) & (neighbours >= 0)).any(axis=1)
+        return enough
+
+
+def _for_domain(setting: Setting | Mapping[str, Setting], name: str, what: str) -> Setting:
+    if not isinstance(setting, Mapping):
+        return setting
+    if name not in setting:
+        raise InputError(f"There is no {what} for the domain '{name}'. Add one, or leave its samples out.")
+    return setting[name]

@@ -1,0 +1,178 @@
+"""Finding each block's neighbours.
+
+Adjacent blocks want nearly the same samples, so the tree is asked once for a patch of them, and each block
+ranks that short list. The answer is exact: a patch is asked again, for more, until every sample that it has
+not seen is provably too far to matter.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Floats, Integers, chunks, gather
+from ..base.errors import InputError
+from . import shortlist
+from .patches import PatchPlan, form_patches, plan_patches
+from .ranking import (
+    MOST_SAMPLES,
+    TOLERANCE,
+    along_rows,
+    distance_of,
+    first_of_each_label,
+    grouped_by_label,
+    index_of,
+    keys_of,
+    last_key_within,
+    sector_of,
+)
+from .settings import Search
+
+_DISTANCES_AT_ONCE = 400_000
+_BLOCKS_RANKED_AT_ONCE = 3000
+_ON_A_PLANE = 1e-11  # of a radius
+_FAR = 1e100  # where the missing candidates of a short list stand
+
+Exclusion = tuple[Integers, Integers]
+"""Labels of the samples (N,) and of the targets (B,): a target may not use samples with its own label."""
+
+
+class NeighbourFinder:
+    """A search over samples shaped (dimensions, N), which stand in the order that breaks ties.
+
+    Distances are in search radii: the ellipsoid of the first pass is the unit sphere.
+    """
+
+    def __init__(self, coordinates: Floats, search: Search, holes: Integers | None = None) -> None:
+        dimensions, self._count = coordinates.shape
+        if self._count > MOST_SAMPLES:
+            raise InputError(
+                f"There are {self._count:,} samples, and the limit is {MOST_SAMPLES:,}. Composite or split them."
+            )
+        self._search = search
+        self._transform = search.ellipsoid.transform(dimensions)
+        self._origin = coordinates[:, :1]
+        scaled = self._scaled(coordinates)
+        self._tree = cKDTree(scaled.T)
+        self._points = np.append(scaled, np.full((dimensions, 1), _FAR), axis=1)
+        self.most = min(search.max_samples, self._count)
+        if search.max_per_sector:
+            self.most = min(self.most, search.max_per_sector * 2**dimensions)
+        if holes is not None and search.max_per_hole:
+            self.most = min(self.most, int(np.minimum(np.bincount(holes), search.max_per_hole).sum()))
+            self._holes = np.append(holes, holes.max() + 1).astype(np.int32)
+
+    def find(
+        self,
+        targets: Floats,
+        reach: float = 1.0,
+        block_size: Floats | None = None,
+        exclusion: Exclusion | None = None,
+    ) -> Integers:
+        """The neighbours within `reach` of (dimensions, B) targets, as (B, n) rising indices, then −1.
+
+        Give `block_size` if the targets are block centres, so that they can share queries.
+        """
+        scaled = self._scaled(targets)
+        if block_size is None or exclusion is not None:
+            pending, candidates = np.arange(targets.shape[1])[:, None], self.most + 3
+        else:
+            plan = self._plan(scaled, block_size, reach)
+            pending, candidates = form_patches(targets, block_size, plan.sides), plan.candidates
+
+        neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)
+        while len(pending):
+            candidates = min(max(candidates, self.most + 1), self._count + 1)
+            settled = np.empty(len(pending), dtype=bool)
+            for part in chunks(len(pending), _DISTANCES_AT_ONCE // (candidates * pending.shape[1])):
+                patches = pending[part]
+                banned = None if exclusion is None else (exclusion[0], exclusion[1][patches])
+                blocks = gather(scaled, patches)
+                listed, horizon = self._shortlist(blocks, gather(targets, patches), candidates, reach, banned)
+                farthest = np.empty(patches.shape)
+                lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
+                groups = min(1 + patches.size // _BLOCKS_RANKED_AT_ONCE, len(patches))
+                for alike in np.array_split(np.argsort(lengths), groups):  # lists of like length need less padding
+                    found = self._choose(blocks[:, alike], listed[alike, : lengths[alike[-1]]], reach)
+                    neighbours[patches[alike]], farthest[alike] = found
+                settled[part] = ((farthest * (1 + TOLERANCE) < horizon) | np.isinf(horizon)).all(axis=1)
+            pending, candidates = pending[~settled], 2 * candidates
+        return neighbours
+
+    def _scaled(self, points: Floats) -> Floats:
+        """Term by term, since a matrix product may round a point differently in a different tile."""
+        return np.sum(self._transform.T[..., None] * (points - self._origin)[:, None], axis=0)
+
+    def _plan(self, scaled: Floats, block_size: Floats, reach: float) -> PatchPlan:
+        wanted = min(self.most * (1, 4, 12)[self._search.limit_count], self._count)  # limits pass over near samples
+        probes = scaled[:, :: max(1, scaled.shape[1] // 7)].T
+        radius = min(float(self._tree.query(probes, [wanted])[0].mean()), reach)
+        steps = np.linalg.norm(self._transform, axis=0) * block_size
+        return plan_patches(steps, max(radius, 1e-12), wanted)
+
+    def _shortlist(
+        self, blocks: Floats, unscaled: Floats, count: int, reach: float, banned: Exclusion | None
+    ) -> tuple[Integers, Floats]:
+        """The candidates of (dimensions, patches, blocks) centres, and how far each block has seen.
+
+        Candidates are (patches, K) indices, nearest to the patch first, with N for none.
+        """
+        search = self._search
+        low, high = blocks.min(axis=-1, keepdims=True), blocks.max(axis=-1, keepdims=True)
+        centres = self._scaled((unscaled.min(axis=-1) + unscaled.max(axis=-1)) / 2)[..., None]
+        offsets = np.sqrt(((blocks - centres) ** 2).sum(axis=0))
+        diameter = 2 * offsets.max(axis=1)
+        bound = (reach + diameter.max() / 2) * (1 + TOLERANCE)
+        distances, candidates = self._tree.query(centres[..., 0].T, count, distance_upper_bound=bound)
+        horizon = distances[:, -1:] - offsets
+
+        keep = sure = np.isfinite(distances)
+        if banned is not None:
+            keep = sure = keep & (gather(banned[0], candidates) != banned[1])
+        elif search.max_per_hole:
+            lags = gather(self._points, candidates) - centres
+            half_patch = np.ptp(unscaled, axis=-1, keepdims=True) / 2
+            sway = 2 * half_patch * np.einsum("aw,apk->wpk", self._transform, lags)
+            possible, sure = shortlist.by_hole(distances, gather(self._holes, candidates), sway, search.max_per_hole)
+            keep = keep & possible
+        elif search.max_per_sector:
+            lags = gather(self._points, candidates) - centres
+            half_box = np.maximum(high - centres, centres - low)
+            possible, sure = shortlist.by_sector(distances, lags, half_box, search.max_per_sector, diameter)
+            keep = keep & possible
+        if search.limit_count + (banned is not None) < 2:  # under two filters, no candidate is sure of a place
+            keep = keep & shortlist.within_reach_of_first(distances, sure, self.most, diameter)
+        kept_first = grouped_by_label(~keep)[1][:, : max(int(keep.sum(axis=1).max()), self.most)]
+        return along_rows(np.where(keep, candidates, self._count), kept_first), horizon
+
+    def _choose(self, blocks: Floats, candidates: Integers, reach: float) -> tuple[Integers, Floats]:
+        """Each block's neighbours, (patches, blocks, n), and the distance within which others would count."""
+        search = self._search
+        lags = gather(self._points, candidates)[:, :, None, :] - blocks[..., None]
+        keys = keys_of(np.einsum("apbk,apbk->pbk", lags, lags), candidates[:, None])
+        if search.max_per_sector:
+            keys |= _sectors(lags)
+        if search.limit_count:
+            keys.sort(axis=-1)
+        else:
+            keys.partition(self.most - 1, axis=-1)
+        if search.max_per_hole:
+            count = keys.shape[-1] if search.max_per_sector else self.most
+            keys = first_of_each_label(keys, self._holes[index_of(keys)], search.max_per_hole, count)
+        if search.max_per_sector:
+            keys = first_of_each_label(keys, sector_of(keys), search.max_per_sector, self.most)
+
+        keys, last = keys[..., : self.most], last_key_within(min(reach, _FAR / 2))
+        neighbours = index_of(keys)
+        neighbours[keys > last] = -1
+        neighbours.view(np.uint32).sort(axis=-1)  # unsigned, so that −1 goes last
+        return neighbours, distance_of(np.minimum(keys[..., -1], last))
+
+
+def _sectors(lags: Floats) -> Integers:
+    """The quadrant or octant of each lag. A sample on a dividing plane is on its positive side."""
+    sectors = np.zeros(lags.shape[1:], dtype=np.uint8)
+    for axis in lags:
+        sectors += sectors
+        sectors += axis > -_ON_A_PLANE
+    return sectors

@@ -1,0 +1,117 @@
+"""Estimating whole shapes: their blocks are kriged in tiles, and then each shape is concluded."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers
+from ..base.errors import InputError
+from ..base.monitor import SILENT, Monitor
+from ..base.parallel import ALL_CORES, Workers
+from ..blocks.model import BlockModel
+from ..geometry.grid import Grid
+from ..geometry.shape import Shape
+from ..kriging.engine import Kriging
+from ..variogram.covariance import covariances_of
+from .result import ShapeEstimate, ShapeVerdict
+from .totals import Overlaps, Sums, total_tile
+from .variance import estimation_variance
+
+
+def estimate_shapes(
+    kriging: Kriging,
+    blocks: BlockModel | Grid,
+    shapes: Sequence[Shape],
+    *,
+    workers: Workers = ALL_CORES,
+    monitor: Monitor = SILENT,
+    tile_size: int | None = None,
+    tally: Counter | None = None,
+) -> list[ShapeEstimate]:
+    """The grade and intervals of each shape. `tally`, if given, is updated with the blocks' `Status`."""
+    model = BlockModel.for_samples(blocks, kriging)
+    sizes = [len(shape.blocks) for shape in shapes]
+    if not any(sizes):
+        return [ShapeEstimate() for _ in shapes]
+    overlaps = Overlaps(
+        np.repeat(np.arange(len(shapes)), sizes),
+        np.concatenate([shape.blocks for shape in shapes]),
+        np.concatenate([shape.fractions for shape in shapes]),
+    )
+    if overlaps.blocks.min() < 0 or overlaps.blocks.max() >= model.grid.block_count:
+        raise InputError("A shape has block numbers that are not on the grid. Make it for this grid.")
+
+    tiles = _by_tile(model.grid, overlaps.blocks, tile_size or kriging.tile_size)
+    work, tasks = partial(total_tile, kriging, model), [overlaps.subset(tile) for tile in tiles]
+    domain = np.empty(len(overlaps.blocks), dtype=np.int32)
+    by_shape, by_sample = [], []
+    for tile, totals in zip(tiles, workers.map(work, tasks, monitor.part(0.0, 0.75))):
+        domain[tile] = totals.domain
+        by_shape += totals.by_shape
+        by_sample += totals.by_sample
+        if tally is not None:
+            tally.update(totals.tally)
+    if not by_shape:
+        return [ShapeEstimate() for _ in shapes]
+
+    shape_sums, sample_sums, count = Sums.merged(by_shape), Sums.merged(by_sample), len(kriging.samples)
+    totalled = [
+        _Totalled(shape, domains, shape_sums.between(i, i + 1), sample_sums.between(i * count, (i + 1) * count))
+        for i, (shape, domains) in enumerate(zip(shapes, np.split(domain, np.cumsum(sizes))))
+    ]
+    stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
+    return list(workers.map(partial(_conclude, kriging, model, stoppable), totalled, monitor.part(0.75, 1.0)))
+
+
+def _by_tile(grid: Grid, blocks: Integers, tile_size: int) -> list[Integers]:
+    """The positions of the blocks that fall in each occupied tile."""
+    sides = grid.tile_shape(tile_size)
+    corners = tuple(index // side for index, side in zip(np.unravel_index(blocks, grid.shape), sides))
+    tile = np.ravel_multi_index(corners, grid.shape)
+    order = np.argsort(tile, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Totalled:
+    """A shape, the domain of each of its blocks (−1 if not estimated), and its sums."""
+
+    shape: Shape
+    domains: Integers
+    totals: Sums
+    by_sample: Sums
+
+
+def _conclude(kriging: Kriging, model: BlockModel, monitor: Monitor, totalled: _Totalled) -> ShapeEstimate:
+    if not len(totalled.by_sample.keys):
+        return ShapeEstimate()
+    shape, verdict = totalled.shape, ShapeVerdict(kriging, totalled.totals, totalled.by_sample)
+    variances = []
+    for code, domain in enumerate(kriging.domains.values()):
+        blocks = totalled.domains == code
+        if not blocks.any():
+            continue
+        rows = np.flatnonzero(kriging.domain_of_sample[verdict.samples] == code)
+        variance = 0.0 if kriging.is_constant else math.nan
+        if not kriging.is_constant and np.isfinite(verdict.ordinary).all():
+            variance = estimation_variance(
+                covariances_of(domain.variogram, model.support),
+                _axis_first(model.grid.centres(shape.blocks[blocks])),
+                shape.fractions[blocks] / verdict.size,
+                _axis_first(kriging.samples.coordinates[verdict.samples[rows]]),
+                verdict.by_sample["ordinary_weight"][rows],
+                domain.rounding,
+                monitor,
+            )
+        variances.append((rows, variance))
+    return verdict.report(verdict.calibrated(variances), shape.size)
+
+
+def _axis_first(points: Floats) -> Floats:
+    return np.ascontiguousarray(points.T)

@@ -1,0 +1,136 @@
+"""One shape's grade and intervals, from its totals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from math import nan
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers
+from ..base.lazy import lazy
+from ..kriging.calibration import Calibrated, calibrate
+from ..kriging.engine import Kriging
+from ..kriging.estimator import Verdict
+from ..kriging.jackknife import Jackknife
+from .totals import Sums
+
+
+@dataclass(frozen=True, eq=False)
+class Contributions:
+    """Each sample's part in a shape: its index, λᵢ, the estimate without it, and its pseudo-value.
+
+    When holes are deleted, the last two are those of the sample's hole. For log-jackknife the pseudo-value
+    is a logarithm.
+    """
+
+    samples: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    weights: Floats = field(default_factory=lambda: np.empty(0))
+    left_out: Floats = field(default_factory=lambda: np.empty(0))
+    pseudo_values: Floats = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeEstimate:
+    """The figures of a shape's estimated part. They are NaN where there is none."""
+
+    estimate: float = nan
+    jk_sd: float = nan
+    ci_low: float = nan
+    ci_high: float = nan
+    dof: int | None = None
+    ok_est: float = nan
+    cal_sd: float = nan
+    cal_low: float = nan
+    cal_high: float = nan
+    n_samples: int = 0
+    n_blocks: float = 0.0
+    coverage: float = 0.0
+    fell_back: bool = False
+    was_negative: bool = False
+    contributions: Contributions = field(default_factory=Contributions)
+
+
+class ShapeVerdict(Verdict):
+    """A shape as a batch of one, whose neighbours are every sample that any of its blocks uses."""
+
+    def __init__(self, kriging: Kriging, totals: Sums, by_sample: Sums) -> None:
+        self.kriging, self.estimator = kriging, kriging.estimator
+        self.samples = by_sample.keys
+        self._sums = totals.columns, by_sample.columns
+        self.size = float(totals.columns["size"][0])
+        self._totals = {name: column / self.size for name, column in totals.columns.items()}
+        self.by_sample = {name: column / self.size for name, column in by_sample.columns.items()}
+
+    @lazy
+    def linear(self) -> Floats:
+        return np.log(self._totals["grade"]) if self.on_logs else self._totals["grade"]
+
+    @lazy
+    def ordinary(self) -> Floats:
+        return self._totals["ordinary"]
+
+    @lazy
+    def _unit_of(self) -> Integers:
+        if self.estimator.jackknife_unit == "hole":
+            return np.unique(self.kriging.samples.hole_codes[self.samples], return_inverse=True)[1]
+        return np.arange(len(self.samples))
+
+    def _by_unit(self, name: str) -> Floats:
+        return np.bincount(self._unit_of, self.by_sample[name])[:, None]
+
+    @lazy
+    def jackknife(self) -> Jackknife:
+        if self.on_logs:  # θ₋ᵢ = ln(the blocks that unit i does not reach + the rest without it)
+            reaches_all = np.isclose(self._by_unit("size_reached"), 1.0, rtol=1e-12, atol=0.0)
+            whole, reached = self._sums  # not yet divided by the size, so the coarse parts cancel exactly
+            coarse, fine = (whole[part] - np.bincount(self._unit_of, reached[part]) for part in ("coarse", "fine"))
+            unreached = np.maximum(coarse + fine, 0.0)[:, None] / self.size
+            deletions = self.linear - np.log(np.where(reaches_all, 0.0, unreached) + self._by_unit("grade_left"))
+        else:
+            deletions = self._by_unit("deletion")
+        weights = self._by_unit("weight") if self.estimator.method == "weighted-jackknife" else None
+        return Jackknife(self.linear, np.array([len(deletions)]), deletions, weights)
+
+    def calibrated(self, variances: list[tuple[Integers, float]]) -> Calibrated:
+        """From each domain's rows of `samples` and its σ²_E.
+
+        Hard domains are independent, so their variances add, on Satterthwaite's degrees of freedom.
+        """
+        influence, surprise = self.by_sample["influence"], self.by_sample["surprise"]
+        parts = [
+            calibrate(self.ordinary, np.array([variance]), influence[rows, None], surprise[rows, None])
+            for rows, variance in variances
+        ]
+        total = np.sum([part.variance for part in parts], axis=0)
+        if not total > 0:
+            return Calibrated(self.ordinary, total, parts[0].dof)
+        return Calibrated(self.ordinary, total, 1 / np.sum([(p.variance / total) ** 2 / p.dof for p in parts], axis=0))
+
+    def contributions(self) -> Contributions:
+        if not self.estimator.has_sd:
+            return Contributions(self.samples, self.by_sample["weight"], *np.full((2, len(self.samples)), nan))
+        left_out = self.as_grades(self.linear - self.jackknife.deletions[self._unit_of, 0])
+        pseudo_values = self.jackknife.pseudo_values[self._unit_of, 0]
+        return Contributions(self.samples, self.by_sample["weight"], left_out, pseudo_values)
+
+    def report(self, calibrated: Calibrated, whole_size: float) -> ShapeEstimate:
+        (ci_low, ci_high), (cal_low, cal_high) = self.limits, calibrated.limits(self.estimator.confidence)
+        coverage = self.size / whole_size
+        return ShapeEstimate(
+            estimate=self.estimate.item(),
+            jk_sd=self.sd.item(),
+            ci_low=ci_low.item(),
+            ci_high=ci_high.item(),
+            dof=self.jackknife.count.item() - 1 if self.estimator.has_sd else None,
+            ok_est=self.ordinary.item(),
+            cal_sd=calibrated.sd.item(),
+            cal_low=cal_low.item(),
+            cal_high=cal_high.item(),
+            n_samples=len(self.samples),
+            n_blocks=self.size,
+            coverage=1.0 if coverage > 1 - 1e-9 else coverage,
+            fell_back=self.fell_back.item(),
+            was_negative=self.unclamped.item() < self.kriging.negative_below,
+            contributions=self.contributions(),
+        )

@@ -1,0 +1,88 @@
+"""The patch search finds exactly what a walk through every sample finds."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from jk_plugin import Ellipsoid, Grid, Samples, Search, estimate_blocks
+from jk_plugin.kriging.domain import Domain
+from jk_plugin.search.settings import _MULTIPLIERS, Neighbourhoods
+from support import reference
+from support.deposits import GRID_3D, drilled, kriging_of, spherical
+
+
+def found(samples, search, centres, **options):
+    domain = Domain("", samples, np.arange(len(samples)), spherical(), search)
+    table = domain.finder.find(np.ascontiguousarray(centres.T), **options)
+    return [sorted(domain.index[row[row >= 0]]) for row in table]
+
+
+@settings(max_examples=120)
+@given(
+    seed=st.integers(0, 10**6),
+    dimensions=st.sampled_from([2, 3]),
+    regular=st.booleans(),
+    radius=st.sampled_from([15, 40, 1e5]),
+    block=st.sampled_from([0.5, 2.5, 10.0]),
+    most=st.integers(3, 24),
+    per_sector=st.sampled_from([None, None, 1, 3]),
+    per_hole=st.sampled_from([None, None, 1, 4]),
+)
+def test_search_equals_brute_force(seed, dimensions, regular, radius, block, most, per_sector, per_hole):
+    random, samples = np.random.default_rng(seed), drilled(20, 10, seed)
+    points = samples.coordinates[:, :dimensions]
+    angles = random.uniform(-90, 90, 3) * [2, dimensions == 3, dimensions == 3]
+    if regular:  # full of ties, and of samples on the planes between sectors
+        points, angles = np.round(points / 5) * 5, (0, 0, 0)
+    points, first = np.unique(points, axis=0, return_index=True)
+    samples = Samples(points, samples.values[first], samples.holes[first]).subset(random.permutation(len(first)))
+    search = Search(Ellipsoid(radius, radius / 2, radius / 2, *angles), 1, most, per_sector, per_hole)
+    corner = random.choice([0.0, 40.0]) - block / 2
+    grid = Grid((corner, corner, 20 - block / 2)[:dimensions], (block,) * dimensions, (9, 6, 3)[:dimensions])
+    centres = grid.centres(np.arange(grid.block_count))[random.random(grid.block_count) < 0.9]
+    ours = found(samples, search, centres, block_size=np.array(grid.size))
+    for position in random.choice(len(centres), 25):
+        assert ours[position] == sorted(reference.neighbours(samples, search, centres[position]))
+
+
+def test_a_sample_on_the_ellipsoid_is_a_neighbour_and_one_just_outside_is_not():
+    samples = Samples([[30, 40], [0, 50.0001], [1, 1]], [1, 2, 3])
+    assert found(samples, Search(Ellipsoid(50, 50, 50, 33), 1), np.zeros((1, 2))) == [[0, 2]]
+
+
+def test_ties_break_by_coordinates():
+    samples = Samples([[0, 1], [1, 0], [0, -1], [-1, 0]], [1, 2, 3, 4])
+    assert found(samples, Search(Ellipsoid(5, 5, 5, 17), 1, 2), np.zeros((1, 2))) == [[2, 3]]
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_per_hole": 2}, {"max_per_sector": 1}])
+def test_a_left_out_hole_is_never_a_neighbour(limits):
+    samples, search = drilled(), Search(Ellipsoid.sphere(60), 1, 8, **limits)
+    domain = Domain("", samples, np.arange(len(samples)), spherical(), search)
+    table = domain.finder.find(domain.coordinates, exclusion=(domain.holes, domain.holes))
+    for row, sample in zip(table, domain.index):
+        own = np.flatnonzero(samples.holes == samples.holes[sample])
+        literal = reference.neighbours(samples, search, samples.coordinates[sample], own)
+        assert sorted(domain.index[row[row >= 0]]) == sorted(literal)
+
+
+def test_sets_with_one_fingerprint_stay_apart():
+    colliding = np.array([[_MULTIPLIERS[1], 0], [0, _MULTIPLIERS[0]]])
+    assert len(set(np.einsum("bn,n->b", colliding, _MULTIPLIERS[:2]))) == 1
+    assert Neighbourhoods.of(colliding).members.shape == (2, 2)
+
+
+def test_each_pass_equals_one_search_of_its_radius():
+    def run(radius, passes):
+        search = Search(Ellipsoid.sphere(radius), 4, 12, passes=passes)
+        return estimate_blocks(kriging_of(drilled(), search=search), GRID_3D, ["estimate", "pass"])
+
+    together, done = run(10, 3), np.zeros(GRID_3D.shape, dtype=bool)
+    for number, radius in enumerate([10, 20, 40], start=1):
+        alone = run(radius, 1)["estimate"]
+        new = np.isfinite(alone) & ~done
+        assert new.any()
+        np.testing.assert_array_equal(together["pass"] == number, new)
+        np.testing.assert_allclose(together["estimate"][new], alone[new], rtol=1e-12)
+        done |= new
