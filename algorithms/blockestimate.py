@@ -22,8 +22,7 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.blockmodel import block_model_parameters, read_block_model
 from .inputs.estimator import INTERVALS, estimator_parameters, read_estimator
-from .inputs.grid import read_support
-from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.kriging import read_plan, read_workers, threads_parameter
 from .inputs.samples import SampleLayer, read_samples, sample_parameters
 from .inputs.search import search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
@@ -93,9 +92,8 @@ class BlockEstimate(Algorithm):
     def execute(self, run: Run) -> None:
         estimator = read_estimator(run)
         layer = read_samples(run)
-        support = read_support(run, layer.samples)
-        kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.1))
-        model = read_block_model(run, layer, kriging, support)
+        plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1))
+        kriging, model = plan.kriging, read_block_model(run, layer, plan)
 
         tally, total = _write_blocks(run, layer, kriging, model)
         estimated = tally[Status.ESTIMATED]

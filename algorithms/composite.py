@@ -14,10 +14,9 @@ from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, Intervals, assemble_hol
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.assay_rules import assay_parameters
+from .inputs.assay_rules import assay_parameters, column_parameters, encoding_parameter, read_assay_rules
 from .inputs.crs import check_crs, read_crs
-from .inputs.drillholes import check_units, column_parameters, read_collars, read_intervals, read_surveys
-from .inputs.tables.reading import encoding_parameter
+from .inputs.drillholes import check_units, read_collars, read_intervals, read_surveys
 from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type
@@ -81,10 +80,9 @@ class Composite(Algorithm):
     def execute(self, run: Run) -> None:
         collars, at_collars = read_collars(run)
         surveys = read_surveys(run, at_collars)
-        intervals, elements, domain = read_intervals(run)
+        intervals, elements, domain = read_intervals(run, read_assay_rules(run))
         check_units(run)
-        with run.ledger() as ledger:
-            holes = assemble_holes(collars, surveys, intervals, run.choice("DIP_SIGN"), ledger)
+        holes = assemble_holes(collars, surveys, intervals, run.choice("DIP_SIGN"), run)
         crs = read_crs(run, "COLLAR")
         check_crs(run, "COLLAR", crs, collars.coordinates[np.isfinite(collars.coordinates).all(axis=1)])
         made = composite(holes, _read_compositing(run, holes), run.monitor.part(0.3, 0.7))

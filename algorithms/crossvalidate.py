@@ -18,7 +18,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.estimator import estimator_parameters, read_estimator
-from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.kriging import read_plan, read_workers, threads_parameter
 from .inputs.samples import SampleLayer, read_holdout, read_samples, sample_parameters
 from .inputs.search import search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
@@ -86,7 +86,7 @@ class CrossValidate(Algorithm):
         leave_out: str | Samples = read_holdout(run, layer) if run.given("HOLDOUT") else run.choice("LEAVE_OUT")
         if leave_out == "sample" and layer.samples.holes is not None:
             run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
-        kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.3))
+        kriging = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.3)).kriging
         validation = cross_validate(kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
 
         true, estimate = validation.targets.values, validation.results[estimator.method]["estimate"]

@@ -17,8 +17,8 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.rasters import BlockRaster, read_block_raster
-from .inputs.rock import read_rock, rock_parameters, state_units
-from .inputs.shapes import read_outlines, shape_parameters
+from .inputs.rock import read_rock, rock_parameters, shape_parameters, state_units
+from .inputs.shapes import read_outlines
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 

@@ -14,11 +14,11 @@ from ..jk_plugin.data.assays import read_measurements
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.assay_rules import decimal_mark_parameter
+from .inputs.assay_rules import decimal_mark_parameter, encoding_parameter
 from .inputs.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone, warn_of_strays
 from .inputs.tables.column_names import usual_columns
 from .inputs.tables.column_types import typed_column
-from .inputs.tables.reading import encoding_parameter, read_table_file
+from .inputs.tables.reading import read_table_file
 from .inputs.tables.table import Role, SourceTable
 from .outputs.tables import open_table, point_type
 
@@ -54,8 +54,7 @@ class ImportSamples(Algorithm):
     def execute(self, run: Run) -> None:
         roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]
         path = Path(str(run.text("INPUT")))
-        with run.ledger() as ledger:
-            table = read_table_file(path, roles[:2], ledger, run.text("ENCODING"), run.text("SHEET"))
+        table = read_table_file(path, roles[:2], run, run.text("ENCODING"), run.text("SHEET"))
         mark = run.choice("DECIMAL_MARK")
         mark = table.decimal_mark(roles) if mark == "auto" else mark
         if mark == "comma":

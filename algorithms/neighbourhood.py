@@ -11,10 +11,10 @@ from ..jk_plugin.kriging.estimator import Estimator
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.grid import read_support, support_parameters
-from .inputs.kriging import read_kriging, read_workers, threads_parameter
+from .inputs.grid import support_parameters
+from .inputs.kriging import read_plan, read_workers, threads_parameter
 from .inputs.samples import read_samples, sample_parameters
-from .inputs.search import radius_is_given, search_parameters
+from .inputs.search import search_parameters
 from .inputs.variogram import variogram_output, variogram_parameters
 from .outputs.tables import open_table
 from .reports.neighbourhood import write_neighbourhood_report
@@ -64,10 +64,10 @@ class Neighbourhood(Algorithm):
         )
         radii, sizes = _listed(run, "RADII"), _listed(run, "BLOCK_SIZES")
         layer = read_samples(run)
-        support = read_support(run, layer.samples)
-        kriging = read_kriging(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2))
+        plan = read_plan(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2))
+        kriging, support = plan.kriging, plan.support
         counts = sorted({min(count, len(layer.samples)) for count in counts})
-        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, not radius_is_given(run))
+        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, plan.search.is_derived)
         leave_out = "sample" if layer.samples.holes is None else "hole"
         points = run_trials(kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
         recommended = recommended_count(points)

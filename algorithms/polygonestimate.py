@@ -17,12 +17,11 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.blockmodel import block_model_parameters, read_block_model
 from .inputs.estimator import INTERVALS, estimator_parameters, read_estimator
-from .inputs.grid import read_support
-from .inputs.kriging import read_kriging, read_workers, threads_parameter
-from .inputs.rock import read_rock, rock_parameters, state_units
+from .inputs.kriging import read_plan, read_workers, threads_parameter
+from .inputs.rock import read_rock, rock_parameters, shape_parameters, state_units
 from .inputs.samples import read_samples, sample_parameters
 from .inputs.search import search_parameters
-from .inputs.shapes import read_outlines, shape_parameters
+from .inputs.shapes import read_outlines
 from .inputs.variogram import variogram_output, variogram_parameters
 from .outputs.shape_tables import shape_figures, write_shapes, write_weights
 from .outputs.styles import GRADES, style_features, style_on_load
@@ -65,10 +64,9 @@ class PolygonEstimate(Algorithm):
     def execute(self, run: Run) -> None:
         estimator, rock = read_estimator(run), read_rock(run)
         layer = read_samples(run)
-        support, points = read_support(run, layer.samples), layer.samples.coordinates
         outlines = read_outlines(run, layer.crs)
-        kriging = read_kriging(run, layer, estimator, run.monitor.part(0.0, 0.1))
-        model = read_block_model(run, layer, kriging, support, outlines.box(run, points))
+        plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1))
+        kriging, model = plan.kriging, read_block_model(run, layer, plan, outlines.box(run, layer.samples.coordinates))
         state_units(run, rock, model.grid, layer.crs)
 
         shapes = outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.2), model.surface)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..jk_plugin.base.ledger import in_domain
 from ..jk_plugin.data.samples import Samples
+from ..jk_plugin.fitting.domains import choose_variograms
 from ..jk_plugin.fitting.experimental import STATISTICS
 from ..jk_plugin.fitting.panels import Panel, Variography, panels
 from ..jk_plugin.variogram.model import Variogram
@@ -12,7 +14,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.samples import read_samples, sample_parameters
-from .inputs.variogram import MODEL_FILES, in_domain, read_variograms, variogram_parameters
+from .inputs.variogram import MODEL_FILES, read_variogram, save_variograms, variogram_parameters
 from .outputs.tables import open_table
 from .reports.variogram import write_variogram_report
 
@@ -68,10 +70,9 @@ class FitVariogram(Algorithm):
     def execute(self, run: Run) -> None:
         settings = _read_variography(run)
         layer = read_samples(run)
-        variograms = read_variograms(
-            run, layer, run.monitor.part(0.0, 0.5), run.choice("STATISTIC"), settings.longest_lag
-        )
-        run.write_text("OUTPUT", variograms.as_file(layer).to_json())
+        given, fitting = read_variogram(run, layer), (run.choice("STATISTIC"), settings.longest_lag)
+        variograms = choose_variograms(layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5))
+        save_variograms(run, "OUTPUT", layer, variograms)
         if not (run.given("OUTPUT_LAGS") or run.given("REPORT")):
             return
         members, plots = layer.samples.by_domain(), {}

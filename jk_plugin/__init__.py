@@ -1,7 +1,7 @@
 """Jackknife kriging of blocks and shapes, on numpy and scipy alone.
 
-The names in `__all__` are the public interface. Each is imported on first use, so that the plugin can load,
-and say what is missing, where scipy is not installed.
+The names in `__all__` are the public interface, and nothing deeper is. Each is imported on first use,
+so that the plugin can load, and say what is missing, where scipy is not installed.
 """
 
 from importlib import import_module
@@ -11,12 +11,16 @@ __version__ = "1.0.0"
 
 _MODULES = {
     "base.errors": ["Cancelled", "InputError"],
+    "base.ledger": ["Ledger"],
     "base.monitor": ["Monitor"],
     "base.parallel": ["Workers"],
+    "blocks.choices": ["GridChoices", "SearchChoices"],
     "blocks.defaults": ["default_block_size", "default_search"],
     "blocks.model": ["BlockModel"],
+    "blocks.plan": ["Plan"],
     "blocks.tiles": ["block_tiles", "estimate_blocks"],
     "checks.crossvalidation": ["cross_validate"],
+    "data.cleaning": ["clean_samples"],
     "data.declustering": ["decluster_by_cells", "decluster_by_polygons"],
     "data.samples": ["Samples"],
     "fitting.automatic": ["fit_variogram"],

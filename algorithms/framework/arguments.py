@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...jk_plugin.base.errors import LONGEST_SIDE, InputError, require_choice, require_length, require_positive
+from ...jk_plugin.base.ledger import as_text
 from .compat import plain
 from .parameters import TABLE
 
@@ -144,11 +145,3 @@ def _finite(name: str, value: Any) -> float:
     if not math.isfinite(number):
         raise InputError(f"{name} has '{value}', which is not a number. Write it like 12.5, with a point.")
     return number
-
-
-def as_text(value: object) -> str:
-    if isinstance(value, list):
-        return ",".join(map(as_text, value))
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f"{value:.15g}" if isinstance(value, float) else str(value)

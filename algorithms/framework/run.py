@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
-from ...jk_plugin.base.ledger import Ledger
+from ...jk_plugin.base.ledger import Ledger, as_text
 from ...jk_plugin.base.monitor import Monitor
-from .arguments import as_text
 from .destinations import Destination
 from .sources import Sources
 from .staging import Staging, unwritable
 
 
-class Run(Sources):
+class Run(Sources, Ledger):
     """What an algorithm's `execute` works with. Make it on the main thread, and use it on any."""
 
     def __init__(
@@ -27,16 +24,14 @@ class Run(Sources):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
-        super().__init__(algorithm, parameters, context)
+        Sources.__init__(self, algorithm, parameters, context)
+        Ledger.__init__(self)
         self.work_in(context, feedback)
         self.staging = Staging()
         self.destinations: dict[str, Destination] = {}
         self.afterwards: list[Callable[[], None]] = []
         """What is left to do once the outputs are in place."""
         self.results: dict[str, Any] = {}
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
-        self.chosen: dict[str, object] = {}
         for name in (d.name() for d in algorithm.parameterDefinitions() if d.type() == "enum"):
             if self.choice(name) != self.text(name):  # a model's own list may be in another order
                 self.note(f"{name} = {self.choice(name)}: choice {self.text(name)} of its list, counted from 0.")
@@ -46,32 +41,15 @@ class Run(Sources):
         self.context, self.feedback = context, feedback
         self.monitor = Monitor(lambda fraction: feedback.setProgress(100 * fraction), feedback.isCanceled)
 
-    # The log, which reports repeat
+    # The ledger, which goes to the log as it is written, and which reports repeat
 
     def note(self, message: str) -> None:
-        self.notes.append(message)
+        super().note(message)
         self.feedback.pushInfo(message)
 
     def warn(self, message: str) -> None:
-        self.warnings.append(message)
+        super().warn(message)
         self.feedback.pushWarning(message)
-
-    def chose(self, name: str, value: object, reason: str) -> None:
-        """Record the value derived for a parameter that was left out."""
-        self.chosen[name] = value
-        self.note(f"{name} = {as_text(value)}: {reason}.")
-
-    @contextmanager
-    def ledger(self) -> Iterator[Ledger]:
-        """A ledger for the core to write in. It goes to the log even if the work then fails."""
-        ledger = Ledger()
-        try:
-            yield ledger
-        finally:
-            for note in ledger.notes:
-                self.note(note)
-            for warning in ledger.warnings:
-                self.warn(warning)
 
     def settings(self) -> dict[str, str]:
         """Every input parameter that has a value, given or derived, as text for qgis_process."""

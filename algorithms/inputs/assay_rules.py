@@ -1,4 +1,4 @@
-"""The parameters that say how to read a column of assays."""
+"""The parameters that say how to read tables, and the assays in them."""
 
 from __future__ import annotations
 
@@ -7,6 +7,26 @@ from ...jk_plugin.data.negatives import NEGATIVES
 from ...jk_plugin.data.numerals import DECIMAL_MARKS
 from ..framework import parameters as p
 from ..framework.run import Run
+from .drillholes import COLUMNS
+
+
+def encoding_parameter() -> p.Parameter:
+    return p.text("ENCODING", "Encoding of text files", "Such as cp1251 or shift_jis. Detected if left out.")
+
+
+def column_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        *(
+            p.field(
+                parameter,
+                f"{label} column of the {table.lower()}s",
+                "Found by its usual names if left out.",
+                table,
+            )
+            for table, columns in COLUMNS.items()
+            for parameter, label in columns.values()
+        )
+    )
 
 
 def decimal_mark_parameter() -> p.Parameter:

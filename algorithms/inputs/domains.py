@@ -10,35 +10,10 @@ from qgis.core import QgsGeometry
 from ...jk_plugin.base.arrays import Floats, Integers, Labels
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.geometry.grid import Grid
-from ..framework import parameters as p
 from ..framework.run import Run
 from .coverage import centres_inside
 from .crs import Crs
 from .polygons import contains, read_polygons, union
-
-
-def domain_parameters() -> list[p.Parameter]:
-    return p.advanced(
-        p.field(
-            "DOMAIN_FIELD",
-            "Domain (rock code) field",
-            "Makes hard domains: a block uses only samples of its own domain, which is that of the nearest "
-            "sample unless there are domain polygons.",
-        ),
-        p.features(
-            "DOMAINS",
-            "Domain polygons",
-            "Each block takes the domain at its centre, and so do the samples if they have no domain field. "
-            "Blocks outside every polygon are not estimated.",
-            p.POLYGONS,
-        ),
-        p.field(
-            "DOMAINS_FIELD",
-            "Name field of the domain polygons",
-            "By default the field named like the samples' domain field. With neither, each polygon is a domain.",
-            layer="DOMAINS",
-        ),
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,22 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsPoint
 
 from ...jk_plugin.base.arrays import Floats, Labels
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.base.ledger import listing
-from ...jk_plugin.data.assays import is_assay, read_assays, read_label, read_measurements
+from ...jk_plugin.data.assays import AssayRules, is_assay, read_assays, read_label, read_measurements
 from ...jk_plugin.drilling.tables import Collars, Intervals, Surveys
-from ..framework import parameters as p
 from ..framework.run import Run
-from .assay_rules import read_assay_rules
+from .points import may_hold_points, points_of
 from .tables.column_names import stated_unit, usual_columns
 from .tables.reading import read_table_layer
 from .tables.table import Role
 
 # For each table, the parameter that can name each column, and its label.
-_COLUMNS = {
+COLUMNS = {
     "COLLAR": {
         "hole": ("HOLE_FIELD", "Hole"),
         "x": ("X_FIELD", "Easting"),
@@ -37,27 +36,12 @@ _COLUMNS = {
 }
 
 
-def column_parameters() -> list[p.Parameter]:
-    return p.advanced(
-        *(
-            p.field(
-                parameter,
-                f"{label} column of the {table.lower()}s",
-                "Found by its usual names if left out.",
-                table,
-            )
-            for table, columns in _COLUMNS.items()
-            for parameter, label in columns.values()
-        )
-    )
-
-
 class _Reader:
     """One of the tables, with its columns by role."""
 
     def __init__(self, run: Run, name: str) -> None:
         self._run = run
-        self.roles = {kind: Role(kind, key, run.text(key)) for kind, (key, _) in _COLUMNS[name].items()}
+        self.roles = {kind: Role(kind, key, run.text(key)) for kind, (key, _) in COLUMNS[name].items()}
         self.table = read_table_layer(run, name, list(self.roles.values()))
         self.lines = np.array(self.table.lines)
         shared = Role("hole", self.roles["hole"].parameter, run.text("HOLE_FIELD"))
@@ -91,8 +75,8 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
     reader, source = _Reader(run, "COLLAR"), None if run.table_file("COLLAR") else run.source("COLLAR")
     holes = reader.labels(reader.roles["hole"])
     geometry: Floats = np.full((len(holes), 3), np.nan)
-    if source is not None and source.geometry_type == QgsWkbTypes.GeometryType.PointGeometry:
-        points = [feature.geometry().vertexAt(0) for feature in source.read()]
+    if source is not None and may_hold_points(source):
+        points = [next(iter(points_of(feature)), QgsPoint()) for feature in source.read()]
         geometry = np.array([(q.x(), q.y(), q.z()) for q in points]) if len(points) == len(holes) else geometry
     axes = []
     for axis, own in zip("xyz", geometry.T):
@@ -102,7 +86,7 @@ def read_collars(run: Run) -> tuple[Collars, Surveys | None]:
         )
         axes.append(own if from_geometry else reader.numbers(role))
     collars = Collars(holes, np.column_stack(axes), reader.lines)
-    angles = [Role(kind, _COLUMNS["SURVEY"][kind][0]) for kind in ("azimuth", "dip")]
+    angles = [Role(kind, COLUMNS["SURVEY"][kind][0]) for kind in ("azimuth", "dip")]
     if not all(len(role.candidates(reader.table.header)) == 1 for role in angles):
         return collars, None
     azimuths, dips = (
@@ -133,7 +117,7 @@ def read_surveys(run: Run, at_collars: Surveys | None) -> Surveys | None:
     return Surveys(*map(np.concatenate, zip(*parts))) if parts else None
 
 
-def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
+def read_intervals(run: Run, rules: AssayRules) -> tuple[Intervals, list[str], str | None]:
     """The intervals, the names of their grade columns, and that of their domain column."""
     reader = _Reader(run, "ASSAY")
     table, (hole, start, end) = reader.table, reader.roles.values()
@@ -155,9 +139,8 @@ def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
         doubtful = [i for i in range(len(table.header)) if i not in {*taken, *columns}]
         if names := [table.header[i] for i in doubtful if any(is_assay(read_label(c)) for c in table.cells(i))]:
             run.warn(f"ASSAY: columns left out for holding mostly text: {listing(names)}. GRADE_FIELDS can name them.")
-    rules = replace(read_assay_rules(run), decimal_mark=reader.decimal_mark)
-    with run.ledger() as ledger:
-        grades = np.column_stack([read_assays(table.cells(i), table.header[i], rules, ledger) for i in columns])
+    rules = replace(rules, decimal_mark=reader.decimal_mark)
+    grades = np.column_stack([read_assays(table.cells(i), table.header[i], rules, run) for i in columns])
     return (
         Intervals(holes, starts, ends, grades, domains, reader.lines),
         [table.header[i] for i in columns],
@@ -167,7 +150,7 @@ def read_intervals(run: Run) -> tuple[Intervals, list[str], str | None]:
 
 def check_units(run: Run) -> None:
     """Depths in feet under collars in metres would stretch every hole."""
-    keys = [key for columns in _COLUMNS.values() for key, _ in columns.values()]
+    keys = [key for columns in COLUMNS.values() for key, _ in columns.values()]
     names = (str(run.chosen.get(key) or run.text(key) or "") for key in keys)
     if len(stated := {unit: name for name in names if (unit := stated_unit(name))}) > 1:
         raise InputError(f"The column '{stated['feet']}' is in feet and '{stated['metres']}' in metres. Convert one.")

@@ -6,25 +6,32 @@ import math
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsFeature, QgsPoint, QgsWkbTypes
 
 from ...jk_plugin.base.arrays import Flags, Floats, Labels
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.base.ledger import counted, listing
-from ...jk_plugin.data.assays import read_assays, read_label, read_measurements
-from ...jk_plugin.data.cleaning import merge_coincident
+from ...jk_plugin.data.assays import AssayRules, read_assays, read_label, read_measurements
 from ...jk_plugin.data.samples import Samples
 from ..framework.compat import plain
 from ..framework.layers import Features
 from ..framework.run import Run
-from .assay_rules import read_assay_rules
 from .domains import DomainOutlines
+
+
+def may_hold_points(source: Features) -> bool:
+    return source.geometry_type in (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.UnknownGeometry)
+
+
+def points_of(feature: QgsFeature) -> list[QgsPoint]:
+    """None for a feature of another kind."""
+    geometry = feature.geometry()
+    return list(geometry.vertices()) if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else []
 
 
 def point_source(run: Run, name: str) -> Features:
     source = run.source(name)
-    kinds = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.UnknownGeometry)
-    if source is None or source.geometry_type not in kinds:
+    if source is None or not may_hold_points(source):
         raise InputError(
             f"{name} is not a point layer. To make one from a table or a CSV file, run 'Import samples' "
             "(jk:importsamples)."
@@ -56,8 +63,8 @@ class Points:
         for count, feature in enumerate(source.read(list(fields.values()))):
             if count % 5000 == 0:
                 self._run.monitor.check()
-            geometry, before = feature.geometry(), len(ids)
-            for point in geometry.vertices() if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else ():
+            before = len(ids)
+            for point in points_of(feature):
                 x, y = point.x(), point.y()
                 if abs(x) + abs(y) < math.inf:
                     coordinates.append((x, y, point.z()))
@@ -77,11 +84,10 @@ class Points:
         if extra := len(ids) - len(np.unique(self._ids)):
             self._run.note(f"{self._name}: multipoints add {counted(extra, 'sample')}, each with its feature's grade.")
 
-    def cleaned(self, outlines: DomainOutlines | None) -> Samples:
+    def as_samples(self, rules: AssayRules, outlines: DomainOutlines | None) -> Samples:
         """The points that have a grade, and an elevation and a domain if those are needed."""
-        run, rules = self._run, read_assay_rules(self._run)
-        with run.ledger() as ledger:
-            grades = read_assays(self._cells["FIELD"], self.grade_field, rules, ledger)
+        run = self._run
+        grades = read_assays(self._cells["FIELD"], self.grade_field, rules, run)
         self._kept = np.isfinite(grades)
         if not self._kept.any():
             raise InputError(f"FIELD '{self.grade_field}' holds no grades. Choose a field of numbers.")
@@ -110,10 +116,10 @@ class Points:
         coordinates: Floats = self.coordinates[:, : 3 if is_3d else 2]
         return Samples(np.nan_to_num(coordinates), np.nan_to_num(grades), holes, domains, self._ids).subset(self._kept)
 
-    def merged(self, samples: Samples) -> Samples:
-        ignored_z = self.coordinates[self._kept, 2] if samples.dimensions == 2 else None
-        with self._run.ledger() as ledger:
-            return merge_coincident(samples, self._run.choice("DUPLICATES"), ledger, ignored_z)
+    @property
+    def elevations(self) -> Floats:
+        """Of the points that `as_samples` kept, whether or not the run is in 3D."""
+        return self.coordinates[self._kept, 2]
 
     def _labels(self, key: str) -> Labels | None:
         return np.array([read_label(cell) for cell in self._cells[key]]) if key in self._cells else None

@@ -1,4 +1,4 @@
-"""Density and thickness, and the units that follow from them."""
+"""What turns polygons into tonnes: their groups and levels, density and thickness."""
 
 from __future__ import annotations
 
@@ -18,6 +18,29 @@ def rock_parameters() -> list[p.Parameter]:
         ),
         p.distance("THICKNESS", "Thickness", "In 2D, the thickness of the deposit, which gives blocks a volume."),
     ]
+
+
+def shape_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        p.field(
+            "GROUP_FIELD",
+            "Group field of the polygons",
+            "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",
+            layer="POLYGONS",
+        ),
+        p.field(
+            "TOP_FIELD",
+            "Top elevation field",
+            "In 3D; the surface or the top of the grid if left out.",
+            layer="POLYGONS",
+        ),
+        p.field(
+            "BOTTOM_FIELD",
+            "Bottom elevation field",
+            "In 3D; the floor of the grid if left out.",
+            layer="POLYGONS",
+        ),
+    )
 
 
 def read_rock(run: Run) -> Rock:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...jk_plugin.base.ledger import counted
-from ...jk_plugin.data.cleaning import DUPLICATES, cap_grades
+from ...jk_plugin.data.cleaning import DUPLICATES, clean_samples
 from ...jk_plugin.data.samples import Samples
 from ..framework import parameters as p
 from ..framework.run import Run
-from .assay_rules import assay_parameters
+from .assay_rules import assay_parameters, read_assay_rules
 from .crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
-from .domains import DomainOutlines, domain_parameters, read_domain_outlines
+from .domains import DomainOutlines, read_domain_outlines
 from .points import Points, point_source
 
 
@@ -40,8 +40,32 @@ def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
             ),
         ),
         *assay_parameters(),
-        *([*p.advanced(hole), *domain_parameters()] if with_holes_and_domains else []),
+        *([*p.advanced(hole), *_domain_parameters()] if with_holes_and_domains else []),
     ]
+
+
+def _domain_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        p.field(
+            "DOMAIN_FIELD",
+            "Domain (rock code) field",
+            "Makes hard domains: a block uses only samples of its own domain, which is that of the nearest "
+            "sample unless there are domain polygons.",
+        ),
+        p.features(
+            "DOMAINS",
+            "Domain polygons",
+            "Each block takes the domain at its centre, and so do the samples if they have no domain field. "
+            "Blocks outside every polygon are not estimated.",
+            p.POLYGONS,
+        ),
+        p.field(
+            "DOMAINS_FIELD",
+            "Name field of the domain polygons",
+            "By default the field named like the samples' domain field. With neither, each polygon is a domain.",
+            layer="DOMAINS",
+        ),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +88,9 @@ def read_samples(run: Run) -> SampleLayer:
     points = Points(run, "INPUT", source, run.field("FIELD", source))
     check_crs(run, "INPUT", crs, points.coordinates)
     outlines = read_domain_outlines(run, crs)
-    samples = points.cleaned(outlines)
+    samples = points.as_samples(read_assay_rules(run), outlines)
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
-    if (top_cut := run.number("TOP_CUT")) is not None:
-        with run.ledger() as ledger:
-            samples = cap_grades(samples, top_cut, ledger)
-    samples = points.merged(samples)
+    samples = _cleaned(run, points, samples, run.number("TOP_CUT"))
     values = samples.values
     run.note(
         f"Using {counted(len(samples), 'sample')} in {samples.dimensions}D, with grades from {values.min():g} to "
@@ -87,4 +108,9 @@ def read_holdout(run: Run, like: SampleLayer) -> Samples:
     points = Points(run, "HOLDOUT", source, grade)
     if transform := transform_into(run, "HOLDOUT", source.crs, like.crs):
         points.coordinates[:, :2] = transformed_points("HOLDOUT", transform, points.coordinates)
-    return points.merged(points.cleaned(like.domain_outlines))
+    return _cleaned(run, points, points.as_samples(read_assay_rules(run), like.domain_outlines), None)
+
+
+def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | None) -> Samples:
+    ignored_z = points.elevations if samples.dimensions == 2 else None
+    return clean_samples(samples, top_cut, run.choice("DUPLICATES"), run, ignored_z)

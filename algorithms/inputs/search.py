@@ -2,19 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from ...jk_plugin.blocks.defaults import default_search, share_beyond_range
-from ...jk_plugin.data.samples import Samples
-from ...jk_plugin.geometry.ellipsoid import Ellipsoid
-from ...jk_plugin.search.settings import Search
-from ...jk_plugin.variogram.model import Variogram
-from ...jk_plugin.variogram.notation import ellipsoid_in_words
+from ...jk_plugin.blocks.choices import RADII, SearchChoices
 from ..framework import parameters as p
 from ..framework.run import Run
-from .variogram import in_domain
-
-RADII = ("SEARCH_RADIUS", "SEARCH_RADIUS_MINOR", "SEARCH_RADIUS_VERTICAL")
 
 
 def search_parameters() -> list[p.Parameter]:
@@ -51,44 +41,6 @@ def search_parameters() -> list[p.Parameter]:
     ]
 
 
-def radius_is_given(run: Run) -> bool:
-    return any(run.given(name) for name in RADII)
-
-
-def read_limits(run: Run) -> Search:
-    """The search but for its ellipsoid. It needs no variogram, so bad values are refused before the fit."""
-    for name in RADII:
-        run.positive(name)
+def read_search_choices(run: Run) -> SearchChoices:
     limits = ("MIN_SAMPLES", "MAX_SAMPLES", "MAX_PER_SECTOR", "MAX_PER_HOLE", "PASSES")
-    return Search(Ellipsoid.sphere(1.0), *map(run.integer, limits))
-
-
-def read_searches(run: Run, samples: Samples, variograms: dict[str, Variogram], limits: Search) -> dict[str, Search]:
-    searches = {}
-    for name, index in samples.by_domain().items():
-        if radius_is_given(run):
-            searches[name] = replace(limits, ellipsoid=_given_ellipsoid(run, variograms[name].anisotropy))
-        else:
-            searches[name] = default_search(samples.subset(index), variograms[name], limits)
-            if (share := share_beyond_range(samples.subset(index), variograms[name])) > 0.5:
-                run.warn(
-                    f"{share:.0%} of the ground among the samples{in_domain(name)} is beyond the variogram's range "
-                    "from all of them, where an estimate is only a local mean. A SEARCH_RADIUS leaves that ground out."
-                )
-        origin = "" if radius_is_given(run) else ", derived to leave no gap between the samples"
-        radii = ellipsoid_in_words(searches[name].ellipsoid, samples.dimensions)
-        run.note(
-            f"Search radius{in_domain(name)}{origin}: {radii}; {limits.min_samples} to {limits.max_samples} samples."
-        )
-        run.monitor.check()
-    if "" in searches:
-        used = zip(RADII[: samples.dimensions], searches[""].ellipsoid.radii)
-        run.chosen.update({name: radius for name, radius in used if not run.given(name)})
-    return searches
-
-
-def _given_ellipsoid(run: Run, shape: Ellipsoid) -> Ellipsoid:
-    given = [run.positive(name) for name in RADII]
-    scale = next(radius / own for radius, own in zip(given, shape.radii) if radius)
-    major, minor, vertical = (radius or scale * own for radius, own in zip(given, shape.radii))
-    return replace(shape, major=major, minor=minor, vertical=vertical)
+    return SearchChoices(*map(run.number, RADII), *map(run.integer, limits))

@@ -11,40 +11,16 @@ from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.base.ledger import counted, listing
 from ...jk_plugin.base.monitor import Monitor
+from ...jk_plugin.blocks.layout import too_many_blocks
 from ...jk_plugin.data.assays import read_measurements
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.geometry.shape import Shape
-from ..framework import parameters as p
 from ..framework.run import Run
 from .coverage import plan_shape
 from .crs import Crs
-from .grid import too_many_blocks
 from .polygons import Polygons, corners, read_polygons, union
 
 MOST_SHAPE_BLOCKS = 40_000_000
-
-
-def shape_parameters() -> list[p.Parameter]:
-    return p.advanced(
-        p.field(
-            "GROUP_FIELD",
-            "Group field of the polygons",
-            "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",
-            layer="POLYGONS",
-        ),
-        p.field(
-            "TOP_FIELD",
-            "Top elevation field",
-            "In 3D; the surface or the top of the grid if left out.",
-            layer="POLYGONS",
-        ),
-        p.field(
-            "BOTTOM_FIELD",
-            "Bottom elevation field",
-            "In 3D; the floor of the grid if left out.",
-            layer="POLYGONS",
-        ),
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.ledger import in_domain
 from ...jk_plugin.data.samples import Samples
+from ...jk_plugin.fitting.domains import Variograms
 from ...jk_plugin.fitting.experimental import variogram_map
 from ...jk_plugin.fitting.panels import Panel
 from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import anisotropy_in_words, as_gslib, as_gstat, variogram_in_words
 from ..framework.run import Run
 from ..inputs.samples import SampleLayer
-from ..inputs.variogram import Variograms, in_domain
 from .charts import label
 from .model_used import add_variogram_table
 from .page import COLOURS, Page

@@ -1,4 +1,4 @@
-"""An account of what was skipped, merged or changed on the way in."""
+"""An account of what was skipped, merged, changed or derived."""
 
 from __future__ import annotations
 
@@ -9,8 +9,34 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Ledger:
+    """`chosen` has the value derived for each parameter that was left out."""
+
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    chosen: dict[str, object] = field(default_factory=dict)
+
+    def note(self, message: str) -> None:
+        self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def chose(self, name: str, value: object, reason: str) -> None:
+        self.chosen[name] = value
+        self.note(f"{name} = {as_text(value)}: {reason}.")
+
+
+def as_text(value: object) -> str:
+    """A value as it would be typed."""
+    if isinstance(value, list):
+        return ",".join(map(as_text, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def in_domain(name: str) -> str:
+    return f" in domain '{name}'" if name else ""
 
 
 def counted(count: int, noun: str) -> str:

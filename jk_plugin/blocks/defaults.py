@@ -1,4 +1,4 @@
-"""A search, a block size and a footprint derived from the data."""
+"""A search and a block size derived from the data."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats
 from ..data.samples import Samples
-from ..data.spacing import probe_lattice, round_number, working_spacing
+from ..data.spacing import round_number
 from ..geometry.ellipsoid import Ellipsoid
-from ..geometry.footprint import Footprint
 from ..search.finder import NeighbourFinder
 from ..search.settings import Search
 from ..variogram.model import Variogram
@@ -23,21 +22,13 @@ def default_block_size(samples: Samples) -> float:
     Where a few remote samples make the box much larger than the rest need, it is raised to keep the run short.
     """
     spans, most_blocks = np.ptp(samples.coordinates, axis=0), max(1_000_000, 40 * len(samples))
-    return round_number(max(working_spacing(samples) / 3, 2 * (spans.prod() / most_blocks) ** (1 / len(spans))))
+    return round_number(max(samples.ground.spacing / 3, 2 * (spans.prod() / most_blocks) ** (1 / len(spans))))
 
 
 def default_bench_height(samples: Samples, block_size: float) -> float:
     """A round number that gives ten benches or more, and is no more than the block size."""
     depth = float(np.ptp(samples.coordinates[:, 2]))
     return round_number(min(block_size, depth / 10) or block_size)
-
-
-def default_margins(samples: Samples) -> Floats:
-    """How far beyond the outermost samples a default map goes: one sample spacing, and less vertically."""
-    margins = np.full(samples.dimensions, working_spacing(samples))
-    if samples.dimensions == 3:
-        margins[2] = min(margins[2], np.ptp(samples.coordinates[:, 2]) / 10) or margins[2]
-    return margins
 
 
 def default_search(samples: Samples, variogram: Variogram, limits: Search | None = None) -> Search:
@@ -47,7 +38,7 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     ellipsoid.
     """
     search = replace(limits, ellipsoid=variogram.anisotropy) if limits else Search(variogram.anisotropy)
-    points, (probes, steps) = samples.coordinates, _probes(samples)
+    points, (probes, steps) = samples.coordinates, samples.ground.probes
     transform = search.ellipsoid.transform(samples.dimensions)
     tree, scaled = cKDTree(points @ transform.T), probes @ transform.T
     fewest, most = (min(count, len(points)) for count in (search.min_samples, search.max_samples))
@@ -62,19 +53,11 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
 
 def share_beyond_range(samples: Samples, variogram: Variogram) -> float:
     """The share of the ground among the samples that is correlated with none of them by even 5%."""
-    transform, probes = variogram.anisotropy.transform(samples.dimensions), _probes(samples)[0]
+    transform, probes = variogram.anisotropy.transform(samples.dimensions), samples.ground.probes[0]
     probes = probes[:: 1 + len(probes) // 2000]
     nearest = cKDTree(samples.coordinates @ transform.T, balanced_tree=False).query(probes @ transform.T)[1]
     correlation = variogram.covariance(samples.coordinates[nearest] - probes)
     return float(np.mean(correlation < 0.05 * (variogram.sill - variogram.nugget)))
-
-
-def _probes(samples: Samples) -> tuple[Floats, Floats]:
-    """A lattice over the ground of a default map, and its steps."""
-    points, margins = samples.coordinates, default_margins(samples)
-    parts, steps = probe_lattice(points, margins, int(np.clip(4 * len(points), 20_000, 500_000)))
-    probes = np.concatenate([part for _, part in parts])
-    return probes[Footprint.around(points, margins + steps).contains(probes)], steps
 
 
 def _radius_under_limits(samples: Samples, search: Search, probes: Floats) -> float:

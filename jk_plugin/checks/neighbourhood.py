@@ -11,7 +11,6 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
-from ..blocks.defaults import default_margins
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
@@ -97,18 +96,33 @@ def run_trials(
 ) -> list[SweepPoint]:
     """Try each on the same seeded random blocks among the samples, and cross-validate it on the same samples."""
     points, generator = kriging.samples.coordinates, np.random.default_rng(0)
-    margins = default_margins(kriging.samples) / 4
+    margins = kriging.samples.ground.margins / 4
     places = generator.uniform(points.min(axis=0), points.max(axis=0), (100 * _TEST_BLOCKS, points.shape[1]))
     inside = Footprint.around(points, margins).contains(places)
     places = places[np.argsort(~inside, kind="stable")[: min(max(inside.sum(), 1), _TEST_BLOCKS)]]
     tested = np.lexsort(points.T)[np.sort(generator.permutation(len(points))[:_TEST_SAMPLES])]
-    work = partial(_run_trial, kriging, places, tested, leave_out)
-    return [point for pair in workers.map(work, trials, monitor) for point in pair]
+    alike: dict[tuple[Search, ...], list[Trial]] = {}
+    for trial in trials:
+        alike.setdefault(tuple(trial.searches.values()), []).append(trial)
+    work = partial(_run_alike, kriging, places, tested, leave_out)
+    points_of: dict[Trial, list[SweepPoint]] = {}
+    for group, results in zip(alike.values(), workers.map(work, list(alike.values()), monitor)):
+        points_of.update(zip(group, results))
+    return [point for trial in trials for point in points_of[trial]]
 
 
-def _run_trial(base: Kriging, places: Floats, tested: np.ndarray, leave_out: str, trial: Trial) -> list[SweepPoint]:
-    kriging = base.with_search(trial.searches)
+def _run_alike(
+    base: Kriging, places: Floats, tested: np.ndarray, leave_out: str, trials: list[Trial]
+) -> list[list[SweepPoint]]:
+    """Trials of one search. Cross-validation is at points, so it serves them all, whatever their blocks."""
+    kriging = base.with_search(trials[0].searches)
     validation = cross_validate(kriging, leave_out, KINDS, only=tested, workers=Workers(1))
+    errors = {kind: validation.targets.values - validation.results[kind]["estimate"] for kind in KINDS}
+    rmse = {kind: _mean_of_known(errors[kind] ** 2) ** 0.5 for kind in KINDS}
+    return [_run_trial(kriging, places, rmse, trial) for trial in trials]
+
+
+def _run_trial(kriging: Kriging, places: Floats, rmse: dict[str, float], trial: Trial) -> list[SweepPoint]:
     table = np.full((len(KINDS), len(CHECKS), len(places)), np.nan)
     for batch in kriging.batches(places, trial.support, kriging.domain_of_nearest(places)):
         for kind, rows in zip(KINDS, table):
@@ -117,8 +131,7 @@ def _run_trial(base: Kriging, places: Floats, tested: np.ndarray, leave_out: str
     results = []
     for kind, rows in zip(KINDS, table):
         checks = {name: _mean_of_known(row) for name, row in zip(CHECKS, rows)}
-        errors = validation.targets.values - validation.results[kind]["estimate"]
-        checks.update(estimated=float(np.isfinite(rows[-1]).mean()), cv_rmse=_mean_of_known(errors**2) ** 0.5)
+        checks.update(estimated=float(np.isfinite(rows[-1]).mean()), cv_rmse=rmse[kind])
         results.append(SweepPoint(trial.sweep, trial.value, kind, checks))
     return results
 

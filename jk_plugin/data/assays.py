@@ -63,16 +63,16 @@ def read_assays(cells: Sequence[object], column: str, rules: AssayRules, ledger:
     unread += [f"{grade:g}" for grade in grades[np.abs(grades) >= _LARGEST]]
     grades[np.abs(grades) >= _LARGEST] = np.nan
     if empty:
-        ledger.notes.append(f"'{column}': {counted(empty, 'value')} skipped as empty, NULL or NaN.")
+        ledger.note(f"'{column}': {counted(empty, 'value')} skipped as empty, NULL or NaN.")
     if unread:
-        ledger.warnings.append(f"'{column}': {counted(len(unread), 'value')} skipped as no grade: {listing(unread)}.")
+        ledger.warn(f"'{column}': {counted(len(unread), 'value')} skipped as no grade: {listing(unread)}.")
     for found, treatment in (
         (below, "below a limit, set to half of it"),
         (above, "above a limit, set to that limit"),
         (undetected, "below detection, set to half of DETECTION_LIMIT"),
     ):
         if found:
-            ledger.notes.append(f"'{column}': {counted(len(found), 'value')} {treatment}: {listing(found)}.")
+            ledger.note(f"'{column}': {counted(len(found), 'value')} {treatment}: {listing(found)}.")
     return treat_negatives(grades, column, rules.negatives, ledger)
 
 

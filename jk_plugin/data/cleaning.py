@@ -16,6 +16,19 @@ DUPLICATES = ("average", "first", "stop")
 _ROUNDING = 0.002  # coordinates written to three decimals can differ by this much in metres or feet
 
 
+def clean_samples(
+    samples: Samples,
+    top_cut: float | None = None,
+    duplicates: str = "average",
+    ledger: Ledger | None = None,
+    elevations: Floats | None = None,
+) -> Samples:
+    """Cap each assay, and then leave one sample a place. `elevations` are Z values that a 2D run is ignoring."""
+    ledger = ledger or Ledger()
+    capped = samples if top_cut is None else cap_grades(samples, top_cut, ledger)
+    return merge_coincident(capped, duplicates, ledger, elevations)
+
+
 def cap_grades(samples: Samples, top_cut: float, ledger: Ledger) -> Samples:
     require_finite("TOP_CUT", top_cut)
     if top_cut <= samples.values.min() < samples.values.max():
@@ -23,7 +36,7 @@ def cap_grades(samples: Samples, top_cut: float, ledger: Ledger) -> Samples:
     capped = np.minimum(samples.values, top_cut)
     before, after = samples.values.mean(), capped.mean()
     metal = f", which removes {1 - after / before:.2%} of the metal" if samples.values.min() >= 0 < before else ""
-    ledger.notes.append(
+    ledger.note(
         f"TOP_CUT capped {counted(int((samples.values > top_cut).sum()), 'sample')} at {top_cut:g}. The mean of "
         f"the samples goes from {before:.6g} to {after:.6g}{metal}."
     )
@@ -46,7 +59,7 @@ def places_of(samples: Samples) -> Integers:
 
 
 def merge_coincident(samples: Samples, policy: str, ledger: Ledger, elevations: Floats | None = None) -> Samples:
-    """One sample a place: the mean grade, or the first. `elevations` are Z values that a 2D run is ignoring."""
+    """One sample a place: the mean grade, or the first."""
     require_choice("DUPLICATES", policy, DUPLICATES)
     places = places_of(samples)
     _, first, counts = np.unique(places, return_index=True, return_counts=True)
@@ -70,5 +83,5 @@ def merge_coincident(samples: Samples, policy: str, ledger: Ledger, elevations: 
         merged = replace(merged, values=merged.values + np.bincount(places[order], departures) / counts)
     action = "Averaged" if policy == "average" else "Kept the first of"
     message = f"{action} {found}. That leaves {counted(len(samples) - len(first), 'sample')} fewer.{advice}"
-    (ledger.warnings if advice else ledger.notes).append(message)
+    (ledger.warn if advice else ledger.note)(message)
     return merged.subset(np.argsort(first))

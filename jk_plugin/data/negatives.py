@@ -31,15 +31,15 @@ def treat_negatives(grades: Floats, column: str, policy: str, ledger: Ledger) ->
             "or 'keep' if they are real."
         )
     if policy in ("check", "keep"):
-        ledger.notes.append(f"'{column}': {counted(int(negative.sum()), 'negative value')} kept as real values.")
+        ledger.note(f"'{column}': {counted(int(negative.sum()), 'negative value')} kept as real values.")
         return grades
     skipped = negative if policy == "missing" else _is_missing_code(grades) | (-grades > np.nanmax(grades))
     halved = negative & ~skipped
     skipped &= negative
     if skipped.any():
-        ledger.notes.append(f"'{column}': {described(skipped)} skipped as missing.")
+        ledger.note(f"'{column}': {described(skipped)} skipped as missing.")
     if halved.any():
-        ledger.notes.append(f"'{column}': {described(halved)} read as detection limits, and set to half the limit.")
+        ledger.note(f"'{column}': {described(halved)} read as detection limits, and set to half the limit.")
     return np.where(skipped, np.nan, np.where(halved, -grades / 2, grades))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Flags, Floats, Integers, Labels
 from ..base.errors import InputError
 from ..base.lazy import lazy
+from .ground import Ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,15 @@ class Samples:
     def hole_codes(self) -> Integers:
         """The holes numbered from 0. Without holes, each sample is its own."""
         return np.arange(len(self)) if self.holes is None else np.unique(self.holes, return_inverse=True)[1]
+
+    @lazy
+    def ground(self) -> Ground:
+        return Ground(self)
+
+    @lazy
+    def parts(self) -> dict[str, Samples]:
+        """The samples of each domain. Without domains, all are under the name ''."""
+        return {name: self if self.domains is None else self.subset(rows) for name, rows in self.by_domain().items()}
 
     def subset(self, keep: Flags | Integers) -> Samples:
         """The samples picked by a mask or by indices."""

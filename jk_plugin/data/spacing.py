@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -13,7 +14,9 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Floats, Integers, chunks, gather
 from ..geometry.footprint import Footprint
 from ..geometry.grid import Grid
-from .samples import Samples
+
+if TYPE_CHECKING:
+    from .samples import Samples
 
 _PROBES = 4000
 _FEWEST_STRINGS = 4

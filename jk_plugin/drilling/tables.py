@@ -82,18 +82,16 @@ def assemble_holes(
     if not holes:
         raise InputError("No interval of ASSAY belongs to a hole in COLLAR. Check that the hole names match.")
     if unsurveyed := [hole.name for hole in holes if hole.name not in stations]:
-        ledger.warnings.append(
-            f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}."
-        )
+        ledger.warn(f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}.")
     if unassayed := sorted(set(collar_of) - {hole.name for hole in holes}):
-        ledger.notes.append(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
+        ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
     return holes
 
 
 def _report(ledger: Ledger, name: str, table: Collars | Surveys | Intervals, faulty: Flags, fate: str) -> None:
     if faulty.any():
         places = listing((f"hole {table.holes[i] or '(none)'} row {table.rows[i]}" for i in np.flatnonzero(faulty)), 50)
-        ledger.warnings.append(f"{name}: {counted(int(faulty.sum()), 'row')} {fate}: {places}.")
+        ledger.warn(f"{name}: {counted(int(faulty.sum()), 'row')} {fate}: {places}.")
 
 
 def _rows_by_hole(holes: Labels, keep: Flags, depths: Floats) -> Iterator[tuple[str, Integers]]:
@@ -169,6 +167,6 @@ def _stations(
         f"DIP_SIGN is {dip_sign}{', detected from the surveys' if detected else ''}: "
         f"{counted(down, 'hole')} drilled downwards and {up:,} upwards. If that is wrong, set DIP_SIGN."
     )
-    (ledger.warnings if 3 * up > down else ledger.notes).append(message)
+    (ledger.warn if 3 * up > down else ledger.note)(message)
     dips = -surveys.dips if dip_sign == "positive-down" else surveys.dips
     return {name: (surveys.depths[rows], azimuths[rows], dips[rows]) for name, rows in rows_of.items()}

@@ -32,8 +32,7 @@ class Domain:
         self.samples = samples.subset(self.index)
         self.coordinates = np.ascontiguousarray(self.samples.coordinates.T)
         self.variogram, self.search = variogram, search
-        self.holes = None if samples.holes is None else self.samples.hole_codes
-        self.finder = NeighbourFinder(self.coordinates, search, self.holes)
+        self.finder = NeighbourFinder(self.coordinates, search, self.samples.hole_codes)
         self.rounding = 8 * float(np.spacing(np.abs(self.coordinates).max()))
         self._last_lone_set: tuple[bytes, Factor] | None = None
 

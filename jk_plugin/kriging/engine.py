@@ -164,8 +164,8 @@ class Kriging:
         if domain.search.min_samples > neighbours.shape[1]:
             return np.zeros(len(neighbours), dtype=bool)
         enough = neighbours[:, domain.search.min_samples - 1] >= 0
-        if self.estimator.jackknife_unit == "hole" and domain.holes is not None and not is_last:
-            holes = domain.holes[neighbours]
+        if self.estimator.jackknife_unit == "hole" and not is_last:
+            holes = domain.samples.hole_codes[neighbours]
             enough &= ((holes != holes[:, :1]) & (neighbours >= 0)).any(axis=1)
         return enough
 

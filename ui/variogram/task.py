@@ -14,8 +14,8 @@ from qgis.core import (
 
 from ...algorithms.framework.run import Run
 from ...algorithms.inputs.samples import SampleLayer, read_samples
-from ...algorithms.inputs.variogram import read_variograms
 from ...jk_plugin.base.errors import Cancelled, InputError
+from ...jk_plugin.fitting.domains import choose_variograms
 from ...jk_plugin.fitting.panels import Panel, Variography, panels
 from ...jk_plugin.variogram.model import Variogram
 
@@ -43,9 +43,8 @@ class VariogramTask(QgsTask):
             self.layer = read_samples(self.log)
             if self.variogram is None:
                 monitor = self.log.monitor.part(0.1, 0.7)
-                fit = read_variograms(self.log, self.layer, monitor, self.statistic, self._settings.longest_lag).fits[
-                    ""
-                ]
+                fitting = self.statistic, self._settings.longest_lag, monitor
+                fit = choose_variograms(self.layer.samples, None, self.log, *fitting).fits[""]
                 self.variogram, self.statistic = fit.variogram, fit.statistic
             self.plots = panels(self.layer.samples, self.variogram, self._settings, self.log.monitor.part(0.7, 1.0))
         except Cancelled:

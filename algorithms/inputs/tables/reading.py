@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, listing
-from ...framework import parameters as p
 from ...framework.compat import plain
 from ...framework.run import Run
 from .spreadsheets import SUFFIXES, read_sheets
@@ -16,10 +15,6 @@ from .table import Role, SourceTable, find_table
 from .text_files import decode, split_rows
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-
-
-def encoding_parameter() -> p.Parameter:
-    return p.text("ENCODING", "Encoding of text files", "Such as cp1251 or shift_jis. Detected if left out.")
 
 
 def read_table_file(
@@ -47,7 +42,7 @@ def read_table_file(
         if len(sheets) > 1:
             remedy = f"For another, end {hint} in |layername=NAME." if hint else "SHEET chooses another."
             message = f"Read the sheet '{sheet}', of: {listing(sheets)}. {remedy}"
-            (ledger.warnings if len(fitting) > 1 else ledger.notes).append(message)
+            (ledger.warn if len(fitting) > 1 else ledger.note)(message)
     if sheet not in sheets:
         raise InputError(f"{path.name} has no sheet '{sheet}'. Set SHEET to one of: {listing(sheets)}.")
     return find_table(path.name, sheets[sheet], roles, False, ledger)
@@ -64,8 +59,7 @@ def _text_file_behind(run: Run, name: str) -> Path | None:
 def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
     """A whole file is read from disk, since QGIS takes its title rows and encodings badly."""
     if path := run.table_file(name) or _text_file_behind(run, name):
-        with run.ledger() as ledger:
-            return replace(read_table_file(path, roles, ledger, run.text("ENCODING"), hint=name), title=name)
+        return replace(read_table_file(path, roles, run, run.text("ENCODING"), hint=name), title=name)
     source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")

@@ -110,17 +110,11 @@ def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, l
     if not data:
         raise InputError(f"{title} has no rows with numbers under its column names. Check the file.")
     if start:
-        ledger.notes.append(
-            f"{title}: skipped {counted(start, 'title row')} above the column names on line {rows[start][0]}."
-        )
+        ledger.note(f"{title}: skipped {counted(start, 'title row')} above the column names on line {rows[start][0]}.")
     if wordy:
-        ledger.notes.append(
-            f"{title}: skipped {counted(len(wordy), 'row')} of units or remarks (line {listing(wordy)})."
-        )
+        ledger.note(f"{title}: skipped {counted(len(wordy), 'row')} of units or remarks (line {listing(wordy)}).")
     if summaries:
-        ledger.warnings.append(
-            f"{title}: skipped {counted(len(summaries), 'row')} of totals (line {listing(summaries)})."
-        )
+        ledger.warn(f"{title}: skipped {counted(len(summaries), 'row')} of totals (line {listing(summaries)}).")
     used = [i for i, name in enumerate(header) if name.strip() or any(row[i].strip() for row in data)]
     names = [" ".join(header[i].split()) or f"column_{i + 1}" for i in used]
     return SourceTable(title, names, [[row[i] for i in used] for row in data], lines)

@@ -37,9 +37,7 @@ def decode(data: bytes, encoding: str | None, ledger: Ledger) -> str:
         if encoding is not None:
             raise InputError(f"The file is not valid {encoding}. Correct ENCODING, or save it as UTF-8.") from error
         text = data.decode("cp1252", errors="replace")
-        ledger.warnings.append(
-            "The file is not UTF-8, and was read as Windows-1252. If its names look wrong, set ENCODING."
-        )
+        ledger.warn("The file is not UTF-8, and was read as Windows-1252. If its names look wrong, set ENCODING.")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("The file is not text. Give a CSV, GSLIB, .xlsx, .xls or .ods file.")
@@ -49,7 +47,7 @@ def decode(data: bytes, encoding: str | None, ledger: Ledger) -> str:
 def split_rows(text: str, ledger: Ledger) -> tuple[Rows, bool]:
     """The rows, and whether spaces separate them, in which case an empty cell cannot be told."""
     if gslib := _gslib_rows(text.split("\n")):
-        ledger.notes.append("The file is in GSLIB format.")
+        ledger.note("The file is in GSLIB format.")
         return gslib, True
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared and declared[1] in _SEPARATORS:
@@ -58,9 +56,9 @@ def split_rows(text: str, ledger: Ledger) -> tuple[Rows, bool]:
     numbers = {separator: _numeric_cells(head, separator) for separator in _SEPARATORS}
     separator = max(numbers, key=numbers.__getitem__)
     if not numbers[separator]:
-        ledger.notes.append("Columns are separated by spaces.")
+        ledger.note("Columns are separated by spaces.")
         return _delimited(re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " "), " "), True
-    ledger.notes.append(f"Columns are separated by {_SEPARATORS[separator]}.")
+    ledger.note(f"Columns are separated by {_SEPARATORS[separator]}.")
     return _delimited(text, separator), False
 
 

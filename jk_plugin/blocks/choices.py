@@ -1,0 +1,70 @@
+"""What a user states about the search and the grid. Whatever is None is derived from the data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..base.errors import InputError, require_finite, require_length
+from ..geometry.ellipsoid import Ellipsoid
+from ..search.settings import Search
+
+RADII = ("SEARCH_RADIUS", "SEARCH_RADIUS_MINOR", "SEARCH_RADIUS_VERTICAL")
+
+
+@dataclass(frozen=True)
+class SearchChoices:
+    """As `Search`. The radii lie along the variogram's axes, and one that is left out keeps its proportions."""
+
+    radius: float | None = None
+    radius_minor: float | None = None
+    radius_vertical: float | None = None
+    min_samples: int = 3
+    max_samples: int = 20
+    max_per_sector: int | None = None
+    max_per_hole: int | None = None
+    passes: int = 1
+
+    def __post_init__(self) -> None:
+        for name, radius in zip(RADII, self.radii):
+            if radius is not None:
+                require_length(name, radius)
+        _ = self.limits  # which checks the rest
+
+    @property
+    def radii(self) -> tuple[float | None, ...]:
+        return self.radius, self.radius_minor, self.radius_vertical
+
+    @property
+    def is_derived(self) -> bool:
+        return not any(self.radii)
+
+    @property
+    def limits(self) -> Search:
+        """The search but for its ellipsoid."""
+        counts = self.min_samples, self.max_samples, self.max_per_sector, self.max_per_hole, self.passes
+        return Search(Ellipsoid.sphere(1.0), *counts)
+
+
+@dataclass(frozen=True)
+class GridChoices:
+    """`extent` is (xmin, ymin, xmax, ymax). The grid starts at its lower left corner, and grows to whole blocks."""
+
+    block_size: float | None = None
+    block_size_y: float | None = None
+    bench_height: float | None = None
+    discretization: int | None = None
+    discretization_z: int | None = None
+    extent: tuple[float, ...] | None = None
+    z_min: float | None = None
+    z_max: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("block_size", "block_size_y", "bench_height", "z_min", "z_max"):
+            if (value := getattr(self, name)) is not None:
+                (require_finite if name.startswith("z_") else require_length)(name.upper(), value)
+        if self.z_min is not None and self.z_max is not None and self.z_min >= self.z_max:
+            raise InputError(f"Z_MIN ({self.z_min:g}) is not below Z_MAX ({self.z_max:g}). Swap or correct them.")
+
+
+def refuse_in_2d(name: str) -> InputError:
+    return InputError(f"{name} needs 3D samples. Set USE_Z or Z_FIELD, or leave {name} out.")

@@ -1,0 +1,111 @@
+"""The size of the blocks, and the grid that they lie on. Rasters and shapes follow the same rule."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.ledger import Ledger
+from ..data.samples import Samples
+from ..data.spacing import round_number
+from ..geometry.grid import Grid
+from ..geometry.support import Support, default_discretization
+from .choices import GridChoices, refuse_in_2d
+from .defaults import default_bench_height, default_block_size
+
+MOST_BLOCKS = 250_000_000
+MOST_BENCHES = 2000
+
+Box = tuple[Floats, Floats]
+"""A lowest and a highest corner."""
+
+
+def choose_support(samples: Samples, choices: GridChoices, ledger: Ledger) -> Support:
+    for name in ("z_min", "z_max", "bench_height") if samples.dimensions == 2 else ():
+        if getattr(choices, name) is not None:
+            raise refuse_in_2d(name.upper())
+    width = choices.block_size or default_block_size(samples)
+    if choices.block_size is None:
+        ledger.chose("BLOCK_SIZE", width, "about a third of the sample spacing")
+    size, points = [width, choices.block_size_y or width], list(default_discretization(samples.dimensions))
+    if choices.discretization is not None:
+        points[:2] = [choices.discretization] * 2
+    if samples.dimensions == 3:
+        size.append(choices.bench_height or default_bench_height(samples, width))
+        if choices.bench_height is None:
+            ledger.chose("BENCH_HEIGHT", size[2], "ten benches or more, and no taller than a block is wide")
+        points[2] = min(points[0], points[2]) if choices.discretization_z is None else choices.discretization_z
+    ledger.note(f"Blocks are {_times(size)}, discretised by {_times(points)} points.")
+    return Support(tuple(size), tuple(points))
+
+
+def choose_grid(
+    samples: Samples, choices: GridChoices, size: tuple[float, ...], reach: Floats, wanted: Box | None, ledger: Ledger
+) -> Grid:
+    """The grid over the stated extent and elevations.
+
+    Where they are left out, it covers the part of the `wanted` box that is within `reach` of the samples on each
+    axis, or else the samples. The box may have X and Y alone.
+    """
+    low, high = samples.coordinates.min(axis=0), samples.coordinates.max(axis=0)
+    reached = low - reach - size, high + reach + size
+    if wanted is not None:
+        axes = slice(len(wanted[0]))
+        low[axes], high[axes] = (np.clip(corner, reached[0][axes], reached[1][axes]) for corner in wanted)
+    if choices.extent is None:
+        grid = Grid.aligned(tuple(low[:2]), tuple(high[:2]), size[:2])
+    else:
+        grid = Grid.covering(choices.extent[:2], choices.extent[2:], size[:2])
+    if len(size) == 3:
+        bottom, top = choices.z_min, high[2] if choices.z_max is None else choices.z_max
+        if bottom is None:
+            bottom = math.floor(min(low[2], top - 1e-6 * size[2]) / size[2]) * size[2]
+        grid = Grid.covering([*grid.origin, bottom], [*grid.far_corner, top], size)
+    _check_size(grid)
+    ledger.note(
+        f"The grid has {_times(grid.counts)} blocks, from ({_listed(grid.origin)}) to ({_listed(grid.far_corner)})."
+    )
+    _check_reached(choices, grid, reached, samples.coordinates)
+    return grid
+
+
+def _check_reached(choices: GridChoices, grid: Grid, reached: Box, points: Floats) -> None:
+    misses = (np.array(grid.origin) > reached[1]) | (np.array(grid.far_corner) < reached[0])
+    spans = [f"{low:.10g} to {high:.10g}" for low, high in zip(points.min(axis=0), points.max(axis=0))]
+    if misses[:2].any() and choices.extent is not None:
+        raise InputError(
+            f"EXTENT misses the samples, which lie at X {spans[0]} and Y {spans[1]}. Check its CRS and its order "
+            "(xmin,xmax,ymin,ymax), or leave it out."
+        )
+    if misses[2:].any() and (choices.z_min, choices.z_max) != (None, None):
+        raise InputError(f"Z_MIN and Z_MAX miss the samples, which lie at {spans[2]}. Correct them, or leave them out.")
+
+
+def too_many_blocks(what: str, count: float, limit: int, grid: Grid) -> InputError:
+    needed = max(grid.size[:2]) * math.sqrt(count / limit)
+    fitting = round_number(needed * 2.5)
+    return InputError(
+        f"{what} {count:,.0f} blocks, and the limit is {limit:,}. Set BLOCK_SIZE to {fitting:g} or more, or give "
+        "a smaller EXTENT."
+    )
+
+
+def _check_size(grid: Grid) -> None:
+    if grid.shape[0] > MOST_BENCHES:
+        raise InputError(
+            f"The grid would have {grid.shape[0]:,} benches, and the limit is {MOST_BENCHES:,}. Raise BENCH_HEIGHT, "
+            "or narrow Z_MIN and Z_MAX."
+        )
+    if grid.block_count > MOST_BLOCKS:
+        raise too_many_blocks("The grid would have", grid.block_count, MOST_BLOCKS, grid)
+
+
+def _times(values: tuple[float, ...] | list[float] | list[int]) -> str:
+    return " × ".join(f"{value:.10g}" for value in values)
+
+
+def _listed(values: tuple[float, ...]) -> str:
+    return ", ".join(f"{value:.10g}" for value in values)

@@ -1,0 +1,83 @@
+"""An estimate from whatever the user cares to state. The toolbox and a notebook both start here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..base.lazy import lazy
+from ..base.ledger import Ledger, counted, in_domain
+from ..base.monitor import SILENT, Monitor
+from ..data.samples import Samples
+from ..fitting.domains import Given, Variograms, choose_variograms
+from ..geometry.footprint import Footprint
+from ..geometry.support import Support
+from ..kriging.engine import Kriging
+from ..kriging.estimator import Estimator
+from .choices import GridChoices, SearchChoices
+from .layout import Box, choose_grid, choose_support
+from .model import BlockModel
+from .searches import choose_limits, choose_searches
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Derives what is left out when it is first needed, and says so in the `ledger`, with distances in `unit`.
+
+    `variogram` is one model, one for each domain by name, a model file, or None for the automatic fit.
+    """
+
+    samples: Samples
+    variogram: Given = None
+    search: SearchChoices = field(default_factory=SearchChoices)
+    grid: GridChoices = field(default_factory=GridChoices)
+    estimator: Estimator = field(default_factory=Estimator)
+    ledger: Ledger = field(default_factory=Ledger)
+    monitor: Monitor = SILENT
+    unit: str = "map units"
+
+    @lazy
+    def support(self) -> Support:
+        return choose_support(self.samples, self.grid, self.ledger)
+
+    @lazy
+    def variograms(self) -> Variograms:
+        return choose_variograms(self.samples, self.variogram, self.ledger, monitor=self.monitor)
+
+    @lazy
+    def kriging(self) -> Kriging:
+        limits = choose_limits(self.search, self.estimator.jackknife_unit == "hole", self.ledger)
+        variograms = self.variograms.by_domain
+        searches = choose_searches(self.samples, variograms, self.search, limits, self.ledger, self.monitor)
+        kriging = Kriging(self.samples, variograms, searches, self.estimator)
+        _remark_on(kriging, self.ledger)
+        return kriging
+
+    def block_model(self, wanted: Box | None = None) -> BlockModel:
+        """With no extent, the grid covers the part of the `wanted` box that the samples reach, or else the samples."""
+        samples, support, footprint = self.samples, self.support, None
+        searches = (domain.search.widest for domain in self.kriging.domains.values())
+        reach = np.max([search.half_widths(samples.dimensions) for search in searches], axis=0)
+        if self.search.is_derived and self.search.passes == 1:
+            reach = samples.ground.margins + np.array(support.size) / 2
+            footprint = Footprint.around(samples.coordinates, reach)
+            self.ledger.note(
+                f"With no SEARCH_RADIUS, estimates stop {reach[0]:.4g} {self.unit} beyond the outermost samples."
+            )
+        grid = choose_grid(samples, self.grid, support.size, reach, wanted, self.ledger)
+        return BlockModel(grid, support.points, footprint=footprint)
+
+
+def _remark_on(kriging: Kriging, ledger: Ledger) -> None:
+    samples, estimator = kriging.samples, kriging.estimator
+    for name, domain in kriging.domains.items():
+        if domain.finder.most < domain.search.min_samples:
+            ledger.warn(f"Domain '{name}' has too few samples for MIN_SAMPLES, so its blocks are not estimated.")
+    if estimator.method == "simple" and estimator.mean is None:
+        for name, mean in kriging.means.items():
+            ledger.note(f"MEAN{in_domain(name)} = {mean:.6g}: the cell-declustered mean of the samples.")
+    if estimator.method == "log-jackknife" and (zeros := int((samples.values == 0).sum())):
+        ledger.note(f"For the logarithms, {counted(zeros, 'zero grade')} became half the smallest positive grade.")
+    if not estimator.has_sd:
+        ledger.warn(f"ESTIMATOR '{estimator.method}' has no SD, so the jackknife SD and interval are left empty.")

@@ -1,0 +1,111 @@
+"""A variogram for each domain: the one that was given, or else a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Union
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.ledger import Ledger, in_domain, listing
+from ..base.monitor import SILENT, Monitor
+from ..data.samples import Samples
+from ..variogram.file import ModelFile
+from ..variogram.model import Variogram
+from ..variogram.notation import variogram_in_words
+from .automatic import Fit, fit_variogram
+
+Given = Union[Variogram, Mapping[str, Variogram], ModelFile, None]
+
+_FEWEST_FOR_OWN_MODEL = 30
+
+
+@dataclass(frozen=True)
+class Variograms:
+    """Each domain's variogram, under '' if there are no domains, and the fits that gave them."""
+
+    by_domain: dict[str, Variogram]
+    fits: dict[str, Fit]
+
+    def as_file(self, grade_field: str, dimensions: int) -> ModelFile:
+        domains = {name: variogram for name, variogram in self.by_domain.items() if name}
+        return ModelFile(self.by_domain.get(""), domains, grade_field, dimensions)
+
+
+def choose_variograms(
+    samples: Samples,
+    given: Given,
+    ledger: Ledger,
+    statistic: str = "auto",
+    longest_lag: float | None = None,
+    monitor: Monitor = SILENT,
+) -> Variograms:
+    fits = {}
+    if given is None:
+        fits = _fitted(samples, ledger, statistic, longest_lag, monitor)
+        by_domain, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
+    elif isinstance(given, Variogram):
+        by_domain, origin = dict.fromkeys(samples.parts, given), "as typed"
+    else:
+        model = given if isinstance(given, ModelFile) else ModelFile(given.get(""), given)
+        _check_file(model, samples, ledger)
+        by_domain, origin = {name: model.for_domain(name) for name in samples.parts}, "from the file"
+    for name, variogram in by_domain.items():
+        ledger.note(f"Variogram{in_domain(name)}, {origin}: {variogram_in_words(variogram, samples.dimensions)}.")
+        if not fits:
+            _check_given(name, variogram, samples.parts[name].values, ledger)
+    return Variograms(by_domain, fits)
+
+
+def _check_file(model: ModelFile, samples: Samples, ledger: Ledger) -> None:
+    if model.dimensions not in (None, samples.dimensions):
+        ledger.warn(
+            f"VARIOGRAM was made in {model.dimensions}D, and this run is in {samples.dimensions}D. "
+            "Check USE_Z and Z_FIELD."
+        )
+    if unused := sorted(set(model.domains) - set(samples.parts)):
+        ledger.warn(f"VARIOGRAM has models for domains that no sample is in: {listing(unused)}. Check DOMAIN_FIELD.")
+
+
+def _check_given(domain: str, variogram: Variogram, grades: Floats, ledger: Ledger) -> None:
+    if variogram.nugget == 0 and all(structure.model == "gaussian" for structure in variogram.structures):
+        ledger.warn(
+            "A Gaussian model with no nugget makes ill-conditioned systems. Add a NUGGET of 1% of the sill or more."
+        )
+    if len(grades) >= _FEWEST_FOR_OWN_MODEL and grades.var() > 0 and not 0.1 < variogram.sill / grades.var() < 10:
+        ledger.warn(
+            f"The sill{in_domain(domain)} is {variogram.sill:.4g}, and the variance of the grades {grades.var():.4g}. "
+            "Kriging variances and calibrated intervals need a variogram in the squared units of the grades."
+        )
+
+
+def _fitted(
+    samples: Samples, ledger: Ledger, statistic: str, longest_lag: float | None, monitor: Monitor
+) -> dict[str, Fit]:
+    """A domain too small for a fit of its own takes the one fitted to all grades about their domain's mean."""
+    members, fits, pooled = samples.by_domain(), {}, None
+    for done, (name, index) in enumerate(members.items()):
+        stage = monitor.part(done / len(members), (done + 1) / len(members))
+        if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
+            fits[name] = fit_variogram(samples.parts[name], statistic, longest_lag, stage)
+        else:
+            if pooled is None:
+                residuals = samples.values.copy()
+                for rows in members.values():
+                    residuals[rows] -= residuals[rows].mean()
+                pooled = fit_variogram(replace(samples, values=residuals), statistic, longest_lag, stage)
+            fits[name] = pooled
+            ledger.warn(
+                f"Domain '{name}' has too few samples or too few grades for a fit, so it takes the variogram of "
+                "all domains."
+            )
+        for warning in fits[name].warnings:
+            ledger.warn(f"Domain '{name}': {warning}" if name else warning)
+        if fits[name].thinned:
+            ledger.note(
+                f"The fit{in_domain(name)} subsampled the pairs at long lags, from a seeded random subset of the "
+                "samples."
+            )
+    return fits
