@@ -20,12 +20,12 @@ from ..jk_plugin.kriging.measures import MEASURES
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.blockmodel import block_model_parameters, read_block_model
-from .inputs.estimator import INTERVALS, estimator_parameters, read_estimator
-from .inputs.kriging import read_plan, read_workers, threads_parameter
-from .inputs.samples import SampleLayer, read_samples, sample_parameters
-from .inputs.search import search_parameters
-from .inputs.variogram import variogram_output, variogram_parameters
+from .inputs.groups.blockmodel import block_model_parameters, read_block_model
+from .inputs.groups.estimator import INTERVALS, estimator_parameters, read_estimator
+from .inputs.groups.plan import read_plan, read_workers, threads_parameter
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.search import search_parameters
+from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.block_points import open_block_points
 from .outputs.rasters import open_rasters
 from .outputs.styles import GRADES, SPREAD, style_features, style_on_load, style_raster

@@ -14,9 +14,9 @@ from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, Intervals, assemble_hol
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.assay_rules import assay_parameters, column_parameters, encoding_parameter, read_assay_rules
-from .inputs.crs import check_crs, read_crs
-from .inputs.drillholes import check_units, read_collars, read_intervals, read_surveys
+from .inputs.groups.reading_rules import assay_parameters, column_parameters, encoding_parameter, read_assay_rules
+from .inputs.layers.crs import check_crs, read_crs
+from .inputs.tables.drillholes import check_units, read_collars, read_intervals, read_surveys
 from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type

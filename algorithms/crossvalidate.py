@@ -17,11 +17,11 @@ from ..jk_plugin.kriging.estimator import UNITS
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.estimator import estimator_parameters, read_estimator
-from .inputs.kriging import read_plan, read_workers, threads_parameter
-from .inputs.samples import SampleLayer, read_holdout, read_samples, sample_parameters
-from .inputs.search import search_parameters
-from .inputs.variogram import variogram_output, variogram_parameters
+from .inputs.groups.estimator import estimator_parameters, read_estimator
+from .inputs.groups.plan import read_plan, read_workers, threads_parameter
+from .inputs.groups.samples import SampleLayer, read_holdout, read_samples, sample_parameters
+from .inputs.groups.search import search_parameters
+from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.fields import coordinate_columns
 from .outputs.styles import ERRORS, style_features, style_on_load
 from .outputs.tables import open_table, point_type

@@ -9,7 +9,7 @@ from ..jk_plugin.data.declustering import TARGETS, decluster_by_cells, decluster
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.samples import read_samples, sample_parameters
+from .inputs.groups.samples import read_samples, sample_parameters
 from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type

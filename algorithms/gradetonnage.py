@@ -16,9 +16,9 @@ from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.rasters import BlockRaster, read_block_raster
-from .inputs.rock import read_rock, rock_parameters, shape_parameters, state_units
-from .inputs.shapes import read_outlines
+from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
+from .inputs.layers.outlines import read_outlines
+from .inputs.layers.rasters import BlockRaster, read_block_raster
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 

@@ -14,8 +14,8 @@ from ..jk_plugin.data.assays import read_measurements
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.assay_rules import decimal_mark_parameter, encoding_parameter
-from .inputs.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone, warn_of_strays
+from .inputs.groups.reading_rules import decimal_mark_parameter, encoding_parameter
+from .inputs.layers.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone, warn_of_strays
 from .inputs.tables.column_names import usual_columns
 from .inputs.tables.column_types import typed_column
 from .inputs.tables.reading import read_table_file

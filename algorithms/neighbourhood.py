@@ -11,11 +11,11 @@ from ..jk_plugin.kriging.estimator import Estimator
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.grid import support_parameters
-from .inputs.kriging import read_plan, read_workers, threads_parameter
-from .inputs.samples import read_samples, sample_parameters
-from .inputs.search import search_parameters
-from .inputs.variogram import variogram_output, variogram_parameters
+from .inputs.groups.grid import support_parameters
+from .inputs.groups.plan import read_plan, read_workers, threads_parameter
+from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.search import search_parameters
+from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.tables import open_table
 from .reports.neighbourhood import write_neighbourhood_report
 

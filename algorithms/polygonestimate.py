@@ -15,14 +15,14 @@ from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.blockmodel import block_model_parameters, read_block_model
-from .inputs.estimator import INTERVALS, estimator_parameters, read_estimator
-from .inputs.kriging import read_plan, read_workers, threads_parameter
-from .inputs.rock import read_rock, rock_parameters, shape_parameters, state_units
-from .inputs.samples import read_samples, sample_parameters
-from .inputs.search import search_parameters
-from .inputs.shapes import read_outlines
-from .inputs.variogram import variogram_output, variogram_parameters
+from .inputs.groups.blockmodel import block_model_parameters, read_block_model
+from .inputs.groups.estimator import INTERVALS, estimator_parameters, read_estimator
+from .inputs.groups.plan import read_plan, read_workers, threads_parameter
+from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.search import search_parameters
+from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
+from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .inputs.layers.outlines import read_outlines
 from .outputs.shape_tables import shape_figures, write_shapes, write_weights
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tally import log_adjustments, log_lost_blocks

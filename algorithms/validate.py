@@ -17,9 +17,9 @@ from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.crs import transform_into, transformed_points
-from .inputs.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
-from .inputs.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.layers.crs import transform_into, transformed_points
+from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .outputs.tables import open_table
 from .reports.validate import write_validation_report
 

@@ -13,8 +13,8 @@ from ..jk_plugin.variogram.model import Variogram
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.samples import read_samples, sample_parameters
-from .inputs.variogram import MODEL_FILES, read_variogram, save_variograms, variogram_parameters
+from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.variogram import MODEL_FILES, read_variogram, save_variograms, variogram_parameters
 from .outputs.tables import open_table
 from .reports.variogram import write_variogram_report
 

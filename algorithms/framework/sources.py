@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ...jk_plugin.base.errors import InputError
 from .arguments import Arguments
-from .layers import Features, Layer
+from .snapshots import Features, Layer
 
 
 class Sources(Arguments):

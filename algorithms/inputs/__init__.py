@@ -1,1 +1,1 @@
-"""Parameter groups, and the readers that turn layers and files into objects of the core."""
+"""From a run's arguments to objects of the core. `groups` imports from `tables`, and both from `layers`."""

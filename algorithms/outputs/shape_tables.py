@@ -13,7 +13,7 @@ from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.resources.tonnage import Rock
 from ...jk_plugin.shapes.result import ShapeEstimate
 from ..framework.run import Run
-from ..inputs.shapes import Outlines
+from ..inputs.layers.outlines import Outlines
 from .fields import coordinate_columns
 from .tables import open_table
 

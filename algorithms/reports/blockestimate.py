@@ -12,8 +12,8 @@ from ...jk_plugin.data.declustering import decluster_by_cells
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
-from ..inputs.estimator import INTERVALS
-from ..inputs.samples import SampleLayer
+from ..inputs.groups.estimator import INTERVALS
+from ..inputs.groups.samples import SampleLayer
 from ..outputs.rasters import bench_names, preview
 from ..outputs.styles import colour_limits
 from .charts import add_distributions, label, plain_ticks

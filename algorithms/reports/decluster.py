@@ -7,7 +7,7 @@ from typing import Any
 
 from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
-from ..inputs.samples import SampleLayer
+from ..inputs.groups.samples import SampleLayer
 from .charts import add_distributions, label, plain_ticks
 from .page import COLOURS, Page, format_value
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...jk_plugin.base.arrays import Floats
 from ..framework.run import Run
-from ..inputs.crs import Crs, unit_of
+from ..inputs.layers.crs import Crs, unit_of
 from .charts import label
 from .page import COLOURS, Page, format_value
 

@@ -10,8 +10,8 @@ import numpy as np
 from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
-from ..inputs.estimator import INTERVALS
-from ..inputs.samples import SampleLayer
+from ..inputs.groups.estimator import INTERVALS
+from ..inputs.groups.samples import SampleLayer
 from .charts import label
 from .model_used import add_model_used
 from .page import COLOURS, Page, chart_text, format_value

@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...algorithms.framework.staging import Staging, unwritable
-from ...algorithms.inputs.variogram import MODEL_FILES
+from ...algorithms.inputs.groups.variogram import MODEL_FILES
 from ...algorithms.reports.variogram import draw_panels
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.variogram.file import ModelFile

@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ...algorithms.framework.run import Run
-from ...algorithms.inputs.samples import SampleLayer, read_samples
+from ...algorithms.inputs.groups.samples import SampleLayer, read_samples
 from ...jk_plugin.base.errors import Cancelled, InputError
 from ...jk_plugin.fitting.domains import choose_variograms
 from ...jk_plugin.fitting.panels import Panel, Variography, panels

@@ -1,1 +1,1 @@
-"""Tables in, from text files, spreadsheets and layers, with their columns found by name."""
+"""Readers of tables, from text files, spreadsheets and layers, with their columns found by name."""

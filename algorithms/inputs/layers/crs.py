@@ -12,10 +12,10 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ...jk_plugin.base.arrays import Floats, Integers
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.ledger import counted, listing
-from ..framework.run import Run
+from ....jk_plugin.base.arrays import Floats, Integers
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import counted, listing
+from ...framework.run import Run
 
 
 def unit_of(crs: Crs) -> str:

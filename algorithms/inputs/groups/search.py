@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.blocks.choices import RADII, SearchChoices
-from ..framework import parameters as p
-from ..framework.run import Run
+from ....jk_plugin.blocks.choices import RADII, SearchChoices
+from ...framework import parameters as p
+from ...framework.run import Run
 
 
 def search_parameters() -> list[p.Parameter]:

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...jk_plugin.base.arrays import Flags, Floats
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.ledger import counted, listing
-from ...jk_plugin.blocks.layout import Box
-from ...jk_plugin.blocks.model import BlockModel
-from ...jk_plugin.blocks.plan import Plan
-from ...jk_plugin.geometry.grid import Grid
-from ..framework import parameters as p
-from ..framework.run import Run
-from .coverage import centres_inside
+from ....jk_plugin.base.arrays import Flags, Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.blocks.layout import Box
+from ....jk_plugin.blocks.model import BlockModel
+from ....jk_plugin.blocks.plan import Plan
+from ....jk_plugin.geometry.grid import Grid
+from ...framework import parameters as p
+from ...framework.run import Run
+from ..layers.coverage import centres_inside
+from ..layers.polygons import Polygons, read_polygons
+from ..layers.rasters import resampled
 from .grid import extent_parameters, support_parameters
-from .polygons import Polygons, read_polygons
-from .rasters import resampled
 from .samples import SampleLayer
 
 

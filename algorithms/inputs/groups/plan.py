@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.base.monitor import Monitor
-from ...jk_plugin.base.parallel import Workers
-from ...jk_plugin.blocks.plan import Plan
-from ...jk_plugin.kriging.estimator import Estimator
-from ..framework import parameters as p
-from ..framework.run import Run
+from ....jk_plugin.base.monitor import Monitor
+from ....jk_plugin.base.parallel import Workers
+from ....jk_plugin.blocks.plan import Plan
+from ....jk_plugin.kriging.estimator import Estimator
+from ...framework import parameters as p
+from ...framework.run import Run
 from .grid import read_grid_choices
 from .samples import SampleLayer
 from .search import read_search_choices

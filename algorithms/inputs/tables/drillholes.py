@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsPoint
 
-from ...jk_plugin.base.arrays import Floats, Labels
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.ledger import listing
-from ...jk_plugin.data.assays import AssayRules, is_assay, read_assays, read_label, read_measurements
-from ...jk_plugin.drilling.tables import Collars, Intervals, Surveys
-from ..framework.run import Run
-from .points import may_hold_points, points_of
-from .tables.column_names import stated_unit, usual_columns
-from .tables.reading import read_table_layer
-from .tables.table import Role
+from ....jk_plugin.base.arrays import Floats, Labels
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import listing
+from ....jk_plugin.data.assays import AssayRules, is_assay, read_assays, read_label, read_measurements
+from ....jk_plugin.drilling.tables import Collars, Intervals, Surveys
+from ...framework.run import Run
+from ..layers.points import may_hold_points, points_of
+from .column_names import stated_unit, usual_columns
+from .reading import read_table_layer
+from .table import Role
 
 # For each table, the parameter that can name each column, and its label.
 COLUMNS = {

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.kriging.estimator import METHODS, TRENDS, UNITS, Estimator
-from ..framework import parameters as p
-from ..framework.run import Run
+from ....jk_plugin.kriging.estimator import METHODS, TRENDS, UNITS, Estimator
+from ...framework import parameters as p
+from ...framework.run import Run
 
 INTERVALS = """
 The jackknife interval says how much the estimate depends on the particular samples, and is too narrow to

@@ -13,13 +13,13 @@ from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsRectangle
 from qgis.PyQt.QtGui import QTransform
 
-from ...jk_plugin.base.arrays import Flags, Floats
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.monitor import SILENT, Monitor
-from ...jk_plugin.geometry.grid import Grid
-from ...jk_plugin.geometry.shape import Shape
-from ..framework.compat import memory_vectors
-from ..framework.gdal_errors import gdal_failures
+from ....jk_plugin.base.arrays import Flags, Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.monitor import SILENT, Monitor
+from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.geometry.shape import Shape
+from ...framework.compat import memory_vectors
+from ...framework.gdal_errors import gdal_failures
 from .polygons import corners, polygonal
 
 _NOISE = 1e-7  # of a block: what rounding leaves over when an edge runs along a grid line

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.base.errors import InputError, require_not_negative
-from ...jk_plugin.fitting.domains import Variograms
-from ...jk_plugin.geometry.ellipsoid import Ellipsoid
-from ...jk_plugin.variogram.file import ModelFile
-from ...jk_plugin.variogram.model import MODELS, Structure, Variogram
-from ..framework import parameters as p
-from ..framework.run import Run
+from ....jk_plugin.base.errors import InputError, require_not_negative
+from ....jk_plugin.fitting.domains import Variograms
+from ....jk_plugin.geometry.ellipsoid import Ellipsoid
+from ....jk_plugin.variogram.file import ModelFile
+from ....jk_plugin.variogram.model import MODELS, Structure, Variogram
+from ...framework import parameters as p
+from ...framework.run import Run
 from .samples import SampleLayer
 
 MODEL_FILES = "Variogram models (*.json)"

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...jk_plugin.base.arrays import Floats, Integers, Labels
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.geometry.grid import Grid
-from ..framework.run import Run
+from ....jk_plugin.base.arrays import Floats, Integers, Labels
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.geometry.grid import Grid
+from ...framework.run import Run
 from .coverage import centres_inside
 from .crs import Crs
 from .polygons import contains, read_polygons, union

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsPoint, QgsWkbTypes
 
-from ...jk_plugin.base.arrays import Flags, Floats, Labels
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.ledger import counted, listing
-from ...jk_plugin.data.assays import AssayRules, read_assays, read_label, read_measurements
-from ...jk_plugin.data.samples import Samples
-from ..framework.compat import plain
-from ..framework.layers import Features
-from ..framework.run import Run
+from ....jk_plugin.base.arrays import Flags, Floats, Labels
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.data.assays import AssayRules, read_assays, read_label, read_measurements
+from ....jk_plugin.data.samples import Samples
+from ...framework.compat import plain
+from ...framework.run import Run
+from ...framework.snapshots import Features
 from .domains import DomainOutlines
 
 

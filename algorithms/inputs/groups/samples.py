@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...jk_plugin.base.ledger import counted
-from ...jk_plugin.data.cleaning import DUPLICATES, clean_samples
-from ...jk_plugin.data.samples import Samples
-from ..framework import parameters as p
-from ..framework.run import Run
-from .assay_rules import assay_parameters, read_assay_rules
-from .crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
-from .domains import DomainOutlines, read_domain_outlines
-from .points import Points, point_source
+from ....jk_plugin.base.ledger import counted
+from ....jk_plugin.data.cleaning import DUPLICATES, clean_samples
+from ....jk_plugin.data.samples import Samples
+from ...framework import parameters as p
+from ...framework.run import Run
+from ..layers.crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
+from ..layers.domains import DomainOutlines, read_domain_outlines
+from ..layers.points import Points, point_source
+from .reading_rules import assay_parameters, read_assay_rules
 
 
 def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.geometry.grid import Grid
-from ...jk_plugin.resources.tonnage import Rock
-from ..framework import parameters as p
-from ..framework.run import Run
-from .crs import Crs, unit_of
+from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.resources.tonnage import Rock
+from ...framework import parameters as p
+from ...framework.run import Run
+from ..layers.crs import Crs, unit_of
 
 
 def rock_parameters() -> list[p.Parameter]:

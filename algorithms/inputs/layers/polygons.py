@@ -15,13 +15,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...jk_plugin.base.arrays import Flags, Floats
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.ledger import counted, listing
-from ...jk_plugin.data.assays import read_label
-from ..framework.compat import plain
-from ..framework.layers import Features
-from ..framework.run import Run
+from ....jk_plugin.base.arrays import Flags, Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.data.assays import read_label
+from ...framework.compat import plain
+from ...framework.run import Run
+from ...framework.snapshots import Features
 from .crs import Crs, transform_into, untransformable
 
 _POLYGONAL = QgsWkbTypes.GeometryType.PolygonGeometry

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...jk_plugin.data.assays import AssayRules
-from ...jk_plugin.data.negatives import NEGATIVES
-from ...jk_plugin.data.numerals import DECIMAL_MARKS
-from ..framework import parameters as p
-from ..framework.run import Run
-from .drillholes import COLUMNS
+from ....jk_plugin.data.assays import AssayRules
+from ....jk_plugin.data.negatives import NEGATIVES
+from ....jk_plugin.data.numerals import DECIMAL_MARKS
+from ...framework import parameters as p
+from ...framework.run import Run
+from ..tables.drillholes import COLUMNS
 
 
 def encoding_parameter() -> p.Parameter:

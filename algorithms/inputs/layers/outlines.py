@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...jk_plugin.base.arrays import Floats
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.base.ledger import counted, listing
-from ...jk_plugin.base.monitor import Monitor
-from ...jk_plugin.blocks.layout import too_many_blocks
-from ...jk_plugin.data.assays import read_measurements
-from ...jk_plugin.geometry.grid import Grid
-from ...jk_plugin.geometry.shape import Shape
-from ..framework.run import Run
+from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.base.monitor import Monitor
+from ....jk_plugin.blocks.layout import too_many_blocks
+from ....jk_plugin.data.assays import read_measurements
+from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.geometry.shape import Shape
+from ...framework.run import Run
 from .coverage import plan_shape
 from .crs import Crs
 from .polygons import Polygons, corners, read_polygons, union

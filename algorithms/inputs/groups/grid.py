@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCsException
 
-from ...jk_plugin.base.arrays import Floats
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.blocks.choices import GridChoices, refuse_in_2d
-from ..framework import parameters as p
-from ..framework.run import Run
-from .crs import transform_into, untransformable
-from .polygons import corners
+from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.blocks.choices import GridChoices, refuse_in_2d
+from ...framework import parameters as p
+from ...framework.run import Run
+from ..layers.crs import transform_into, untransformable
+from ..layers.polygons import corners
 from .samples import SampleLayer
 
 _ONLY_IN_3D = ("SURFACE", "TOP_FIELD", "BOTTOM_FIELD")

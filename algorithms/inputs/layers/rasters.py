@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import gdal
 
-from ...jk_plugin.base.arrays import Floats
-from ...jk_plugin.base.errors import InputError
-from ...jk_plugin.geometry.grid import Grid
-from ..framework.gdal_errors import gdal_failures
-from ..framework.run import Run
-from ..outputs.rasters import MEASURES_KEY, read_bands
+from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.geometry.grid import Grid
+from ...framework.gdal_errors import gdal_failures
+from ...framework.run import Run
+from ...outputs.rasters import MEASURES_KEY, read_bands
 from .crs import Crs, check_crs, transform_into
 
 
