@@ -1,0 +1,47 @@
+"""No import runs upwards, so that each folder can be read knowing only those after it."""
+
+import ast
+import re
+
+import pytest
+
+from harness import ROOT
+
+ORDERS = {
+    "": "ui algorithms jk_plugin",
+    "algorithms/inputs": "groups tables layers",
+    "jk_plugin": "resources shapes checks blocks fitting kriging search variogram drilling data geometry base",
+}
+
+
+def imported_by(path):
+    """What a module imports from the plugin, as paths."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            origin = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            yield from (origin / alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("parent", ORDERS)
+def test_a_folder_imports_only_from_those_after_it(parent):
+    folders = [ROOT / parent / name for name in ORDERS[parent].split()]
+    upwards = [
+        f"{path.relative_to(ROOT)} imports {target.relative_to(ROOT)}"
+        for place, folder in enumerate(folders)
+        for path in folder.rglob("*.py")
+        for target in imported_by(path)
+        if set(target.parents) & set(folders[:place])
+    ]
+    assert upwards == []
+
+
+@pytest.mark.parametrize("parent", ["algorithms/inputs", "jk_plugin"])
+def test_every_module_is_in_a_folder_with_a_place_in_the_order(parent):
+    tops = {path.relative_to(ROOT / parent).parts[0] for path in (ROOT / parent).rglob("*.py")}
+    assert tops == {"__init__.py", *ORDERS[parent].split()}
+
+
+def test_the_method_page_names_modules_that_exist():
+    named = re.findall(r"`(\w+/\w+)`", (ROOT / "docs" / "method.md").read_text(encoding="utf-8"))
+    assert len(named) > 10
+    assert [name for name in named if not (ROOT / "jk_plugin" / f"{name}.py").is_file()] == []
