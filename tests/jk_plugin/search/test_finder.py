@@ -60,7 +60,8 @@ def test_ties_break_by_coordinates():
 def test_a_left_out_hole_is_never_a_neighbour(limits):
     samples, search = drilled(), Search(Ellipsoid.sphere(60), 1, 8, **limits)
     domain = Domain("", samples, np.arange(len(samples)), spherical(), search)
-    table = domain.finder.find(domain.coordinates, exclusion=(domain.holes, domain.holes))
+    holes = domain.samples.hole_codes
+    table = domain.finder.find(domain.coordinates, exclusion=(holes, holes))
     for row, sample in zip(table, domain.index):
         own = np.flatnonzero(samples.holes == samples.holes[sample])
         literal = reference.neighbours(samples, search, samples.coordinates[sample], own)
