@@ -15,8 +15,8 @@ from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import block_tiles
 from ..jk_plugin.kriging.engine import Kriging
-from ..jk_plugin.kriging.estimates import Status
 from ..jk_plugin.kriging.measures import MEASURES
+from ..jk_plugin.kriging.status import Status
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -34,7 +34,7 @@ from .reports.blockestimate import write_block_report
 
 DIAGNOSTICS = (
     *("ok_est", "krig_var", "ci_low", "ci_high", "cal_low", "cal_high", "n_samples", "mean_dist"),
-    *("slope", "krige_eff", "stat_eff", "mean_wt", "neg_wt", "pass", "fallback"),
+    *("slope", "krige_eff", "stat_eff", "mean_wt", "neg_wt", "pass", "fallback", "n_holes", "near_dist"),
 )
 RASTERS = {
     "OUTPUT": ("estimate",),
@@ -52,8 +52,8 @@ class BlockEstimate(Algorithm):
         Estimates the grade of each block of a grid from point samples, with its standard deviation (SD).
 
         A layer and a grade field are enough: the variogram, search and block size then come from the data,
-        and the log states them. Jackknife kriging deletes each neighbour in turn, which gives a less smoothed
-        estimate than ordinary kriging and an SD that follows the grades.
+        and the log states them. Jackknife kriging deletes each neighbour in turn. That gives a correction to
+        ordinary kriging, of which it applies as much as the samples bear out, and an SD that follows the grades.
 
         {INTERVALS.strip()}
 
@@ -72,9 +72,7 @@ class BlockEstimate(Algorithm):
         yield p.raster_output(
             "OUTPUT_SD", "Jackknife SD", "How much each estimate depends on its samples.", ticked=True
         )
-        yield p.raster_output(
-            "OUTPUT_CALIBRATED_SD", "Calibrated SD", "The likely error of the ordinary kriging estimate."
-        )
+        yield p.raster_output("OUTPUT_CALIBRATED_SD", "Calibrated SD", "The likely error of each estimate.")
         yield p.raster_output(
             "OUTPUT_DIAGNOSTICS",
             "Diagnostics",
@@ -95,13 +93,7 @@ class BlockEstimate(Algorithm):
         plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1))
         kriging, model = plan.kriging, read_block_model(run, layer, plan)
 
-        tally, total = _write_blocks(run, layer, kriging, model)
-        estimated = tally[Status.ESTIMATED]
-        _check_estimated(tally)
-        mean = total / estimated if estimated else np.nan
-        run.note(f"Estimated {counted(estimated, 'block')}" + (f", with a mean of {mean:.6g}." if estimated else "."))
-        log_lost_blocks(run, tally, estimator)
-        log_adjustments(run, "block", tally["negative"], tally["fallback"], estimator)
+        estimated, mean = _write_blocks(run, layer, kriging, model)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
 
         for name in RASTERS:
@@ -112,8 +104,8 @@ class BlockEstimate(Algorithm):
             write_block_report(run, layer, kriging, model.grid, estimated, mean)
 
 
-def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockModel) -> tuple[Counter, float]:
-    """Send each tile to every output that is asked for. Returns the tally and the sum of the estimates."""
+def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockModel) -> tuple[int, float]:
+    """Send each tile to every output that is asked for. Returns the number of estimates and their mean."""
     rasters = {name: measures for name, measures in RASTERS.items() if run.given(name)}
     wanted = [measure for measures in rasters.values() for measure in measures]
     tally: Counter = Counter()
@@ -130,7 +122,13 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
             total += np.nansum(tile.values["estimate"])
             for writer in writers:
                 writer.write(tile)
-    return tally, total
+        _check_estimated(tally)
+        estimated = tally[Status.ESTIMATED]
+        mean = total / estimated if estimated else np.nan
+        run.note(f"Estimated {counted(estimated, 'block')}" + (f", with a mean of {mean:.6g}." if estimated else "."))
+        log_lost_blocks(run, tally, kriging.estimator)  # before the rasters close, as they carry the warnings
+        log_adjustments(run, "block", tally, total, kriging.estimator)
+    return estimated, mean
 
 
 def _check_estimated(tally: Counter) -> None:
@@ -138,7 +136,9 @@ def _check_estimated(tally: Counter) -> None:
         return
     if tally[Status.ILL_CONDITIONED]:
         raise InputError(f"No block could be estimated, because {ILL_CONDITIONED}")
+    if tally[Status.TOO_FAR] and not tally[Status.TOO_FEW_SAMPLES]:
+        raise InputError("No block's centre is within MAX_DISTANCE of a sample. Raise it, or lower BLOCK_SIZE.")
     raise InputError(
-        "No block has MIN_SAMPLES samples within reach. Raise SEARCH_RADIUS or lower MIN_SAMPLES, and check that "
-        "any EXTENT, MASK, DOMAINS and SURFACE lie over the samples."
+        "No block has MIN_SAMPLES samples within reach. Raise SEARCH_RADIUS or lower MIN_SAMPLES or MIN_HOLES, "
+        "and check that any EXTENT, MASK, DOMAINS and SURFACE lie over the samples."
     )

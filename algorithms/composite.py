@@ -11,6 +11,7 @@ from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.drilling.compositing import UNASSAYED, Composites, Compositing, composite
 from ..jk_plugin.drilling.tables import DIP_SIGNS, Hole, Intervals, assemble_holes
+from ..jk_plugin.drilling.unassayed import warn_of_unassayed
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -94,6 +95,8 @@ class Composite(Algorithm):
         if run.choice("UNASSAYED") == "zero" and domain and unknown > 1e-3:
             run.warn(f"A drilled length of {unknown:,.6g} gets no zeros, as it has no domain or is under MIN_LENGTH.")
         _log_metal(run, intervals, made, elements)
+        if run.choice("UNASSAYED") == "ignore":
+            _warn_of_unassayed(run, holes, elements)
 
         columns = [("hole", str, made.holes), ("from", float, made.starts), ("to", float, made.ends)]
         columns += [
@@ -119,6 +122,13 @@ def _read_compositing(run: Run, holes: list[Hole]) -> Compositing:
         run.chose("LENGTH", length, "the commonest length of an assay interval")
     minimum = run.number("MIN_ASSAYED"), run.number("MIN_LENGTH") or 0.0
     return Compositing(length, bench_height, run.number("BENCH_BASE"), *minimum, run.choice("UNASSAYED"))
+
+
+def _warn_of_unassayed(run: Run, holes: list[Hole], elements: list[str]) -> None:
+    lengths = np.concatenate([hole.intervals.ends - hole.intervals.starts for hole in holes])
+    grades = np.concatenate([hole.intervals.grades for hole in holes])
+    totals = zip(lengths @ np.isfinite(grades), lengths @ np.nan_to_num(grades))
+    warn_of_unassayed(sum(hole.intervals.ends[-1] for hole in holes), dict(zip(elements, totals)), run)
 
 
 def _log_metal(run: Run, intervals: Intervals, made: Composites, elements: list[str]) -> None:

@@ -10,14 +10,13 @@ import numpy as np
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
-from ..jk_plugin.checks.crossvalidation import CrossValidation, cross_validate
+from ..jk_plugin.checks.crossvalidation import TUNED, CrossValidation, cross_validate
 from ..jk_plugin.checks.statistics import Agreement
 from ..jk_plugin.data.samples import Samples
-from ..jk_plugin.kriging.estimator import UNITS
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.estimator import estimator_parameters, read_estimator
+from .inputs.groups.estimator import estimator_parameters, read_estimator, read_unit, unit_parameter
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import SampleLayer, read_holdout, read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
@@ -35,6 +34,7 @@ _ESTIMATE_FIELDS = {
     "simple": "sk_est",
     "inverse-distance": "idw_est",
     "nearest": "nn_est",
+    TUNED: "tuned_est",
 }
 
 
@@ -49,7 +49,8 @@ class CrossValidate(Algorithm):
         samples that were kept apart. GSLIB and some papers call that last test the jackknife; it has nothing
         to do with the jackknife estimators here.
 
-        The report compares every estimator. The residual points, RMSE and mean error are for the chosen one.
+        The report compares every estimator, with the tuned jackknife, the published one and ordinary kriging
+        first. The residual points, RMSE and mean error are for the chosen one.
         An error is the true grade minus the estimate.
     """
     NUMBERS = (("RMSE", "Root mean squared error"), ("MEAN_ERROR", "Mean error (true minus estimate)"))
@@ -58,7 +59,7 @@ class CrossValidate(Algorithm):
         yield from sample_parameters()
         yield from estimator_parameters()
         yield from variogram_parameters()
-        yield p.choice("LEAVE_OUT", "Leave out", "One sample at a time, or its whole hole.", UNITS, "sample")
+        yield unit_parameter("LEAVE_OUT", "Leave out", "One sample at a time, or its whole hole.")
         yield p.features(
             "HOLDOUT", "Hold-out samples", "If given, these are estimated, and nothing is left out.", p.POINTS
         )
@@ -83,13 +84,13 @@ class CrossValidate(Algorithm):
     def execute(self, run: Run) -> None:
         estimator = read_estimator(run)
         layer = read_samples(run)
-        leave_out: str | Samples = read_holdout(run, layer) if run.given("HOLDOUT") else run.choice("LEAVE_OUT")
+        leave_out: str | Samples = read_holdout(run, layer) if run.given("HOLDOUT") else read_unit(run, "LEAVE_OUT")
         if leave_out == "sample" and layer.samples.holes is not None:
             run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
         kriging = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.3)).kriging
         validation = cross_validate(kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
 
-        true, estimate = validation.targets.values, validation.results[estimator.method]["estimate"]
+        true, estimate = validation.targets.values, validation.chosen["estimate"]
         known = np.isfinite(estimate)
         if not (known.any() and validation.common.any()):
             raise InputError(
@@ -97,7 +98,10 @@ class CrossValidate(Algorithm):
                 "NUGGET; with JACKKNIFE_UNIT=hole, set MAX_PER_HOLE."
             )
         if not known.all():
-            run.warn(f"{counted(int((~known).sum()), 'sample')} could not be estimated. A wider search reaches more.")
+            run.warn(
+                f"{counted(int((~known).sum()), 'sample')} could not be estimated. "
+                "A wider search or MAX_DISTANCE reaches more."
+            )
         chosen = Agreement.of(true[known], estimate[known])
         run.results.update(RMSE=chosen.rmse, MEAN_ERROR=chosen.mean_error)
         run.note(
@@ -111,14 +115,14 @@ class CrossValidate(Algorithm):
         scores = {method: validation.score(method, cutoff) for method in validation.compared}
         run.note(verdict(scores))
 
-        _write_residuals(run, layer, validation, estimator.method)
+        _write_residuals(run, layer, validation)
         style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS))
         if run.given("REPORT"):
             write_crossvalidation_report(run, layer, kriging, validation, scores, cutoff)
 
 
-def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation, method: str) -> None:
-    targets, chosen = validation.targets, validation.results[method]
+def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation) -> None:
+    targets, chosen = validation.targets, validation.chosen
     labels = {
         key: column for key, column in (("hole", targets.holes), ("domain", targets.domains)) if column is not None
     }

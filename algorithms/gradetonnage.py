@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from ..jk_plugin.base.arrays import Floats, ratio
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.geometry.grid import Grid
+from ..jk_plugin.geometry.shape import Shape
 from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
 from .inputs.layers.outlines import read_outlines
-from .inputs.layers.rasters import BlockRaster, read_block_raster
+from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 
@@ -44,6 +45,7 @@ class GradeTonnage(Algorithm):
         yield p.text("CUTOFFS", "Cut-off grades", "A list such as 0, 0.5, 1. About twenty round steps if left out.")
         yield from rock_parameters()
         yield p.features("POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS)
+        yield p.raster("SURFACE", "Ground surface", "In 3D, a raster of elevations. Only the rock under it counts.")
         yield from shape_parameters()
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
         yield p.report_output(
@@ -57,48 +59,74 @@ class GradeTonnage(Algorithm):
         if not cutoffs:
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
-        curves = [(name, _curve(*blocks, cutoffs, model.grid, rock)) for name, blocks in _parts(run, model)]
+        keys, parts = _parts(run, model)
+        curves = [(name, _curve(part, cutoffs, model.grid, rock)) for name, part in parts]
+        if 0 in cutoffs:
+            _warn_of_negatives(run, [part for _, part in parts], model.grid, rock)
         with open_table(run, "OUTPUT", {"shape": str, **dict.fromkeys(_COLUMNS, float)}) as table:
-            for name, curve in curves:
+            for name, (_, curve) in zip(keys, curves):
                 for row in zip(*(curve[column] for column in _COLUMNS)):
                     table.add([name, *row])
         if run.given("REPORT"):
             write_tonnage_report(run, curves, model.crs)
 
 
-def _parts(run: Run, model: BlockRaster) -> list[tuple[str, tuple[Floats, Any, float]]]:
-    """Each shape's name, with its blocks' grades, their fractions, and the share of it that has a grade."""
-    grades = model.values.ravel()
-    if not run.given("POLYGONS"):
-        return [("all", (grades, None, 1.0))]
-    if model.grid.dimensions == 2 and (run.given("TOP_FIELD") or run.given("BOTTOM_FIELD")):
-        raise InputError("TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS.")
-    outlines = read_outlines(run, model.crs)
-    parts = []
-    for name, shape in zip(outlines.names, outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.8))):
-        own = grades[shape.blocks]
-        parts.append(
-            (
-                name,
-                (
-                    own,
-                    shape.fractions,
-                    float(ratio(shape.fractions[np.isfinite(own)].sum(), shape.size, 0.0)),
-                ),
-            )
+class _Part(NamedTuple):
+    """A shape's blocks: their grades, their fractions (None if all are whole), and the share of it that has a grade."""
+
+    grades: Floats
+    fractions: Floats | None
+    coverage: float
+
+
+def _parts(run: Run, model: BlockRaster) -> tuple[list[str], list[tuple[str, _Part]]]:
+    """What the table calls each shape, and then each with its name."""
+    grid, grades = model.grid, model.values.ravel()
+    if grid.dimensions == 2 and any(map(run.given, ("TOP_FIELD", "BOTTOM_FIELD", "SURFACE"))):
+        raise InputError(
+            "SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS."
         )
-    if partial := [name for name, (*_, coverage) in parts if coverage < 1 - 1e-9]:
+    surface = read_surface(run, grid, model.crs)
+    if surface is None and model.is_under_a_surface:
+        run.warn("The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE.")
+    if run.given("POLYGONS"):
+        outlines = read_outlines(run, model.crs)
+    elif surface is None:
+        return ["all"], [("all", _Part(grades, None, 1.0))]
+    else:
+        rock = Shape.from_fractions(np.ones(surface.shape)).prism(grid, grid.origin[2], grid.far_corner[2], surface)
+        return ["all"], [("all", _Part(grades[rock.blocks], rock.fractions, 1.0))]
+    parts = []
+    for name, shape in zip(outlines.names, outlines.shapes(run, grid, run.monitor.part(0.1, 0.8), surface)):
+        own = grades[shape.blocks]
+        coverage = float(ratio(shape.fractions[np.isfinite(own)].sum(), shape.size, 0.0))
+        parts.append((name, _Part(own, shape.fractions, coverage)))
+    if partial := [name for name, part in parts if part.coverage < 1 - 1e-9]:
         run.warn(
             f"{counted(len(partial), 'shape')} ({listing(partial)}): partly or wholly outside the estimated blocks, so "
             "coverage is below 1 and the tonnes are those of the estimated part."
         )
-    return parts
+    return outlines.keys, parts
 
 
-def _curve(
-    grades: Floats, fractions: Floats | None, coverage: float, cutoffs: list[float], grid: Grid, rock: Rock
-) -> dict[str, Floats]:
-    blocks, grade = above_cutoffs(grades, fractions, [-math.inf, *cutoffs])
+def _warn_of_negatives(run: Run, parts: list[_Part], grid: Grid, rock: Rock) -> None:
+    """A cut-off of 0 is read as 'everything', and with negative blocks it is not."""
+    totals = np.zeros((2, 2))
+    for part in parts:
+        blocks, grade = above_cutoffs(part.grades, part.fractions, [-math.inf, 0])
+        totals += blocks, blocks * np.nan_to_num(grade)
+    (whole, kept), (metal, kept_metal) = totals
+    if (left := whole - kept) > 1e-9 * whole:
+        tonnes = f"{left * rock.block_tonnes(grid):,.0f} tonnes and " if math.isfinite(rock.block_tonnes(grid)) else ""
+        run.warn(
+            f"The cut-off of 0 leaves out {left:,.6g} negative blocks, which are {tonnes}{left / whole:.1%} of the "
+            f"whole, at a mean of {(metal - kept_metal) / left:.3g}. With them the grade is {metal / whole:.4g}. "
+            "To have none, estimate with CORRECTION=auto."
+        )
+
+
+def _curve(part: _Part, cutoffs: list[float], grid: Grid, rock: Rock) -> dict[str, Floats]:
+    blocks, grade = above_cutoffs(part.grades, part.fractions, [-math.inf, *cutoffs])
     whole, blocks, grade = blocks[0], blocks[1:], grade[1:]
     tonnes = blocks * rock.block_tonnes(grid)
     return {
@@ -110,5 +138,5 @@ def _curve(
         "tonnes": tonnes,
         "grade": grade,
         "metal": tonnes * np.nan_to_num(grade),
-        "coverage": np.full(len(cutoffs), coverage),
+        "coverage": np.full(len(cutoffs), part.coverage),
     }

@@ -17,7 +17,7 @@ from .inputs.groups.samples import read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.tables import open_table
-from .reports.neighbourhood import write_neighbourhood_report
+from .reports.neighbourhood import advice, write_neighbourhood_report
 
 _COLUMNS = (*CHECKS, "estimated", "cv_rmse")
 
@@ -64,10 +64,11 @@ class Neighbourhood(Algorithm):
         )
         radii, sizes = _listed(run, "RADII"), _listed(run, "BLOCK_SIZES")
         layer = read_samples(run)
-        plan = read_plan(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2))
-        kriging, support = plan.kriging, plan.support
+        plan = read_plan(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2), derive_sectors=False)
+        kriging, support, search = plan.kriging, plan.support, plan.search
+        is_by_hole = search.is_derived and search.max_per_hole is None and layer.samples.holes is not None
         counts = sorted({min(count, len(layer.samples)) for count in counts})
-        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, plan.search.is_derived)
+        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, search.is_derived, is_by_hole)
         leave_out = "sample" if layer.samples.holes is None else "hole"
         points = run_trials(kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
         recommended = recommended_count(points)
@@ -76,7 +77,7 @@ class Neighbourhood(Algorithm):
                 "No test block could be estimated. Raise SEARCH_RADIUS, lower MIN_SAMPLES or add a NUGGET."
             )
         run.results["RECOMMENDED_SAMPLES"] = recommended
-        run.note(f"Recommended MAX_SAMPLES: {recommended}.")
+        run.note(f"Recommended MAX_SAMPLES: {recommended}. {advice(points, recommended, len(layer.samples))}")
 
         fields = {"sweep": str, "value": float, "kriging": str, **dict.fromkeys(_COLUMNS, float)}
         with open_table(run, "OUTPUT", fields) as table:

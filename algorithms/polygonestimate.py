@@ -9,6 +9,7 @@ from functools import partial
 from typing import Callable
 
 from ..jk_plugin.base.ledger import counted, listing
+from ..jk_plugin.blocks.layout import ShapeSizes
 from ..jk_plugin.kriging.estimator import Estimator
 from ..jk_plugin.shapes.estimation import estimate_shapes
 from ..jk_plugin.shapes.result import ShapeEstimate
@@ -39,7 +40,8 @@ class PolygonEstimate(Algorithm):
         Each block counts by the exact fraction of it that lies inside the shape. In 3D a polygon with a top
         and a bottom is a prism, and a group field adds bench outlines up to one shape.
 
-        {INTERVALS.strip()} They are the fields ci_low to ci_high, and cal_low to cal_high.
+        {INTERVALS.strip()} So report estimate from cal_low to cal_high, and metal
+        from metal_low to metal_high. With the full correction, that interval is about ok_est.
 
         Where part of a shape is out of the samples' reach, coverage is below 1, and the grade, volume, tonnes
         and metal are those of the estimated part. Metal is tonnes times grade, so g/t gives grams.
@@ -65,8 +67,10 @@ class PolygonEstimate(Algorithm):
         estimator, rock = read_estimator(run), read_rock(run)
         layer = read_samples(run)
         outlines = read_outlines(run, layer.crs)
-        plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1))
-        kriging, model = plan.kriging, read_block_model(run, layer, plan, outlines.box(run, layer.samples.coordinates))
+        box = outlines.box(run, layer.samples.coordinates)
+        sizes = None if box is None else ShapeSizes(box, *outlines.thicknesses.min(axis=0))
+        plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1), sizes)
+        kriging, model = plan.kriging, read_block_model(run, layer, plan, box)
         state_units(run, rock, model.grid, layer.crs)
 
         shapes = outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.2), model.surface)
@@ -74,14 +78,14 @@ class PolygonEstimate(Algorithm):
         stage = run.monitor.part(0.2, 0.95)
         results = estimate_shapes(kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally)
         log_lost_blocks(run, tally, estimator)
-        _log_shapes(run, outlines.names, results, estimator)
+        _log_shapes(run, outlines.names, results, kriging.estimator)
 
         footprints = map(outlines.footprint, outlines.groups)
         figures = [shape_figures(result, outline, model.grid, rock) for result, outline in zip(results, footprints)]
         estimate_field = write_shapes(run, "OUTPUT", outlines, figures)
         style_on_load(run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES))
         if run.given("OUTPUT_WEIGHTS"):
-            write_weights(run, "OUTPUT_WEIGHTS", outlines.names, results, layer.samples)
+            write_weights(run, "OUTPUT_WEIGHTS", outlines.keys, results, layer.samples)
         if run.given("REPORT"):
             write_polygon_report(run, layer, kriging, outlines.names, figures)
 
@@ -98,11 +102,7 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
     warn_of(
         lambda r: 0 < r.coverage < 1,
         f"partly {out}, so coverage is below 1 and the figures are for the estimated part. "
-        "A larger SEARCH_RADIUS reaches farther.",
-    )
-    warn_of(
-        lambda r: 0 < r.n_blocks < 0.5,
-        "much smaller than a block, and given the grade and intervals of the blocks around. Lower BLOCK_SIZE.",
+        "A larger SEARCH_RADIUS or MAX_DISTANCE reaches farther.",
     )
     if estimator.has_sd:
         warn_of(
@@ -113,7 +113,13 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
         warn_of(
             lambda r: r.cal_sd > 0 and not r.cal_low <= r.estimate <= r.cal_high,
             "the jackknife estimate lies outside the calibrated interval. Clustered samples and a wide search "
-            "can make it drift, so prefer ok_est there.",
+            "can make it drift: set CORRECTION to auto with ESTIMATOR jackknife, or quote ok_est there.",
         )
     warn_of(lambda r: r.fell_back, "the estimate is that of ordinary kriging, by MAX_RELATIVE_SD.")
-    log_adjustments(run, "shape", sum(r.was_negative for r in results), sum(r.fell_back for r in results), estimator)
+    estimated = [result for result in results if result.coverage > 0]
+    tally = {
+        "negative": sum(r.was_negative for r in estimated),
+        "fallback": sum(r.fell_back for r in estimated),
+        "lift": sum(r.lift * r.n_blocks for r in estimated),
+    }
+    log_adjustments(run, "shape", tally, sum(r.estimate * r.n_blocks for r in estimated), estimator)

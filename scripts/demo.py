@@ -27,7 +27,19 @@ from qgis.PyQt.QtCore import QRectF
 from harness import ROOT, own_qgis, print_table, qgis_process
 
 EXAMPLES = ROOT / "examples"
-COLUMNS = ("estimate", "jk_sd", "ci_low", "ci_high", "ok_est", "cal_low", "cal_high")
+COLUMNS = (
+    "estimate",
+    "cal_low",
+    "cal_high",
+    "tonnes",
+    "metal",
+    "metal_low",
+    "metal_high",
+    "jk_sd",
+    "ci_low",
+    "ci_high",
+)
+_WHOLE = ("tonnes", "metal", "metal_low", "metal_high")
 
 
 def estimate(folder: Path) -> None:
@@ -38,10 +50,10 @@ def estimate(folder: Path) -> None:
     qgis_process("jk:polygonestimate", None, **samples, **pits, OUTPUT=folder / "pits.csv", REPORT=folder / "pits.html")
     with (folder / "pits.csv").open(encoding="utf-8") as file:
         rows = (
-            [r["name"], *(f"{float(r[c]):.2f}" for c in COLUMNS), f"{float(r['tonnes']):,.0f}"]
-            for r in csv.DictReader(file)
+            [row["name"], *(f"{float(row[key]):,.{0 if key in _WHOLE else 2}f}" for key in COLUMNS)]
+            for row in csv.DictReader(file)
         )
-        print_table(["name", *COLUMNS, "tonnes"], rows)
+        print_table(["name", *COLUMNS], rows)
 
 
 def draw(folder: Path) -> None:

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 packages=(make qgis python3-qgis qgis-providers python3-gdal python3-numpy python3-scipy python3-matplotlib
           fonts-dejavu-core)
 case "${1:-run}" in
-  test) packages+=(git python3-venv xvfb xauth) ;;
+  test) packages+=(git python3-venv xvfb xauth r-cran-gstat) ;;
   bench) packages+=(r-cran-gstat) ;;
 esac
 

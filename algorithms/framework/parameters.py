@@ -46,6 +46,12 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def opening_with(value: object, parameter: Parameter) -> Parameter:
+    """Give dialogs a better default than the one that scripts have always had."""
+    parameter.setGuiDefaultValueOverride(value)
+    return parameter
+
+
 def advanced_but(name: str, *parameters: Parameter) -> list[Parameter]:
     """Move all but the named one to the Advanced section."""
     advanced(*(parameter for parameter in parameters if parameter.name() != name))

@@ -44,12 +44,14 @@ class Run(Sources, Ledger):
     # The ledger, which goes to the log as it is written, and which reports repeat
 
     def note(self, message: str) -> None:
-        super().note(message)
-        self.feedback.pushInfo(message)
+        if message not in self.notes:
+            super().note(message)
+            self.feedback.pushInfo(message)
 
     def warn(self, message: str) -> None:
-        super().warn(message)
-        self.feedback.pushWarning(message)
+        if message not in self.warnings:
+            super().warn(message)
+            self.feedback.pushWarning(message)
 
     def settings(self) -> dict[str, str]:
         """Every input parameter that has a value, given or derived, as text for qgis_process."""

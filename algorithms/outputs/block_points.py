@@ -15,7 +15,7 @@ from ...jk_plugin.kriging.measures import MEASURES
 from ..framework.run import Run
 from .tables import Table, open_table, point_type
 
-_WHOLE_NUMBERS = ("n_samples", "pass", "fallback")
+_WHOLE_NUMBERS = ("n_samples", "pass", "fallback", "n_holes")
 
 
 class BlockPoints:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -22,7 +23,7 @@ from ..framework.run import Run
 from ..framework.staging import unwritable
 
 NO_DATA = float(np.finfo(np.float32).min)
-MEASURES_KEY = "JK_MEASURES"
+MEASURES_KEY, WARNINGS_KEY, ALARMS_KEY = "JK_MEASURES", "JK_WARNINGS", "JK_ALARMS"
 _SIDE = 128
 _OPTIONS = [
     *("TILED=YES", f"BLOCKXSIZE={_SIDE}", f"BLOCKYSIZE={_SIDE}", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"),
@@ -46,9 +47,9 @@ class RasterWriter:
         self._monitor = run.monitor
         self._strip = self._values_written = 0
 
-    def create(self, crs: QgsCoordinateReferenceSystem, metadata: Mapping[str, str]) -> None:
+    def create(self, crs: QgsCoordinateReferenceSystem) -> None:
         grid, (_, rows, columns) = self._grid, self._grid.shape
-        metadata, names = {**metadata, MEASURES_KEY: ", ".join(self._measures)}, list(self._measures)
+        names = list(self._measures)
         if grid.dimensions == 3:
             prefixes = [f"{measure} " for measure in names] if len(names) > 1 else [""]
             names = [prefix + bench for prefix in prefixes for bench in bench_names(grid)]
@@ -60,7 +61,6 @@ class RasterWriter:
             dataset.SetGeoTransform(grid.geotransform)
             if crs.isValid():
                 dataset.SetProjection(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
-            dataset.SetMetadata(metadata)
             for number, description in enumerate(names, start=1):
                 dataset.GetRasterBand(number).SetDescription(description)
                 dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
@@ -82,10 +82,11 @@ class RasterWriter:
                     columns.start, rows.start, *data.shape[:0:-1], data.tobytes(), band_list=bands
                 )
 
-    def close(self) -> None:
+    def close(self, metadata: Mapping[str, str]) -> None:
         with gdal_failures(self._failure):
             try:
                 if self._dataset is not None:
+                    self._dataset.SetMetadata({**metadata, MEASURES_KEY: ", ".join(self._measures)})
                     self._dataset.FlushCache()
             finally:
                 self._dataset = None
@@ -114,16 +115,17 @@ class RasterWriter:
 def open_rasters(
     run: Run, outputs: Mapping[str, Sequence[str]], grid: Grid, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[list[RasterWriter]]:
-    """A writer for each output and its measures, with the run's settings and log as metadata."""
-    metadata = {f"JK_{key}": value for key, value in run.settings().items()}
-    metadata.update(JK_VERSION=__version__, JK_LOG=" ".join(run.notes))
+    """A writer for each output and its measures. On closing, the run's settings, log and warnings become metadata."""
     writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items()]
     try:
         for writer in writers:
-            writer.create(crs, metadata)
+            writer.create(crs)
         yield writers
+        metadata = {f"JK_{key}": value for key, value in run.settings().items()}
+        metadata.update({WARNINGS_KEY: json.dumps(run.warnings), ALARMS_KEY: json.dumps(run.alarms)})
+        metadata.update(JK_VERSION=__version__, JK_LOG=" ".join(run.notes))
         for writer in writers:
-            writer.close()
+            writer.close(metadata)
     finally:
         for writer in writers:
             writer.abandon()

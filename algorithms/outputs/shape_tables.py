@@ -21,7 +21,7 @@ _ESTIMATED = ("estimate", "jk_sd", "ci_low", "ci_high", "dof", "ok_est", "cal_sd
 _COUNTED = ("n_samples", "n_blocks", "coverage")
 _COLUMNS: dict[str, type] = {
     name: int if name in ("dof", "n_samples") else float
-    for name in (*_ESTIMATED, *_COUNTED, "area", "volume", "tonnes", "metal")
+    for name in (*_ESTIMATED, *_COUNTED, "area", "volume", "tonnes", "metal", "metal_low", "metal_high")
 }
 
 
@@ -37,6 +37,8 @@ def shape_figures(result: ShapeEstimate, outline: QgsGeometry, grid: Grid, rock:
         "volume": blocks * rock.block_volume(grid),
         "tonnes": tonnes,
         "metal": tonnes * result.estimate,
+        "metal_low": tonnes * result.cal_low,
+        "metal_high": tonnes * result.cal_high,
     }
 
 

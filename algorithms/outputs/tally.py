@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
+from typing import Any
 
 from ...jk_plugin.base.ledger import counted
-from ...jk_plugin.kriging.estimates import Status
 from ...jk_plugin.kriging.estimator import Estimator
+from ...jk_plugin.kriging.status import Status
 from ..framework.run import Run
 
 ILL_CONDITIONED = (
     "the kriging system is ill-conditioned: the variogram takes close samples to be all but equal. Add a "
     "NUGGET of at least 1% of the sill."
 )
+_MATERIAL_LIFT = 0.01
 
 
 def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
+    if count := tally[Status.TOO_FAR]:
+        run.note(f"{counted(count, 'block')} not estimated, for lying beyond MAX_DISTANCE from every sample.")
     if count := tally[Status.TOO_FEW_SAMPLES]:
-        run.note(f"{counted(count, 'block')} left as NoData, with fewer than MIN_SAMPLES samples within the search.")
+        fewest = "MIN_SAMPLES samples" + " or MIN_HOLES holes" * (
+            run.chosen.get("MIN_HOLES", run.integer("MIN_HOLES")) != 1
+        )
+        run.note(f"{counted(count, 'block')} left as NoData, with fewer than {fewest} within the search.")
     remedy = "Raise MIN_SAMPLES or SEARCH_RADIUS."
     if estimator.jackknife_unit == "hole":
         remedy = (
@@ -40,12 +48,26 @@ def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
         )
 
 
-def log_adjustments(run: Run, noun: str, negative: int, fallback: int, estimator: Estimator) -> None:
-    if negative and estimator.clamp_negative:
-        run.note(f"{counted(negative, noun)} had a negative estimate, and CLAMP_NEGATIVE set it to 0.")
+def log_adjustments(run: Run, noun: str, tally: Mapping[str, Any], total: float, estimator: Estimator) -> None:
+    """`tally` counts the 'negative' and the 'fallback', and has the 'lift' that a floor added to their `total`."""
+    negative, fallback, lift = tally["negative"], tally["fallback"], tally["lift"]
+    if lift > 1e-12 * abs(total):
+        floor = "CLAMP_NEGATIVE" if estimator.clamp_negative else "CORRECTION=auto"
+        lifted = (
+            f"{counted(negative, noun)} had a negative estimate" if negative else "Some blocks had a negative estimate"
+        )
+        added = (
+            f"{100 * lift / (total - lift):.2g}% to the metal"
+            if total > lift
+            else f"{lift:.3g} to the sum over the blocks"
+        )
+        (run.warn if lift > _MATERIAL_LIFT * total else run.note)(
+            f"{lifted}, and {floor} set it to 0. That adds {added}."
+        )
     elif negative:
         run.warn(
-            f"{counted(negative, noun)} got a negative estimate from positive grades. CLAMP_NEGATIVE sets those to 0."
+            f"{counted(negative, noun)} got a negative estimate from positive grades. Set CORRECTION to auto, which "
+            "leaves none. CLAMP_NEGATIVE only sets them to 0, which adds metal."
         )
     if estimator.max_relative_sd is not None and estimator.is_jackknife:
         run.note(f"{counted(fallback, noun)} exceeded MAX_RELATIVE_SD, and fell back to ordinary kriging.")

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...jk_plugin.base.ledger import counted
-from ...jk_plugin.checks.crossvalidation import CrossValidation, Score
+from ...jk_plugin.checks.crossvalidation import TUNED, CrossValidation, Score
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.samples import SampleLayer
 from .charts import add_errors_chart, label
 from .model_used import add_model_used
 from .page import COLOURS, Page, format_value
+
+_LEADING = {TUNED: "tuned jackknife", "jackknife": "published jackknife", "ordinary": "ordinary kriging"}
 
 
 def verdict(scores: Mapping[str, Score]) -> str:
@@ -41,16 +43,23 @@ def write_crossvalidation_report(
     test = (
         "estimating the hold-out samples"
         if run.given("HOLDOUT")
-        else f"leaving out one {run.choice('LEAVE_OUT')} at a time"
+        else f"leaving out one {run.chosen.get('LEAVE_OUT') or run.choice('LEAVE_OUT')} at a time"
     )
+    first = [method for method in _LEADING if method in scores]
+    scores = {method: scores[method] for method in (*first, *scores)}
+    if first:
+        page.finding(
+            "RMSE: " + ", ".join(f"{_LEADING[m]} {format_value(scores[m].agreement.rmse)}" for m in first) + "."
+        )
     page.finding(verdict(scores))
     fewest = min(scores, key=lambda method: scores[method].ore_lost + scores[method].dilution)
     wrong = scores[fewest].ore_lost + scores[fewest].dilution
     page.finding(f"At a cut-off of {format_value(cutoff)}, {fewest} misclassifies fewest samples ({wrong:.1%}).")
-    if "ordinary" in scores:
+    centred = TUNED if kriging.estimator.is_centred and kriging.estimator.is_jackknife else "ordinary"
+    if centred in scores:
         page.finding(
             f"The calibrated {confidence:g}% interval holds "
-            f"{validation.coverage('ordinary', 'cal_low', 'cal_high'):.1%} of "
+            f"{validation.coverage(centred, 'cal_low', 'cal_high'):.1%} of "
             "the true grades."
             + (f" The jackknife's holds {scores['jackknife'].coverage:.1%}." if "jackknife" in scores else "")
         )
@@ -59,7 +68,9 @@ def write_crossvalidation_report(
         f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An "
         "error is true "
         "minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the estimates over "
-        "that of the grades. Coverage is that of the jackknife interval.",
+        "that of the grades. Coverage is that of the jackknife interval. tuned is the jackknife with a share of its "
+        "correction, and the other jackknives have all of it. auto finds that share from these same samples, "
+        "which flatters it a little.",
     )
     header = [
         "Estimator",
@@ -79,7 +90,7 @@ def write_crossvalidation_report(
     page.chart("Lower is better in both.", lambda figure: _draw_ranking(figure, scores), height=3)
 
     page.section(f"The chosen estimator: {chosen}")
-    estimate = validation.results[chosen]["estimate"]
+    estimate = validation.chosen["estimate"]
     known = np.isfinite(estimate)
     add_errors_chart(
         page,

@@ -30,7 +30,7 @@ def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]
     if amount == "tonnes":
         titles["metal"] = "Metal (tonnes × grade)"
     for name, curve in curves[:_MOST_SHAPES]:
-        title = f"Shape {name}" if run.given("POLYGONS") else "The whole model"
+        title = f"{'Shape ' * name.isdecimal()}{name}" if run.given("POLYGONS") else "The whole model"
         halfway = int(np.abs(np.nan_to_num(curve["share"]) - 0.5).argmin())
         statements = (
             f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of "

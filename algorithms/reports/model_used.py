@@ -46,9 +46,17 @@ def add_model_used(page: Page, kriging: Kriging) -> None:
     page.section("Variogram and search", "Ranges are practical ranges, and angles follow GSLIB.")
     add_variogram_table(page, {name: domain.variogram for name, domain in kriging.domains.items()}, dimensions)
     for name, domain in kriging.domains.items():
-        search = domain.search
+        search, estimator = domain.search, kriging.estimator
+        limits = {
+            f"at most {search.max_per_sector} a sector": search.max_per_sector,
+            f"at most {search.max_per_hole} a hole": search.max_per_hole,
+            f"at least {search.min_holes} holes": search.min_holes > 1,
+            f"and a sample within {search.max_distance or 0:g}": search.max_distance,
+        }
+        share = f" The jackknife's correction is applied at a share of {kriging.share(estimator, name):g}."
         page.paragraph(
             f"{f'Domain {name}: search' if name else 'Search'} radius "
             f"{ellipsoid_in_words(search.ellipsoid, dimensions)}, "
-            f"with {search.min_samples} to {search.max_samples} samples."
+            + ", ".join([f"with {search.min_samples} to {search.max_samples} samples", *filter(limits.get, limits)])
+            + f".{share * estimator.is_jackknife}"
         )

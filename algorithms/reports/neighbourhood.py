@@ -37,24 +37,35 @@ _SWEEPS = {
 }
 
 
+def advice(points: Sequence[SweepPoint], recommended: int, sample_count: int) -> str:
+    if recommended >= sample_count:
+        return f"Use all {recommended} samples."
+    if recommended == max(point.value for point in points if point.sweep == "samples"):
+        return (
+            f"Use at least {recommended} samples. That is the last count tried, so more may help: add larger ones to "
+            "SAMPLE_COUNTS."
+        )
+    return (
+        f"Use up to {recommended} samples. No larger count that was tried raises the statistical efficiency or the "
+        "slope of ordinary kriging by 0.02, or lowers its cross-validated RMSE by 1%."
+    )
+
+
 def write_neighbourhood_report(
     run: Run, layer: SampleLayer, points: Sequence[SweepPoint], recommended: int, leave_out: str
 ) -> None:
     page = Page(f"Kriging neighbourhood of {layer.field}")
     at = next(p.checks for p in points if (p.sweep, p.value, p.kind) == ("samples", recommended, "ordinary"))
-    page.finding(
-        f"Use up to {recommended} samples. More would raise neither the statistical efficiency nor the slope of "
-        "ordinary kriging by 0.02, nor lower its cross-validated RMSE by 1%."
-    )
+    page.finding(advice(points, recommended, len(layer.samples)))
     page.finding(
         f"With that count the statistical efficiency is {at['stat_eff']:.2f}, the slope of regression "
         f"{at['slope']:.2f}, "
         f"and the RMSE {format_value(at['cv_rmse'])} when one {leave_out} is left out at a time."
     )
-    for sweep, (title, advice) in _SWEEPS.items():
+    for sweep, (title, remark) in _SWEEPS.items():
         own = [point for point in points if point.sweep == sweep]
         axis = title + (f" ({layer.unit})" if sweep in ("radius", "block size") else "")
-        page.section(title, advice)
+        page.section(title, remark)
         marked = recommended if sweep == "samples" else None
         caption = (
             f"The checks against {title.lower()}, as means over the test blocks. The table is for ordinary kriging."

@@ -129,8 +129,9 @@ class Page:
         parts = [
             f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',
             f"<style>{_STYLE}</style></head><body><h1>{title}</h1>",
+            _bullets("warnings", run.alarms),
             _bullets("findings", self._findings),
-            _bullets("warnings", run.warnings),
+            _bullets("warnings", [warning for warning in run.warnings if warning not in run.alarms]),
             *self._body,
             f"<footer>Jackknife Kriging {__version__} on QGIS {escape(Qgis.version())}</footer></body></html>\n",
         ]

@@ -17,20 +17,15 @@ from .model_used import add_model_used
 from .page import COLOURS, Page, chart_text, format_value
 
 _MOST_CHARTED, _MOST_IN_WORDS = 30, 6
-_GRADES = {
-    **{
-        "estimate": "Estimate",
-        "jk_sd": "Jackknife SD",
-        "ci_low": "Jackknife low",
-        "ci_high": "Jackknife high",
-    },
+_TO_QUOTE = {
+    **{"estimate": "Grade", "cal_low": "Grade, low", "cal_high": "Grade, high", "tonnes": "Tonnes", "metal": "Metal"},
+    **{"metal_low": "Metal, low", "metal_high": "Metal, high", "coverage": "Coverage"},
+}
+_JACKKNIFE = {
+    **{"estimate": "Grade", "jk_sd": "Jackknife SD", "ci_low": "Student-t low", "ci_high": "Student-t high"},
     **{"dof": "Degrees of freedom", "ok_est": "Ordinary kriging", "cal_sd": "Calibrated SD"},
-    **{"cal_low": "Calibrated low", "cal_high": "Calibrated high"},
 }
-_AMOUNTS = {
-    key: key.replace("n_", "").capitalize()
-    for key in ("n_samples", "n_blocks", "coverage", "area", "volume", "tonnes", "metal")
-}
+_SIZE = {"n_samples": "Samples", "n_blocks": "Blocks", "area": "Area", "volume": "Volume"}
 
 
 def write_polygon_report(
@@ -38,49 +33,57 @@ def write_polygon_report(
 ) -> None:
     page, estimator = Page(f"Polygon estimate of {layer.field}"), kriging.estimator
     estimated = [(name, row) for name, row in zip(names, figures) if row["coverage"] > 0]
+    is_centred = estimator.is_centred
+    for name, row in estimated if len(estimated) <= _MOST_IN_WORDS else []:
+        page.finding(_in_words(name, row, estimator.confidence, is_centred))
     page.finding(
         f"{len(estimated):,} of {counted(len(names), 'shape')} estimated, with the estimator {estimator.method}."
     )
-    for name, row in estimated if len(estimated) <= _MOST_IN_WORDS else []:
-        shown = {key: format_value(row[key], 3) for key in _GRADES}
-        part = f" Only {row['coverage']:.1%} of it is estimated." if row["coverage"] < 1 else ""
-        page.finding(
-            f"Shape {name}: {shown['estimate']}. Ordinary kriging gives {shown['ok_est']}, and the true grade "
-            "lies from "
-            f"{shown['cal_low']} to {shown['cal_high']} with {estimator.confidence:g}% confidence.{part}"
-        )
-    page.section("Grades and intervals", INTERVALS)
+
+    def table(titles: dict[str, str]) -> None:
+        page.table(["Shape", *titles.values()], ([n, *(row[key] for key in titles)] for n, row in zip(names, figures)))
+
+    page.section(
+        "Grades and metal",
+        f"Low and high are the calibrated {estimator.confidence:g}% limits"
+        + ("" if is_centred else ", which with these settings lie about the ordinary kriging estimate")
+        + ". Metal is tonnes × grade. The figures are for the estimated part of a shape, whose share is the coverage.",
+    )
+    table(_TO_QUOTE)
     if estimated:
         charted = estimated[:_MOST_CHARTED]
         caption = f"Estimates with their {estimator.confidence:g}% intervals"
         caption += f", for the first {_MOST_CHARTED} shapes." if len(estimated) > len(charted) else "."
-        page.chart(
-            caption,
-            lambda figure: _draw(figure, charted, layer.field, estimator.method),
-            1.6 + 0.4 * len(charted),
-        )
-    page.table(
-        ["Shape", *_GRADES.values()],
-        ([name, *(row[key] for key in _GRADES)] for name, row in zip(names, figures)),
-    )
+        page.chart(caption, lambda figure: _draw(figure, charted, layer.field, is_centred), 1.6 + 0.4 * len(charted))
+    page.section("How much each grade hangs on its samples", INTERVALS)
+    table(_JACKKNIFE)
     page.section(
-        "Size",
-        f"Area is that of the whole shape, in square {layer.unit}. Volume (cubic {layer.unit}), tonnes and metal "
-        "(tonnes × estimate) are for its estimated part, whose share is the coverage.",
+        "Size", f"Area is of the whole shape, in square {layer.unit}, and volume of its estimated part, in cubic."
     )
-    page.table(
-        ["Shape", *_AMOUNTS.values()],
-        ([name, *(row[key] for key in _AMOUNTS)] for name, row in zip(names, figures)),
-    )
+    table(_SIZE)
     add_model_used(page, kriging)
     page.write(run)
 
 
-def _draw(figure: Any, shapes: Sequence[tuple[str, dict[str, Any]]], grade: str, method: str) -> None:
+def _in_words(name: str, row: dict[str, Any], confidence: float, is_centred: bool) -> str:
+    shown = {key: format_value(row[key], 3) for key in (*_TO_QUOTE, "ok_est")}
+    words = f"{'Shape ' * name.isdecimal()}{name}: a grade of {shown['estimate']}."
+    words += " The" if is_centred else f" Ordinary kriging gives {shown['ok_est']}, and the"
+    words += f" true grade lies from {shown['cal_low']} to {shown['cal_high']} with {confidence:g}% confidence."
+    if np.isfinite(row["metal"]):
+        words += (
+            f" Its {shown['tonnes']} tonnes hold {shown['metal']} of metal, from {shown['metal_low']} to "
+            f"{shown['metal_high']}."
+        )
+    return words + (f" Only {row['coverage']:.1%} of it is estimated." if row["coverage"] < 1 else "")
+
+
+def _draw(figure: Any, shapes: Sequence[tuple[str, dict[str, Any]]], grade: str, is_centred: bool) -> None:
     axes, places = figure.subplots(), np.arange(len(shapes))
+    middle, title = ("estimate", "Estimate") if is_centred else ("ok_est", "Ordinary kriging")
     series = (
-        (f"{method}, with jackknife interval", ("estimate", "ci_low", "ci_high"), -0.15, "o"),
-        ("ordinary, with calibrated interval", ("ok_est", "cal_low", "cal_high"), 0.15, "s"),
+        (f"{title}, with the calibrated interval", (middle, "cal_low", "cal_high"), -0.15, "o"),
+        ("Estimate, with the jackknife interval", ("estimate", "ci_low", "ci_high"), 0.15, "s"),
     )
     for (title, keys, shift, marker), colour in zip(series, COLOURS):
         centre, low, high = np.array([[row[key] for _, row in shapes] for key in keys], dtype=float)
@@ -89,5 +92,5 @@ def _draw(figure: Any, shapes: Sequence[tuple[str, dict[str, Any]]], grade: str,
     axes.set_yticks(places)
     axes.set_yticklabels([chart_text(name[:30]) for name, _ in shapes])
     axes.set_ylim(len(shapes) - 0.5, -0.5)
-    label(axes, grade, "Shape")
+    label(axes, grade, "")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)

@@ -9,17 +9,25 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Ledger:
-    """`chosen` has the value derived for each parameter that was left out."""
+    """`chosen` has the value derived for each parameter that was left out.
+
+    `alarms` are those of the `warnings` that put the whole result in doubt, and are to be shown before it.
+    """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     chosen: dict[str, object] = field(default_factory=dict)
+    alarms: list[str] = field(default_factory=list)
 
     def note(self, message: str) -> None:
         self.notes.append(message)
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
+
+    def alarm(self, message: str) -> None:
+        self.alarms.append(message)
+        self.warn(message)
 
     def chose(self, name: str, value: object, reason: str) -> None:
         self.chosen[name] = value

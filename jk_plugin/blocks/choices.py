@@ -13,7 +13,10 @@ RADII = ("SEARCH_RADIUS", "SEARCH_RADIUS_MINOR", "SEARCH_RADIUS_VERTICAL")
 
 @dataclass(frozen=True)
 class SearchChoices:
-    """As `Search`. The radii lie along the variogram's axes, and one that is left out keeps its proportions."""
+    """As `Search`. The radii lie along the variogram's axes, and one that is left out keeps its proportions.
+
+    With no radius at all, the limits by sector, hole and distance are derived too. For each of them, 0 is none.
+    """
 
     radius: float | None = None
     radius_minor: float | None = None
@@ -23,6 +26,8 @@ class SearchChoices:
     max_per_sector: int | None = None
     max_per_hole: int | None = None
     passes: int = 1
+    max_distance: float | None = None
+    min_holes: int = 1
 
     def __post_init__(self) -> None:
         for name, radius in zip(RADII, self.radii):
@@ -41,8 +46,8 @@ class SearchChoices:
     @property
     def limits(self) -> Search:
         """The search but for its ellipsoid."""
-        counts = self.min_samples, self.max_samples, self.max_per_sector, self.max_per_hole, self.passes
-        return Search(Ellipsoid.sphere(1.0), *counts)
+        counts = self.min_samples, self.max_samples, self.max_per_sector or None, self.max_per_hole or None
+        return Search(Ellipsoid.sphere(1.0), *counts, self.passes, self.max_distance or None, self.min_holes)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from ..search.finder import NeighbourFinder
 from ..search.settings import Search
 from ..variogram.model import Variogram
 
+_LONGEST_SEARCH = 4  # times the greatest distance to a sample
+
 
 def default_block_size(samples: Samples) -> float:
     """A round number near a third of the sample spacing. Smaller blocks add detail that is not in the data.
@@ -35,10 +37,10 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     """The search, shaped like the variogram, that leaves no gap among the samples.
 
     It is also wide enough that most places get their full count. `limits` supplies everything but the
-    ellipsoid.
+    ellipsoid. Ground beyond their `max_distance` is no gap.
     """
     search = replace(limits, ellipsoid=variogram.anisotropy) if limits else Search(variogram.anisotropy)
-    points, (probes, steps) = samples.coordinates, samples.ground.probes
+    points, (probes, steps) = samples.coordinates, _probes(samples, search.max_distance)
     transform = search.ellipsoid.transform(samples.dimensions)
     tree, scaled = cKDTree(points @ transform.T), probes @ transform.T
     fewest, most = (min(count, len(points)) for count in (search.min_samples, search.max_samples))
@@ -48,16 +50,30 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     radius = max(widest_gap, full_count)
     if samples.holes is not None or search.max_per_sector:
         radius = max(radius, 1.2 * _radius_under_limits(samples, search, probes[:: 1 + len(probes) // 1000]))
+    if search.max_distance is not None:  # a lone hole far from the rest must not stretch the search of all
+        usual = max(search.max_distance, default_max_distance(samples, variogram))
+        radii = 1 / np.linalg.svd(transform, compute_uv=False)
+        radius = min(radius, usual * max(_LONGEST_SEARCH / radii.max(), 1.2 / radii.min()))
     return replace(search, ellipsoid=_rounded_up(search.ellipsoid, float(radius)))
 
 
-def share_beyond_range(samples: Samples, variogram: Variogram) -> float:
-    """The share of the ground among the samples that is correlated with none of them by even 5%."""
-    transform, probes = variogram.anisotropy.transform(samples.dimensions), samples.ground.probes[0]
+def share_beyond_range(samples: Samples, variogram: Variogram, max_distance: float | None) -> float:
+    """The share of the estimated ground that is correlated with no sample by even 5%."""
+    transform, probes = variogram.anisotropy.transform(samples.dimensions), _probes(samples, max_distance)[0]
     probes = probes[:: 1 + len(probes) // 2000]
     nearest = cKDTree(samples.coordinates @ transform.T, balanced_tree=False).query(probes @ transform.T)[1]
     correlation = variogram.covariance(samples.coordinates[nearest] - probes)
     return float(np.mean(correlation < 0.05 * (variogram.sill - variogram.nugget)))
+
+
+def default_max_distance(samples: Samples, variogram: Variogram) -> float:
+    """From one to two sample spacings, to two digits."""
+    return float(f"{samples.ground.reach(variogram.shortest_range(samples.dimensions)):.2g}")
+
+
+def _probes(samples: Samples, max_distance: float | None) -> tuple[Floats, Floats]:
+    ground = samples.ground
+    return ground.probes if max_distance is None else ground.probes_within(max_distance, 1.25 * ground.margins, 20_000)
 
 
 def _radius_under_limits(samples: Samples, search: Search, probes: Floats) -> float:
@@ -65,8 +81,8 @@ def _radius_under_limits(samples: Samples, search: Search, probes: Floats) -> fl
     order = np.lexsort(samples.coordinates.T[::-1])
     points = samples.coordinates[order]
     holes = None if samples.holes is None else samples.hole_codes[order]
-    count = max(search.min_samples, 2)
-    per_hole = None if holes is None else min(search.max_per_hole or count, count - 1)
+    count = max(search.min_samples, search.min_holes, 2)
+    per_hole = None if holes is None else min(search.max_per_hole or count, (count - 1) // max(search.min_holes - 1, 1))
     fewest = replace(search, max_samples=count, max_per_hole=per_hole)
     found = NeighbourFinder(np.ascontiguousarray(points.T), fewest, holes).find(probes.T.copy(), np.inf)
     lags = (points[found] - probes[:, None]) @ search.ellipsoid.transform(samples.dimensions).T

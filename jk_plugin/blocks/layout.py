@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,28 +19,62 @@ from .defaults import default_bench_height, default_block_size
 
 MOST_BLOCKS = 250_000_000
 MOST_BENCHES = 2000
+_MOST_FINER_BLOCKS = 2_000_000
+_MOST_REFINEMENT = 25  # so that a sliver left by an overlay does not set the size of every block
 
 Box = tuple[Floats, Floats]
 """A lowest and a highest corner."""
 
 
-def choose_support(samples: Samples, choices: GridChoices, ledger: Ledger) -> Support:
+@dataclass(frozen=True, eq=False)
+class ShapeSizes:
+    """The box around the shapes to be estimated, and the least width and height that any of them has."""
+
+    box: Box
+    width: float
+    height: float
+
+
+def choose_support(samples: Samples, choices: GridChoices, shapes: ShapeSizes | None, ledger: Ledger) -> Support:
     for name in ("z_min", "z_max", "bench_height") if samples.dimensions == 2 else ():
         if getattr(choices, name) is not None:
             raise refuse_in_2d(name.upper())
     width = choices.block_size or default_block_size(samples)
-    if choices.block_size is None:
-        ledger.chose("BLOCK_SIZE", width, "about a third of the sample spacing")
-    size, points = [width, choices.block_size_y or width], list(default_discretization(samples.dimensions))
+    usual = [width, choices.block_size_y or width]
+    if samples.dimensions == 3:
+        usual.append(choices.bench_height or default_bench_height(samples, width))
+    size = usual if shapes is None else _fitting(shapes, samples, choices, usual)
+    for name, axis, stated, reason in (
+        ("BLOCK_SIZE", 0, choices.block_size, "about a third of the sample spacing"),
+        ("BENCH_HEIGHT", 2, choices.bench_height, "ten benches or more, and no taller than a block is wide"),
+    )[: samples.dimensions - 1]:
+        if stated is None:
+            ledger.chose(name, size[axis], reason if size[axis] == usual[axis] else "finer, for the narrowest shape")
+    points = list(default_discretization(samples.dimensions))
     if choices.discretization is not None:
         points[:2] = [choices.discretization] * 2
     if samples.dimensions == 3:
-        size.append(choices.bench_height or default_bench_height(samples, width))
-        if choices.bench_height is None:
-            ledger.chose("BENCH_HEIGHT", size[2], "ten benches or more, and no taller than a block is wide")
         points[2] = min(points[0], points[2]) if choices.discretization_z is None else choices.discretization_z
     ledger.note(f"Blocks are {_times(size)}, discretised by {_times(points)} points.")
     return Support(tuple(size), tuple(points))
+
+
+def _fitting(shapes: ShapeSizes, samples: Samples, choices: GridChoices, size: list[float]) -> list[float]:
+    """The derived sides, lowered to those of the narrowest shape as far as the number of blocks allows."""
+    spans = np.ptp(samples.coordinates, axis=0) + 2 * samples.ground.margins
+    if choices.extent is not None:
+        spans[:2] = np.subtract(choices.extent[2:], choices.extent[:2])
+    else:
+        spans[: len(shapes.box[0])] = np.minimum(spans[: len(shapes.box[0])], shapes.box[1] - shapes.box[0])
+    stated = choices.block_size, choices.block_size_y or choices.block_size, choices.bench_height
+    for refinement in range(_MOST_REFINEMENT, 1, -1):
+        finer = [
+            side if given or least >= 0.999 * side else round_number(max(least, side / refinement))
+            for side, given, least in zip(size, stated, (shapes.width, shapes.width, shapes.height))
+        ]
+        if np.prod(spans / finer + 1) <= _MOST_FINER_BLOCKS:
+            return finer
+    return size
 
 
 def choose_grid(

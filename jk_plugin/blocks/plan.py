@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from ..fitting.domains import Given, Variograms, choose_variograms
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
-from ..kriging.estimator import Estimator
+from ..kriging.estimator import AUTO, Estimator
 from .choices import GridChoices, SearchChoices
-from .layout import Box, choose_grid, choose_support
+from .layout import Box, ShapeSizes, choose_grid, choose_support
 from .model import BlockModel
 from .searches import choose_limits, choose_searches
 
@@ -26,6 +26,7 @@ class Plan:
     """Derives what is left out when it is first needed, and says so in the `ledger`, with distances in `unit`.
 
     `variogram` is one model, one for each domain by name, a model file, or None for the automatic fit.
+    With `shapes`, a derived block is no larger than the narrowest of them.
     """
 
     samples: Samples
@@ -36,21 +37,33 @@ class Plan:
     ledger: Ledger = field(default_factory=Ledger)
     monitor: Monitor = SILENT
     unit: str = "map units"
+    shapes: ShapeSizes | None = None
 
     @lazy
     def support(self) -> Support:
-        return choose_support(self.samples, self.grid, self.ledger)
+        return choose_support(self.samples, self.grid, self.shapes, self.ledger)
 
     @lazy
     def variograms(self) -> Variograms:
-        return choose_variograms(self.samples, self.variogram, self.ledger, monitor=self.monitor)
+        return choose_variograms(self.samples, self.variogram, self.ledger, monitor=self.monitor.part(0.0, 0.8))
 
     @lazy
     def kriging(self) -> Kriging:
-        limits = choose_limits(self.search, self.estimator.jackknife_unit == "hole", self.ledger)
+        limits = choose_limits(self.samples, self.search, self.estimator, self.ledger)
         variograms = self.variograms.by_domain
         searches = choose_searches(self.samples, variograms, self.search, limits, self.ledger, self.monitor)
-        kriging = Kriging(self.samples, variograms, searches, self.estimator)
+        estimator = self.estimator
+        if estimator.correction is None:
+            estimator = replace(estimator, correction=AUTO if self.search.is_derived else 1.0)
+            self.ledger.chosen["CORRECTION"] = estimator.correction
+        kriging = Kriging(self.samples, variograms, searches, estimator)
+        for name, tuning in kriging.prepare(estimator, self.monitor.part(0.8, 1.0)).items():
+            self.ledger.note(
+                f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "
+                f"{tuning.reason}."
+            )
+        if estimator.is_jackknife and self.estimator.correction is None and estimator.is_published:
+            self.ledger.note("CORRECTION = 1: with a search radius given, the jackknife is the published one.")
         _remark_on(kriging, self.ledger)
         return kriging
 
@@ -72,6 +85,8 @@ class Plan:
 def _remark_on(kriging: Kriging, ledger: Ledger) -> None:
     samples, estimator = kriging.samples, kriging.estimator
     for name, domain in kriging.domains.items():
+        if domain.samples.hole_codes.max() + 1 < domain.search.min_holes:
+            ledger.warn(f"There are fewer holes{in_domain(name)} than MIN_HOLES, so no block there is estimated.")
         if domain.finder.most < domain.search.min_samples:
             ledger.warn(f"Domain '{name}' has too few samples for MIN_SAMPLES, so its blocks are not estimated.")
     if estimator.method == "simple" and estimator.mean is None:

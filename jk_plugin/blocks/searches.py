@@ -9,18 +9,34 @@ from ..base.ledger import Ledger, in_domain
 from ..base.monitor import Monitor
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
+from ..kriging.estimator import Estimator
 from ..search.settings import Search
 from ..variogram.model import Variogram
 from ..variogram.notation import ellipsoid_in_words
 from .choices import RADII, SearchChoices
-from .defaults import default_search, share_beyond_range
+from .defaults import default_max_distance, default_search, share_beyond_range
+
+_PER_QUADRANT = 3
 
 
-def choose_limits(choices: SearchChoices, deletes_holes: bool, ledger: Ledger) -> Search:
+def hole_limit(limits: Search) -> int:
+    """Few enough that a full neighbourhood has four holes, or MIN_HOLES."""
+    return max(limits.max_samples // max(4, limits.min_holes), 1)
+
+
+def choose_limits(samples: Samples, choices: SearchChoices, estimator: Estimator, ledger: Ledger) -> Search:
+    """A derived search spreads its samples over holes, or in 2D over quadrants."""
     limits = choices.limits
-    if deletes_holes and choices.max_per_hole is None and choices.is_derived:
-        limits = replace(limits, max_per_hole=max(limits.max_samples // 4, 1))
-        ledger.chose("MAX_PER_HOLE", limits.max_per_hole, "so that every block has several holes to delete")
+    has_usual_counts = (choices.min_samples, choices.max_samples) == (Search.min_samples, Search.max_samples)
+    if choices.is_derived and samples.holes is not None and choices.max_per_hole is None:
+        limits = replace(limits, max_per_hole=hole_limit(limits))
+        ledger.chose("MAX_PER_HOLE", limits.max_per_hole, "so that every block draws on several holes")
+    if choices.is_derived and estimator.is_jackknife and estimator.jackknife_unit == "hole" and limits.min_holes == 1:
+        limits = replace(limits, min_holes=min(2, limits.max_samples))
+        ledger.chose("MIN_HOLES", limits.min_holes, "deleting a hole must leave another")
+    if choices.is_derived and samples.dimensions == 2 and choices.max_per_sector is None and has_usual_counts:
+        limits = replace(limits, max_per_sector=_PER_QUADRANT)
+        ledger.chose("MAX_PER_SECTOR", _PER_QUADRANT, "so that a cluster on one side cannot crowd out the rest")
     return limits
 
 
@@ -35,12 +51,7 @@ def choose_searches(
     searches = {}
     for name, own in samples.parts.items():
         if choices.is_derived:
-            searches[name] = default_search(own, variograms[name], limits)
-            if (share := share_beyond_range(own, variograms[name])) > 0.5:
-                ledger.warn(
-                    f"{share:.0%} of the ground among the samples{in_domain(name)} is beyond the variogram's range "
-                    "from all of them, where an estimate is only a local mean. A SEARCH_RADIUS leaves that ground out."
-                )
+            searches[name] = _derived_search(name, own, variograms[name], choices, limits, ledger)
         else:
             searches[name] = replace(limits, ellipsoid=_given_ellipsoid(choices, variograms[name].anisotropy))
         origin = ", derived to leave no gap between the samples" if choices.is_derived else ""
@@ -53,6 +64,24 @@ def choose_searches(
         used = zip(RADII[: samples.dimensions], searches[""].ellipsoid.radii, choices.radii)
         ledger.chosen.update({name: radius for name, radius, given in used if given is None})
     return searches
+
+
+def _derived_search(
+    name: str, samples: Samples, variogram: Variogram, choices: SearchChoices, limits: Search, ledger: Ledger
+) -> Search:
+    distance = limits.max_distance
+    if choices.max_distance is None:
+        distance = default_max_distance(samples, variogram)
+        limits = replace(limits, max_distance=distance * 2 ** (limits.passes - 1))
+        reason = f"from the usual sample spacing of {samples.ground.spacing:.3g}, and the variogram's shortest range"
+        ledger.chose(f"MAX_DISTANCE{in_domain(name)}", limits.max_distance, reason)
+    if (share := share_beyond_range(samples, variogram, limits.max_distance)) > 0.5:
+        ledger.warn(
+            f"{share:.0%} of the estimated ground{in_domain(name)} is beyond the variogram's range from every sample, "
+            "where an estimate is only a local mean. A shorter MAX_DISTANCE leaves that ground out."
+        )
+    search = default_search(samples, variogram, replace(limits, max_distance=distance))  # of the first pass
+    return replace(search, max_distance=limits.max_distance)
 
 
 def _given_ellipsoid(choices: SearchChoices, shape: Ellipsoid) -> Ellipsoid:

@@ -15,8 +15,9 @@ from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..geometry.grid import Grid, Window
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates, Status
+from ..kriging.estimates import Estimates
 from ..kriging.measures import MEASURES
+from ..kriging.status import Status
 from .model import BlockModel
 
 
@@ -25,7 +26,8 @@ class Tile:
     """A window of the grid with its measures, each (benches, rows, columns) and NaN where not estimated.
 
     `domain` holds positions in `Kriging.domains`. `tally` counts the blocks by `Status`, and those that
-    are 'negative', 'wild' (far outside the range of the grades) or a 'fallback'.
+    are 'negative', 'wild' (far outside the range of the grades) or a 'fallback'. Its 'lift' is the grade
+    that a floor at 0 added, summed over the blocks.
     """
 
     window: Window
@@ -42,12 +44,13 @@ def estimate_tile(kriging: Kriging, model: BlockModel, measures: Sequence[str], 
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     values = {name: np.full(len(numbers), np.nan) for name in measures}
     tally: Counter = Counter()
-    for batch in kriging.batches(centres, model.support, domain, on_grid=True):
+    for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
         blocks = Estimates(kriging, batch)
         status[batch.rows], good = blocks.status, blocks.is_estimated
         for name in measures:
             values[name][batch.rows] = np.where(good, MEASURES[name](blocks), np.nan)
         tally["negative"] += int((good & (blocks.unclamped < kriging.negative_below)).sum())
+        tally["lift"] += (blocks.estimate - blocks.unclamped)[good].sum()
         tally["wild"] += int((good & (blocks.estimate != np.clip(blocks.estimate, *kriging.plausible))).sum())
         tally["fallback"] += int((good & blocks.fell_back).sum())
     tally.update(Status.tally(status))
@@ -67,8 +70,7 @@ def block_tiles(
     model = BlockModel.for_samples(blocks, kriging)
     for name in measures:
         require_choice("A measure", name, MEASURES)
-    if kriging.estimator.method == "simple":
-        _ = kriging.means  # decluster once, before the tiles
+    kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
     size = tile_size or kriging.tile_size // (8 if "stat_eff" in measures else 1)
     windows = list(model.grid.windows(model.grid.tile_shape(size)))
     return workers.map(partial(estimate_tile, kriging, model, tuple(measures)), windows, monitor)

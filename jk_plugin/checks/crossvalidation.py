@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -16,11 +16,13 @@ from ..data.samples import Samples
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
-from ..kriging.estimator import METHODS, UNITS, WITHOUT_SD, Estimator
+from ..kriging.estimator import AUTO, METHODS, UNITS, WITHOUT_SD, Estimator
 from ..kriging.measures import MEASURES
 from ..search.finder import Exclusion
 from .statistics import Agreement
 
+TUNED = "tuned"
+"""The jackknife with its correction tuned, or at the share that was stated. The other methods are as published."""
 _MEASURES = ("estimate", "jk_sd", "ci_low", "ci_high", "ok_est", "cal_sd", "cal_low", "cal_high", "krig_var")
 
 
@@ -40,10 +42,14 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """The samples tested, and for each method its measures at them: `results[method][measure]` is (N,)."""
+    """The samples tested, and for each method its measures at them: `results[method][measure]` is (N,).
+
+    `chosen` has the measures of the kriging's own estimator, just as it is set.
+    """
 
     targets: Samples
     results: dict[str, dict[str, Floats]]
+    chosen: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def compared(self) -> list[str]:
@@ -71,7 +77,7 @@ class CrossValidation:
 def cross_validate(
     kriging: Kriging,
     leave_out: str | Samples = "sample",
-    methods: Sequence[str] = METHODS,
+    methods: Sequence[str] = (TUNED, *METHODS),
     *,
     only: Integers | None = None,
     workers: Workers = ALL_CORES,
@@ -95,18 +101,24 @@ def cross_validate(
                 raise InputError("LEAVE_OUT is 'hole', but the samples have no holes. Give HOLE_FIELD.")
             labels = targets.hole_codes
     tested = np.arange(len(targets)) if only is None else only
-    estimators = [_variant(kriging.estimator, m) for m in methods if m != "log-jackknife" or kriging.has_logs]
-    if "simple" in methods:
-        _ = kriging.means  # decluster once, before the tiles
+    variants = {m: _variant(kriging.estimator, m) for m in methods if m != "log-jackknife" or kriging.has_logs}
+    estimators = list(dict.fromkeys([kriging.estimator, *variants.values()]))
+    for estimator in estimators:
+        kriging.prepare(estimator, monitor.part(0.0, 0.0))
     tiles = [tested[part] for part in chunks(len(tested), kriging.tile_size // 4)]
     work = partial(_validate_tile, kriging, estimators, targets, labels)
     table = np.concatenate(list(workers.map(work, tiles, monitor)), axis=-1)
-    results = {e.method: dict(zip(_MEASURES, rows)) for e, rows in zip(estimators, table)}
-    return CrossValidation(targets.subset(tested), results)
+    measures = {estimator: dict(zip(_MEASURES, rows)) for estimator, rows in zip(estimators, table)}
+    results = {method: measures[estimator] for method, estimator in variants.items()}
+    return CrossValidation(targets.subset(tested), results, measures[kriging.estimator])
 
 
 def _variant(estimator: Estimator, method: str) -> Estimator:
-    return replace(estimator, method=method, trend="none" if method in ("simple", *WITHOUT_SD) else estimator.trend)
+    if method == TUNED:
+        method = estimator.method if estimator.is_jackknife else "jackknife"
+        return replace(estimator, method=method, correction=AUTO if estimator.is_published else estimator.correction)
+    trend = "none" if method in ("simple", *WITHOUT_SD) else estimator.trend
+    return replace(estimator, method=method, trend=trend, correction=1.0)
 
 
 def _validate_tile(

@@ -11,6 +11,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
+from ..blocks.searches import hole_limit
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
@@ -58,21 +59,25 @@ def plan_trials(
     block_sizes: Sequence[float] = (),
     discretizations: Sequence[int] = (1, 2, 3, 4, 5, 6, 8),
     unlimited_radius: bool = False,
+    scale_hole_limit: bool = False,
 ) -> list[Trial]:
-    """The four sweeps. With `unlimited_radius`, the sweep of counts always gets its count."""
+    """The four sweeps. With `unlimited_radius`, the sweep of counts always gets its count.
+
+    With `scale_hole_limit`, each count has the limit by hole that would be derived for it.
+    """
     base = {name: domain.search for name, domain in kriging.domains.items()}
     radius = max(search.ellipsoid.major for search in base.values())
 
     def searches(scale: float = 1.0, count: int | None = None) -> dict[str, Search]:
-        return {
-            name: replace(
-                s,
-                ellipsoid=s.ellipsoid.scaled(scale),
-                max_samples=s.max_samples if count is None else count,
-                min_samples=min(s.min_samples, count or s.min_samples),
-            )
-            for name, s in base.items()
-        }
+        return {name: varied(search, scale, count) for name, search in base.items()}
+
+    def varied(search: Search, scale: float, count: int | None) -> Search:
+        search = replace(search, ellipsoid=search.ellipsoid.scaled(scale))
+        if count is None:
+            return search
+        fewest = min(search.min_samples, count), min(search.min_holes, count)
+        search = replace(search, max_samples=count, min_samples=fewest[0], min_holes=fewest[1])
+        return replace(search, max_per_hole=hole_limit(search)) if scale_hole_limit else search
 
     trials = [Trial("samples", n, searches(1e6 if unlimited_radius else 1.0, n), support) for n in counts]
     for value in radii or [radius * factor for factor in (0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5, 2)]:
@@ -99,7 +104,10 @@ def run_trials(
     margins = kriging.samples.ground.margins / 4
     places = generator.uniform(points.min(axis=0), points.max(axis=0), (100 * _TEST_BLOCKS, points.shape[1]))
     inside = Footprint.around(points, margins).contains(places)
+    reach = max(domain.search.max_distance or np.inf for domain in kriging.domains.values())
     places = places[np.argsort(~inside, kind="stable")[: min(max(inside.sum(), 1), _TEST_BLOCKS)]]
+    if reach < np.inf:  # only the ground that is estimated
+        places = generator.permutation(kriging.samples.ground.probes_within(reach, margins, 5000)[0])[:_TEST_BLOCKS]
     tested = np.lexsort(points.T)[np.sort(generator.permutation(len(points))[:_TEST_SAMPLES])]
     alike: dict[tuple[Search, ...], list[Trial]] = {}
     for trial in trials:

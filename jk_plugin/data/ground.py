@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import math
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
 from ..geometry.footprint import Footprint
-from .spacing import probe_lattice, working_spacing
+from .spacing import local_spacing, nominal_spacing, probe_lattice, strings_of
 
 if TYPE_CHECKING:
     from .samples import Samples
+
+_EVEN = 0.75  # holes placed at random have a usual spacing of this much of the nominal, or more
+_OFF_CENTRE = np.array([0.47, 0.53, 0.49])  # so that no probe lies midway between the samples of a mesh
 
 
 class Ground:
@@ -20,10 +26,37 @@ class Ground:
 
     def __init__(self, samples: Samples) -> None:
         self._samples, self._points = samples, samples.coordinates
+        self._lattices: dict[tuple, tuple[Floats, Floats]] = {}
+
+    @lazy
+    def strings(self) -> Integers | None:
+        """Each sample's hole or traverse, if they lie in many such lines."""
+        return strings_of(self._samples)
+
+    @lazy
+    def tree(self) -> cKDTree:
+        return cKDTree(self._points)
+
+    @lazy
+    def _nominal_spacing(self) -> float:
+        return nominal_spacing(self._points)
 
     @lazy
     def spacing(self) -> float:
-        return working_spacing(self._samples)
+        """The nominal spacing, unless most samples are far closer than that, as where a few holes lie remote."""
+        strings = np.arange(len(self._points)) if self.strings is None else self.strings
+        return min(self._nominal_spacing, local_spacing(self._points, strings))
+
+    def reach(self, shortest_range: float) -> float:
+        """How far from the nearest sample an estimate may be made, given the variogram's shortest range.
+
+        It is one spacing where the samples crowd into parts of their outline. It grows to two as they come to fill
+        the outline, which spans the gaps that even random sampling leaves, and also as far as the range allows.
+        """
+        evenness = self.spacing / self._nominal_spacing
+        return self.spacing * float(
+            np.clip(max(2 * min(evenness / _EVEN, 1) ** 3, shortest_range / self.spacing), 1, 2)
+        )
 
     @lazy
     def margins(self) -> Floats:
@@ -39,3 +72,33 @@ class Ground:
         parts, steps = probe_lattice(self._points, self.margins, int(np.clip(4 * len(self._points), 20_000, 500_000)))
         probes = np.concatenate([part for _, part in parts])
         return probes[Footprint.around(self._points, self.margins + steps).contains(probes)], steps
+
+    def probes_within(self, distance: float, margins: Floats, count: int) -> tuple[Floats, Floats]:
+        """A lattice of about `count` points within `distance` of a sample and `margins` of the outline, and its steps.
+
+        Only the cells next to a sample are filled, so it is as fine on a deposit that is a speck of its box.
+        """
+        key = distance, *margins, count
+        if key not in self._lattices:
+            self._lattices[key] = self._lattice_within(distance, margins, count)
+        return self._lattices[key]
+
+    def _lattice_within(self, distance: float, margins: Floats, count: int) -> tuple[Floats, Floats]:
+        low, spans = self._points.min(axis=0) - margins, np.ptp(self._points, axis=0) + 2 * margins
+        counts = np.clip(spans // distance, 1, 2**20).astype(np.int64)
+        sides, around = spans / counts, np.array(list(product((-1, 0, 1), repeat=len(low))))
+        occupied = np.unique(((self._points - low) // sides).astype(np.int64), axis=0)
+        cells = np.unique(np.clip(occupied[:, None] + around, 0, counts - 1).reshape(-1, len(low)), axis=0)
+        footprint = Footprint.around(self._points, margins)
+
+        def lattice(wanted: float) -> tuple[Floats, Floats, int]:
+            cuts = math.ceil((wanted / len(cells)) ** (1 / len(low)))
+            inside = (np.array(list(product(range(cuts), repeat=len(low)))) + _OFF_CENTRE[: len(low)]) / cuts
+            probes = low + (cells[:, None] + inside).reshape(-1, len(low)) * sides
+            kept = probes[footprint.contains(probes)]
+            return kept[self.tree.query(kept, distance_upper_bound=distance)[0] <= distance], sides / cuts, len(probes)
+
+        probes, steps, tried = lattice(count)
+        if len(probes) < count / 2:
+            probes, steps, _ = lattice(min(count * tried / max(len(probes), 1), 50 * count))
+        return (probes if len(probes) else self._points), steps

@@ -40,14 +40,12 @@ def nominal_spacing(coordinates: Floats) -> float:
     return max(typical * math.sqrt(2 * math.pi), along_a_line)  # half a mesh is within side/√(2π) of a node
 
 
-def working_spacing(samples: Samples) -> float:
-    """The nominal spacing, unless most samples are far closer than that, as where a few holes lie remote."""
-    points, strings = samples.coordinates, strings_of(samples)
-    strings = np.arange(len(points)) if strings is None else strings
+def local_spacing(points: Floats, strings: Integers) -> float:
+    """Twice the distance at which the typical sample has six others about it, not counting its own string."""
     probes = np.lexsort(points.T)[:: 1 + len(points) // 500]
     distances, near = cKDTree(points, balanced_tree=False).query(points[probes], np.arange(1, 301))
     distances[gather(strings, near) == strings[probes, None]] = np.inf
-    return min(nominal_spacing(points), 2 * float(np.median(np.sort(distances, axis=1)[:, 5])))
+    return 2 * float(np.median(np.sort(distances, axis=1)[:, 5]))
 
 
 def strings_of(samples: Samples) -> Integers | None:
@@ -67,6 +65,18 @@ def strings_of(samples: Samples) -> Integers | None:
         if (sizes >= 5).sum() >= _FEWEST_STRINGS and 5 <= np.median(sizes[strings]) <= len(strings) / 4
         else None
     )
+
+
+def are_down_holes(samples: Samples) -> bool:
+    """Whether 3D samples lie in strings that plunge, as traverses over a hillside do not."""
+    strings = strings_of(samples)
+    if strings is None:
+        return False
+    middles = (
+        np.column_stack([np.bincount(strings, axis) for axis in samples.coordinates.T]) / np.bincount(strings)[:, None]
+    )
+    scatter = ((samples.coordinates - middles[strings]) ** 2).sum(axis=0)
+    return bool(scatter[2] > scatter.sum() / 4)  # steeper than 30°
 
 
 def linked_groups(points: Floats, distance: float) -> tuple[Integers, int]:

@@ -80,6 +80,14 @@ class Ellipsoid:
         _, scales, directions = np.linalg.svd(matrix[:, :2])
         return (scales[:, None] * directions)[::-1]
 
+    def longest_first(self, dimensions: int) -> Ellipsoid:
+        """The same ellipsoid, or in 2D its horizontal section, with no radius longer than the major."""
+        is_level = dimensions == 3 or (self.dip == 0 and self.rake == 0)
+        if is_level and self.major == max(self.radii[:dimensions]):
+            return self
+        _, scales, axes = np.linalg.svd(self.transform(dimensions))
+        return Ellipsoid.of_transform((axes.T * scales) @ axes)
+
     def half_widths(self, dimensions: int) -> Floats:
         """How far the ellipsoid reaches from its centre along X, Y and, in 3D, Z."""
         return np.linalg.norm(np.linalg.inv(self.transform(dimensions)), axis=1)

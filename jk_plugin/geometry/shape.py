@@ -50,15 +50,35 @@ class Shape:
     def prism(self, grid: Grid, bottom: float, top: float, surface: Floats | None = None) -> Shape:
         """Extrude this outline between two elevations, counting part benches by their fraction.
 
-        Air above `surface` (rows, columns) is no part of the prism. Where the surface is NaN the rock is
-        unknown, so it counts towards the size and is not estimated.
+        Air above `surface` (rows, columns) is no part of the prism. Where the surface is NaN or off the grid, the
+        rock is not estimated, and counts towards the size as if it were as deep as the rest of this prism.
         """
         edges, height = grid.bench_edges, grid.size[2]
-        ground = np.full(len(self.blocks), top) if surface is None else surface.ravel()[self.blocks].astype(float)
+        roofs = self._roofs(top, surface)
         benches = np.flatnonzero((edges[:-1] > bottom) & (edges[1:] < top))[:, None]
-        rock = np.minimum(np.minimum(ground, top), edges[benches]) - np.maximum(bottom, edges[benches + 1])
+        rock = np.minimum(roofs, edges[benches]) - np.maximum(bottom, edges[benches + 1])
         fractions = np.where(rock > 1e-9 * height, rock / height, 0.0) * self.fractions
-        size = (self.fractions @ np.maximum(np.fmin(ground, top) - bottom, 0) + self.beyond * (top - bottom)) / height
         blocks = benches * grid.shape[1] * grid.shape[2] + self.blocks
-        beyond = size - fractions.sum()
-        return Shape(blocks.ravel(), fractions.ravel(), beyond if beyond > 1e-8 * size else 0.0)
+        return Shape(blocks.ravel(), fractions.ravel()).of_size(
+            self.size * self.mean_depth(bottom, top, surface) / height
+        )
+
+    def mean_depth(self, bottom: float, top: float, surface: Floats | None) -> float:
+        """Of the rock in such a prism, where that is known."""
+        depths = np.maximum(self._roofs(top, surface) - bottom, 0)
+        known = np.isfinite(depths)
+        if surface is None or not known.any():
+            return top - bottom if np.isfinite(top) else 0.0
+        return float(np.average(depths[known], weights=self.fractions[known]))
+
+    def of_size(self, size: float) -> Shape:
+        """The same blocks, as a part of a shape of this size."""
+        beyond = size - self.fractions.sum()
+        return Shape(self.blocks, self.fractions, beyond if beyond > 1e-8 * size else 0.0)
+
+    def _roofs(self, top: float, surface: Floats | None) -> Floats:
+        return (
+            np.full(len(self.blocks), top)
+            if surface is None
+            else np.minimum(surface.ravel()[self.blocks], top, dtype=float)
+        )

@@ -18,9 +18,8 @@ _PRIOR = 2.0  # the variogram counts as two more samples, whose residuals are as
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """An ordinary kriging estimate with its calibrated variance. All are (B,)."""
+    """The calibrated variance of an ordinary kriging estimate, and its degrees of freedom. Both are (B,)."""
 
-    estimate: Floats
     variance: Floats
     dof: Floats
 
@@ -28,12 +27,11 @@ class Calibrated:
     def sd(self) -> Floats:
         return np.sqrt(self.variance)
 
-    def limits(self, confidence: float) -> tuple[Floats, Floats]:
-        half_width = student_t(confidence, self.dof) * self.sd
-        return self.estimate - half_width, self.estimate + half_width
+    def half_width(self, confidence: float) -> Floats:
+        return student_t(confidence, self.dof) * self.sd
 
 
-def calibrate(estimate: Floats, estimation_variance: Floats, influence: Floats, surprise: Floats) -> Calibrated:
+def calibrate(estimation_variance: Floats, influence: Floats, surprise: Floats) -> Calibrated:
     """Scale σ²_E by (νk + 2) / (ν + 2), on ν + 2 degrees of freedom.
 
     `influence` is aᵢ = Σ f_b |w_bi|, and `surprise` is Σ f_b |w_bi| r²_bi, with r the standardised
@@ -43,4 +41,4 @@ def calibrate(estimate: Floats, estimation_variance: Floats, influence: Floats, 
     k = surprise.sum(axis=0) / total
     effective_count = total**2 / (influence**2).sum(axis=0)
     dof = effective_count + _PRIOR
-    return Calibrated(estimate, estimation_variance * (effective_count * k + _PRIOR) / dof, dof)
+    return Calibrated(estimation_variance * (effective_count * k + _PRIOR) / dof, dof)

@@ -9,8 +9,9 @@ import numpy as np
 from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
 from ..data.samples import Samples
+from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.support import Support
-from ..search.finder import NeighbourFinder
+from ..search.finder import Exclusion, NeighbourFinder
 from ..search.settings import Neighbourhoods, Search
 from ..variogram.covariance import covariances_of
 from ..variogram.model import Variogram
@@ -41,6 +42,17 @@ class Domain:
         """The nearest 100 samples, whatever the limits: the yardstick of statistical efficiency."""
         plain = replace(self.search, max_per_hole=None, max_per_sector=None, min_samples=1)
         return NeighbourFinder(self.coordinates, replace(plain, max_samples=BEST_CASE_SAMPLES))
+
+    @lazy
+    def _nearest_finder(self) -> NeighbourFinder:
+        return NeighbourFinder(self.coordinates, Search(Ellipsoid.sphere(1.0), 1, 1))
+
+    def distance_to_nearest(self, targets: Floats, exclusion: Exclusion | None = None) -> Floats:
+        """From (dimensions, B) targets in a straight line, whatever the search."""
+        if exclusion is None:
+            return self.samples.ground.tree.query(targets.T)[0]
+        nearest = self._nearest_finder.find(targets, np.inf, None, exclusion)[:, 0]
+        return np.where(nearest < 0, np.inf, np.linalg.norm(self.coordinates[:, nearest] - targets, axis=0))
 
     def system(self, neighbourhoods: Neighbourhoods, lags: Floats, support: Support) -> System:
         """The kriging equations for these neighbourhoods.

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Flags, Floats, Integers, gather
 from ..base.errors import InputError
 from ..base.lazy import lazy
+from ..base.monitor import SILENT, Monitor
 from ..data.declustering import decluster_by_cells
 from ..data.samples import Samples
 from ..geometry.support import Support
@@ -20,7 +21,9 @@ from ..search.settings import Search
 from ..variogram.model import Variogram
 from .batch import Batch, batches_of
 from .domain import Domain
-from .estimator import Estimator
+from .estimator import AUTO, Estimator
+from .status import Status
+from .tuning import Tuning, tune
 
 Setting = TypeVar("Setting")
 
@@ -63,8 +66,9 @@ class Kriging:
         domains = {}
         for name, index in self.samples.by_domain().items():
             search = _for_domain(self.search, name, "search")
-            if search.max_per_hole and self.samples.holes is None:
-                raise InputError("MAX_PER_HOLE is set, but the samples have no holes. Give HOLE_FIELD.")
+            if (search.max_per_hole or search.min_holes > 1) and self.samples.holes is None:
+                limit = "MAX_PER_HOLE" if search.max_per_hole else "MIN_HOLES"
+                raise InputError(f"{limit} is set, but the samples have no holes. Give HOLE_FIELD.")
             domains[name] = Domain(name, self.samples, index, _for_domain(self.variogram, name, "variogram"), search)
         return domains
 
@@ -82,9 +86,14 @@ class Kriging:
             codes[domain.index] = code
         return codes
 
+    @lazy
+    def are_grades(self) -> bool:
+        """Whether no sample is negative, so that no true value can be."""
+        return bool(self.samples.values.min() >= 0)
+
     @property
     def has_logs(self) -> bool:
-        return bool(self.samples.values.min() >= 0 and self.samples.values.max() > 0)
+        return bool(self.are_grades and self.samples.values.max() > 0)
 
     @lazy
     def logs(self) -> Floats:
@@ -99,6 +108,26 @@ class Kriging:
         return {
             name: decluster_by_cells(d.samples).mean if given is None else given for name, d in self.domains.items()
         }
+
+    def prepare(self, estimator: Estimator, monitor: Monitor = SILENT) -> dict[str, Tuning]:
+        """Do, once, what every tile would otherwise do for itself. Returns each domain's tuning, if there is any."""
+        if estimator.method == "simple":
+            _ = self.means
+        if estimator.correction != AUTO or not estimator.is_jackknife:
+            return {}
+        if estimator not in self._tunings:
+            self._tunings[estimator] = tune(self, estimator, monitor)
+        return self._tunings[estimator]
+
+    @lazy
+    def _tunings(self) -> dict[Estimator, dict[str, Tuning]]:
+        return {}
+
+    def share(self, estimator: Estimator, domain: str) -> float:
+        """θ, the share of the jackknife's correction that is applied."""
+        if estimator.correction == AUTO:
+            return self.prepare(estimator)[domain].share if estimator.is_jackknife else 0.0
+        return 1.0 if estimator.correction is None else float(estimator.correction)
 
     @lazy
     def negative_below(self) -> float:
@@ -140,19 +169,27 @@ class Kriging:
         domain_of: Integers,
         exclusion: Exclusion | None = None,
         on_grid: bool = False,
+        status: Integers | None = None,
     ) -> Iterator[Batch]:
         """Search about (B, dimensions) centres, and yield those with enough neighbours in batches.
 
         Say if the centres are `on_grid`, one support apart, so that the search can take them in patches.
+        Those that are too far from every sample are marked so in `status`.
         """
         targets = np.ascontiguousarray(centres.T)
         block_size = np.array(support.size) if on_grid else None
         for code, domain in enumerate(self.domains.values()):
             rows = np.flatnonzero(domain_of == code)
+            if domain.search.max_distance is not None and len(rows):
+                distances = domain.distance_to_nearest(gather(targets, rows), _within(exclusion, domain, rows))
+                is_far = distances > domain.search.max_distance
+                if status is not None:
+                    status[rows[is_far]] = Status.TOO_FAR
+                rows = rows[~is_far]
             for search_pass in range(1, domain.search.passes + 1):
                 if not len(rows):
                     break
-                banned = None if exclusion is None else (exclusion[0][domain.index], exclusion[1][rows])
+                banned = _within(exclusion, domain, rows)
                 found = domain.finder.find(gather(targets, rows), 2.0 ** (search_pass - 1), block_size, banned)
                 enough = self._has_enough(domain, found, is_last=search_pass == domain.search.passes)
                 found = found if enough.all() else found[enough]
@@ -164,10 +201,15 @@ class Kriging:
         if domain.search.min_samples > neighbours.shape[1]:
             return np.zeros(len(neighbours), dtype=bool)
         enough = neighbours[:, domain.search.min_samples - 1] >= 0
-        if self.estimator.jackknife_unit == "hole" and not is_last:
-            holes = domain.samples.hole_codes[neighbours]
-            enough &= ((holes != holes[:, :1]) & (neighbours >= 0)).any(axis=1)
+        fewest_holes = max(domain.search.min_holes, 1 + (self.estimator.jackknife_unit == "hole" and not is_last))
+        if fewest_holes > 1:
+            holes = np.sort(domain.samples.hole_codes[np.where(neighbours >= 0, neighbours, neighbours[:, :1])], axis=1)
+            enough &= 1 + np.count_nonzero(np.diff(holes, axis=1), axis=1) >= fewest_holes
         return enough
+
+
+def _within(exclusion: Exclusion | None, domain: Domain, rows: Integers) -> Exclusion | None:
+    return None if exclusion is None else (exclusion[0][domain.index], exclusion[1][rows])
 
 
 def _for_domain(setting: Setting | Mapping[str, Setting], name: str, what: str) -> Setting:

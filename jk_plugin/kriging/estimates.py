@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from enum import IntEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,24 +10,13 @@ from ..base.arrays import Flags, Floats, Integers, dot, gather
 from ..base.lazy import lazy
 from .batch import Batch
 from .calibration import Calibrated, calibrate
-from .engine import Kriging
-from .estimator import Estimator, Verdict
+from .estimator import Estimator
 from .jackknife import Jackknife
+from .status import Status
+from .verdict import Verdict
 
-
-class Status(IntEnum):
-    """What became of a block."""
-
-    ESTIMATED = 0
-    OUTSIDE = 1
-    TOO_FEW_SAMPLES = 2
-    ILL_CONDITIONED = 3
-    SINGULAR_TREND = 4
-    SINGULAR_DELETION = 5
-
-    @classmethod
-    def tally(cls, statuses: Integers) -> Counter:
-        return Counter(dict(zip(cls, map(int, np.bincount(statuses)))))
+if TYPE_CHECKING:
+    from .engine import Kriging
 
 
 class Estimates(Verdict):
@@ -37,6 +25,11 @@ class Estimates(Verdict):
     def __init__(self, kriging: Kriging, batch: Batch, estimator: Estimator | None = None) -> None:
         self.kriging, self.batch = kriging, batch
         self.estimator = estimator or kriging.estimator
+        self.are_grades = kriging.are_grades
+
+    @lazy
+    def centre(self) -> Floats:
+        return self.corrected(self.kriging.share(self.estimator, self.batch.domain.name))
 
     def _about_level(self, values: Floats, mean: float | None = None) -> tuple[Floats, Floats]:
         """Split the grades of each set into a level (S,) and departures from it (n, S).
@@ -109,7 +102,7 @@ class Estimates(Verdict):
     def calibrated(self) -> Calibrated:
         variance = self.batch.unbiased(self.estimator).variance * (not self.kriging.is_constant)
         variance[np.isnan(self.ordinary)] = np.nan
-        return calibrate(self.ordinary, variance, self.influence, self.surprise)
+        return calibrate(variance, self.influence, self.surprise)
 
     @lazy
     def status(self) -> Integers:

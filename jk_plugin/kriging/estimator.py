@@ -1,21 +1,19 @@
-"""The choice of estimator, and how it turns a jackknife into the figures that are reported."""
+"""The choice of estimator."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from numbers import Real
 
-import numpy as np
-
-from ..base.arrays import Flags, Floats
 from ..base.errors import InputError, require_choice, require_finite, require_positive
-from ..base.lazy import lazy
-from .jackknife import Jackknife, require_confidence, student_t
+from .jackknife import require_confidence
 
 JACKKNIVES = ("jackknife", "weighted-jackknife", "log-jackknife")
 WITHOUT_SD = ("inverse-distance", "nearest")
 METHODS = (*JACKKNIVES, "ordinary", "simple", *WITHOUT_SD)
 TRENDS = ("none", "linear")
 UNITS = ("sample", "hole")
+AUTO = "auto"
 
 
 @dataclass(frozen=True)
@@ -25,6 +23,9 @@ class Estimator:
     `mean` is for simple kriging, and defaults to each domain's declustered mean. `power` is for inverse
     distance. Where the jackknife SD exceeds `max_relative_sd` times the estimate, the ordinary kriging
     estimate is reported in its place. `confidence` is in percent.
+
+    `correction` is the share of the jackknife's correction to ordinary kriging that is applied, or 'auto' to
+    tune it to the samples. None is the whole of it, as published, unless a `Plan` derives the search.
     """
 
     method: str = "jackknife"
@@ -35,6 +36,7 @@ class Estimator:
     max_relative_sd: float | None = None
     clamp_negative: bool = False
     confidence: float = 95.0
+    correction: float | str | None = None
 
     def __post_init__(self) -> None:
         require_choice("ESTIMATOR", self.method, METHODS)
@@ -46,6 +48,10 @@ class Estimator:
             require_finite("MEAN", self.mean)
         if self.max_relative_sd is not None:
             require_positive("MAX_RELATIVE_SD", self.max_relative_sd)
+        if self.correction not in (None, AUTO) and not (
+            isinstance(self.correction, Real) and 0 <= self.correction <= 1
+        ):
+            raise InputError(f"CORRECTION is '{self.correction}'. Give auto, or a share from 0 to 1, such as 0.3.")
         if self.trend != "none" and self.method in ("simple", *WITHOUT_SD):
             raise InputError(
                 f"ESTIMATOR '{self.method}' takes no trend. Set TREND to none, or choose ordinary or a jackknife."
@@ -56,79 +62,19 @@ class Estimator:
         return self.method in JACKKNIVES
 
     @property
-    def has_sd(self) -> bool:
-        return self.method not in WITHOUT_SD
-
-
-class Verdict:
-    """What an estimator reports for B blocks or shapes, in grade units.
-
-    A subclass supplies `linear`, `ordinary` and `jackknife`; each is computed only if it is needed.
-    """
-
-    estimator: Estimator
-
-    @lazy
-    def linear(self) -> Floats:
-        """The weighted mean of the neighbours (of their logs, for log-jackknife), before any jackknife."""
-        raise NotImplementedError
-
-    @lazy
-    def ordinary(self) -> Floats:
-        """The ordinary kriging estimate of the grades, with the trend if there is one."""
-        raise NotImplementedError
-
-    @lazy
-    def jackknife(self) -> Jackknife:
-        raise NotImplementedError
+    def is_published(self) -> bool:
+        """Whether the correction is the full one, with which nothing is tuned, floored or centred anew."""
+        return self.correction in (None, 1)
 
     @property
-    def on_logs(self) -> bool:
-        return self.estimator.method == "log-jackknife"
+    def is_centred(self) -> bool:
+        """Whether the calibrated interval is about the estimate.
 
-    def as_grades(self, values: Floats) -> Floats:
-        """Undo the logarithm, if one was taken, with no bias correction."""
-        with np.errstate(over="ignore"):
-            return np.exp(values) if self.on_logs else values
+        Its variance is ordinary kriging's, which holds for a jackknife that is kept near that, and for no other.
+        """
+        is_held = self.method in ("jackknife", "weighted-jackknife") and not self.is_published
+        return is_held or self.method == "ordinary"
 
-    @lazy
-    def _centre(self) -> Floats:
-        return self.jackknife.estimate if self.estimator.is_jackknife else self.linear
-
-    @lazy
-    def sd(self) -> Floats:
-        if not self.estimator.has_sd:
-            return np.full(len(self.linear), np.nan)
-        return self.jackknife.sd * self.as_grades(self._centre) if self.on_logs else self.jackknife.sd
-
-    @lazy
-    def fell_back(self) -> Flags:
-        """Where the jackknife is too unstable, and ordinary kriging stands in."""
-        limit = self.estimator.max_relative_sd
-        if limit is None or not self.estimator.is_jackknife:
-            return np.zeros(len(self._centre), dtype=bool)
-        return self.sd > limit * np.abs(self.as_grades(self._centre))
-
-    @lazy
-    def unclamped(self) -> Floats:
-        grades = self.as_grades(self._centre)
-        return np.where(self.fell_back, self.ordinary, grades) if self.fell_back.any() else grades
-
-    @lazy
-    def estimate(self) -> Floats:
-        return self._clamped(self.unclamped)
-
-    @lazy
-    def limits(self) -> tuple[Floats, Floats]:
-        """The Student-t interval about the estimate."""
-        if not self.estimator.has_sd:
-            return self.sd, self.sd
-        t = student_t(self.estimator.confidence, self.jackknife.count - 1)
-        low, high = (self.as_grades(self._centre + side * t * self.jackknife.sd) for side in (-1, 1))
-        if self.fell_back.any():
-            low = np.where(self.fell_back, self.ordinary - t * self.sd, low)
-            high = np.where(self.fell_back, self.ordinary + t * self.sd, high)
-        return self._clamped(low), self._clamped(high)
-
-    def _clamped(self, grades: Floats) -> Floats:
-        return np.maximum(grades, 0.0) if self.estimator.clamp_negative else grades
+    @property
+    def has_sd(self) -> bool:
+        return self.method not in WITHOUT_SD

@@ -60,8 +60,8 @@ MEASURES: dict[str, Callable[[Estimates], Floats]] = {
     "ci_high": lambda blocks: blocks.limits[1],
     "ok_est": lambda blocks: blocks.ordinary,
     "cal_sd": lambda blocks: blocks.calibrated.sd,
-    "cal_low": lambda blocks: blocks.calibrated.limits(blocks.estimator.confidence)[0],
-    "cal_high": lambda blocks: blocks.calibrated.limits(blocks.estimator.confidence)[1],
+    "cal_low": lambda blocks: blocks.calibrated_limits(blocks.calibrated)[0],
+    "cal_high": lambda blocks: blocks.calibrated_limits(blocks.calibrated)[1],
     "krig_var": kriging_variance,
     "n_samples": lambda blocks: blocks.batch.count,
     "mean_dist": mean_distance,
@@ -72,4 +72,6 @@ MEASURES: dict[str, Callable[[Estimates], Floats]] = {
     "neg_wt": negative_weights,
     "pass": lambda blocks: np.full(len(blocks.batch.rows), blocks.batch.search_pass),
     "fallback": lambda blocks: blocks.fell_back,
+    "n_holes": lambda blocks: blocks.batch.leads_hole.sum(axis=0),
+    "near_dist": lambda blocks: blocks.batch.domain.distance_to_nearest(blocks.batch.centres),
 }

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Flags, Integers, chunks, gather
-from ..base.errors import InputError, require_count
+from ..base.errors import InputError, require_count, require_length
 from ..base.lazy import lazy
 from ..geometry.ellipsoid import Ellipsoid
 
@@ -21,7 +21,8 @@ class Search:
 
     The limits apply in turn: the nearest `max_per_hole` of each hole, of those the nearest
     `max_per_sector` in each quadrant or octant of the ellipsoid, and of those the nearest `max_samples`.
-    Each further pass doubles the radii for the blocks that are still short of `min_samples`.
+    Each further pass doubles the radii for the blocks that are still short of `min_samples` or `min_holes`.
+    A block is not estimated if its centre is over `max_distance`, in a straight line, from every sample.
     """
 
     ellipsoid: Ellipsoid
@@ -30,17 +31,21 @@ class Search:
     max_per_sector: int | None = None
     max_per_hole: int | None = None
     passes: int = 1
+    max_distance: float | None = None
+    min_holes: int = 1
 
     def __post_init__(self) -> None:
-        for name in ("min_samples", "max_samples", "max_per_sector", "max_per_hole"):
+        for name in ("min_samples", "max_samples", "max_per_sector", "max_per_hole", "min_holes"):
             if getattr(self, name) is not None:
                 require_count(name.upper(), getattr(self, name), 1, MOST_NEIGHBOURS)
         require_count("PASSES", self.passes, 1, 10)
-        if self.min_samples > self.max_samples:
-            raise InputError(
-                f"MIN_SAMPLES ({self.min_samples}) is above MAX_SAMPLES ({self.max_samples}). "
-                "Lower MIN_SAMPLES or raise MAX_SAMPLES."
-            )
+        if self.max_distance is not None:
+            require_length("MAX_DISTANCE", self.max_distance)
+        for name, fewest in (("MIN_SAMPLES", self.min_samples), ("MIN_HOLES", self.min_holes)):
+            if fewest > self.max_samples:
+                raise InputError(
+                    f"{name} ({fewest}) is above MAX_SAMPLES ({self.max_samples}). Lower {name} or raise MAX_SAMPLES."
+                )
 
     @property
     def limit_count(self) -> int:

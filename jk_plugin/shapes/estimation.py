@@ -47,6 +47,7 @@ def estimate_shapes(
     if overlaps.blocks.min() < 0 or overlaps.blocks.max() >= model.grid.block_count:
         raise InputError("A shape has block numbers that are not on the grid. Make it for this grid.")
 
+    kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
     tiles = _by_tile(model.grid, overlaps.blocks, tile_size or kriging.tile_size)
     work, tasks = partial(total_tile, kriging, model), [overlaps.subset(tile) for tile in tiles]
     domain = np.empty(len(overlaps.blocks), dtype=np.int32)

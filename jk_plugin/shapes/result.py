@@ -11,8 +11,9 @@ from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
 from ..kriging.calibration import Calibrated, calibrate
 from ..kriging.engine import Kriging
-from ..kriging.estimator import Verdict
+from ..kriging.estimator import AUTO
 from ..kriging.jackknife import Jackknife
+from ..kriging.verdict import Verdict
 from .totals import Sums
 
 
@@ -32,7 +33,10 @@ class Contributions:
 
 @dataclass(frozen=True, eq=False)
 class ShapeEstimate:
-    """The figures of a shape's estimated part. They are NaN where there is none."""
+    """The figures of a shape's estimated part. They are NaN where there is none.
+
+    `lift` is the part of `estimate` that comes of setting negative grades to 0.
+    """
 
     estimate: float = nan
     jk_sd: float = nan
@@ -49,13 +53,14 @@ class ShapeEstimate:
     fell_back: bool = False
     was_negative: bool = False
     contributions: Contributions = field(default_factory=Contributions)
+    lift: float = 0.0
 
 
 class ShapeVerdict(Verdict):
     """A shape as a batch of one, whose neighbours are every sample that any of its blocks uses."""
 
     def __init__(self, kriging: Kriging, totals: Sums, by_sample: Sums) -> None:
-        self.kriging, self.estimator = kriging, kriging.estimator
+        self.kriging, self.estimator, self.are_grades = kriging, kriging.estimator, kriging.are_grades
         self.samples = by_sample.keys
         self._sums = totals.columns, by_sample.columns
         self.size = float(totals.columns["size"][0])
@@ -69,6 +74,13 @@ class ShapeVerdict(Verdict):
     @lazy
     def ordinary(self) -> Floats:
         return self._totals["ordinary"]
+
+    @lazy
+    def centre(self) -> Floats:
+        """Tuned, it is the mean of its blocks, each with its domain's share and its floor, so that metal adds up."""
+        if self.estimator.correction != AUTO:
+            return self.corrected(self.kriging.share(self.estimator, ""))
+        return np.log(self._totals["estimate"]) if self.on_logs else self._totals["estimate"]
 
     @lazy
     def _unit_of(self) -> Integers:
@@ -99,13 +111,12 @@ class ShapeVerdict(Verdict):
         """
         influence, surprise = self.by_sample["influence"], self.by_sample["surprise"]
         parts = [
-            calibrate(self.ordinary, np.array([variance]), influence[rows, None], surprise[rows, None])
-            for rows, variance in variances
+            calibrate(np.array([variance]), influence[rows, None], surprise[rows, None]) for rows, variance in variances
         ]
         total = np.sum([part.variance for part in parts], axis=0)
         if not total > 0:
-            return Calibrated(self.ordinary, total, parts[0].dof)
-        return Calibrated(self.ordinary, total, 1 / np.sum([(p.variance / total) ** 2 / p.dof for p in parts], axis=0))
+            return Calibrated(total, parts[0].dof)
+        return Calibrated(total, 1 / np.sum([(p.variance / total) ** 2 / p.dof for p in parts], axis=0))
 
     def contributions(self) -> Contributions:
         if not self.estimator.has_sd:
@@ -115,7 +126,7 @@ class ShapeVerdict(Verdict):
         return Contributions(self.samples, self.by_sample["weight"], left_out, pseudo_values)
 
     def report(self, calibrated: Calibrated, whole_size: float) -> ShapeEstimate:
-        (ci_low, ci_high), (cal_low, cal_high) = self.limits, calibrated.limits(self.estimator.confidence)
+        (ci_low, ci_high), (cal_low, cal_high) = self.limits, self.calibrated_limits(calibrated)
         coverage = self.size / whole_size
         return ShapeEstimate(
             estimate=self.estimate.item(),
@@ -133,4 +144,5 @@ class ShapeVerdict(Verdict):
             fell_back=self.fell_back.item(),
             was_negative=self.unclamped.item() < self.kriging.negative_below,
             contributions=self.contributions(),
+            lift=(self.estimate - self.unclamped + self._totals.get("lift", 0.0)).item(),
         )

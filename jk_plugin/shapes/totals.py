@@ -18,7 +18,9 @@ from scipy.sparse import csr_matrix
 from ..base.arrays import Flags, Floats, Integers
 from ..blocks.model import BlockModel
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates, Status
+from ..kriging.estimates import Estimates
+from ..kriging.estimator import AUTO
+from ..kriging.status import Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
     domain = model.domain_of(kriging, numbers, centres)
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     by_shape, by_sample = [], []
-    for batch in kriging.batches(centres, model.support, domain, on_grid=True):
+    for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
         blocks = Estimates(kriging, batch)
         status[batch.rows] = blocks.status
         column_of = np.full(len(numbers), -1)
@@ -98,7 +100,10 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
 def _block_terms(blocks: Estimates) -> dict[str, Floats]:
     """(B,) terms. A mean of logs is not a mean grade, so logs are turned back into grades first."""
     grade = blocks.as_grades(blocks.linear)
-    return {"size": np.ones(len(grade)), "grade": grade, "ordinary": blocks.ordinary}
+    terms = {"size": np.ones(len(grade)), "grade": grade, "ordinary": blocks.ordinary}
+    if blocks.estimator.correction == AUTO:
+        terms.update(estimate=blocks.estimate, lift=blocks.estimate - blocks.unclamped)
+    return terms
 
 
 def _split(grades: Floats, kriging: Kriging) -> dict[str, Floats]:

@@ -110,6 +110,10 @@ class Variogram:
         major, minor, vertical = ((self.sill - self.nugget) / np.sum(slopes, axis=0)).tolist()
         return replace(main, major=major, minor=minor, vertical=vertical)
 
+    def shortest_range(self, dimensions: int) -> float:
+        """Of the model as a whole. A pure nugget has none."""
+        return 1 / float(np.linalg.norm(self.anisotropy.transform(dimensions), 2)) if self.structures else 0.0
+
     def semivariance(self, lags: Floats) -> Floats:
         """γ at lags shaped (..., dimensions)."""
         return self.sill - self.covariance(lags)

@@ -32,7 +32,7 @@ def variogram_in_words(variogram: Variogram, dimensions: int) -> str:
 def anisotropy_in_words(variogram: Variogram, dimensions: int) -> str:
     if not variogram.structures:
         return "With no spatial correlation, there is no direction of continuity."
-    shape = variogram.anisotropy
+    shape = variogram.anisotropy if dimensions == 3 else variogram.anisotropy.longest_first(2)
     if math.isclose(shape.major, shape.minor):
         words = "Grades are equally continuous in every direction" + (" of the main plane" if dimensions == 3 else "")
     else:
@@ -47,11 +47,15 @@ def anisotropy_in_words(variogram: Variogram, dimensions: int) -> str:
 
 
 def as_gstat(variogram: Variogram, dimensions: int) -> str:
-    """R code. gstat wants its own range parameter, angles in [0, 360), and ratios of the ranges."""
+    """R code. gstat wants its own range parameter, angles in [0, 360), and ratios of the ranges up to 1."""
     lines = [f'model <- vgm({variogram.nugget:.10g}, "Nug", 0)']
     for structure in variogram.structures:
-        (name, divisor), e = _GSTAT[structure.model], structure.ranges
-        anis = [e.azimuth % 360, e.dip % 360, e.rake % 360, e.minor / e.major, e.vertical / e.major]
+        (name, divisor), e = _GSTAT[structure.model], structure.ranges.longest_first(dimensions)
+        anis = [
+            *(round(angle, 7) % 360 for angle in (e.azimuth, e.dip, e.rake)),
+            e.minor / e.major,
+            e.vertical / e.major,
+        ]
         listed = ", ".join(f"{value:.10g}" for value in (anis if dimensions == 3 else [anis[0], anis[3]]))
         arguments = f'{structure.partial_sill:.10g}, "{name}", {e.major / divisor:.10g}, anis = c({listed})'
         lines.append(f"model <- vgm({arguments}, add.to = model)")

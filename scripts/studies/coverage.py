@@ -1,4 +1,6 @@
-"""How often the 95% intervals hold the true grade: python -m studies.coverage [--fields N]
+"""How often the published method's 95% intervals hold the true grade, given the variogram.
+
+    python -m studies.coverage [--fields N]
 
 Shapes of one size never overlap, and every simulated field is new, with new samples. Walker Lake is one
 deposit, so its large shapes are few however often it is resampled.
@@ -19,7 +21,7 @@ import jk_plugin as jk
 from harness import print_table
 from jk_plugin.base.arrays import Floats
 
-from .deposits import DEPOSITS, Deposit
+from .deposits import DEPOSITS
 
 _FEWEST_TRIALS = 50
 
@@ -27,43 +29,32 @@ _FEWEST_TRIALS = 50
 @dataclass(frozen=True)
 class Cell:
     deposit: str
-    variogram: str
     blocks: int
 
 
-def boxes(deposit: Deposit, sides: tuple[int, int, int], random: np.random.Generator) -> list[jk.Shape]:
+def boxes(grid: jk.Grid, sides: tuple[int, int, int], most: int, random: np.random.Generator) -> list[jk.Shape]:
     """Boxes of so many benches, rows and columns, from a tiling that starts at a random block."""
-    axes = [
-        range(random.integers(count % side + 1), count - side + 1, side)
-        for side, count in zip(sides, deposit.grid.shape)
-    ]
-    corners = random.permutation(list(product(*axes)))[: deposit.most_shapes]
+    axes = [range(random.integers(count % side + 1), count - side + 1, side) for side, count in zip(sides, grid.shape)]
+    corners = random.permutation(list(product(*axes)))[:most]
     windows = ((slice(a, a + sides[0]), slice(b, b + sides[1]), slice(c, c + sides[2])) for a, b, c in corners)
-    return [jk.Shape(numbers := deposit.grid.numbers(window).ravel(), np.ones(len(numbers))) for window in windows]
+    return [jk.Shape(numbers := grid.numbers(window).ravel(), np.ones(len(numbers))) for window in windows]
 
 
 def one_field(name: str, seed: int) -> dict[Cell, Floats]:
     """For each shape: whether each interval holds the truth, and its width over the SD of the samples."""
     random = np.random.default_rng(seed)
     deposit = DEPOSITS[name](random)
-    samples, outcomes = deposit.samples, {}
-    shapes = [shape for sides in deposit.boxes for shape in boxes(deposit, sides, random)]
-    for origin, variogram in (("given", deposit.variogram), ("fitted", jk.fit_variogram(samples).variogram)):
-        search = deposit.search or jk.default_search(samples, variogram, deposit.limits)
-        estimator = jk.Estimator(jackknife_unit="sample" if samples.holes is None else "hole")
-        results = jk.estimate_shapes(
-            jk.Kriging(samples, variogram, search, estimator), deposit.grid, shapes, workers=jk.Workers(1)
-        )
-        rows = defaultdict(list)
-        for shape, r in zip(shapes, results):
-            if r.coverage == 1:
-                true = deposit.truth.flat[shape.blocks].mean()
-                widths = np.array([r.cal_high - r.cal_low, r.ci_high - r.ci_low]) / samples.values.std()
-                rows[len(shape.blocks)].append(
-                    [r.cal_low <= true <= r.cal_high, r.ci_low <= true <= r.ci_high, *widths]
-                )
-        outcomes.update({Cell(name, origin, blocks): np.array(table) for blocks, table in rows.items()})
-    return outcomes
+    samples = deposit.samples
+    shapes = [shape for sides in deposit.boxes for shape in boxes(deposit.grid, sides, deposit.most_shapes, random)]
+    search = deposit.search or jk.default_search(samples, deposit.variogram, deposit.limits)
+    estimator = jk.Estimator(jackknife_unit="sample" if samples.holes is None else "hole")
+    kriging, rows = jk.Kriging(samples, deposit.variogram, search, estimator), defaultdict(list)
+    for shape, r in zip(shapes, jk.estimate_shapes(kriging, deposit.grid, shapes, workers=jk.Workers(1))):
+        if r.coverage == 1:
+            true = deposit.truth.flat[shape.blocks].mean()
+            widths = np.array([r.cal_high - r.cal_low, r.ci_high - r.ci_low]) / samples.values.std()
+            rows[len(shape.blocks)].append([r.cal_low <= true <= r.cal_high, r.ci_low <= true <= r.ci_high, *widths])
+    return {Cell(name, blocks): np.array(table) for blocks, table in rows.items()}
 
 
 def study(names: Sequence[str], fields: int) -> dict[Cell, Floats]:
@@ -81,18 +72,16 @@ def _rows(outcomes: dict[Cell, Floats]) -> Iterator[list[object]]:
         calibrated, jackknife, calibrated_width, jackknife_width = table.mean(axis=0)
         return [f"**{calibrated:.0%}** ({calibrated_width:.2f})", f"{jackknife:.0%} ({jackknife_width:.2f})"]
 
-    for cell in (cell for cell in outcomes if cell.variogram == "given"):
-        given, fitted = outcomes[cell], outcomes[Cell(cell.deposit, "fitted", cell.blocks)]
-        trials = f"{len(given):,}" + (" (too few)" if len(given) < _FEWEST_TRIALS else "")
-        yield [cell.deposit, f"{cell.blocks:,}", trials, *figures(given), *figures(fitted)]
+    for cell, table in outcomes.items():
+        trials = f"{len(table):,}" + (" (too few)" if len(table) < _FEWEST_TRIALS else "")
+        yield [cell.deposit, f"{cell.blocks:,}", trials, *figures(table)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fields", type=int, default=50, help="fields, or samplings of Walker Lake, for each row")
     outcomes = study(list(DEPOSITS), parser.parse_args().fields)
-    intervals = [f"{interval}, {origin}" for origin in ("given", "fitted") for interval in ("Calibrated", "Jackknife")]
-    print_table(["Data", "Blocks", "Trials", *intervals], _rows(outcomes))
+    print_table(["Data", "Blocks", "Trials", "Calibrated", "Jackknife"], _rows(outcomes))
     telling = [table.mean(axis=0) for table in outcomes.values() if len(table) >= _FEWEST_TRIALS]
     pooled, by_case, lowest = (
         np.concatenate(list(outcomes.values())).mean(axis=0),

@@ -39,13 +39,13 @@ def block_means(values: Floats, factors: tuple[int, int, int]) -> Floats:
 
 
 @cache
-def _walker_points() -> Floats:
+def walker_points() -> Floats:
     return np.loadtxt(DATA / "walker_lake" / "exhaustive.csv", delimiter=",", skiprows=1)
 
 
 def walker_lake(random: np.random.Generator | None = None, clustered: bool = True) -> Deposit:
     """Its own 470 samples, or as many at random. A true block is the mean of its nine values."""
-    points = _walker_points()
+    points = walker_points()
     truth = block_means(points[:, 2].reshape(1, 300, 260)[..., :258], (1, 3, 3))
     if clustered or random is None:
         table = np.loadtxt(DATA / "walker_lake" / "samples.csv", delimiter=",", skiprows=1)[:, 1:4]

@@ -30,3 +30,13 @@ def kriging_of(samples, method="jackknife", variogram=None, radius=70.0, search=
 
 GRID = Grid((0.0, 0.0), (10.0, 12.5), (10, 8))
 GRID_3D = Grid((0.0, 0.0, 0.0), (20.0, 25.0, 10.0), (5, 4, 4))
+
+
+def infilled(seed=0):
+    """A mesh over 100 × 100, with more samples round its richest."""
+    random = np.random.default_rng(seed)
+    mesh = np.mgrid[6.25:100:12.5, 6.25:100:12.5].reshape(2, -1).T + random.uniform(-0.5, 0.5, (64, 2))
+    pods = np.array([[30, 33], [68, 58]])
+    points = np.vstack([mesh, *(pod + random.uniform(-7, 7, (12, 2)) for pod in pods)])
+    closeness = np.exp(-(np.linalg.norm(points[:, None] - pods, axis=-1) ** 2) / 150).sum(axis=1)
+    return Samples(points, (1 + 8 * closeness) * random.lognormal(0, 0.3, len(points)))

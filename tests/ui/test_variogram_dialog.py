@@ -10,7 +10,7 @@ from qgis.PyQt.QtTest import QTest
 
 from jackknife_kriging.jk_plugin import ModelFile, Samples, fit_variogram
 from jackknife_kriging.ui.variogram.dialog import VariogramDialog
-from support.deposits import scattered
+from support.deposits import drilled, scattered
 from support.qgis import point_layer, run
 
 POINTS = scattered(150).coordinates
@@ -113,3 +113,15 @@ def test_closing_cancels_the_task(dialog):
     dialog.reject()
     assert task.log.feedback.isCanceled()
     assert dialog.running is None
+
+
+def test_composites_are_taken_in_3d_and_by_hole(dialog):
+    holes = drilled()
+    depths = {"from": np.arange(120), "to": np.arange(120) + 1}
+    layer = QgsProject.instance().addMapLayer(
+        point_layer(holes.coordinates, hole=holes.holes, au=holes.values, **depths)
+    )
+    flat = dialog.choices.layer.currentLayer()
+    for chosen, expected in ((layer, (True, "hole")), (flat, (False, ""))):
+        dialog.choices.layer.setLayer(chosen)
+        assert (dialog.choices.use_z.isChecked(), dialog.choices.fields["HOLE_FIELD"].currentField()) == expected

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel
+from qgis.core import QgsMapLayerProxyModel, QgsWkbTypes
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
+from ...algorithms.framework.snapshots import Features
+from ...algorithms.inputs.tables.composites import hole_field_of
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.data.cleaning import DUPLICATES
 from ...jk_plugin.data.negatives import NEGATIVES
@@ -84,8 +86,14 @@ class Choices(QWidget):
             line.editingFinished.connect(lambda line=line, changed=changed: _emit_if_edited(line, changed))
 
     def _follow_layer(self) -> None:
+        layer = self.layer.currentLayer()
         for box in self.fields.values():
-            box.setLayer(self.layer.currentLayer())
+            box.setLayer(layer)
+        hole = None if layer is None else hole_field_of(Features(layer, None))
+        self.use_z.setChecked(hole is not None and QgsWkbTypes.hasZ(layer.wkbType()))
+        if hole is not None:
+            self.fields["HOLE_FIELD"].setField(hole)
+            self.fields["Z_FIELD"].setField("" if self.use_z.isChecked() else "z")
         self.samples_changed.emit()
 
     def parameters(self) -> dict[str, Any] | None:

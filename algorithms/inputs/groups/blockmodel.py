@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....jk_plugin.base.arrays import Flags, Floats
+from ....jk_plugin.base.arrays import Flags
 from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.base.ledger import listing
 from ....jk_plugin.blocks.layout import Box
 from ....jk_plugin.blocks.model import BlockModel
 from ....jk_plugin.blocks.plan import Plan
@@ -17,7 +17,7 @@ from ...framework import parameters as p
 from ...framework.run import Run
 from ..layers.coverage import centres_inside
 from ..layers.polygons import Polygons, read_polygons
-from ..layers.rasters import resampled
+from ..layers.rasters import read_surface
 from .grid import extent_parameters, support_parameters
 from .samples import SampleLayer
 
@@ -47,7 +47,7 @@ def read_block_model(run: Run, layer: SampleLayer, plan: Plan, wanted: Box | Non
             run.warn(f"DOMAINS with no samples, whose blocks are not estimated: {listing(unsampled)}.")
         model = replace(model, domain_map=outlines.on(model.grid), domain_names=tuple(outlines.outlines))
     blocks_in_mask = None if mask is None else _lay_mask(mask, model.grid)
-    return replace(model, mask=blocks_in_mask, surface=_read_surface(run, layer, model.grid))
+    return replace(model, mask=blocks_in_mask, surface=read_surface(run, model.grid, layer.crs))
 
 
 def _lay_mask(mask: Polygons, grid: Grid) -> Flags:
@@ -61,15 +61,3 @@ def _lay_mask(mask: Polygons, grid: Grid) -> Flags:
             "BLOCK_SIZE."
         )
     return wanted
-
-
-def _read_surface(run: Run, layer: SampleLayer, grid: Grid) -> Floats | None:
-    if not run.given("SURFACE"):
-        return None
-    surface = resampled(run, "SURFACE", grid, layer.crs)[0]
-    unknown = int(np.isnan(surface).sum())
-    if unknown == surface.size:
-        raise InputError("SURFACE has no elevations over the grid. Check its CRS and extent.")
-    if unknown:
-        run.warn(f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are not estimated.")
-    return surface

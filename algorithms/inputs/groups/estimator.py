@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
-from ....jk_plugin.kriging.estimator import METHODS, TRENDS, UNITS, Estimator
+from ....jk_plugin.kriging.estimator import AUTO, METHODS, TRENDS, UNITS, Estimator
 from ...framework import parameters as p
 from ...framework.run import Run
 
 INTERVALS = """
-The jackknife interval says how much the estimate depends on the particular samples, and is too narrow to
-hold the true grade of a block or a small shape. The calibrated interval, about the ordinary kriging
-estimate, says where the true grade lies, and is the one to quote.
+Quote the estimate with its calibrated interval, which says where the true grade lies. The jackknife SD and its
+Student-t interval say how much the estimate depends on the particular samples, and are too narrow to hold the
+true grade of a block or a small shape.
 """
+
+
+def unit_parameter(name: str, label: str, help: str) -> p.Parameter:
+    help += " auto, with which dialogs open, is hole if there is a drillhole field."
+    return p.opening_with(AUTO, p.choice(name, label, help, (*UNITS, AUTO), "sample"))
+
+
+def read_unit(run: Run, name: str) -> str:
+    if run.choice(name) != AUTO:
+        return run.choice(name)
+    unit = "hole" if run.given("HOLE_FIELD") else "sample"
+    run.chose(name, unit, f"there is {'a' if unit == 'hole' else 'no'} HOLE_FIELD")
+    return unit
 
 
 def estimator_parameters() -> list[p.Parameter]:
@@ -18,13 +31,23 @@ def estimator_parameters() -> list[p.Parameter]:
         p.choice(
             "ESTIMATOR",
             "Estimator",
-            "The jackknives smooth less than ordinary kriging, but are not always closer to the truth: "
-            "'Cross-validate' tells which suits your data. log-jackknife runs low unless grades are lognormal. "
+            "The jackknives correct ordinary kriging, by a share that CORRECTION sets. 'Cross-validate' compares them "
+            "all on your data. log-jackknife runs low unless grades are lognormal. "
             "inverse-distance and nearest are for comparison, and have no SD.",
             METHODS,
             "jackknife",
         ),
         *p.advanced(
+            p.opening_with(
+                AUTO,
+                p.text(
+                    "CORRECTION",
+                    "Share of the jackknife's correction",
+                    "auto tunes it to the samples, and keeps grades from going below 0. Or give a share from 0, "
+                    "ordinary kriging, to 1, the published method. If left out, it is auto unless a search radius "
+                    "is given, and then 1.",
+                ),
+            ),
             p.choice("TREND", "Trend", "linear lets the mean slope within each neighbourhood.", TRENDS, "none"),
             p.number("MEAN", "Mean for simple kriging", "The declustered mean if left out.", decimals=9),
             p.number(
@@ -34,13 +57,10 @@ def estimator_parameters() -> list[p.Parameter]:
                 2.0,
                 2,
             ),
-            p.choice(
+            unit_parameter(
                 "JACKKNIFE_UNIT",
                 "What the jackknife deletes",
-                "Use hole for drilling: neighbours down a hole stand in for each other, so deleting single "
-                "samples gives too small an SD.",
-                UNITS,
-                "sample",
+                "Neighbours down a hole stand in for each other, so deleting single samples gives too small an SD.",
             ),
             p.number(
                 "MAX_RELATIVE_SD",
@@ -61,8 +81,17 @@ def read_estimator(run: Run) -> Estimator:
         trend=run.choice("TREND"),
         mean=run.number("MEAN"),
         power=run.number("POWER"),
-        jackknife_unit=run.choice("JACKKNIFE_UNIT"),
+        jackknife_unit=read_unit(run, "JACKKNIFE_UNIT"),
         max_relative_sd=run.number("MAX_RELATIVE_SD"),
         clamp_negative=run.flag("CLAMP_NEGATIVE"),
         confidence=run.number("CONFIDENCE"),
+        correction=_read_correction(run),
     )
+
+
+def _read_correction(run: Run) -> float | str | None:
+    text = (run.text("CORRECTION") or "").strip().lower()
+    try:
+        return float(text)
+    except ValueError:
+        return text or None  # the estimator refuses any word but auto

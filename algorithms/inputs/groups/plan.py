@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ....jk_plugin.base.monitor import Monitor
 from ....jk_plugin.base.parallel import Workers
+from ....jk_plugin.blocks.layout import ShapeSizes
 from ....jk_plugin.blocks.plan import Plan
 from ....jk_plugin.kriging.estimator import Estimator
 from ...framework import parameters as p
@@ -24,10 +27,20 @@ def read_workers(run: Run) -> Workers:
     return Workers(run.integer("THREADS"))
 
 
-def read_plan(run: Run, layer: SampleLayer, estimator: Estimator, monitor: Monitor) -> Plan:
+def read_plan(
+    run: Run,
+    layer: SampleLayer,
+    estimator: Estimator,
+    monitor: Monitor,
+    shapes: ShapeSizes | None = None,
+    derive_sectors: bool = True,
+) -> Plan:
     """Every value is checked before the variogram is fitted."""
-    choices = read_search_choices(run), read_grid_choices(run, layer)
-    plan = Plan(layer.samples, read_variogram(run, layer), *choices, estimator, run, monitor, layer.unit)
+    search = read_search_choices(run)
+    if not derive_sectors:
+        search = replace(search, max_per_sector=search.max_per_sector or 0)
+    choices = search, read_grid_choices(run, layer)
+    plan = Plan(layer.samples, read_variogram(run, layer), *choices, estimator, run, monitor, layer.unit, shapes)
     if run.has("BLOCK_SIZE"):
         _ = plan.support
     save_variograms(run, "OUTPUT_VARIOGRAM", layer, plan.variograms)

@@ -14,6 +14,7 @@ from ...framework.run import Run
 from ..layers.crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
+from ..tables.composites import warn_if_drilled, warn_of_gaps
 from .reading_rules import assay_parameters, read_assay_rules
 
 
@@ -86,6 +87,7 @@ def read_samples(run: Run) -> SampleLayer:
     source = point_source(run, "INPUT")
     crs = source.crs
     points = Points(run, "INPUT", source, run.field("FIELD", source))
+    warn_if_drilled(run, source, points.coordinates)
     check_crs(run, "INPUT", crs, points.coordinates)
     outlines = read_domain_outlines(run, crs)
     samples = points.as_samples(read_assay_rules(run), outlines)
@@ -98,6 +100,7 @@ def read_samples(run: Run) -> SampleLayer:
     )
     if np.ptp(values) == 0:
         run.note(f"All grades are equal, so kriging gives {values[0]:g} everywhere, with an SD of 0.")
+    warn_of_gaps(run, source, points.grade_field)
     return SampleLayer(samples, crs, points.grade_field, outlines)
 
 

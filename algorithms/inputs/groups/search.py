@@ -13,8 +13,8 @@ def search_parameters() -> list[p.Parameter]:
         p.distance(
             "SEARCH_RADIUS",
             "Search radius",
-            "Along the variogram's major axis. If left out, the search leaves no gap between the samples, and "
-            "estimates stop one sample spacing beyond the outermost.",
+            "Along the variogram's major axis. If left out, the search is derived: it leaves no gap in evenly "
+            "sampled ground, and estimates stay near the samples.",
         ),
         *p.advanced(
             p.distance("SEARCH_RADIUS_MINOR", "Search radius, minor axis", proportional),
@@ -24,12 +24,20 @@ def search_parameters() -> list[p.Parameter]:
             p.integer(
                 "MAX_PER_SECTOR",
                 "Most samples in a sector",
-                "A limit for each quadrant, or in 3D each octant.",
+                "A limit for each quadrant, or in 3D each octant. A derived search in 2D takes 3, "
+                "unless the counts above are changed. 0 is no limit.",
             ),
             p.integer(
                 "MAX_PER_HOLE",
                 "Most samples from a hole",
-                "Spreads the weight over holes. Needs the drillhole field.",
+                "Needs the drillhole field. A derived search takes a quarter of the most samples. 0 is no limit.",
+            ),
+            p.integer("MIN_HOLES", "Fewest holes", "A block with neighbours from fewer is not estimated.", 1),
+            p.distance(
+                "MAX_DISTANCE",
+                "Greatest distance to a sample",
+                "A block whose centre is farther from every sample is not estimated. A derived search takes one to two "
+                "sample spacings. 0 is no limit.",
             ),
             p.integer(
                 "PASSES",
@@ -42,5 +50,7 @@ def search_parameters() -> list[p.Parameter]:
 
 
 def read_search_choices(run: Run) -> SearchChoices:
-    limits = ("MIN_SAMPLES", "MAX_SAMPLES", "MAX_PER_SECTOR", "MAX_PER_HOLE", "PASSES")
-    return SearchChoices(*map(run.number, RADII), *map(run.integer, limits))
+    limits = ("MIN_SAMPLES", "MAX_SAMPLES", "MAX_PER_SECTOR", "MAX_PER_HOLE", "MIN_HOLES", "PASSES")
+    counts = {name.lower(): run.integer(name) for name in limits}
+    lengths = {name.lower().removeprefix("search_"): run.number(name) for name in (*RADII, "MAX_DISTANCE")}
+    return SearchChoices(**lengths, **counts)

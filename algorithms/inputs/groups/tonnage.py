@@ -23,6 +23,13 @@ def rock_parameters() -> list[p.Parameter]:
 def shape_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.field(
+            "NAME_FIELD",
+            "Name field of the polygons",
+            "What the log, the report and the tables call each shape. If left out, the log and the report use a field "
+            "called name or the like, and the tables the feature's id.",
+            layer="POLYGONS",
+        ),
+        p.field(
             "GROUP_FIELD",
             "Group field of the polygons",
             "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",

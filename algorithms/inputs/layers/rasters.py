@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -13,10 +14,11 @@ from osgeo import gdal
 
 from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import counted
 from ....jk_plugin.geometry.grid import Grid
 from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
-from ...outputs.rasters import MEASURES_KEY, read_bands
+from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, read_bands
 from .crs import Crs, check_crs, transform_into
 
 
@@ -27,6 +29,7 @@ class BlockRaster:
     grid: Grid
     values: Floats
     crs: Crs
+    is_under_a_surface: bool
 
 
 @contextmanager
@@ -70,6 +73,7 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
         origin = (west, north + height * dataset.RasterYSize)
         size, counts = (width, -height), (dataset.RasterXSize, dataset.RasterYSize)
         metadata = dataset.GetMetadata()
+        _repeat_warnings(run, metadata)
         if metadata.get(MEASURES_KEY, "estimate") != "estimate":
             run.warn(f"{name} holds {metadata[MEASURES_KEY]}, not estimates. Check that it is the right raster.")
         if (edges := _bench_edges(dataset)) is not None:
@@ -87,7 +91,30 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
     if np.isnan(values).all():
         raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
     check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
-    return BlockRaster(grid, values, crs)
+    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata)
+
+
+def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
+    """What was doubtful about a block model is doubtful about every figure taken from it."""
+    try:
+        warnings, alarms = (list(json.loads(metadata.get(key, "[]"))) for key in (WARNINGS_KEY, ALARMS_KEY))
+    except (ValueError, TypeError):  # some other program has rewritten them
+        warnings, alarms = [metadata.get(WARNINGS_KEY, "")], []
+    for warning in warnings:
+        (run.alarm if warning in alarms else run.warn)(f"When the block model was made: {warning}")
+
+
+def read_surface(run: Run, grid: Grid, crs: Crs) -> Floats | None:
+    """The elevation of the ground over each column of blocks, and NaN where it is unknown."""
+    if not run.given("SURFACE"):
+        return None
+    surface = resampled(run, "SURFACE", grid, crs)[0]
+    unknown = int(np.isnan(surface).sum())
+    if unknown == surface.size:
+        raise InputError("SURFACE has no elevations over the grid. Check its CRS and extent.")
+    if unknown:
+        run.warn(f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are left out.")
+    return surface
 
 
 def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:

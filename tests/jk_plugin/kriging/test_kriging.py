@@ -9,8 +9,8 @@ from scipy import stats
 
 import jk_plugin as jk
 from jk_plugin import BlockModel, Ellipsoid, Grid, Samples, Search, Structure, Variogram, estimate_blocks
-from jk_plugin.kriging.estimates import Status
 from jk_plugin.kriging.jackknife import student_t
+from jk_plugin.kriging.status import Status
 from support import reference
 from support.deposits import GRID, GRID_3D, drilled, kriging_of, scattered, spherical
 

@@ -1,0 +1,59 @@
+"""Telling that a layer of samples is composites down holes, which need more than the settings for a map."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+import numpy as np
+
+from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.data.assays import read_label, read_measurements
+from ....jk_plugin.data.samples import Samples
+from ....jk_plugin.data.spacing import are_down_holes
+from ....jk_plugin.drilling.unassayed import warn_of_unassayed
+from ...framework.compat import plain
+from ...framework.run import Run
+from ...framework.snapshots import Features
+from .column_names import usual_columns
+
+_ROWS_TO_JUDGE_BY = 2000
+
+
+def hole_field_of(source: Features) -> str | None:
+    """The field of the holes' names, if the layer has that, from and to, and several rows a hole."""
+    names = source.fields.names()
+    hole, *depths = (usual_columns(names, role) for role in ("hole", "from", "to"))
+    if not (hole and all(depths)):
+        return None
+    holes = [read_label(plain(f.attribute(hole[0]))) for f in islice(source.read(hole[:1]), _ROWS_TO_JUDGE_BY)]
+    return names[hole[0]] if len(holes) >= 2 * len(set(holes)) > 0 else None
+
+
+def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:
+    """`points` is (N, 3), with NaN where the geometry has no Z."""
+    is_3d = run.flag("USE_Z") or run.given("Z_FIELD")
+    if is_3d and (run.given("HOLE_FIELD") or run.given("SEARCH_RADIUS") or not run.has("JACKKNIFE_UNIT")):
+        return
+    hole = hole_field_of(source)
+    if not (hole or (np.isfinite(points).all() and are_down_holes(Samples(points, np.zeros(len(points)))))):
+        return
+    name_holes = f"set HOLE_FIELD to {repr(hole) if hole else 'the names of the holes'}"
+    if is_3d:
+        run.warn(f"The samples lie down holes. For a search and intervals that allow for that, {name_holes}.")
+    else:
+        run.alarm(
+            "The samples are composites down holes, and this run is in 2D, which flattens every depth into one plan. "
+            f"To work in 3D, set USE_Z or Z_FIELD{f', and {name_holes}' * run.has('HOLE_FIELD')}."
+        )
+
+
+def warn_of_gaps(run: Run, source: Features, grade: str) -> None:
+    """The composites of jk:composite show how much of each hole was assayed, unless some have been filtered out."""
+    fields = [source.fields.lookupField(name) for name in ("hole", "to", f"{grade}_len", grade)]
+    if min(fields) < 0 or not source.is_as_stored:
+        return
+    holes, *cells = zip(*([plain(feature.attribute(i)) for i in fields] for feature in source.read(fields)))
+    ends, lengths, grades = (np.nan_to_num(read_measurements(column, grade, "point")) for column in cells)
+    depths = np.zeros(len(holes))
+    np.maximum.at(depths, np.unique([read_label(hole) for hole in holes], return_inverse=True)[1], ends)
+    warn_of_unassayed(depths.sum(), {grade: (lengths.sum(), lengths @ grades)}, run)
