@@ -30,6 +30,8 @@ bench:
 
 studies:
 	@scripts/setup.sh run
+	@$(PYTHON) -m studies.defaults
+	@$(PYTHON) -m studies.sheets
 	@$(PYTHON) -m studies.walker_lake
 	@$(PYTHON) -m studies.coverage
 	@$(PYTHON) -m studies.babbitt
