@@ -22,8 +22,8 @@ from .page import Page, format_value
 
 _MAPS = {
     "OUTPUT": ("Estimate", "viridis"),
-    "OUTPUT_SD": ("Jackknife SD", "magma_r"),
     "OUTPUT_CALIBRATED_SD": ("Calibrated SD", "magma_r"),
+    "OUTPUT_SD": ("Jackknife SD", "magma_r"),
 }
 
 

@@ -89,7 +89,8 @@ def write_crossvalidation_report(
         page.paragraph(f"Left out, for reaching too few samples: {', '.join(absent)}.")
     page.chart("Lower is better in both.", lambda figure: _draw_ranking(figure, scores), height=3)
 
-    page.section(f"The chosen estimator: {chosen}")
+    is_tuned = kriging.estimator.is_jackknife and not kriging.estimator.is_published
+    page.section(f"The chosen estimator: {chosen}{', tuned' * is_tuned}")
     estimate = validation.chosen["estimate"]
     known = np.isfinite(estimate)
     add_errors_chart(
