@@ -68,7 +68,8 @@ def fit_variogram(
     standard = Samples(points, (samples.values - samples.values.mean()) / math.sqrt(variance))
     curve = Curve(standard, longest_lag, monitor.part(0.7, 0.9))
 
-    best, statistic = _likeliest(standard, curve, STATISTICS if statistic == "auto" else (statistic,))
+    correlated = samples.dimensions == 3 and len(set(shape.radii)) > 1
+    best, statistic = _likeliest(standard, curve, STATISTICS if statistic == "auto" else (statistic,), correlated)
     structures = [
         Structure(s.model, _rounded(s.partial_sill * variance), _rounded_radii(shape.scaled(s.ranges.major)))
         for s in best.structures
@@ -77,12 +78,16 @@ def fit_variogram(
     return Fit(variogram, _warnings(best, curve, samples), statistic, curve.thinned)
 
 
-def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> tuple[Variogram, str]:
-    """The candidate with the lowest Bayesian information criterion, and the statistic it was fitted to."""
+def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...], correlated: bool) -> tuple[Variogram, str]:
+    """The candidate with the lowest Bayesian information criterion, and the statistic it was fitted to.
+
+    Along a thin sheet the plain mean of the neighbours is hard to beat, so noise can seem to win. It is not taken
+    if the search for anisotropy has shown the samples to be `correlated`.
+    """
     identity, noise = np.eye(samples.dimensions), Variogram(1.0)
     grades = Likelihood(samples.coordinates, samples.values, identity)
     scores = Likelihood(samples.coordinates, normal_scores(samples.values), identity)
-    charge = math.log(grades.count)
+    charge, of_noise = math.log(grades.count), scores.deviance(noise)
 
     def criterion(candidate: tuple[Variogram, str]) -> float:
         model, statistic = candidate
@@ -90,11 +95,12 @@ def _likeliest(samples: Samples, curve: Curve, statistics: tuple[str, ...]) -> t
 
     def is_better_than_noise(model: Variogram) -> bool:
         """Asked of normal scores, since a few extreme grades can hide a structure or fake one."""
-        return scores.deviance(noise) - scores.deviance(model) > 1.5 * charge
+        return of_noise - scores.deviance(model) > 1.5 * charge
 
     fitted = [(curve.fit(models, statistic), statistic) for statistic in statistics for models in _CANDIDATES]
-    supported = [(model, statistic) for model, statistic in fitted if model and is_better_than_noise(model)]
-    return min(supported, key=criterion, default=(noise, statistics[0]))
+    ranked = sorted(((model, statistic) for model, statistic in fitted if model), key=criterion)
+    otherwise = ranked[0] if ranked and correlated else (noise, statistics[0])
+    return next((candidate for candidate in ranked if is_better_than_noise(candidate[0])), otherwise)
 
 
 def _warnings(model: Variogram, curve: Curve, samples: Samples) -> tuple[str, ...]:

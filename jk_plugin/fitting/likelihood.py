@@ -7,19 +7,21 @@ points of an experimental variogram are not, and that is what lets a test say wh
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
-from scipy.spatial import cKDTree
 from scipy.special import ndtri
 
 from ..base.arrays import Floats, Integers, dot, gather
+from ..base.lazy import lazy
 from ..geometry.support import Support
 from ..kriging.system import System, factorise_sets
 from ..search.settings import Neighbourhoods
 from ..variogram.covariance import Covariances
 from ..variogram.model import Variogram
-
-_NEIGHBOURS = 14
-_TARGETS_A_DOUBLING = 500
+from .conditioning import earlier_neighbours
+from .exponential import ExponentialDeviance
+from .holes import Holes
 
 
 def normal_scores(values: Floats) -> Floats:
@@ -28,31 +30,21 @@ def normal_scores(values: Floats) -> Floats:
     return ndtri((np.cumsum(counts) - counts / 2) / len(values))[which]
 
 
+def _variance_of_sum(terms: Floats, groups: Integers) -> float:
+    """From the scatter of the groups' totals, which allows for the terms of a group erring together."""
+    return float(np.square(np.bincount(groups, terms - terms.mean())).sum())
+
+
 class Likelihood:
     """For shuffled (N, dimensions) points. `transform` says which samples count as near.
 
     With `holes`, each sample is kriged from other holes only.
     """
 
-    def __init__(self, points: Floats, values: Floats, transform: Floats, holes: Integers | None = None) -> None:
-        scaled = (points - points[0]) @ transform.T
-        targets, members = [], []
-        end = len(points)
-        while end > 1:
-            level = np.arange(max(end // 2, end - _TARGETS_A_DOUBLING), end)
-            ranks = np.arange(1, (4 if holes is None else 20) * _NEIGHBOURS + 1)
-            near = cKDTree(scaled[:end], balanced_tree=False).query(scaled[level], ranks)[1]
-            near[near >= level[:, None]] = -1
-            if holes is not None:
-                near[holes[near] == holes[level, None]] = -1
-            earlier_first = np.argsort(near < 0, axis=1, kind="stable")[:, :_NEIGHBOURS]
-            targets.append(level)
-            members.append(np.take_along_axis(near, earlier_first, axis=1))
-            end //= 2
-        target, member = np.concatenate(targets), np.concatenate(members)
-        target, member = target[member[:, 0] >= 0], member[member[:, 0] >= 0].T.copy()
-        self.count = len(target)
-        self._holes = None if holes is None else np.unique(holes[target], return_inverse=True)[1]
+    def __init__(self, points: Floats, values: Floats, transform: Floats, holes: Holes | None = None) -> None:
+        target, member = earlier_neighbours(points, transform, holes)
+        self.count, self._targets = len(target), target
+        self._holes = None if holes is None else holes.labels[target]
         used = np.union1d(target, member[member >= 0])
         self._points = np.ascontiguousarray(points[used].T)
         self._neighbourhoods = Neighbourhoods(
@@ -60,6 +52,11 @@ class Likelihood:
         )
         self._lags = gather(points.T, member) - points.T[:, None, target]
         self._differences = self._neighbourhoods.blanked(values[member] - values[target])
+
+    @lazy
+    def exponential(self) -> ExponentialDeviance:
+        """The deviance of one family of models, made ready for a search among them."""
+        return ExponentialDeviance(self._lags, self._differences, self._neighbourhoods.filled)
 
     def deviance(self, variogram: Variogram) -> float:
         """−2 ln(likelihood) up to a constant, at the best total sill. Lower is better."""
@@ -75,8 +72,14 @@ class Likelihood:
         gain = max(float(leads.sum()), 0.0)
         if self._holes is None or gain == 0:
             return gain
-        by_hole = np.bincount(self._holes, leads)
-        return gain / max(1.0, len(by_hole) * float(by_hole.var()) / (4 * gain))
+        return gain / max(1.0, _variance_of_sum(leads, self._holes) / (4 * gain))
+
+    def lead(self, model: Variogram, other: Likelihood, rival: Variogram) -> float:
+        """By how many standard errors the model's deviance here is below the rival's in `other` (Vuong's test)."""
+        targets, own, others = np.intersect1d(self._targets, other._targets, return_indices=True)
+        leads = other._terms(rival)[others] - self._terms(model)[own]
+        variance = _variance_of_sum(leads, targets if self._holes is None else self._holes[own])
+        return float(leads.sum()) / math.sqrt(variance) if variance else 0.0
 
     def _terms(self, variogram: Variogram) -> Floats:
         covariances = Covariances(variogram, Support.point(len(self._lags)))
