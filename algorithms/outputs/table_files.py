@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shutil
+import struct
 from pathlib import Path
 from typing import Any
 
@@ -93,9 +94,18 @@ class TableFile:
             raise self._failure("a part of it is empty")
         if written.rows and self._suffix == ".csv" and not _ends_a_line(self.path):
             raise self._failure("its last row is cut short")
+        for table in (part for part in parts if part.suffix.lower() == ".dbf"):
+            Census(self._earlier.rows + written.rows).confirm(Census(_rows_in_dbf(table)), self._failure)
         if written.rows and self._suffix not in _NOT_READ_BY_GDAL:
             added = Census(written.rows) if self._suffix in _WITHOUT_GEOMETRY else written
             (self._earlier + added).confirm(census_of_file(self.path, self._failure, self._run.monitor), self._failure)
+
+
+def _rows_in_dbf(path: Path) -> int:
+    """Those that are whole. GDAL reads the shapes without a murmur even if these, or their header, are lost."""
+    with path.open("rb") as file:
+        stated, header, row = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
+    return min(stated, max(path.stat().st_size - header, 0) // row) if row else 0
 
 
 def _ends_a_line(path: Path) -> bool:

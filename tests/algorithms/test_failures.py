@@ -39,6 +39,7 @@ def test_a_full_disk_under_a_raster(tmp_path, room, capsys):
         ("pits.csv", 40_000),
         ("pits.shp", 40_000),
         ("pits.shp", 70_000),
+        ("pits.shp", 70_200),
         ("pits.geojson", 40_000),
         ("pits.fgb", 40_000),
         ("pits.sqlite", 40_000),
