@@ -15,6 +15,7 @@ from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import block_tiles
 from ..jk_plugin.kriging.engine import Kriging
+from ..jk_plugin.kriging.estimator import Estimator
 from ..jk_plugin.kriging.measures import MEASURES
 from ..jk_plugin.kriging.status import Status
 from .framework import parameters as p
@@ -29,7 +30,7 @@ from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.block_points import open_block_points
 from .outputs.rasters import open_rasters
 from .outputs.styles import GRADES, SPREAD, style_features, style_on_load, style_raster
-from .outputs.tally import ILL_CONDITIONED, log_adjustments, log_lost_blocks
+from .outputs.tally import log_adjustments, log_lost_blocks, reasons_for_loss
 from .reports.blockestimate import write_block_report
 
 DIAGNOSTICS = (
@@ -98,8 +99,11 @@ class BlockEstimate(Algorithm):
 
         for name in RASTERS:
             colours = SPREAD if name.endswith("SD") else GRADES
-            style_on_load(run, name, partial(style_raster, colours=colours, benches=model.grid.shape[0]))
-        style_on_load(run, "OUTPUT_BLOCKS", partial(style_features, field="estimate", colours=GRADES))
+            unit = None if name == "OUTPUT_DIAGNOSTICS" else layer.grade_unit
+            style_on_load(run, name, partial(style_raster, colours=colours, benches=model.grid.shape[0], unit=unit))
+        style_on_load(
+            run, "OUTPUT_BLOCKS", partial(style_features, field="estimate", colours=GRADES, unit=layer.grade_unit)
+        )
         if run.given("REPORT"):
             write_block_report(run, layer, kriging, model.grid, estimated, mean)
 
@@ -111,7 +115,7 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
     tally: Counter = Counter()
     total = 0.0
     with ExitStack() as stack:
-        writers: list[Any] = [*stack.enter_context(open_rasters(run, rasters, model.grid, layer.crs))]
+        writers: list[Any] = [*stack.enter_context(open_rasters(run, rasters, model.grid, layer.crs, layer.grade_unit))]
         if run.given("OUTPUT_BLOCKS"):
             wanted = list(MEASURES)
             points = open_block_points(run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains))
@@ -122,20 +126,21 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
             total += np.nansum(tile.values["estimate"])
             for writer in writers:
                 writer.write(tile)
-        _check_estimated(tally)
+        _check_estimated(tally, kriging.estimator)
         estimated = tally[Status.ESTIMATED]
-        mean = total / estimated if estimated else np.nan
-        run.note(f"Estimated {counted(estimated, 'block')}" + (f", with a mean of {mean:.6g}." if estimated else "."))
+        mean = total / estimated
+        run.note(f"Estimated {counted(estimated, 'block')}, with a mean of {mean:.6g}.")
         log_lost_blocks(run, tally, kriging.estimator)  # before the rasters close, as they carry the warnings
         log_adjustments(run, "block", tally, total, kriging.estimator)
     return estimated, mean
 
 
-def _check_estimated(tally: Counter) -> None:
-    if tally[Status.ESTIMATED] or tally[Status.SINGULAR_TREND] or tally[Status.SINGULAR_DELETION]:
+def _check_estimated(tally: Counter, estimator: Estimator) -> None:
+    if tally[Status.ESTIMATED]:
         return
-    if tally[Status.ILL_CONDITIONED]:
-        raise InputError(f"No block could be estimated, because {ILL_CONDITIONED}")
+    for status, reason in reasons_for_loss(estimator).items():
+        if tally[status]:
+            raise InputError(f"No block could be estimated, because {reason}")
     if tally[Status.TOO_FAR] and not tally[Status.TOO_FEW_SAMPLES]:
         raise InputError("No block's centre is within MAX_DISTANCE of a sample. Raise it, or lower BLOCK_SIZE.")
     raise InputError(

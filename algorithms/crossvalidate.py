@@ -116,7 +116,7 @@ class CrossValidate(Algorithm):
         run.note(verdict(scores))
 
         _write_residuals(run, layer, validation)
-        style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS))
+        style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS, unit=layer.grade_unit))
         if run.given("REPORT"):
             write_crossvalidation_report(run, layer, kriging, validation, scores, cutoff)
 

@@ -17,6 +17,7 @@ from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
+from .inputs.groups.reading_rules import negatives_parameter
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
 from .inputs.layers.outlines import read_outlines
 from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
@@ -47,6 +48,7 @@ class GradeTonnage(Algorithm):
         yield p.features("POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS)
         yield p.raster("SURFACE", "Ground surface", "In 3D, a raster of elevations. Only the rock under it counts.")
         yield from shape_parameters()
+        yield from p.advanced(negatives_parameter())
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
         yield p.report_output(
             "Grade-tonnage report",
@@ -55,7 +57,7 @@ class GradeTonnage(Algorithm):
     def execute(self, run: Run) -> None:
         rock, cutoffs = read_rock(run), sorted(set(run.numbers("CUTOFFS")))
         model = read_block_raster(run, "INPUT")
-        state_units(run, rock, model.grid, model.crs)
+        state_units(run, rock, model.grid, model.crs, model.grade_unit)
         if not cutoffs:
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
@@ -68,7 +70,7 @@ class GradeTonnage(Algorithm):
                 for row in zip(*(curve[column] for column in _COLUMNS)):
                     table.add([name, *row])
         if run.given("REPORT"):
-            write_tonnage_report(run, curves, model.crs)
+            write_tonnage_report(run, curves, model.crs, model.grade_unit)
 
 
 class _Part(NamedTuple):

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..jk_plugin.base.arrays import Floats
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted, listing
-from ..jk_plugin.data.assays import read_measurements
+from ..jk_plugin.data.assays import Column
+from ..jk_plugin.data.outliers import are_codes
+from ..jk_plugin.data.units import PARTS_PER_MILLION, unit_in_name
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -18,6 +23,7 @@ from .inputs.groups.reading_rules import decimal_mark_parameter, encoding_parame
 from .inputs.layers.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone, warn_of_strays
 from .inputs.tables.column_names import usual_columns
 from .inputs.tables.column_types import typed_column
+from .inputs.tables.positions import read_positions
 from .inputs.tables.reading import read_table_file
 from .inputs.tables.table import Role, SourceTable
 from .outputs.tables import open_table, point_type
@@ -32,8 +38,8 @@ class ImportSamples(Algorithm):
     HELP = """
         Makes a point layer from a CSV file, a spreadsheet or a GSLIB file, as they really come.
 
-        It copes with any common separator and encoding, decimal commas, title rows, a row of units and empty
-        rows. Coordinate columns are found by their usual names, such as X, Easting and RL.
+        It copes with any common separator and encoding, decimal commas, title rows, headers of several rows,
+        units, and rows of statistics. Coordinate columns are found by their usual names, such as X, Easting and RL.
 
         A column with assay text, such as <0.01 or BDL, stays text, and the estimates read it from there.
     """
@@ -55,11 +61,10 @@ class ImportSamples(Algorithm):
         roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]
         path = Path(str(run.text("INPUT")))
         table = read_table_file(path, roles[:2], run, run.text("ENCODING"), run.text("SHEET"))
-        mark = run.choice("DECIMAL_MARK")
-        mark = table.decimal_mark(roles) if mark == "auto" else mark
+        mark = table.decimal_mark(roles, run.choice("DECIMAL_MARK"))
         if mark == "comma":
             run.note("Numbers have decimal commas.")
-        points, crs = _read_points(run, table, roles, mark), read_crs(run)
+        points, crs = _read_points(run, table, roles, mark)
         placed = np.isfinite(points[:, :2]).all(axis=1)
         if not placed.any():
             raise InputError("No row has numbers for both coordinates. Check X_FIELD and Y_FIELD.")
@@ -69,23 +74,38 @@ class ImportSamples(Algorithm):
         _advise_on_crs(run, crs, points[placed])
         warn_of_strays(run, points[placed], np.array(table.lines)[placed], "line")
 
-        rows = [row for row, keep in zip(table.rows, placed) if keep]
-        names = usual_columns(table.header, "hole")
-        kinds, columns = zip(*(typed_column(cells, mark, i in names) for i, cells in enumerate(zip(*rows))))
-        with open_table(run, "OUTPUT", list(zip(table.header, kinds)), point_type(points.shape[1]), crs) as output:
+        kept = replace(table, rows=list(compress(table.rows, placed)))
+        names, kinds, columns = zip(*_typed_columns(run, kept, mark))
+        with open_table(run, "OUTPUT", list(zip(names, kinds)), point_type(points.shape[1]), crs) as output:
             output.add_points(points[placed], columns)
-        run.results["SAMPLES_IMPORTED"] = len(rows)
-        run.note(f"Imported {counted(len(rows), 'sample')}.")
+        run.results["SAMPLES_IMPORTED"] = len(kept.rows)
+        run.note(f"Imported {counted(len(kept.rows), 'sample')}.")
 
 
-def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> Floats:
+def _typed_columns(run: Run, table: SourceTable, mark: str) -> Iterator[tuple[str, type, list[Any]]]:
+    """A grade's unit that its name does not hold goes in a column of its own, after all the others."""
+    names, units = usual_columns(table.header, "hole"), []
+    for i, name in enumerate(table.header):
+        column = Column(name, table.cells(i), table.units.get(i) or unit_in_name(name))
+        kind, values, unit = typed_column(column, mark, i in names, run)
+        yield name, kind, values
+        if unit in PARTS_PER_MILLION and unit != unit_in_name(name) and not (table.unit_column_of(i) or (0, 0))[1]:
+            units.append((f"{name}_unit", str, [unit] * len(values)))
+    yield from units
+
+
+def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> tuple[Floats, Crs]:
     columns = [table.require(roles[0]), table.require(roles[1]), table.find(roles[2])]
-    axes = []
     for role, column in zip(roles, columns):
-        if column is not None:
-            axes.append(read_measurements(table.cells(column), table.header[column], mark))
-            if not role.given:
-                run.chose(role.parameter, table.header[column], "found by its name")
+        if column is not None and not role.given:
+            run.chose(role.parameter, table.header[column], "found by its name")
+    found = [table.lengths(column, are_depths=False) for column in columns if column is not None]
+    axes, crs, _ = read_positions(run, found, mark, read_crs(run))
+    if len(axes) == 3 and (codes := are_codes(axes[2])).any():
+        run.warn(
+            f"{counted(int(codes.sum()), 'elevation')} taken for a code that means none: {listing(axes[2][codes])}."
+        )
+        axes[2][codes] = np.nan
     if len(axes) == 3 and np.isnan(axes[2]).all():
         run.warn("The elevation column has no numbers, so the points are 2D.")
         axes.pop()
@@ -94,7 +114,7 @@ def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> 
         run.note("The points have elevations. To estimate in 3D, set USE_Z.")
         if unknown:
             run.warn(f"{counted(unknown, 'row')} with no elevation, which a 3D run will skip.")
-    return np.column_stack(axes)
+    return np.column_stack(axes), crs
 
 
 def _advise_on_crs(run: Run, crs: Crs, points: Floats) -> None:

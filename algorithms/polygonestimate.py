@@ -71,7 +71,7 @@ class PolygonEstimate(Algorithm):
         sizes = None if box is None else ShapeSizes(box, *outlines.thicknesses.min(axis=0))
         plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1), sizes)
         kriging, model = plan.kriging, read_block_model(run, layer, plan, box)
-        state_units(run, rock, model.grid, layer.crs)
+        state_units(run, rock, model.grid, layer.crs, layer.grade_unit)
 
         shapes = outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.2), model.surface)
         tally: Counter = Counter()
@@ -83,7 +83,9 @@ class PolygonEstimate(Algorithm):
         footprints = map(outlines.footprint, outlines.groups)
         figures = [shape_figures(result, outline, model.grid, rock) for result, outline in zip(results, footprints)]
         estimate_field = write_shapes(run, "OUTPUT", outlines, figures)
-        style_on_load(run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES))
+        style_on_load(
+            run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES, unit=layer.grade_unit)
+        )
         if run.given("OUTPUT_WEIGHTS"):
             write_weights(run, "OUTPUT_WEIGHTS", outlines.keys, results, layer.samples)
         if run.given("REPORT"):

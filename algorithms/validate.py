@@ -14,6 +14,7 @@ from ..jk_plugin.checks.statistics import Agreement
 from ..jk_plugin.checks.swaths import Swaths, swaths
 from ..jk_plugin.data.declustering import decluster_by_cells
 from ..jk_plugin.data.samples import Samples
+from ..jk_plugin.data.units import grade_factor
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -55,6 +56,9 @@ class Validate(Algorithm):
     def execute(self, run: Run) -> None:
         model = read_block_raster(run, "ESTIMATE")
         layer = read_samples(run)
+        if (factor := grade_factor("INPUT", layer.grade_unit, model.grade_unit, run)) != 1:
+            converted = replace(layer.samples, values=layer.samples.values * factor)
+            layer = replace(layer, samples=converted, grade_unit=model.grade_unit)
         samples, at_samples = _samples_in_model(run, layer, model)
         declustered = decluster_by_cells(samples, run.number("CELL_SIZE"), monitor=run.monitor.part(0.1, 0.6))
         block_mean = float(np.nanmean(model.values, dtype=float))

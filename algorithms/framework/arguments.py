@@ -82,7 +82,11 @@ class Arguments:
         typed = self.text(name) or ""
         if re.search(r"\d,\d", typed) and re.search(r"[;\s]", typed.strip()):
             raise InputError(f"{name} is '{typed}', where a comma may be a decimal mark. Write it like 0.5, 1, 2.")
+        if re.search(r";|,\s", typed):  # the spaces left in each value can then only mark thousands
+            typed = re.sub(r"(?<![\d.])[1-9]\d{0,2}(\s\d{3})+(?!\d)", lambda found: re.sub(r"\s", "", found[0]), typed)
         words = typed.replace(";", " ").replace(",", " ").split()
+        if any(re.fullmatch(r"0\d\d", word) for word in words[1:]) and name != "AZIMUTHS":
+            raise InputError(f"{name} is '{typed}', which may have thousands marks. Write it like 500, 1000, 2000.")
         return [_finite(name, word) for word in words]
 
     def flag(self, name: str) -> bool:
@@ -109,12 +113,14 @@ class Arguments:
         value = self.raw(name)
         return None if value is None else as_text(value)
 
-    def table_file(self, name: str) -> Path | None:
-        """The file that a table parameter names, if it is of a kind that the plugin reads better than QGIS."""
+    def table_file(self, name: str) -> tuple[Path, str | None] | None:
+        """The file and sheet that a table parameter names, if the plugin reads its kind better than QGIS does."""
         definition, value = self.algorithm.parameterDefinition(name), self.raw(name)
         if definition.type() != "source" or definition.dataTypes() != [TABLE] or not isinstance(value, str):
             return None
-        return Path(value) if value.lower().endswith(TABLE_SUFFIXES) and Path(value).is_file() else None
+        file, _, sheet = value.partition("|layername=")
+        is_table = file.lower().endswith(TABLE_SUFFIXES) and "|" not in sheet and Path(file).is_file()
+        return (Path(file), sheet or None) if is_table else None
 
 
 def _evaluated(name: str, value: Any, context: QgsProcessingContext) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any, Callable
 
@@ -52,6 +53,13 @@ class Run(Sources, Ledger):
         if message not in self.warnings:
             super().warn(message)
             self.feedback.pushWarning(message)
+
+    def numbers(self, name: str) -> list[float]:
+        values, typed = super().numbers(name), self.text(name) or ""
+        if re.fullmatch(r"-?\d+,\d+", typed.strip()):
+            pair, one = f"{values[0]:g} and {values[1]:g}", typed.replace(",", ".")
+            self.warn(f"{name} is '{typed}', read as the two values {pair}. For one, type {one}.")
+        return values
 
     def settings(self) -> dict[str, str]:
         """Every input parameter that has a value, given or derived, as text for qgis_process."""

@@ -6,11 +6,13 @@ remove them meanwhile. So all that a run needs of a layer is taken beforehand, a
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpressionContext,
@@ -20,10 +22,15 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingFeatureSourceDefinition,
     QgsProviderRegistry,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
+
+from .gdal_errors import opened_if_possible
+
+_JSON_VALUE = r'-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?|"[^"\\]*"'
 
 
 class Layer:
@@ -38,6 +45,21 @@ class Layer:
         self.name_in_file: str | None = parts.get("layerName") or None
         crs = layer.crs()  # a GeoPackage cannot have none, and says 'Undefined geographic SRS'
         self.crs = QgsCoordinateReferenceSystem() if re.match(r'\w+\["Undefined', crs.toWkt()) else crs
+
+
+class Raster(Layer):
+    """`no_data` has, for each band, the ranges of values that the layer's own settings make NoData."""
+
+    def __init__(self, layer: QgsRasterLayer) -> None:
+        super().__init__(layer)
+        provider = layer.dataProvider()
+        bands = (provider.userNoDataValues(number + 1) for number in range(layer.bandCount()))
+        self.no_data = [[(own.min(), own.max()) for own in ranges] for ranges in bands]
+        parts = QgsProviderRegistry.instance().decodeUri(self.provider, self.uri)
+        self.options: list[str] = list(parts.pop("openOptions", None) or [])
+        self.name_for_gdal = (
+            QgsProviderRegistry.instance().encodeUri(self.provider, parts) if self.options else self.uri
+        )
 
 
 class Features(Layer):
@@ -71,4 +93,23 @@ class Features(Layer):
         if fields is not None:
             request.setSubsetOfAttributes(list(fields))
         features = self._source.getFeatures(request)
+        if mixed := [i for i, own in enumerate(self.fields) if own.typeName() == "JSON" and i in (fields or [i])]:
+            features = self._with_mixed_values(features, mixed)
         return islice((f for f in features if self._selected is None or f.id() in self._selected), self._limit)
+
+    def _with_mixed_values(self, features: Iterator[QgsFeature], fields: list[int]) -> Iterator[QgsFeature]:
+        """A GeoJSON field with both numbers and text is typed as JSON, and QGIS then loses its plain values."""
+        dataset = opened_if_possible(self.path) if self.provider == "ogr" else None
+        layer = None if dataset is None else dataset.GetLayer(self.name_in_file or 0)
+        stored = {} if layer is None else {row.GetFID(): row for row in iter(layer.GetNextFeature, None)}
+        for feature in features:
+            row = stored.get(feature.id())
+            for index in fields if row is not None else ():
+                text = _json_text(row, self.fields.at(index).name())
+                if text and not text.startswith(("{", "[")):
+                    feature.setAttribute(index, json.loads(text) if re.fullmatch(_JSON_VALUE, text) else text)
+            yield feature
+
+
+def _json_text(row: ogr.Feature, name: str) -> str:
+    return row.GetFieldAsString(name) if row.GetFieldIndex(name) >= 0 else ""

@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ...jk_plugin.base.errors import InputError
 from .arguments import Arguments
-from .snapshots import Features, Layer
+from .snapshots import Features, Layer, Raster
 
 
 class Sources(Arguments):
@@ -39,7 +39,7 @@ class Sources(Arguments):
         if kind == "source" and (layer := algorithm.parameterAsVectorLayer(*where)) is not None:
             self._layers[name] = Features(layer, choices)
         elif kind == "raster" and (layer := algorithm.parameterAsRasterLayer(*where)) is not None:
-            self._layers[name] = Layer(layer)
+            self._layers[name] = Raster(layer)
         elif kind == "extent":
             is_bare = isinstance(value, str) and "[" not in value and value.count(",") == 3
             crs = QgsCoordinateReferenceSystem() if is_bare else algorithm.parameterAsExtentCrs(*where)
@@ -64,7 +64,7 @@ class Sources(Arguments):
             raise InputError(f"{name} could not be opened as a vector layer. Check its path and format.")
         return self._layers.get(name)
 
-    def raster(self, name: str) -> Layer | None:
+    def raster(self, name: str) -> Raster | None:
         if self.given(name) and name not in self._layers:
             raise InputError(f"{name} could not be opened as a raster. Check its path and format.")
         return self._layers.get(name)

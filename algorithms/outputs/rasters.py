@@ -47,7 +47,7 @@ class RasterWriter:
         self._monitor = run.monitor
         self._strip = self._values_written = 0
 
-    def create(self, crs: QgsCoordinateReferenceSystem) -> None:
+    def create(self, crs: QgsCoordinateReferenceSystem, unit: str | None) -> None:
         grid, (_, rows, columns) = self._grid, self._grid.shape
         names = list(self._measures)
         if grid.dimensions == 3:
@@ -64,6 +64,8 @@ class RasterWriter:
             for number, description in enumerate(names, start=1):
                 dataset.GetRasterBand(number).SetDescription(description)
                 dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+                if unit and len(self._measures) == 1:
+                    dataset.GetRasterBand(number).SetUnitType(unit)
 
     def write(self, tile: Tile) -> None:
         benches, rows, columns = tile.window
@@ -113,13 +115,13 @@ class RasterWriter:
 
 @contextmanager
 def open_rasters(
-    run: Run, outputs: Mapping[str, Sequence[str]], grid: Grid, crs: QgsCoordinateReferenceSystem
+    run: Run, outputs: Mapping[str, Sequence[str]], grid: Grid, crs: QgsCoordinateReferenceSystem, unit: str | None
 ) -> Iterator[list[RasterWriter]]:
     """A writer for each output and its measures. On closing, the run's settings, log and warnings become metadata."""
     writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items()]
     try:
         for writer in writers:
-            writer.create(crs)
+            writer.create(crs, unit)
         yield writers
         metadata = {f"JK_{key}": value for key, value in run.settings().items()}
         metadata.update({WARNINGS_KEY: json.dumps(run.warnings), ALARMS_KEY: json.dumps(run.alarms)})
@@ -131,18 +133,30 @@ def open_rasters(
             writer.abandon()
 
 
-def read_bands(dataset: gdal.Dataset, most_cells: float = math.inf, band_count: int | None = None) -> Floats:
-    """The first bands as (bands, rows, columns) with NaN for NoData, thinned to about `most_cells` in all."""
+def read_bands(
+    dataset: gdal.Dataset,
+    most_cells: float = math.inf,
+    band_count: int | None = None,
+    window: tuple[int, int, int, int] | None = None,
+    no_data: Sequence[Sequence[tuple[float, float]]] = (),
+) -> Floats:
+    """The first bands as (bands, rows, columns) with NaN for NoData, thinned to about `most_cells` in all.
+
+    `window` is a first column and row, a width and a height. `no_data` has more ranges of raw values for each band.
+    """
     bands = [dataset.GetRasterBand(number + 1) for number in range(band_count or dataset.RasterCount)]
-    step = max(1.0, math.sqrt(len(bands) * dataset.RasterYSize * dataset.RasterXSize / most_cells))
-    rows, columns = math.ceil(dataset.RasterYSize / step), math.ceil(dataset.RasterXSize / step)
+    window = window or (0, 0, dataset.RasterXSize, dataset.RasterYSize)
+    step = max(1.0, math.sqrt(len(bands) * window[2] * window[3] / most_cells))
+    rows, columns = math.ceil(window[3] / step), math.ceil(window[2] / step)
     kind = gdal.GDT_Float32 if bands[0].DataType == gdal.GDT_Float32 else gdal.GDT_Float64
     values = np.empty((len(bands), rows, columns), dtype=np.float32 if kind == gdal.GDT_Float32 else float)
-    for band, plane in zip(bands, values):
+    for band, plane, ranges in zip(bands, values, [*no_data, *[()] * len(bands)]):
         size = {"buf_xsize": columns, "buf_ysize": rows}
-        plane.flat = np.frombuffer(band.ReadRaster(buf_type=kind, **size), dtype=values.dtype)
-        valid = np.frombuffer(band.GetMaskBand().ReadRaster(**size), dtype=np.uint8).reshape(plane.shape)
+        plane.flat = np.frombuffer(band.ReadRaster(*window, buf_type=kind, **size), dtype=values.dtype)
+        valid = np.frombuffer(band.GetMaskBand().ReadRaster(*window, **size), dtype=np.uint8).reshape(plane.shape)
         plane[(valid == 0) | np.isinf(plane)] = np.nan
+        for low, high in np.clip(np.reshape(ranges, (-1, 2)), NO_DATA, -NO_DATA).astype(values.dtype):
+            plane[~(plane < low) & ~(plane > high)] = np.nan  # an open end is NaN
         plane *= band.GetScale() or 1.0
         plane += band.GetOffset() or 0.0
     return values

@@ -45,7 +45,7 @@ def colour_limits(values: Floats) -> tuple[float, float]:
     return low, high if high > low else low + (abs(low) or 1.0)
 
 
-def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int = 1) -> None:
+def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int = 1, unit: str | None = None) -> None:
     """Show the fullest of the first `benches` bands, with one scale for them all."""
     values = preview(layer.source(), benches)
     low, high = colour_limits(values)
@@ -56,8 +56,8 @@ def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int =
         [QgsColorRampShader.ColorRampItem(v, QColor(c), _label(v)) for v, c in zip(levels, colours)]
     )
     legend = QgsColorRampLegendNodeSettings()
-    legend.setMinimumLabel(f"≤ {_label(low)}")
-    legend.setMaximumLabel(f"≥ {_label(high)}")
+    legend.setMinimumLabel(f"≤ {_label(low, unit)}")
+    legend.setMaximumLabel(f"≥ {_label(high, unit)}")
     ramp.setLegendSettings(legend)
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(ramp)
@@ -68,7 +68,7 @@ def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int =
     layer.setRenderer(renderer)
 
 
-def style_features(layer: QgsVectorLayer, field: str, colours: tuple[str, ...]) -> None:
+def style_features(layer: QgsVectorLayer, field: str, colours: tuple[str, ...], unit: str | None = None) -> None:
     """Classes of equal count, or for ERRORS classes symmetric about 0. Features with no value are grey."""
     request = QgsFeatureRequest().setSubsetOfAttributes([field], layer.fields()).setLimit(200_000)
     values = np.array([plain(feature[field]) for feature in layer.getFeatures(request)], dtype=float)
@@ -85,7 +85,7 @@ def style_features(layer: QgsVectorLayer, field: str, colours: tuple[str, ...]) 
     for low, high, shade in zip([None, *breaks], [*breaks, None], shades):
         tests = [f"{column} {sign} {limit!r}" for sign, limit in ((">=", low), ("<", high)) if limit is not None]
         test = " AND ".join(tests) or f"{column} IS NOT NULL"
-        root.appendChild(_rule(layer, colours[shade], test, _class_label(field, low, high)))
+        root.appendChild(_rule(layer, colours[shade], test, _class_label(field, low, high, unit)))
     root.appendChild(_rule(layer, "#bdbdbd", f"{column} IS NULL", "no value"))
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
@@ -98,14 +98,20 @@ def _rule(layer: QgsVectorLayer, colour: str, test: str, label: str) -> QgsRuleB
     return QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label)
 
 
-def _label(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+def _label(value: float, unit: str | None = None) -> str:
+    return (f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}") + (f" {unit}" if unit else "")
 
 
-def _class_label(field: str, low: float | None, high: float | None) -> str:
+def _class_label(field: str, low: float | None, high: float | None, unit: str | None) -> str:
     if low is not None and high is not None:
-        return f"{_label(low)} to {_label(high)}"
-    return f"{field} ≥ {_label(low)}" if low is not None else field if high is None else f"{field} < {_label(high)}"
+        return f"{_label(low)} to {_label(high, unit)}"
+    return (
+        f"{field} ≥ {_label(low, unit)}"
+        if low is not None
+        else field
+        if high is None
+        else f"{field} < {_label(high, unit)}"
+    )
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):

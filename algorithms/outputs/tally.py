@@ -11,11 +11,22 @@ from ...jk_plugin.kriging.estimator import Estimator
 from ...jk_plugin.kriging.status import Status
 from ..framework.run import Run
 
-ILL_CONDITIONED = (
-    "the kriging system is ill-conditioned: the variogram takes close samples to be all but equal. Add a "
-    "NUGGET of at least 1% of the sill."
-)
 _MATERIAL_LIFT = 0.01
+
+
+def reasons_for_loss(estimator: Estimator) -> dict[Status, str]:
+    remedy = "Raise MIN_SAMPLES or SEARCH_RADIUS."
+    if estimator.jackknife_unit == "hole":
+        remedy = (
+            "They need samples from more holes: set MAX_PER_HOLE well below MAX_SAMPLES, and let the search reach them."
+        )
+    return {
+        Status.ILL_CONDITIONED: "the kriging system is ill-conditioned: the variogram takes close samples to be all "
+        "but equal. Add a NUGGET of at least 1% of the sill.",
+        Status.SINGULAR_TREND: "their samples are collinear or too few to fix a trend, so the system is singular. "
+        "Widen the search, or set TREND to none.",
+        Status.SINGULAR_DELETION: f"deleting a {estimator.jackknife_unit} leaves a singular system. {remedy}",
+    }
 
 
 def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
@@ -26,18 +37,7 @@ def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
             run.chosen.get("MIN_HOLES", run.integer("MIN_HOLES")) != 1
         )
         run.note(f"{counted(count, 'block')} left as NoData, with fewer than {fewest} within the search.")
-    remedy = "Raise MIN_SAMPLES or SEARCH_RADIUS."
-    if estimator.jackknife_unit == "hole":
-        remedy = (
-            "They need samples from more holes: set MAX_PER_HOLE well below MAX_SAMPLES, and let the search reach them."
-        )
-    reasons = {
-        Status.ILL_CONDITIONED: ILL_CONDITIONED,
-        Status.SINGULAR_TREND: "their samples are collinear or too few to fix a trend, so the system is singular. "
-        "Widen the search, or set TREND to none.",
-        Status.SINGULAR_DELETION: f"deleting a {estimator.jackknife_unit} leaves a singular system. {remedy}",
-    }
-    for status, reason in reasons.items():
+    for status, reason in reasons_for_loss(estimator).items():
         if tally[status]:
             run.warn(f"{counted(tally[status], 'block')} left as NoData, because {reason}")
     if tally["wild"]:

@@ -28,7 +28,7 @@ _MAPS = {
 
 
 def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Grid, estimated: int, mean: float) -> None:
-    samples, page = layer.samples, Page(f"Block estimate of {layer.field}")
+    samples, page = layer.samples, Page(f"Block estimate of {layer.title}")
     declustered = decluster_by_cells(samples, monitor=run.monitor.part(0.98, 0.99))
     size = " × ".join(f"{side:g}" for side in grid.size)
     page.finding(
@@ -53,7 +53,7 @@ def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Gri
         blocks = maps["OUTPUT"][np.isfinite(maps["OUTPUT"])]
         title = "Blocks" if len(blocks) == estimated else "Blocks (an even subset)"
         distributions = {title: (blocks, None), "Declustered samples": (samples.values, declustered.weights)}
-        add_distributions(page, "Block estimates beside the declustered samples.", distributions, layer.field)
+        add_distributions(page, "Block estimates beside the declustered samples.", distributions, layer.title)
     add_model_used(page, kriging)
     page.write(run)
 

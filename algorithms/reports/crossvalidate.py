@@ -36,7 +36,7 @@ def write_crossvalidation_report(
     cutoff: float,
 ) -> None:
     page, chosen, confidence = (
-        Page(f"Cross-validation of {layer.field}"),
+        Page(f"Cross-validation of {layer.title}"),
         kriging.estimator.method,
         kriging.estimator.confidence,
     )
@@ -98,7 +98,7 @@ def write_crossvalidation_report(
         "True grades against their estimates, and the errors.",
         validation.targets.values[known],
         estimate[known],
-        layer.field,
+        layer.title,
     )
     add_model_used(page, kriging)
     page.write(run)

@@ -13,7 +13,7 @@ from .page import COLOURS, Page, format_value
 
 
 def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, Declustering], method: str) -> None:
-    page, samples, cells = Page(f"Declustering of {layer.field}"), layer.samples, results["cell"]
+    page, samples, cells = Page(f"Declustering of {layer.title}"), layer.samples, results["cell"]
     raw = float(samples.values.mean())
     page.finding(
         f"The {method} declustered mean is {format_value(results[method].mean)}, against a raw mean of "
@@ -30,7 +30,7 @@ def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, D
         sweep.plot([cells.cell_size or 0], [cells.mean], "o", ms=9, mfc="none", color=COLOURS[1], label="size used")
         sweep.axhline(raw, color="0.4", ls="--", label="raw")
         sweep.axhline(results["polygonal"].mean, color=COLOURS[2], ls=":", label="by polygons")
-        label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.field}")
+        label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.title}")
         sweep.legend()
         step = 1 + len(samples) // 20_000
         dots = plan.scatter(*samples.coordinates[::step, :2].T, s=12, c=results[method].weights[::step], cmap="viridis")
@@ -43,5 +43,5 @@ def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, D
     page.chart(f"The mean at each cell size, and the {method} weights in plan.", draw, height=4)
     page.section("Statistics")
     weighted = {name.capitalize(): (samples.values, result.weights) for name, result in results.items()}
-    add_distributions(page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.field)
+    add_distributions(page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.title)
     page.write(run)

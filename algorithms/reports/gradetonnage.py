@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.data.units import metal_unit, titled
 from ..framework.run import Run
 from ..inputs.layers.crs import Crs, unit_of
 from .charts import label
@@ -17,24 +18,26 @@ from .page import COLOURS, Page, format_value
 _MOST_SHAPES = 20
 
 
-def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]]], crs: Crs) -> None:
+def write_tonnage_report(
+    run: Run, curves: Sequence[tuple[str, dict[str, Floats]]], crs: Crs, grade_unit: str | None
+) -> None:
     page, unit = Page("Grade and tonnage"), unit_of(crs)
     amounts = {"tonnes": "tonnes", "volume": f"cubic {unit}", "area": f"square {unit}", "n_blocks": "blocks"}
     amount = next(key for key in amounts if np.isfinite(curves[0][1][key]).all())
     titles = {
-        "cutoff": "Cut-off",
+        "cutoff": titled("Cut-off", grade_unit),
         amount: amounts[amount].capitalize(),
         "share": "Share",
-        "grade": "Mean grade",
+        "grade": titled("Mean grade", grade_unit),
     }
     if amount == "tonnes":
-        titles["metal"] = "Metal (tonnes × grade)"
+        titles["metal"] = f"Metal ({metal_unit(grade_unit)})"
     for name, curve in curves[:_MOST_SHAPES]:
         title = f"{'Shape ' * name.isdecimal()}{name}" if run.given("POLYGONS") else "The whole model"
         halfway = int(np.abs(np.nan_to_num(curve["share"]) - 0.5).argmin())
         statements = (
             f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of "
-            f"{format_value(curve['grade'][i], 3)} above a "
+            f"{format_value(curve['grade'][i], 3)}{f' {grade_unit}' if grade_unit else ''} above a "
             f"cut-off of {curve['cutoff'][i]:g}"
             for i in sorted({0, halfway})
         )
@@ -42,7 +45,7 @@ def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]
         page.section(title)
         page.chart(
             "Amount and mean grade at or above each cut-off.",
-            partial(_draw, curve=curve, amount=amount, title=titles[amount]),
+            partial(_draw, curve=curve, amount=amount, titles=titles),
         )
         page.table(list(titles.values()), zip(*(curve[key] for key in titles)))
     if len(curves) > _MOST_SHAPES:
@@ -50,13 +53,13 @@ def write_tonnage_report(run: Run, curves: Sequence[tuple[str, dict[str, Floats]
     page.write(run)
 
 
-def _draw(figure: Any, curve: dict[str, Floats], amount: str, title: str) -> None:
-    left = figure.subplots()
+def _draw(figure: Any, curve: dict[str, Floats], amount: str, titles: dict[str, str]) -> None:
+    left, title = figure.subplots(), titles[amount]
     right = left.twinx()
     lines = left.plot(curve["cutoff"], curve[amount], "o-", ms=4, color=COLOURS[0], label=f"{title} (left)")
     lines += right.plot(curve["cutoff"], curve["grade"], "s--", ms=4, color=COLOURS[1], label="Mean grade (right)")
-    label(left, "Cut-off grade", title)
+    label(left, titles["cutoff"], title)
     left.set_ylim(bottom=0)
     left.yaxis.set_major_formatter(lambda value, _: format_value(value))
-    right.set_ylabel("Mean grade")
+    right.set_ylabel(titles["grade"])
     left.legend(handles=lines, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.data.units import metal_unit
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
@@ -31,7 +32,7 @@ _SIZE = {"n_samples": "Samples", "n_blocks": "Blocks", "area": "Area", "volume":
 def write_polygon_report(
     run: Run, layer: SampleLayer, kriging: Kriging, names: Sequence[str], figures: Sequence[dict[str, Any]]
 ) -> None:
-    page, estimator = Page(f"Polygon estimate of {layer.field}"), kriging.estimator
+    page, estimator = Page(f"Polygon estimate of {layer.title}"), kriging.estimator
     estimated = [(name, row) for name, row in zip(names, figures) if row["coverage"] > 0]
     is_centred = estimator.is_centred
     for name, row in estimated if len(estimated) <= _MOST_IN_WORDS else []:
@@ -47,14 +48,15 @@ def write_polygon_report(
         "Grades and metal",
         f"Low and high are the calibrated {estimator.confidence:g}% limits"
         + ("" if is_centred else ", which with these settings lie about the ordinary kriging estimate")
-        + ". Metal is tonnes × grade. The figures are for the estimated part of a shape, whose share is the coverage.",
+        + f". Metal is in {metal_unit(layer.grade_unit)}. The figures are for the estimated part of a shape, whose "
+        "share is the coverage.",
     )
     table(_TO_QUOTE)
     if estimated:
         charted = estimated[:_MOST_CHARTED]
         caption = f"Estimates with their {estimator.confidence:g}% intervals"
         caption += f", for the first {_MOST_CHARTED} shapes." if len(estimated) > len(charted) else "."
-        page.chart(caption, lambda figure: _draw(figure, charted, layer.field, is_centred), 1.6 + 0.4 * len(charted))
+        page.chart(caption, lambda figure: _draw(figure, charted, layer.title, is_centred), 1.6 + 0.4 * len(charted))
     page.section("How much each grade hangs on its samples", INTERVALS)
     table(_JACKKNIFE)
     page.section(

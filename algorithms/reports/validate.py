@@ -29,7 +29,7 @@ def write_validation_report(
     truth: tuple[Floats, Floats] | None,
 ) -> None:
     page, grades, bias = (
-        Page(f"Validation of the block model of {layer.field}"),
+        Page(f"Validation of the block model of {layer.title}"),
         layer.samples.values,
         run.results["GLOBAL_BIAS"],
     )
@@ -58,10 +58,10 @@ def write_validation_report(
         page,
         "Blocks beside the samples that lie in them.",
         {**distributions, "Raw samples": (grades, None)},
-        layer.field,
+        layer.title,
     )
     if truth is not None:
-        _add_truth(page, *truth, layer.field)
+        _add_truth(page, *truth, layer.title)
     page.write(run)
 
 
@@ -109,6 +109,6 @@ def _draw_swath(figure: Any, swath: Swaths, layer: SampleLayer) -> None:
     axes.patch.set_visible(False)
     axes.plot(swath.centres, swath.block_means, "o-", ms=4, color=COLOURS[0], label="Blocks")
     axes.plot(swath.centres, swath.sample_means, "s--", ms=4, color=COLOURS[1], label="Declustered samples")
-    label(axes, f"{swath.axis} ({layer.unit})", layer.field)
+    label(axes, f"{swath.axis} ({layer.unit})", layer.title)
     axes.ticklabel_format(style="plain", useOffset=False, axis="x")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)

@@ -24,7 +24,7 @@ from .page import COLOURS, Page
 
 
 def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms, plots: dict[str, list[Panel]]) -> None:
-    page, dimensions = Page(f"Variogram of {layer.field}"), layer.samples.dimensions
+    page, dimensions = Page(f"Variogram of {layer.title}"), layer.samples.dimensions
     for name, index in layer.samples.by_domain().items():
         samples, variogram, where = layer.samples.subset(index), variograms.by_domain[name], in_domain(name)
         statistic = (

@@ -22,7 +22,8 @@ class Compositing:
     """Give `length` or `bench_height`. Benches lie at `bench_base` plus whole multiples of their height.
 
     A composite has a grade for an element if at least `min_assayed` percent of it was assayed for that.
-    Composites shorter than `min_length`, at the end of a hole or a domain, are left out.
+    Composites shorter than `min_length`, at the end of a hole or a domain, are left out. The columns numbered in
+    `densities` are averaged over whatever length has them, and are never zero for want of a measurement.
     """
 
     length: float | None = None
@@ -31,6 +32,7 @@ class Compositing:
     min_assayed: float = 50.0
     min_length: float = 0.0
     unassayed: str = "ignore"
+    densities: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if (self.length is None) == (self.bench_height is None):
@@ -105,16 +107,17 @@ def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) 
     piece_grades = np.where(
         ((interval >= 0) & (cuts[:-1] < ends[interval]))[:, None], grades[interval], np.nan
     )  # gaps have none
+    is_grade = ~np.isin(np.arange(grades.shape[1]), settings.densities)
     if settings.unassayed == "zero":
-        piece_grades = np.nan_to_num(piece_grades)
+        piece_grades[:, is_grade] = np.nan_to_num(piece_grades[:, is_grade])
     piece_lengths = np.diff(cuts)[:, None] * np.isfinite(piece_grades)
     first_pieces = np.searchsorted(cuts, edges[:-1])
     assayed = np.add.reduceat(piece_lengths, first_pieces)
     metal = np.add.reduceat(piece_lengths * np.nan_to_num(piece_grades), first_pieces)
 
     lengths = np.diff(edges)
-    enough = (assayed > TOUCHING) & (assayed >= lengths[:, None] * settings.min_assayed / 100 - TOUCHING)
-    kept = enough.any(axis=1) & (lengths >= settings.min_length - TOUCHING)
+    enough = (assayed > TOUCHING) & (assayed >= lengths[:, None] * is_grade * settings.min_assayed / 100 - TOUCHING)
+    kept = enough[:, is_grade | (not is_grade.any())].any(axis=1) & (lengths >= settings.min_length - TOUCHING)
     tops, bottoms = edges[:-1][kept], edges[1:][kept]
     return Composites(
         np.full(len(tops), hole.name),

@@ -7,6 +7,8 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 
+SHARPEST_TURN = 170.0
+
 
 class Trace:
     """A hole from its collar (X, Y, Z) and its stations at rising depths. Negative dips point down.
@@ -15,12 +17,11 @@ class Trace:
     """
 
     def __init__(self, collar: Floats, depths: Floats, azimuths: Floats, dips: Floats) -> None:
-        azimuths, dips = np.radians(azimuths), np.radians(dips)
-        headings = np.column_stack([np.cos(dips) * np.sin(azimuths), np.cos(dips) * np.cos(azimuths), np.sin(dips)])
+        headings = _headings(azimuths, dips)
         self._depths = np.asarray(depths, dtype=float)
         self._from, self._to = headings, np.vstack([headings[1:], headings[-1:]])
         self._doglegs = _angle_between(self._from, self._to)
-        if self._doglegs.max() > np.radians(170):
+        if self._doglegs.max() > np.radians(SHARPEST_TURN):
             depth = self._depths[self._doglegs.argmax()]
             raise InputError(f"the survey turns right round after depth {depth:g}; check the sign of its dips")
         self._lengths = np.append(np.diff(self._depths), np.inf)
@@ -54,6 +55,17 @@ class Trace:
             same = np.floor((self.at(middle)[:, 2] - base) / height) == bench[changes]
             low, high = np.where(same, middle, low), np.where(same, high, middle)
         return np.round(high, 9)
+
+
+def turns(azimuths: Floats, dips: Floats) -> Floats:
+    """The degrees by which a hole turns from each station to the next."""
+    headings = _headings(azimuths, dips)
+    return np.degrees(_angle_between(headings[:-1], headings[1:]))
+
+
+def _headings(azimuths: Floats, dips: Floats) -> Floats:
+    azimuths, dips = np.radians(azimuths), np.radians(dips)
+    return np.column_stack([np.cos(dips) * np.sin(azimuths), np.cos(dips) * np.cos(azimuths), np.sin(dips)])
 
 
 def _sinc(angle: Floats) -> Floats:

@@ -96,14 +96,10 @@ def test_faulty_rows_are_reported_by_hole_and_row(tmp_path):
     ("change", "message"),
     [
         ({"BENCH_HEIGHT": 5}, "LENGTH or by BENCH_HEIGHT"),
-        (
-            {"COLLAR": TABLES["COLLAR"].replace("RL", "RL (m)"), "ASSAY": TABLES["ASSAY"].replace("To", "To_ft")},
-            r"'To_ft' is in feet and 'RL \(m\)' in metres",
-        ),
         ({"LENGTH": 0}, "LENGTH is 0"),
         ({"LENGTH": 1e-9}, "Raise LENGTH"),
         ({"COLLAR": TABLES["COLLAR"] + "A,1,2,3\n"}, "hole A a second position in row 4"),
-        ({"COLLAR": TABLES["COLLAR"].lower()}, "Check that the hole names match"),
+        ({"COLLAR": TABLES["COLLAR"].replace("\nA", "\nC").replace("\nB", "\nD")}, "Check that the hole names match"),
         ({"SURVEY": "bhid,at,azimuth,dip\nA,0,0,-90\nA,2,0,90\n"}, "In hole A, the survey turns right round"),
         ({"ASSAY": TABLES["ASSAY"].replace(",3,", ",-99,")}, "NEGATIVES"),
     ],

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from osgeo import gdal
 
-from jackknife_kriging.algorithms.inputs.tables.table import Role, find_table
+from jackknife_kriging.algorithms.inputs.tables.header import find_table
+from jackknife_kriging.algorithms.inputs.tables.table import Role
 from jackknife_kriging.algorithms.inputs.tables.text_files import decode, split_rows
 from jackknife_kriging.jk_plugin.base.errors import InputError
 from jackknife_kriging.jk_plugin.base.ledger import Ledger

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ....jk_plugin.base.ledger import counted
+from ....jk_plugin.data.assays import AssayRules, read_measurements
 from ....jk_plugin.data.cleaning import DUPLICATES, clean_samples
 from ....jk_plugin.data.samples import Samples
+from ....jk_plugin.data.units import grade_factor, titled
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.snapshots import Features
 from ..layers.crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
 from ..tables.composites import warn_if_drilled, warn_of_gaps
+from ..tables.coordinates import names_degrees
+from ..tables.reading import as_table
+from ..tables.table import SourceTable
 from .reading_rules import assay_parameters, read_assay_rules
+
+_ROWS_TO_JUDGE_BY = 2000
 
 
 def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
@@ -77,6 +85,12 @@ class SampleLayer:
     crs: Crs
     field: str
     domain_outlines: DomainOutlines | None = None
+    grade_unit: str | None = None
+
+    @property
+    def title(self) -> str:
+        """The grade's name and unit."""
+        return titled(self.field, self.grade_unit)
 
     @property
     def unit(self) -> str:
@@ -86,32 +100,53 @@ class SampleLayer:
 def read_samples(run: Run) -> SampleLayer:
     source = point_source(run, "INPUT")
     crs = source.crs
-    points = Points(run, "INPUT", source, run.field("FIELD", source))
+    points, rules, preview = _read_points(run, "INPUT", source, run.field("FIELD", source))
+    if not crs.isValid() and _has_degrees_for_geometry(preview, points):
+        crs = Crs("EPSG:4326")
     warn_if_drilled(run, source, points.coordinates)
     check_crs(run, "INPUT", crs, points.coordinates)
     outlines = read_domain_outlines(run, crs)
-    samples = points.as_samples(read_assay_rules(run), outlines)
+    samples = points.as_samples(rules, outlines)
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
     samples = _cleaned(run, points, samples, run.number("TOP_CUT"))
     values = samples.values
     run.note(
         f"Using {counted(len(samples), 'sample')} in {samples.dimensions}D, with grades from {values.min():g} to "
-        f"{values.max():g}. Distances are in {unit_of(crs)}."
+        f"{values.max():g}{f' {points.grade_unit}' if points.grade_unit else ''}. Distances are in {unit_of(crs)}."
     )
     if np.ptp(values) == 0:
         run.note(f"All grades are equal, so kriging gives {values[0]:g} everywhere, with an SD of 0.")
     warn_of_gaps(run, source, points.grade_field)
-    return SampleLayer(samples, crs, points.grade_field, outlines)
+    return SampleLayer(samples, crs, points.grade_field, outlines, points.grade_unit)
 
 
 def read_holdout(run: Run, like: SampleLayer) -> Samples:
     """Samples to test against, under the same rules as INPUT and in its CRS. No top cut flatters them."""
     source = point_source(run, "HOLDOUT")
     grade = run.field("HOLDOUT_FIELD" if run.given("HOLDOUT_FIELD") else "FIELD", source)
-    points = Points(run, "HOLDOUT", source, grade)
+    points, rules, _ = _read_points(run, "HOLDOUT", source, grade)
     if transform := transform_into(run, "HOLDOUT", source.crs, like.crs):
         points.coordinates[:, :2] = transformed_points("HOLDOUT", transform, points.coordinates)
-    return _cleaned(run, points, points.as_samples(read_assay_rules(run), like.domain_outlines), None)
+    samples = points.as_samples(rules, like.domain_outlines)
+    samples = replace(samples, values=samples.values * grade_factor("HOLDOUT", points.grade_unit, like.grade_unit, run))
+    return _cleaned(run, points, samples, None)
+
+
+def _read_points(run: Run, name: str, source: Features, grade: int | None) -> tuple[Points, AssayRules, SourceTable]:
+    """The layer's first rows, as a table, say where the units are and what the decimal mark is."""
+    preview, rules = as_table(source, name, _ROWS_TO_JUDGE_BY), read_assay_rules(run)
+    points = Points(run, name, source, grade, None if grade is None else preview.unit_column_of(grade))
+    return points, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)), preview
+
+
+def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
+    """Whether the points were made from its fields of longitude and latitude."""
+    named = [i for i, name in enumerate(preview.header) if names_degrees(name)]
+    values = np.concatenate([[], *(read_measurements(preview.cells(i), "", "point") for i in named)])
+    first = points.coordinates[0, :2]
+    return bool((np.abs(first) <= (360, 90)).all()) and all(
+        np.isclose(values, own, rtol=0, atol=1e-6).any() for own in first
+    )
 
 
 def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | None) -> Samples:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from ....jk_plugin.data.units import metal_unit
 from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.resources.density import check_density
 from ....jk_plugin.resources.tonnage import Rock
 from ...framework import parameters as p
 from ...framework.run import Run
-from ..layers.crs import Crs, unit_of
+from ..layers.crs import Crs, metres_in, unit_of
 
 
 def rock_parameters() -> list[p.Parameter]:
@@ -54,19 +56,21 @@ def read_rock(run: Run) -> Rock:
     return Rock(run.number("DENSITY"), run.number("THICKNESS"))
 
 
-def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs) -> None:
+def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs, grade_unit: str | None) -> None:
     unit = unit_of(crs)
     rock.block_volume(grid)  # refuses a thickness in 3D
+    metal = (
+        f"with grades in {grade_unit}, {metal_unit(grade_unit)}"
+        if grade_unit
+        else "grams for g/t or ppm, and hundredths of a tonne for %"
+    )
     run.note(
-        f"Areas are in square {unit} and volumes in cubic {unit}. Tonnes are volume × DENSITY. Metal is tonnes × "
-        "grade: grams for g/t or ppm, and hundredths of a tonne for %."
+        f"Areas are in square {unit} and volumes in cubic {unit}. Tonnes are volume × DENSITY. "
+        f"Metal is tonnes × grade: {metal}."
     )
     if rock.density is None or (grid.dimensions == 2 and rock.thickness is None):
         run.note(
             f"Tonnes and metal are left empty: they need DENSITY{' and THICKNESS' if grid.dimensions == 2 else ''}."
         )
-    elif crs.isValid() and unit != "metres":
-        run.warn(
-            f"The CRS is in {unit}, so DENSITY ({rock.density:g}) is read as tonnes in one cubic unit of those, "
-            "not t/m³."
-        )
+    else:
+        check_density(rock.density, metres_in(crs), unit, run)

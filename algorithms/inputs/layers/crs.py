@@ -22,6 +22,14 @@ def unit_of(crs: Crs) -> str:
     return QgsUnitTypes.toString(crs.mapUnits()).replace("meter", "metre") if crs.isValid() else "map units"
 
 
+def metres_in(crs: Crs) -> float | None:
+    """The length of the CRS's unit, if it has one."""
+    unknown = not crs.isValid() or is_in_degrees(crs) or crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceUnknownUnit
+    return (
+        None if unknown else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
+    )
+
+
 def is_in_degrees(crs: Crs) -> bool:
     return crs.isValid() and (crs.isGeographic() or crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceDegrees)
 

@@ -11,8 +11,11 @@ from qgis.core import QgsFeature, QgsPoint, QgsWkbTypes
 from ....jk_plugin.base.arrays import Flags, Floats, Labels
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted, listing
-from ....jk_plugin.data.assays import AssayRules, read_assays, read_label, read_measurements
+from ....jk_plugin.data.assays import AssayRules, Column, read_assays, read_label, read_measurements, units_beside
+from ....jk_plugin.data.names import warn_of_twin_codes
+from ....jk_plugin.data.outliers import are_codes, are_far_above
 from ....jk_plugin.data.samples import Samples
+from ....jk_plugin.data.units import unit_in_name
 from ...framework.compat import plain
 from ...framework.run import Run
 from ...framework.snapshots import Features
@@ -40,9 +43,14 @@ def point_source(run: Run, name: str) -> Features:
 
 
 class Points:
-    """Every point of a layer, with the raw attributes that the run needs."""
+    """Every point of a layer, with the raw attributes that the run needs.
 
-    def __init__(self, run: Run, name: str, source: Features, grade: int | None) -> None:
+    `units` is the field of units that may be about the grades, and whether it surely is.
+    """
+
+    def __init__(
+        self, run: Run, name: str, source: Features, grade: int | None, units: tuple[int, bool] | None
+    ) -> None:
         self._run, self._name = run, name
         if grade is None:
             raise InputError("FIELD is empty. Choose the field that holds the grades.")
@@ -50,6 +58,9 @@ class Points:
             raise InputError("USE_Z and Z_FIELD are both set. Keep the one that has the elevations.")
         self.grade_field = source.fields.at(grade).name()
         fields = {"FIELD": grade, "Z_FIELD": run.field("Z_FIELD", source)}
+        self.grade_unit: str | None = None
+        self._units = units and (source.fields.at(units[0]).name(), units[1])
+        fields["units"] = None if units is None else units[0]
         for key in ("HOLE_FIELD", "DOMAIN_FIELD"):
             if name == "INPUT" or source.fields.lookupField(run.text(key) or "") >= 0:
                 fields[key] = run.field(key, source)
@@ -87,7 +98,16 @@ class Points:
     def as_samples(self, rules: AssayRules, outlines: DomainOutlines | None) -> Samples:
         """The points that have a grade, and an elevation and a domain if those are needed."""
         run = self._run
-        grades = read_assays(self._cells["FIELD"], self.grade_field, rules, run)
+        name = self.grade_field
+        beside = units_beside(name, self._units[0], self._cells["units"], self._units[1]) if self._units else None
+        grades, self.grade_unit = read_assays(
+            Column(name, self._cells["FIELD"], unit_in_name(name), beside), rules, run
+        )
+        if (lone := are_far_above(grades)).any() and not run.given("TOP_CUT"):
+            run.warn(
+                f"'{name}': {grades[lone][0]:g} is over ten times any other grade, and is kept (feature "
+                f"{listing(self._ids[lone])}). Check it, or give a TOP_CUT."
+            )
         self._kept = np.isfinite(grades)
         if not self._kept.any():
             raise InputError(f"FIELD '{self.grade_field}' holds no grades. Choose a field of numbers.")
@@ -97,7 +117,11 @@ class Points:
             )
         is_3d = run.flag("USE_Z") or "Z_FIELD" in self._cells
         if is_3d:
-            self._require(np.isfinite(self.coordinates[:, 2]), "an elevation", "Check USE_Z or Z_FIELD.")
+            self._require(
+                np.isfinite(self.coordinates[:, 2]) & ~are_codes(self.coordinates[:, 2]),
+                "an elevation",
+                "Check USE_Z or Z_FIELD.",
+            )
         domains = self._labels("DOMAIN_FIELD")
         if domains is None and outlines is not None:
             domains = outlines.at(self.coordinates)
@@ -107,8 +131,8 @@ class Points:
             known = np.isin(domains, list(outlines.outlines))
             names = f"It names {listing(outlines.outlines)}, and the samples {listing(domains[self._kept])}."
             self._require(known, "a domain that DOMAINS has a polygon for", f"{names} Make the names match.")
-        if domains is not None and len({name.lower() for name in set(domains)}) < len(set(domains)):
-            run.warn(f"Domains that differ only in letter case are kept apart: {listing(domains[self._kept])}.")
+        if domains is not None:
+            warn_of_twin_codes(domains, run)
         holes = self._labels("HOLE_FIELD")
         if holes is not None and (nameless := int((holes[self._kept] == "").sum())):
             run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")

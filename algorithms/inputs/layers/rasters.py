@@ -11,15 +11,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from osgeo import gdal
+from qgis.core import QgsCoordinateTransform
 
 from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import counted
+from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.data.outliers import are_codes, is_zero_fill
+from ....jk_plugin.data.units import unit_named
 from ....jk_plugin.geometry.grid import Grid
 from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
+from ...framework.snapshots import Raster
 from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, read_bands
-from .crs import Crs, check_crs, transform_into
+from .crs import Crs, check_crs, transform_into, transformed_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +34,19 @@ class BlockRaster:
     values: Floats
     crs: Crs
     is_under_a_surface: bool
+    grade_unit: str | None
 
 
 @contextmanager
-def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Crs]]:
+def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Raster]]:
     layer = run.raster(name)
     if layer is None or layer.provider != "gdal":
         raise InputError(f"{name} is not a raster file. Export it as a GeoTIFF first.")
     with gdal_failures(lambda why: InputError(f"{name} could not be read: {why}. Check the file.")):
-        yield gdal.Open(layer.uri), layer.crs
+        yield (
+            gdal.OpenEx(layer.name_for_gdal, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=layer.options),
+            layer,
+        )
 
 
 def _bench_edges(dataset: gdal.Dataset) -> Floats | None:
@@ -66,7 +74,7 @@ def check_same_benches(run: Run, name: str, grid: Grid) -> None:
 
 def read_block_raster(run: Run, name: str) -> BlockRaster:
     """One band is a 2D model. A 3D model has its benches' elevations in the names of its bands."""
-    with _opened(run, name) as (dataset, crs):
+    with _opened(run, name) as (dataset, layer):
         west, width, turn_x, north, turn_y, height = dataset.GetGeoTransform()
         if turn_x or turn_y or width <= 0 or height >= 0:
             raise InputError(f"{name} is rotated or not north up. Run 'Warp (reproject)' on it first.")
@@ -87,11 +95,14 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
                 "Give the estimate raster of "
                 "'Estimate blocks', or a raster of one band."
             )
-        values = read_bands(dataset)
+        values, crs = read_bands(dataset, no_data=layer.no_data), layer.crs
+        unit = unit_named(dataset.GetRasterBand(1).GetUnitType())
+    if MEASURES_KEY not in metadata:
+        _treat_codes(run, name, values, run.choice("NEGATIVES"))
     if np.isnan(values).all():
         raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
     check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
-    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata)
+    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit)
 
 
 def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
@@ -117,26 +128,76 @@ def read_surface(run: Run, grid: Grid, crs: Crs) -> Floats | None:
     return surface
 
 
+def _treat_codes(run: Run, name: str, values: Floats, policy: str) -> None:
+    """Set to NaN, in place, the codes for nothing that the file does not declare. `policy` is that for negatives."""
+    codes = are_codes(values)
+    if policy == "keep" or not codes.any():
+        return
+    found = f"{counted(int(codes.sum()), 'cell')} of {listing(f'{code:g}' for code in np.unique(values[codes]))}"
+    if policy == "check" and values[codes].min() < 0:
+        raise InputError(
+            f"{name} has {found}. Such values are usually codes, not grades. Set NEGATIVES to 'missing' to skip them, "
+            "or to 'keep' if they are real."
+        )
+    run.warn(f"{name}: {found} taken for NoData, which the file does not declare.")
+    values[codes] = np.nan
+
+
 def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
-    """A raster's bands on the grid's rows and columns: its mean over each block, or interpolated if coarser."""
-    with _opened(run, name) as (dataset, own_crs):
-        systems = {"srcSRS": own_crs.toWkt(), "dstSRS": crs.toWkt()} if transform_into(run, name, own_crs, crs) else {}
-        bounds = (*grid.origin[:2], *grid.far_corner[:2])
-        _, width, _, _, _, height = gdal.Warp("", dataset, format="VRT", **systems).GetGeoTransform()
-        is_coarser = abs(width * height) > 1.01 * math.prod(grid.size[:2])
+    """A raster's bands on the grid's rows and columns: its mean over each block, or interpolated if coarser.
+
+    The part that is needed is first read at its full resolution and cleaned, so no pyramid or code can reach a block.
+    """
+    with _opened(run, name) as (dataset, layer):
+        transform = transform_into(run, name, layer.crs, crs)
+        systems = {"srcSRS": layer.crs.toWkt(), "dstSRS": crs.toWkt()} if transform else {}
+        edge = np.stack(np.meshgrid(*np.linspace(grid.origin[:2], grid.far_corner[:2], 9).T), axis=-1).reshape(-1, 2)
+        if transform:
+            edge = transformed_points(
+                name, QgsCoordinateTransform(crs, layer.crs, run.context.transformContext()), edge
+            )
+        window = _window_over(dataset, edge)
+        if min(window[2:]) <= 0:
+            return np.full((dataset.RasterCount, *grid.shape[1:]), np.nan)
+        values = read_bands(dataset, window=window, no_data=layer.no_data)
+        _treat_codes(run, name, values, "missing" if name == "SURFACE" else run.choice("NEGATIVES"))
+        if name == "SURFACE" and (fill := is_zero_fill(values)).any():
+            run.warn(f"SURFACE: {counted(int(fill.sum()), 'cell')} of 0, far below all the others, taken for NoData.")
+            values[fill] = np.nan
+        cleaned = _in_memory(values, dataset, window)
+        _, width, _, _, _, height = gdal.Warp("", cleaned, format="VRT", **systems).GetGeoTransform()
         warped = gdal.Warp(
             "",
-            dataset,
+            cleaned,
             format="MEM",
-            outputBounds=bounds,
+            outputBounds=(*grid.origin[:2], *grid.far_corner[:2]),
             width=grid.shape[2],
             height=grid.shape[1],
-            resampleAlg="bilinear" if is_coarser else "average",
+            resampleAlg="bilinear" if abs(width * height) > 1.01 * math.prod(grid.size[:2]) else "average",
             outputType=gdal.GDT_Float64,
             dstNodata=math.nan,
+            warpOptions=["UNIFIED_SRC_NODATA=NO"],
             **systems,
         )
-        for number in range(1, dataset.RasterCount + 1):
-            warped.GetRasterBand(number).SetScale(dataset.GetRasterBand(number).GetScale() or 1.0)
-            warped.GetRasterBand(number).SetOffset(dataset.GetRasterBand(number).GetOffset() or 0.0)
         return read_bands(warped)
+
+
+def _window_over(dataset: gdal.Dataset, points: Floats) -> tuple[int, int, int, int]:
+    """The first column and row, the width and the height of the cells around some points, with a margin."""
+    inverse = gdal.InvGeoTransform(dataset.GetGeoTransform())
+    cells = np.array([gdal.ApplyGeoTransform(inverse, x, y) for x, y in points])
+    size = dataset.RasterXSize, dataset.RasterYSize
+    low, high = (np.clip(corner, 0, size).astype(int) for corner in (cells.min(axis=0) - 3, cells.max(axis=0) + 4))
+    return int(low[0]), int(low[1]), int(high[0] - low[0]), int(high[1] - low[1])
+
+
+def _in_memory(values: Floats, like: gdal.Dataset, window: tuple[int, int, int, int]) -> gdal.Dataset:
+    kind = gdal.GDT_Float32 if values.dtype == np.float32 else gdal.GDT_Float64
+    copy = gdal.GetDriverByName("MEM").Create("", *window[2:], len(values), kind)
+    _, *steps_x, _, step_yx, step_yy = like.GetGeoTransform()
+    west, north = gdal.ApplyGeoTransform(like.GetGeoTransform(), *window[:2])
+    copy.SetGeoTransform((west, *steps_x, north, step_yx, step_yy))
+    for number, plane in enumerate(values, start=1):
+        copy.GetRasterBand(number).SetNoDataValue(math.nan)
+        copy.GetRasterBand(number).WriteRaster(0, 0, *window[2:], plane.tobytes())
+    return copy

@@ -8,34 +8,26 @@ from collections.abc import Sequence
 
 # For each role, tiers of names: a column in an earlier tier is preferred.
 _USUAL = {
-    "x": (
-        "x east easting eastings xcoord xcoordinate coordx xcollar collarx xloc xlocation xpos xpt pointx utmx xutm "
-        "utme utmeast utmeasting mgae mgaeast mgaeasting collareast midx este leste rechtswert",
-        "e",
-        "lon long longitude lng longitud dlong",
-    ),
-    "y": (
-        "y north northing northings ycoord ycoordinate coordy ycollar collary yloc ylocation ypos ypt pointy utmy yutm "
-        "utmn utmnorth utmnorthing mgan mganorth mganorthing collarnorth midy norte nord hochwert",
-        "n",
-        "lat latitude latitud dlat",
-    ),
-    "z": (
-        "z elev elevation rl zcoord zcoordinate coordz zcollar collarz zloc zlocation zpos zpt pointz collarrl "
-        "collarelevation midz cota",
-        "altitude alt",
-    ),
     "hole": (
         "hole holeid bhid dhid holename holeno holenumber drillhole drillholeid drillholenumber borehole boreholeid "
         "ddh dh sondaje furo",
         "id name",
     ),
     "depth": ("at depth md measureddepth surveydepth distance dist", "from depthfrom"),
-    "azimuth": ("az azi azim azimuth azimut bearing brg",),
+    "azimuth": ("az azi azm azim azimuth azimut bearing brg",),
     "dip": ("dip inclination incl inc plunge",),
     "from": ("from depthfrom fromdepth mfrom sampfrom geolfrom desde", "top start"),
     "to": ("to depthto todepth mto sampto geolto hasta", "bottom base end"),
+    "end": ("maxdepth enddepth totaldepth finaldepth holedepth eoh eohdepth td totallength holelength", "depth length"),
+    "code": ("domain rock rocktype rockcode lith litho lithology lithcode code geology facies zone",),
+    "density": ("density dens sg bd bulkdensity drydensity specificgravity densidad",),
+    "unit": ("unit units uom",),
     "no grade": ("fid id sample sampleid sampleno samplenumber sampid length len interval width thickness year batch",),
+}
+# Failing those, a name that has one of these words in it.
+_TELLING = {
+    **{"hole": "hole holeid bhid dhid drillhole borehole", "from": "from", "to": "to", "depth": "depth"},
+    **{"azimuth": "azimuth azi azim azm", "dip": "dip inclination", "density": "density sg"},
 }
 
 
@@ -45,24 +37,22 @@ def simplified(name: str) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"[\W_](m|ft|feet|metres|meters|deg)$", "", bare))
 
 
+def words_of(name: str) -> list[str]:
+    """'collarEast_GDA94' is collar, east, gda and 94."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", name))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+
+
 def usual_columns(header: Sequence[str], role: str) -> list[int]:
-    """The columns whose names fit a role best: none, one, or several that fit equally.
-
-    X and Y must be named alike, since a lone 'Y' beside 'E' and 'N' is yttrium.
-    """
+    """The columns whose names fit a role best: none, one, or several that fit equally."""
     names = [simplified(name) for name in header]
-
-    def by_tier(kind: str) -> list[list[int]]:
-        return [[i for i, name in enumerate(names) if name in tier.split()] for tier in _USUAL[kind]]
-
-    partners = by_tier({"x": "y", "y": "x"}.get(role, role))
-    return next((found for found, partner in zip(by_tier(role), partners) if found and partner), [])
+    tiers = [[i for i, name in enumerate(names) if name in tier.split()] for tier in _USUAL[role]]
+    tiers.append([i for i, name in enumerate(header) if set(words_of(name)) & set(_TELLING.get(role, "").split())])
+    return next(filter(None, tiers), [])
 
 
-def stated_unit(name: str) -> str | None:
-    """'feet' or 'metres', if a column's name ends in one."""
-    ending = re.search(r"[\W_](?:(ft|feet)|m|metres|meters)\W*$", name.lower())
-    return None if ending is None else "feet" if ending[1] else "metres"
+def is_density(name: str) -> bool:
+    return bool(usual_columns([name], "density"))
 
 
 def named_columns(header: Sequence[str], name: str) -> list[int]:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, listing
 from ...framework.compat import plain
 from ...framework.run import Run
+from ...framework.snapshots import Features
+from .header import find_table
 from .spreadsheets import SUFFIXES, read_sheets
-from .table import Role, SourceTable, find_table
+from .table import Role, SourceTable
 from .text_files import decode, split_rows
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -32,7 +35,7 @@ def read_table_file(
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
         rows, by_spaces = split_rows(decode(data, encoding, ledger), ledger)
-        return replace(find_table(path.name, rows, roles, by_spaces, ledger), is_text=True)
+        return find_table(path.name, rows, roles, by_spaces, ledger)
     sheets = read_sheets(path)
     if sheet is None:
         fitting = [
@@ -44,26 +47,40 @@ def read_table_file(
             message = f"Read the sheet '{sheet}', of: {listing(sheets)}. {remedy}"
             (ledger.warn if len(fitting) > 1 else ledger.note)(message)
     if sheet not in sheets:
-        raise InputError(f"{path.name} has no sheet '{sheet}'. Set SHEET to one of: {listing(sheets)}.")
-    return find_table(path.name, sheets[sheet], roles, False, ledger)
+        raise InputError(
+            f"{path.name} has no sheet '{sheet}'. Set {'|layername' if hint else 'SHEET'} to one of: {listing(sheets)}."
+        )
+    width = max((len(cells) for _, cells in sheets[sheet]), default=0)
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in sheets[sheet]]
+    return find_table(path.name, rows, roles, False, ledger)
 
 
-def _text_file_behind(run: Run, name: str) -> Path | None:
-    """The text file that a layer shows whole and unchanged, if it does."""
+def _file_behind(run: Run, name: str) -> tuple[Path, str | None] | None:
+    """The text file or the sheet that a layer shows whole and unchanged, if it does."""
     source = run.source(name)
     if source is None or source.provider != "ogr" or not source.is_as_stored:
         return None
-    return source.path if source.path.suffix.lower() in _TEXT_SUFFIXES else None
+    return (source.path, source.name_in_file) if source.path.suffix.lower() in (*_TEXT_SUFFIXES, *SUFFIXES) else None
 
 
 def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
-    """A whole file is read from disk, since QGIS takes its title rows and encodings badly."""
-    if path := run.table_file(name) or _text_file_behind(run, name):
-        return replace(read_table_file(path, roles, run, run.text("ENCODING"), hint=name), title=name)
+    """A whole file is read from disk, since QGIS takes its title rows, types and encodings badly."""
+    if file := run.table_file(name) or _file_behind(run, name):
+        return replace(read_table_file(file[0], roles, run, run.text("ENCODING"), file[1], hint=name), title=name)
     source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")
-    rows = [[plain(value) for value in feature.attributes()] for feature in source.read()]
-    if not rows:
+    table = as_table(source, name)
+    if not table.rows:
         raise InputError(f"{name} has no rows. Check its filter and selection.")
-    return SourceTable(name, source.fields.names(), list(rows), list(range(1, len(rows) + 1)))
+    return table
+
+
+def as_table(source: Features, title: str, most_rows: int | None = None) -> SourceTable:
+    rows = [[_cell(value) for value in feature.attributes()] for feature in islice(source.read(), most_rows)]
+    return SourceTable(title, source.fields.names(), list(rows), list(range(1, len(rows) + 1)))
+
+
+def _cell(value: object) -> object:
+    value = plain(value)
+    return value if value is None or isinstance(value, (str, int, float)) else str(value)

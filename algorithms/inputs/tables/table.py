@@ -1,20 +1,27 @@
-"""A table with a header, found among the titles, units and empty rows that surround it in real files."""
+"""A table with its columns by role, each with its unit."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
-from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import Ledger, counted, listing
-from ....jk_plugin.data.numerals import is_number, reading, tidy
-from .column_names import named_columns, usual_columns
-from .text_files import Rows
+import numpy as np
 
-_HEADER_SEARCH = 200
-_SUMMARY = re.compile(r"\s*(grand |sub-?)?(totals?|sum|mean|average|median|minimum|maximum)\s*:?\s*", re.IGNORECASE)
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.lazy import lazy
+from ....jk_plugin.base.ledger import listing
+from ....jk_plugin.data.assays import Column, read_measurements, units_beside
+from ....jk_plugin.data.numerals import decimal_mark_of
+from ....jk_plugin.data.units import METRES, unit_in_name, unit_named
+from .column_names import named_columns, simplified, usual_columns
+from .coordinates import Size, coordinate_columns
+
+_AXES = ("x", "y", "z")
+_UNIT_OF = re.compile(r"(?:units?|uom)(.*)|(.*?)(?:units?|uom)")
 
 
 @dataclass(frozen=True)
@@ -25,41 +32,84 @@ class Role:
     parameter: str
     given: str | None = None
 
-    def candidates(self, header: Sequence[str]) -> list[int]:
-        return named_columns(header, self.given) if self.given else usual_columns(header, self.kind)
+    def candidates(self, header: Sequence[str], size_of: Size | None = None) -> list[int]:
+        if self.given:
+            return named_columns(header, self.given)
+        return (
+            coordinate_columns(header, size_of)[self.kind] if self.kind in _AXES else usual_columns(header, self.kind)
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class SourceTable:
-    """`lines` has each row's number in the file, or in the layer. Only a text file has a decimal mark of its own."""
+    """Cells are text, or numbers that were stored as numbers.
+
+    `lines` has each row's number in the file, or in the layer. `units` has those of a row of units, by column.
+    """
 
     title: str
     header: list[str]
     rows: list[Sequence[Any]]
     lines: list[int]
-    is_text: bool = False
+    units: dict[int, str] = field(default_factory=dict)
 
     def cells(self, column: int) -> list[Any]:
         return [row[column] for row in self.rows]
 
-    def decimal_mark(self, roles: Sequence[Role]) -> str:
-        """'comma' if the coordinates or depths need a decimal comma and no cell needs a point; else 'auto'."""
+    def column(self, index: int) -> Column:
+        name, beside = self.header[index], None
+        if found := self.unit_column_of(index):
+            beside = units_beside(name, self.header[found[0]], self.cells(found[0]), found[1])
+        return Column(name, self.cells(index), self.units.get(index) or unit_in_name(name), beside)
 
-        def is_needed(mark: str, other: str, cells: Iterable[str]) -> bool:
-            texts = (tidy(cell) for cell in cells if mark in cell)
-            return any(reading(text, other) is None and reading(text, mark) is not None for text in texts)
+    def lengths(self, index: int, are_depths: bool) -> Column:
+        """A column of lengths' units speaks for every depth, or every coordinate, unless its name says which."""
+        name, others = self.header[index], "x y z xy coord coords coordinate" if are_depths else "depth from to"
+        about = (i for i, (of, units) in self._unit_columns.items() if units & set(METRES) and of not in others.split())
+        beside = next(([unit_named(cell) for cell in self.cells(i)] for i in about), None)
+        return Column(name, self.cells(index), self.units.get(index) or unit_in_name(name), beside)
 
+    def unit_column_of(self, index: int) -> tuple[int, bool] | None:
+        """The column of grade units that may be about this one, and whether it surely is."""
+        columns = {i: of for i, (of, units) in self._unit_columns.items() if not units & set(METRES)}
+        bare = [i for i, of in columns.items() if not of]
+        places = {
+            i for kind in (*_AXES, "hole", "from", "to", "no grade") for i in Role(kind, "").candidates(self.header)
+        }
+        own = [i for i, of in columns.items() if of == simplified(self.header[index])]
+        own += [i for i in bare if index == (i + 1 if i == 0 or i - 1 in places else i - 1)]
+        is_in_doubt = len(bare) == 1 and index not in self.units and not unit_in_name(self.header[index])
+        return (own[0], True) if own else (bare[0], False) if is_in_doubt else None
+
+    @lazy
+    def _unit_columns(self) -> dict[int, tuple[str, set[str]]]:
+        """What each says it is about, and the units in it. A column of rock units has none."""
+        named = {
+            i: match
+            for i, name in enumerate(self.header)
+            if (match := _UNIT_OF.fullmatch(re.sub(r"\d+$", "", simplified(name))))
+        }
+        found = {i: set(filter(None, map(unit_named, set(self.cells(i))))) for i in named}
+        return {i: (match[1] or match[2] or "", found[i]) for i, match in named.items() if found[i]}
+
+    def decimal_mark(self, roles: Sequence[Role], stated: str) -> str:
+        """The stated one, or else what the text of the whole table shows."""
+        if stated != "auto":
+            return stated
         measured = (cell for role in roles for i in role.candidates(self.header) for cell in self.cells(i))
-        everything = (cell for row in self.rows for cell in row)
-        return (
-            "comma"
-            if self.is_text and is_needed(",", ".", measured) and not is_needed(".", ",", everything)
-            else "auto"
-        )
+        names = set(usual_columns(self.header, "hole"))
+        others = (cell for row in self.rows for i, cell in enumerate(row) if i not in names)
+        return decimal_mark_of(*(filter(lambda cell: isinstance(cell, str), cells) for cells in (measured, others)))
+
+    def _size_of(self, column: int) -> float:
+        cells = self.cells(column)[:: 1 + len(self.rows) // 200]
+        values = read_measurements(cells, "", "point")
+        filled = sum(cell not in (None, "") for cell in cells)
+        return float(np.nanmedian(np.abs(values))) if 2 * np.isfinite(values).sum() > filled else math.nan
 
     def find(self, role: Role) -> int | None:
         """The column for a role, or None if none fits. It asks if several do, or if a given name is not there."""
-        found = role.candidates(self.header)
+        found = role.candidates(self.header, lru_cache(None)(self._size_of))
         if len(found) > 1:
             names = " and ".join(f"'{self.header[i]}'" for i in found)
             raise InputError(
@@ -78,60 +128,3 @@ class SourceTable:
     def _missing(self, role: Role) -> InputError:
         wanted = f"column '{role.given}'" if role.given else f"column with a usual name for {role.kind}"
         return InputError(f"{self.title} has no {wanted}. Set {role.parameter} to one of: {listing(self.header, 40)}.")
-
-
-def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, ledger: Ledger) -> SourceTable:
-    """The header is the early row that names most of the `roles`. Rows with no number in them are no data."""
-    rows = [(line, cells) for line, cells in rows if any(cell.strip() for cell in cells)]
-    if len(rows) < 2:
-        raise InputError(f"{title} has no rows of data under a row of column names. Check the file.")
-    start = _header_position(rows, roles)
-    header = rows[start][1]
-    data: list[list[str]] = []
-    lines, wordy, summaries = [], [], []
-    for line, cells in rows[start + 1 :]:
-        if _SUMMARY.fullmatch(next(cell for cell in cells if cell.strip())):
-            summaries.append(line)
-            continue
-        if not any(map(is_number, cells)):
-            if data and _stripped(cells) != _stripped(header) and all(role.candidates(cells) for role in roles):
-                raise InputError(
-                    f"Line {line} of {title} starts a second table, with other columns. Split the file there."
-                )
-            wordy.append(line)
-            continue
-        if any(cell.strip() for cell in cells[len(header) :]) or (by_spaces and len(cells) < len(header)):
-            raise InputError(
-                f"Line {line} of {title} has {len(cells)} values under {len(header)} column names. Check it for a "
-                "missing value, or for a decimal comma or a name that needs quotation marks."
-            )
-        data.append([*cells[: len(header)], *[""] * (len(header) - len(cells))])
-        lines.append(line)
-    if not data:
-        raise InputError(f"{title} has no rows with numbers under its column names. Check the file.")
-    if start:
-        ledger.note(f"{title}: skipped {counted(start, 'title row')} above the column names on line {rows[start][0]}.")
-    if wordy:
-        ledger.note(f"{title}: skipped {counted(len(wordy), 'row')} of units or remarks (line {listing(wordy)}).")
-    if summaries:
-        ledger.warn(f"{title}: skipped {counted(len(summaries), 'row')} of totals (line {listing(summaries)}).")
-    used = [i for i, name in enumerate(header) if name.strip() or any(row[i].strip() for row in data)]
-    names = [" ".join(header[i].split()) or f"column_{i + 1}" for i in used]
-    return SourceTable(title, names, [[row[i] for i in used] for row in data], lines)
-
-
-def _stripped(cells: Sequence[str]) -> list[str]:
-    return [cell.strip().lower() for cell in cells if cell.strip()]
-
-
-def _header_position(rows: Rows, roles: Sequence[Role]) -> int:
-    def merit(position: int) -> tuple[int, int]:
-        cells = rows[position][1]
-        words = sum(bool(cell.strip()) and not is_number(cell) for cell in cells)
-        return sum(bool(role.candidates(cells)) for role in roles), words
-
-    first_data = next(
-        (i for i, (_, cells) in enumerate(rows) if i and 2 * sum(map(is_number, cells)) >= len(cells) > 1), 1
-    )
-    named = max(range(min(len(rows) - 1, _HEADER_SEARCH)), key=lambda position: merit(position)[0])
-    return named if merit(named)[0] >= 2 else max(range(min(first_data, _HEADER_SEARCH)), key=merit)

@@ -10,7 +10,9 @@ from itertools import islice
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger
-from ....jk_plugin.data.numerals import is_number
+from ....jk_plugin.data.assays import is_value
+from ....jk_plugin.data.numerals import is_number, one_way
+from ....jk_plugin.data.units import Quantity
 
 Rows = list[tuple[int, list[str]]]
 """Each row's line number and its cells."""
@@ -22,6 +24,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+class Stored(str):
+    """A spreadsheet's number. It passes for text while the table is looked for, and then its value is taken."""
+
+    number: float
+
+    @classmethod
+    def of(cls, value: float, unit: str | None = None) -> Stored:
+        cell = cls(one_way(value))
+        cell.number = value if unit is None else Quantity.of(value, unit)
+        return cell
 
 
 def decode(data: bytes, encoding: str | None, ledger: Ledger) -> str:
@@ -65,7 +79,7 @@ def split_rows(text: str, ledger: Ledger) -> tuple[Rows, bool]:
 def _numeric_cells(text: str, separator: str) -> int:
     """The right separator is the one that sets most numbers free, two or more to a line."""
     lines = (line.replace('"', "").split(separator) for line in text.split("\n"))
-    return sum(count for cells in lines if (count := sum(map(is_number, cells))) >= 2)
+    return sum(count for cells in lines if (count := sum(map(is_value, cells))) >= 2)
 
 
 def _delimited(text: str, separator: str) -> Rows:

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 
 from jk_plugin import InputError
 from jk_plugin.base.ledger import Ledger
-from jk_plugin.data.assays import AssayRules, read_assays
+from jk_plugin.data.assays import AssayRules, Column, read_assays
 
 RANDOM = np.random.default_rng(0)
 GRADES = RANDOM.lognormal(0, 1, 100).round(2).tolist()
 
 
 def read(cells, **rules):
-    return read_assays(cells, "au", AssayRules(**rules), Ledger())
+    return read_assays(Column("au", cells), AssayRules(**rules), Ledger())[0]
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def read(cells, **rules):
         (["1.234", "2.345"], [1.234, 2.345]),
         (["1.234", "2.5", "3,5", "4,567"], [1.234, 2.5, 3.5, 4.567]),
         (["<0.01", "< 0,05", ">10000", "≤2", ">= 3"], [0.005, 0.025, 10000, 1, 3]),
-        (["", None, nan, "NA", "NSS", "nan", "inf", "1e999", "1_0", "1 2", "3 g/t", "0", 0], [*[nan] * 11, 0, 0]),
+        (["", None, nan, "NA", "NSS", "nan", "inf", "1e999", "1_0", "1 2", "3 bags", "0", 0], [*[nan] * 11, 0, 0]),
     ],
 )
 def test_text_is_read_as_a_laboratory_means_it(cells, grades):

@@ -1,0 +1,43 @@
+"""Values that are probably no measurement: programs' codes for nothing, and slips of the hand."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats
+
+_CODE = re.compile(
+    r"-?(9{3,}(\.9+|\.25)?|3276[78]|65535|\d(\.\d+)?e\+[23]\d\d?)"
+    r"|-(99|(?P<digit>[1-8])(?P=digit){3,}|2\.147484e\+09|9?9999\d{3}|1e\+\d+)"
+)
+_LONE = 10.0  # times the next highest grade
+_FEWEST_TO_JUDGE_BY = 20
+_HIGHEST_CLIFF = 100.0
+
+
+def are_codes(values: Floats) -> Flags:
+    """Which values are codes such as −9999 or 3.4e38, and stand farther from the real ones than those are spread."""
+    distinct = np.unique(values[np.isfinite(values)]).astype(float)
+    ends = np.unique(np.concatenate([distinct[:4], distinct[-4:]]))
+    suspects = np.array([value for value in ends if _CODE.fullmatch(f"{value:.7g}")])
+    real = np.setdiff1d(distinct, suspects)
+    if len(real):
+        gaps = np.maximum(real[0] - suspects, suspects - real[-1])
+        suspects = suspects[gaps > np.maximum(np.ptp(real), np.abs(suspects) / 2)]
+    return np.isin(values, suspects[(suspects < 0) | (len(real) > 0)].astype(values.dtype))
+
+
+def is_zero_fill(elevations: Floats) -> Flags:
+    """Zeros that lie farther from the other elevations than those are spread, as a sea beside its coast does not."""
+    others = np.abs(elevations[np.isfinite(elevations) & (elevations != 0)])
+    return (elevations == 0) & bool(len(others) and others.min() > max(np.ptp(others), _HIGHEST_CLIFF))
+
+
+def are_far_above(grades: Floats) -> Flags:
+    """The highest grade, if it is many times all the others."""
+    distinct = np.unique(grades[grades > 0])
+    is_lone = (grades > 0).sum() >= _FEWEST_TO_JUDGE_BY and len(distinct) > 1 and distinct[-1] > _LONE * distinct[-2]
+    highest = grades == (distinct[-1] if is_lone else np.inf)
+    return highest & (highest.sum() <= max(1, len(grades) // 100))

@@ -1,0 +1,91 @@
+"""The units of grades and of lengths, however they are written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from ..base.ledger import Ledger
+
+PARTS_PER_MILLION = {"%": 1e4, "kg/t": 1e3, "oz/t": 240 / 7, "g/t": 1.0, "ppm": 1.0, "ppb": 1e-3}
+"""The largest first. oz/t is troy ounces a short ton."""
+METRES = {"metres": 1.0, "feet": 0.3048, "cm": 0.01}
+
+_SPELLINGS = {
+    "%": "% pct perc percent pc wt% wtpct wt.% %w/w",
+    "kg/t": "kg/t g/kg",
+    "oz/t": "oz/t opt ozt oz/ton oz/st oz_t",
+    "g/t": "g/t gpt gt g_t g/tonne g/mt",
+    "ppm": "ppm mg/kg mg_kg ug/g µg/g μg/g",
+    "ppb": "ppb ug/kg µg/kg μg/kg ng/g mg/t",
+    "metres": "m metre metres meter meters mts",
+    "feet": "ft feet foot ft. ftus usft",
+    "cm": "cm",
+    "degrees": "° º deg degree degrees",
+    "t/m³": "t/m3 t/m³ g/cm3 g/cm³ g/cc gcc gcm3 tm3 t_m3 g_cm3",
+    "kg/m³": "kg/m3 kg/m³ kgm3 kg_m3",
+}
+_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_ANY = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
+_AFTER_A_NUMBER = re.compile(rf"(.*[\d.,])\s*({_ANY})", re.IGNORECASE | re.DOTALL)
+_IN_A_NAME = re.compile(
+    rf"(?:(?<=[\W_])|(?=%|pp[mb]|pct|g/t)|(?-i:(?<=[a-z])(?=[A-Z])))({_ANY})(?![^\W_])", re.IGNORECASE
+)
+
+
+class Quantity(float):
+    """A number that a spreadsheet stores, with the unit that its format shows."""
+
+    unit: str | None = None
+
+    @classmethod
+    def of(cls, value: float, unit: str | None) -> Quantity:
+        quantity = cls(value)
+        quantity.unit = unit
+        return quantity
+
+
+def unit_named(text: object) -> str | None:
+    """The unit that a whole cell spells, perhaps in brackets."""
+    return _UNITS.get(re.sub(r"[\s()\[\]]", "", text.lower())) if isinstance(text, str) else None
+
+
+def split_unit(text: str) -> tuple[str, str | None]:
+    """'1.5 %' is ('1.5', '%')."""
+    match = None if text[-1:] in "012456789" else _AFTER_A_NUMBER.fullmatch(text)
+    unit = match and _UNITS.get(match[2].lower())
+    return (match[1], unit) if match and unit else (text, None)
+
+
+def unit_in_name(name: str) -> str | None:
+    """Of a column such as 'Au (g/t)', 'Zn_pct' or 'from_ft'."""
+    found = (_UNITS.get(match[1].lower()) for match in _IN_A_NAME.finditer(name) if match.start())
+    return next(reversed([unit for unit in found if unit]), None)
+
+
+def largest(units: Iterable[str]) -> str:
+    """The grade unit that a mixture is given in, whatever the order of the rows."""
+    return min(units, key=list(PARTS_PER_MILLION).index)
+
+
+def grade_factor(name: str, own: str | None, wanted: str | None, ledger: Ledger) -> float:
+    """What brings the grades of the input `name` to the unit of those that they are compared with."""
+    factor = (
+        PARTS_PER_MILLION[own] / PARTS_PER_MILLION[wanted]
+        if own in PARTS_PER_MILLION and wanted in PARTS_PER_MILLION
+        else 1.0
+    )
+    if factor != 1:
+        ledger.note(f"{name} is converted from {own} to {wanted}.")
+    return factor
+
+
+def metal_unit(unit: str | None) -> str:
+    """Of tonnes × grade."""
+    units = {"%": "hundredths of a tonne", "g/t": "grams", "ppm": "grams", "ppb": "milligrams", "kg/t": "kilograms"}
+    return units.get(unit or "", f"tonnes × {unit or 'grade'}")
+
+
+def titled(name: str, unit: str | None) -> str:
+    """A grade's name for a legend, with its unit unless the name has that already."""
+    return name if unit in (None, unit_in_name(name)) else f"{name} ({unit})"

@@ -1,0 +1,139 @@
+"""The tables of a drillhole database, checked as a whole and joined into holes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats
+from ..base.errors import InputError
+from ..base.ledger import counted, listing
+from ..data.names import matched, warn_of_twin_codes
+from ..data.outliers import are_codes, are_far_above, is_zero_fill
+from .desurvey import Trace
+from .intervals import overlaid, without_overlaps
+from .problems import Problem, Problems
+from .surveys import stations_of
+from .tables import Collars, Hole, Intervals, Surveys, rows_by_hole
+
+_VERTICAL = np.zeros(1), np.zeros(1), np.full(1, -90.0)
+_ROUNDED_END = 0.005  # of a hole's depth, or half a unit of length if that is more
+
+
+def assemble_holes(
+    collars: Collars,
+    surveys: Surveys | None,
+    intervals: Intervals,
+    dip_sign: str,
+    problems: Problems,
+    logs: Mapping[str, Intervals] | None = None,
+) -> list[Hole]:
+    """Join the tables. `logs`, of geology or density, add their columns after the assays', and perhaps the domains."""
+    ledger, placed = problems.ledger, _placed(collars, problems)
+    collar_of = dict(zip(collars.holes[placed].tolist(), collars.coordinates[placed]))
+    stations = {}
+    if surveys is not None:
+        surveys = replace(surveys, holes=matched(surveys.holes, collars.holes, "SURVEY", ledger))
+        stations = stations_of(surveys, np.isin(surveys.holes, list(collar_of)), dip_sign, problems)
+    joined = _by_hole("ASSAY", intervals, collars, placed, problems)
+    if not joined:
+        raise InputError("No interval of ASSAY belongs to a hole in COLLAR. Check that the hole names match.")
+    nothing = _emptied(intervals)
+    for table, log in (logs or {}).items():
+        logged = _by_hole(table, log, collars, placed, problems)
+        if not logged:
+            raise InputError(f"No interval of {table} belongs to a hole in COLLAR. Check that the hole names match.")
+        if log.domains is not None and (unlogged := sorted(set(joined) - set(logged))):
+            problems.found += [Problem(table, name, None, "assayed, and not logged") for name in unlogged]
+            ledger.warn(
+                f"{counted(len(unlogged), 'hole')} with no rows in {table}, and so no domain: {listing(unlogged)}."
+            )
+        names = sorted({*joined, *(() if log.domains is None else logged)})
+        joined = {n: overlaid(joined.get(n, nothing), logged.get(n, _emptied(log)), n) for n in names}
+        nothing = overlaid(nothing, _emptied(log), "")
+
+    holes = []
+    for name, own in joined.items():
+        try:
+            holes.append(Hole(name, Trace(collar_of[name], *stations.get(name, _VERTICAL)), own))
+        except InputError as error:
+            raise InputError(f"In hole {name}, {error}.") from error
+    if codes := [own.domains for own in joined.values() if own.domains is not None]:
+        warn_of_twin_codes(np.concatenate(codes), ledger)
+    if unsurveyed := [name for name in joined if name not in stations]:
+        problems.found += [Problem("SURVEY", name, None, "no survey, so taken as vertical") for name in unsurveyed]
+        ledger.warn(f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}.")
+    if unassayed := sorted(set(collar_of) - set(joined)):
+        ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
+    return holes
+
+
+def check_grades(intervals: Intervals, names: Sequence[str], units: Sequence[str | None], problems: Problems) -> None:
+    for name, unit, grades in zip(names, units, intervals.grades.T):
+        impossible = grades > {"%": 100, "g/t": 1e6, "ppm": 1e6}.get(unit or "", np.inf)
+        problems.report("ASSAY", intervals, impossible, f"kept, though '{name}' is more than the whole rock")
+        lone = are_far_above(grades) & ~impossible
+        problems.report("ASSAY", intervals, lone, f"kept, though '{name}' is over ten times any other grade")
+
+
+def _placed(collars: Collars, problems: Problems) -> Flags:
+    """The collars that have a name and a real position."""
+    points = collars.coordinates
+    placed = np.isfinite(points).all(axis=1) & (collars.holes != "")
+    problems.report("COLLAR", collars, ~placed, "left out for want of a name or a coordinate")
+    coded = (
+        np.any([are_codes(axis) for axis in points.T], axis=0)
+        | _are_unplaced(points[:, 0])
+        | _are_unplaced(points[:, 1])
+    )
+    problems.report("COLLAR", collars, placed & coded, "left out, as a coordinate is a code for a missing value")
+    placed &= ~coded
+    level = placed & is_zero_fill(np.where(placed, points[:, 2], np.nan))
+    problems.report("COLLAR", collars, level, "kept, though an elevation of 0 is far from all the others")
+    positions: dict[str, Floats] = {}
+    for row in np.flatnonzero(placed):
+        if not np.array_equal(positions.setdefault(collars.holes[row], points[row]), points[row]):
+            hole, line = collars.holes[row], collars.rows[row]
+            raise InputError(f"COLLAR gives hole {hole} a second position in row {line}. Delete the wrong one.")
+    return placed
+
+
+def _are_unplaced(axis: Floats) -> Flags:
+    """Zeros among map coordinates, which are far larger than their spread."""
+    others = np.abs(axis[np.isfinite(axis) & (axis != 0)])
+    return (axis == 0) & bool(len(others) and others.min() > 10 * max(np.ptp(others), 1000))
+
+
+def _by_hole(
+    table: str, intervals: Intervals, collars: Collars, placed: Flags, problems: Problems
+) -> dict[str, Intervals]:
+    """The sound rows of a table, without overlaps."""
+    intervals = replace(intervals, holes=matched(intervals.holes, collars.holes, table, problems.ledger))
+    usable = np.isin(intervals.holes, collars.holes[placed])
+    problems.report(table, intervals, ~usable, "left out for want of a collar")
+    in_order = (intervals.starts >= 0) & (intervals.starts < intervals.ends)
+    problems.report(table, intervals, usable & ~in_order, "left out, as from ≥ to or a depth is missing")
+    usable &= in_order
+    if collars.ends is not None:
+        end_of = dict(zip(collars.holes.tolist(), np.where(collars.ends > 0, collars.ends, np.inf)))
+        ends = np.array([end_of.get(name, np.inf) for name in intervals.holes.tolist()])
+        beyond = usable & (intervals.ends > ends + np.maximum(_ROUNDED_END * ends, 0.5))
+        problems.report(table, intervals, beyond, "cut off at the end of the hole that COLLAR gives")
+        intervals = replace(intervals, ends=np.where(beyond, ends, intervals.ends))
+        usable &= intervals.starts < intervals.ends
+    overlapping, by_hole = np.zeros(len(usable), dtype=bool), {}
+    for name, rows in rows_by_hole(intervals.holes, usable, intervals.starts):
+        by_hole[name], clashing = without_overlaps(intervals, rows)
+        overlapping[clashing] = True
+    places = np.rec.fromarrays([intervals.holes, intervals.starts, intervals.ends])
+    _, place_of, counts = np.unique(places, return_inverse=True, return_counts=True)
+    repeats = overlapping & (counts[place_of] > 1)
+    problems.report(table, intervals, repeats, "found to overlap another with the same ends, and averaged with it")
+    problems.report(table, intervals, overlapping & ~repeats, "found to overlap another interval, which is kept there")
+    return by_hole
+
+
+def _emptied(intervals: Intervals) -> Intervals:
+    return Intervals(*(None if column is None else column[:0] for column in vars(intervals).values()))  # type: ignore[arg-type]
