@@ -115,4 +115,5 @@ def test_a_prism_counts_part_benches_and_no_air():
     surface[0, 1:3] = 22, np.nan
     prism = outline.prism(GRID_3D, -5, 27, surface)
     assert dict(zip(prism.blocks, prism.fractions)) == pytest.approx({20: 0.7, 21: 0.1, 40: 1, 41: 0.5, 60: 1, 61: 0.5})
-    assert prism.beyond == pytest.approx(0.5 * 1.5 + 3.2)  # below the grid, and under unknown ground
+    under_unknown_ground = (3.2 + 0.5 * 2.7) / 1.5  # as deep as the rest
+    assert prism.beyond == pytest.approx(0.5 * 1.5 + under_unknown_ground)
