@@ -32,6 +32,7 @@ studies:
 	@scripts/setup.sh run
 	@$(PYTHON) -m studies.defaults
 	@$(PYTHON) -m studies.sheets
+	@$(PYTHON) -m studies.shells
 	@$(PYTHON) -m studies.walker_lake
 	@$(PYTHON) -m studies.coverage
 	@$(PYTHON) -m studies.babbitt

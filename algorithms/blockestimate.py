@@ -13,7 +13,7 @@ import numpy as np
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
-from ..jk_plugin.blocks.tiles import block_tiles
+from ..jk_plugin.blocks.tiles import ROCK, block_tiles
 from ..jk_plugin.kriging.engine import Kriging
 from ..jk_plugin.kriging.estimator import Estimator
 from ..jk_plugin.kriging.measures import MEASURES
@@ -21,12 +21,13 @@ from ..jk_plugin.kriging.status import Status
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, read_block_model
+from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
 from .inputs.groups.estimator import INTERVALS, estimator_parameters, read_estimator
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
 from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .outputs.block_maps import BlockMaps
 from .outputs.block_points import open_block_points
 from .outputs.rasters import open_rasters
 from .outputs.styles import GRADES, SPREAD, style_features, style_on_load, style_raster
@@ -35,7 +36,7 @@ from .reports.blockestimate import write_block_report
 
 DIAGNOSTICS = (
     *("ok_est", "krig_var", "ci_low", "ci_high", "cal_low", "cal_high", "n_samples", "mean_dist"),
-    *("slope", "krige_eff", "stat_eff", "mean_wt", "neg_wt", "pass", "fallback", "n_holes", "near_dist"),
+    *("slope", "krige_eff", "stat_eff", "mean_wt", "neg_wt", "pass", "fallback", "n_holes", "near_dist", ROCK),
 )
 RASTERS = {
     "OUTPUT": ("estimate",),
@@ -67,6 +68,7 @@ class BlockEstimate(Algorithm):
         yield from estimator_parameters()
         yield from variogram_parameters()
         yield from block_model_parameters()
+        yield from edge_parameter()
         yield from search_parameters()
         yield from threads_parameter()
         yield p.raster_output("OUTPUT", "Estimate", "The grade of each block.", required=True)
@@ -115,9 +117,12 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
     tally: Counter = Counter()
     total = 0.0
     with ExitStack() as stack:
-        writers: list[Any] = [*stack.enter_context(open_rasters(run, rasters, model.grid, layer.crs, layer.grade_unit))]
+        domains = np.empty(model.grid.shape, dtype=np.int32) if any(kriging.domains) else None
+        maps = BlockMaps(model.rock, domains, list(kriging.domains))
+        opened = open_rasters(run, rasters, model.grid, layer.crs, layer.grade_unit, maps)
+        writers: list[Any] = [maps, *stack.enter_context(opened)]
         if run.given("OUTPUT_BLOCKS"):
-            wanted = list(MEASURES)
+            wanted = [*MEASURES, ROCK]
             points = open_block_points(run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains))
             writers.append(stack.enter_context(points))
         tiles = block_tiles(kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98))

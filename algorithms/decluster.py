@@ -5,11 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-from ..jk_plugin.data.declustering import TARGETS, decluster_by_cells, decluster_by_polygons
+import numpy as np
+
+from ..jk_plugin.base.ledger import in_domain
+from ..jk_plugin.base.monitor import Monitor
+from ..jk_plugin.data.declustering import TARGETS, Declustering, combined, decluster_by_cells, decluster_by_polygons
+from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.samples import domain_parameters, read_samples, sample_parameters
 from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type
@@ -26,11 +31,13 @@ class Decluster(Algorithm):
 
         Cell declustering shares an equal weight among the samples of each cell, and tries a range of cell
         sizes. Polygonal declustering weights each sample by the ground nearest to it. Weights average 1.
+        Each domain is declustered by itself.
     """
     NUMBERS = (("RAW_MEAN", "Raw mean"), ("DECLUSTERED_MEAN", "Declustered mean"))
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters(with_holes_and_domains=False)
+        yield from domain_parameters()
         yield p.choice("METHOD", "Method", "By cells, or by polygons of influence.", ("cell", "polygonal"), "cell")
         yield p.distance("CELL_SIZE", "Cell size", "If left out, the best of a sweep up to three sample spacings.")
         yield from p.advanced(
@@ -50,23 +57,43 @@ class Decluster(Algorithm):
 
     def execute(self, run: Run) -> None:
         layer = read_samples(run)
-        samples, method, results = layer.samples, run.choice("METHOD"), {}
-        if method == "cell" or run.given("REPORT"):
-            results["cell"] = decluster_by_cells(
-                samples, run.number("CELL_SIZE"), run.choice("TARGET"), run.monitor.part(0, 0.4)
-            )
-            if not run.given("CELL_SIZE") and results["cell"].cell_size:
-                run.chose("CELL_SIZE", float(f"{results['cell'].cell_size:.6g}"), "the best of the sweep")
-        if method == "polygonal" or run.given("REPORT"):
-            results["polygonal"] = decluster_by_polygons(samples, run.monitor.part(0.4, 0.9))
-        raw, chosen = float(samples.values.mean()), results[method]
+        samples, method, count = layer.samples, run.choice("METHOD"), len(layer.samples.parts)
+        results = {
+            name: _declustered(run, name, part, run.monitor.part(0.9 * done / count, 0.9 * (done + 1) / count))
+            for done, (name, part) in enumerate(samples.parts.items())
+        }
+        ground = decluster_by_polygons(samples).weights if count > 1 else np.ones(len(samples))
+        sizes = {name: float(ground[rows].sum()) for name, rows in samples.by_domain().items()}
+        raw, chosen = float(samples.values.mean()), combined(samples, {n: r[method] for n, r in results.items()}, sizes)
         run.results.update(RAW_MEAN=raw, DECLUSTERED_MEAN=chosen.mean)
-        run.note(f"The raw mean is {raw:.6g}, and the {method} declustered mean is {chosen.mean:.6g}.")
+        if count > 1:
+            run.note(
+                f"Each domain weighs as the ground nearest to its samples, which gives a mean of {chosen.mean:.6g}."
+            )
 
         numbers = {"grade": samples.values, "weight": chosen.weights, **coordinate_columns(samples.coordinates)}
-        fields = {"sample": int, **dict.fromkeys(numbers, float)}
+        domains = {} if samples.domains is None else {"domain": samples.domains}
+        fields = {"sample": int, **dict.fromkeys(numbers, float), **dict.fromkeys(domains, str)}
         with open_table(run, "OUTPUT", fields, point_type(samples.dimensions), layer.crs) as table:
-            table.add_points(samples.coordinates, [samples.ids, *numbers.values()])
+            table.add_points(samples.coordinates, [samples.ids, *numbers.values(), *domains.values()])
         style_on_load(run, "OUTPUT", partial(style_features, field="weight", colours=GRADES))
         if run.given("REPORT"):
             write_decluster_report(run, layer, results, method)
+
+
+def _declustered(run: Run, domain: str, samples: Samples, monitor: Monitor) -> dict[str, Declustering]:
+    """By the method that is asked for, and for a report by the other too."""
+    method, results = run.choice("METHOD"), {}
+    if method == "cell" or run.given("REPORT"):
+        results["cell"] = cells = decluster_by_cells(
+            samples, run.number("CELL_SIZE"), run.choice("TARGET"), monitor.part(0, 0.4)
+        )
+        if not run.given("CELL_SIZE") and cells.cell_size and not domain:
+            run.chose("CELL_SIZE", float(f"{cells.cell_size:.6g}"), "the best of the sweep")
+    if method == "polygonal" or run.given("REPORT"):
+        results["polygonal"] = decluster_by_polygons(samples, monitor.part(0.4, 1))
+    run.note(
+        f"The raw mean{in_domain(domain)} is {samples.values.mean():.6g}, and the {method} declustered mean is "
+        f"{results[method].mean:.6g}."
+    )
+    return results

@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jk_plugin.base.arrays import Floats, ratio
+from ..jk_plugin.base.arrays import Flags, Floats, ratio
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.geometry.grid import Grid
+from ..jk_plugin.geometry.regions import Rockmass
 from ..jk_plugin.geometry.shape import Shape
-from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs
+from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs, rock_in_shape
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.reading_rules import negatives_parameter
+from .inputs.groups.samples import domain_outline_parameters
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
+from .inputs.layers.domains import DomainOutlines, read_domain_outlines
 from .inputs.layers.outlines import read_outlines
 from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
 from .outputs.tables import open_table
@@ -34,7 +37,8 @@ class GradeTonnage(Algorithm):
     HELP = """
         Gives the tonnes, grade and metal at or above each cut-off, for a whole block model or for each polygon.
 
-        A block that a polygon cuts counts by its fraction inside. Metal is tonnes times grade, so g/t gives
+        A block that a polygon or a solid cuts counts by its fraction inside, and by its share of rock if the raster
+        carries that. Metal is tonnes times grade, so g/t gives
         grams.
 
         Estimates are smoother than true block grades, so the curves tend to overstate tonnes at low cut-offs
@@ -48,7 +52,9 @@ class GradeTonnage(Algorithm):
         yield p.features("POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS)
         yield p.raster("SURFACE", "Ground surface", "In 3D, a raster of elevations. Only the rock under it counts.")
         yield from shape_parameters()
-        yield from p.advanced(negatives_parameter())
+        yield from domain_outline_parameters()
+        help = "One curve for each domain that the blocks were estimated in. DOMAINS gives exact parts of blocks."
+        yield from p.advanced(p.flag("BY_DOMAIN", "By the blocks' domains", help), negatives_parameter())
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
         yield p.report_output(
             "Grade-tonnage report",
@@ -61,54 +67,85 @@ class GradeTonnage(Algorithm):
         if not cutoffs:
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
-        keys, parts = _parts(run, model)
-        curves = [(name, _curve(part, cutoffs, model.grid, rock)) for name, part in parts]
+        parts = _parts(run, model)
+        curves = [(part.title, _curve(part, cutoffs, model.grid, rock)) for part in parts]
         if 0 in cutoffs:
-            _warn_of_negatives(run, [part for _, part in parts], model.grid, rock)
-        with open_table(run, "OUTPUT", {"shape": str, **dict.fromkeys(_COLUMNS, float)}) as table:
-            for name, (_, curve) in zip(keys, curves):
+            _warn_of_negatives(run, parts, model.grid, rock)
+        by_domain = {"domain": str} if run.given("DOMAINS") or run.flag("BY_DOMAIN") else {}
+        with open_table(run, "OUTPUT", {"shape": str, **dict.fromkeys(_COLUMNS, float), **by_domain}) as table:
+            for part, (_, curve) in zip(parts, curves):
                 for row in zip(*(curve[column] for column in _COLUMNS)):
-                    table.add([name, *row])
+                    table.add([part.key, *row, *[part.domain] * len(by_domain)])
         if run.given("REPORT"):
             write_tonnage_report(run, curves, model.crs, model.grade_unit)
 
 
 class _Part(NamedTuple):
-    """A shape's blocks: their grades, their fractions (None if all are whole), and the share of it that has a grade."""
+    """What the table and people call a shape, and which domain of it this is.
 
+    Then its blocks' grades, their fractions (None if all are whole), and the share of it that has a grade.
+    """
+
+    key: str
+    name: str
+    domain: str | None
     grades: Floats
     fractions: Floats | None
     coverage: float
 
+    @property
+    def title(self) -> str:
+        return self.name if self.domain is None else f"{self.name}, domain {self.domain}"
 
-def _parts(run: Run, model: BlockRaster) -> tuple[list[str], list[tuple[str, _Part]]]:
-    """What the table calls each shape, and then each with its name."""
+
+def _parts(run: Run, model: BlockRaster) -> list[_Part]:
     grid, grades = model.grid, model.values.ravel()
     if grid.dimensions == 2 and any(map(run.given, ("TOP_FIELD", "BOTTOM_FIELD", "SURFACE"))):
         raise InputError(
             "SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS."
         )
-    surface = read_surface(run, grid, model.crs)
-    if surface is None and model.is_under_a_surface:
+    rock = Rockmass(grid, read_surface(run, grid, model.crs), run.monitor.part(0.1, 0.8))
+    if rock.surface is None and model.is_under_a_surface and model.maps.rock is None:
         run.warn("The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE.")
+    domains = read_domain_outlines(run, model.crs, grid.dimensions)
     if run.given("POLYGONS"):
-        outlines = read_outlines(run, model.crs)
-    elif surface is None:
-        return ["all"], [("all", _Part(grades, None, 1.0))]
+        outlines = read_outlines(run, model.crs, grid.dimensions)
+        shapes = list(zip(outlines.keys, outlines.names, outlines.shapes(run, rock, domains)))
+    elif domains:
+        shapes = [("all", "all", Shape.of_domains(rock.apart(domains.regions(rock)), 0.0))]
+    elif rock.surface is None and model.maps.rock is None and not run.flag("BY_DOMAIN"):
+        return [_Part("all", "all", None, grades, None, 1.0)]
     else:
-        rock = Shape.from_fractions(np.ones(surface.shape)).prism(grid, grid.origin[2], grid.far_corner[2], surface)
-        return ["all"], [("all", _Part(grades[rock.blocks], rock.fractions, 1.0))]
+        estimated = np.flatnonzero(np.isfinite(grades))
+        shapes = [("all", "all", Shape(estimated, rock.capacity(estimated)))]
     parts = []
-    for name, shape in zip(outlines.names, outlines.shapes(run, grid, run.monitor.part(0.1, 0.8), surface)):
+    for key, name, shape in shapes:
+        fractions = shape.fractions
+        if model.maps.rock is not None:
+            share, room = model.maps.rock.ravel()[shape.blocks], rock.capacity(shape.blocks)
+            fractions = np.minimum(fractions, share) if domains else rock_in_shape(fractions, share, room)
         own = grades[shape.blocks]
-        coverage = float(ratio(shape.fractions[np.isfinite(own)].sum(), shape.size, 0.0))
-        parts.append((name, _Part(own, shape.fractions, coverage)))
-    if partial := [name for name, part in parts if part.coverage < 1 - 1e-9]:
+        coverage = float(ratio(fractions[np.isfinite(own)].sum(), shape.size, 0.0)) if run.given("POLYGONS") else 1.0
+        for domain, rows in _by_domain(run, model, shape, domains).items():
+            parts.append(_Part(key, name, domain, own[rows], fractions[rows], 1.0 if coverage > 1 - 1e-6 else coverage))
+    if partial := list(dict.fromkeys(part.name for part in parts if part.coverage < 1)):
         run.warn(
             f"{counted(len(partial), 'shape')} ({listing(partial)}): partly or wholly outside the estimated blocks, so "
             "coverage is below 1 and the tonnes are those of the estimated part."
         )
-    return outlines.keys, parts
+    return parts
+
+
+def _by_domain(run: Run, model: BlockRaster, shape: Shape, domains: DomainOutlines | None) -> dict[str | None, Flags]:
+    """Which of a shape's blocks are in each."""
+    if domains:
+        codes = np.zeros(0) if shape.domains is None else shape.domains  # a shape with no levels has neither
+        return {name: codes == code for code, name in enumerate(domains.outlines)}
+    if not run.flag("BY_DOMAIN"):
+        return {None: shape.blocks >= 0}
+    if model.maps.domains is None:
+        raise InputError("BY_DOMAIN needs a block model that was estimated with domains. Or give DOMAINS.")
+    return {name: model.maps.domains.ravel()[shape.blocks] == code for code, name in enumerate(model.maps.names)}
 
 
 def _warn_of_negatives(run: Run, parts: list[_Part], grid: Grid, rock: Rock) -> None:

@@ -16,7 +16,7 @@ from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, read_block_model
+from .inputs.groups.blockmodel import block_model_parameters, read_shapes
 from .inputs.groups.estimator import INTERVALS, estimator_parameters, read_estimator
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import read_samples, sample_parameters
@@ -38,7 +38,8 @@ class PolygonEstimate(Algorithm):
         Estimates the grade of whole shapes, such as a pit stage or a lease, with confidence intervals.
 
         Each block counts by the exact fraction of it that lies inside the shape. In 3D a polygon with a top
-        and a bottom is a prism, and a group field adds bench outlines up to one shape.
+        and a bottom is a prism, and a group field adds bench outlines up to one shape. A wireframe is a solid, or if
+        it is open, such as a pit, the floor of one. Each domain's part of a block is estimated from that domain.
 
         {INTERVALS.strip()} So report estimate from cal_low to cal_high, and metal
         from metal_low to metal_high. With the full correction, that interval is about ok_est.
@@ -49,7 +50,9 @@ class PolygonEstimate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
-        yield p.features("POLYGONS", "Polygons", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True)
+        yield p.features(
+            "POLYGONS", "Polygons or solids", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True
+        )
         yield from estimator_parameters()
         yield from variogram_parameters()
         yield from p.advanced_but("BLOCK_SIZE", *block_model_parameters(), *search_parameters())
@@ -66,22 +69,22 @@ class PolygonEstimate(Algorithm):
     def execute(self, run: Run) -> None:
         estimator, rock = read_estimator(run), read_rock(run)
         layer = read_samples(run)
-        outlines = read_outlines(run, layer.crs)
+        outlines = read_outlines(run, layer.crs, layer.samples.dimensions)
         box = outlines.box(run, layer.samples.coordinates)
         sizes = None if box is None else ShapeSizes(box, *outlines.thicknesses.min(axis=0))
         plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1), sizes)
-        kriging, model = plan.kriging, read_block_model(run, layer, plan, box)
+        kriging = plan.kriging
+        model, shapes = read_shapes(run, layer, plan, outlines, box, run.monitor.part(0.1, 0.2))
         state_units(run, rock, model.grid, layer.crs, layer.grade_unit)
 
-        shapes = outlines.shapes(run, model.grid, run.monitor.part(0.1, 0.2), model.surface)
         tally: Counter = Counter()
         stage = run.monitor.part(0.2, 0.95)
         results = estimate_shapes(kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally)
         log_lost_blocks(run, tally, estimator)
         _log_shapes(run, outlines.names, results, kriging.estimator)
 
-        footprints = map(outlines.footprint, outlines.groups)
-        figures = [shape_figures(result, outline, model.grid, rock) for result, outline in zip(results, footprints)]
+        areas = map(outlines.area, outlines.groups)
+        figures = [shape_figures(result, area, model.grid, rock) for result, area in zip(results, areas)]
         estimate_field = write_shapes(run, "OUTPUT", outlines, figures)
         style_on_load(
             run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES, unit=layer.grade_unit)

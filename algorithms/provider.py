@@ -14,6 +14,8 @@ from .installation import EXAMPLES, ICON, unmet_need
 ALGORITHMS = {
     "importsamples": "ImportSamples",
     "composite": "Composite",
+    "importwireframe": "ImportWireframe",
+    "shell": "Shell",
     "decluster": "Decluster",
     "variogram": "FitVariogram",
     "blockestimate": "BlockEstimate",

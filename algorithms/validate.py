@@ -7,18 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..jk_plugin.base.arrays import Floats, ratio
+from ..jk_plugin.base.arrays import Flags, Floats
 from ..jk_plugin.base.errors import InputError
-from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.base.ledger import counted, in_domain, listing
+from ..jk_plugin.checks.bias import biases
 from ..jk_plugin.checks.statistics import Agreement
 from ..jk_plugin.checks.swaths import Swaths, swaths
-from ..jk_plugin.data.declustering import decluster_by_cells
 from ..jk_plugin.data.samples import Samples
 from ..jk_plugin.data.units import grade_factor
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.samples import SampleLayer, domain_parameters, read_samples, sample_parameters
 from .inputs.layers.crs import transform_into, transformed_points
 from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .outputs.tables import open_table
@@ -34,6 +34,7 @@ class Validate(Algorithm):
 
         The report gives the global bias against the declustered mean, swath plots by easting, northing and
         bench, and the histograms and probability plots. Only samples inside estimated blocks are compared.
+        With domains, each is compared by itself, and they weigh in the whole as they do in the model.
 
         With a raster of true values, such as grade control, it adds the scatter, the errors and the regression.
     """
@@ -47,6 +48,7 @@ class Validate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters(with_holes_and_domains=False)
+        yield from domain_parameters()
         yield p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
         yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
         yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
@@ -60,21 +62,55 @@ class Validate(Algorithm):
             converted = replace(layer.samples, values=layer.samples.values * factor)
             layer = replace(layer, samples=converted, grade_unit=model.grade_unit)
         samples, at_samples = _samples_in_model(run, layer, model)
-        declustered = decluster_by_cells(samples, run.number("CELL_SIZE"), monitor=run.monitor.part(0.1, 0.6))
-        block_mean = float(np.nanmean(model.values, dtype=float))
-        bias = 100 * float(ratio(block_mean - declustered.mean, abs(declustered.mean)))
-        run.results.update(BLOCK_MEAN=block_mean, DECLUSTERED_MEAN=declustered.mean, GLOBAL_BIAS=bias)
-        run.note(
-            f"The blocks average {block_mean:.6g} and the declustered samples {declustered.mean:.6g}: {bias:+.1f}%."
-        )
+        blocks_of = _blocks_by_domain(run, layer, samples, model)
+        if samples.domains is not None:
+            compared = np.isin(samples.domains, list(blocks_of))
+            samples, at_samples = samples.subset(compared), at_samples[compared]
+            model = replace(model, values=np.where(np.any(list(blocks_of.values()), axis=0), model.values, np.nan))
+        stage = run.monitor.part(0.1, 0.6)
+        whole, by_domain = biases(samples, model.values, model.maps.rock, blocks_of, run.number("CELL_SIZE"), stage)
+        declustered = whole.declustered
+        run.results.update(BLOCK_MEAN=whole.block_mean, DECLUSTERED_MEAN=declustered.mean, GLOBAL_BIAS=whole.percent)
+        for name, bias in {**by_domain, "": whole}.items():
+            run.note(
+                f"The blocks{in_domain(name)} average {bias.block_mean:.6g} and the declustered samples "
+                f"{bias.declustered.mean:.6g}: {bias.percent:+.1f}%."
+            )
 
         slices = swaths(model.grid, model.values, samples, declustered.weights)
         if run.given("OUTPUT_SWATHS"):
             _write_swaths(run, slices)
         truth = _against_truth(run, model) if run.given("TRUTH") else None
         write_validation_report(
-            run, replace(layer, samples=samples), declustered, model.values, at_samples, slices, truth
+            run, replace(layer, samples=samples), declustered, model.values, at_samples, slices, truth, by_domain
         )
+
+
+def _blocks_by_domain(run: Run, layer: SampleLayer, samples: Samples, model: BlockRaster) -> dict[str, Flags]:
+    """By the model's own domains if it has the samples', or else by DOMAINS, or else by the nearest sample."""
+    is_estimated, maps = np.isfinite(model.values), model.maps
+    if samples.domains is None:
+        if len(maps.names) > 1:
+            run.warn(
+                "ESTIMATE has domains, and is compared as a whole. Give its DOMAIN_FIELD or DOMAINS for a fair bias."
+            )
+        return {"": is_estimated}
+    if maps.domains is not None and set(maps.names) & set(samples.parts):
+        labels = np.append(maps.names, "")[np.clip(maps.domains[is_estimated], -1, len(maps.names))]
+    else:
+        centres = model.grid.centres(np.flatnonzero(is_estimated))
+        if layer.domain_outlines and layer.crs == model.crs:
+            labels = layer.domain_outlines.at(centres)
+        else:
+            labels = samples.domains[samples.ground.tree.query(centres)[1]]
+    blocks_of = {name: np.zeros(is_estimated.shape, dtype=bool) for name in samples.parts if name in labels}
+    for name, own in blocks_of.items():
+        own[is_estimated] = labels == name
+    if not blocks_of:
+        raise InputError("No estimated block is in a domain that has samples. Check DOMAIN_FIELD and DOMAINS.")
+    if alone := sorted((set(np.unique(labels)) | set(samples.parts)) - {"", *blocks_of}):
+        run.warn(f"Domains that lack either blocks or samples are left out of the comparison: {listing(alone)}.")
+    return blocks_of
 
 
 def _samples_in_model(run: Run, layer: SampleLayer, model: BlockRaster) -> tuple[Samples, Floats]:

@@ -71,7 +71,8 @@ class FitVariogram(Algorithm):
         settings = _read_variography(run)
         layer = read_samples(run)
         given, fitting = read_variogram(run, layer), (run.choice("STATISTIC"), settings.longest_lag)
-        variograms = choose_variograms(layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5))
+        poles = layer.domain_outlines.poles if layer.domain_outlines else None
+        variograms = choose_variograms(layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5), poles)
         save_variograms(run, "OUTPUT", layer, variograms)
         if not (run.given("OUTPUT_LAGS") or run.given("REPORT")):
             return

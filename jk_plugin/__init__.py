@@ -26,7 +26,10 @@ _MODULES = {
     "fitting.automatic": ["fit_variogram"],
     "fitting.experimental": ["Direction", "Lags", "experimental_variograms"],
     "geometry.ellipsoid": ["Ellipsoid"],
+    "geometry.fractions": ["solid_shape"],
     "geometry.grid": ["Grid"],
+    "geometry.mesh": ["Mesh"],
+    "geometry.repair": ["repaired"],
     "geometry.shape": ["Shape"],
     "kriging.engine": ["Kriging"],
     "kriging.estimator": ["Estimator"],
@@ -36,6 +39,7 @@ _MODULES = {
     "shapes.result": ["ShapeEstimate"],
     "variogram.file": ["ModelFile"],
     "variogram.model": ["Structure", "Variogram"],
+    "wireframes.files": ["read_wireframes"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

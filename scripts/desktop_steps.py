@@ -86,7 +86,8 @@ def run_the_rest() -> None:
 
     samples = {"INPUT": layer("Example samples"), "FIELD": "au"}
     holes = {name.upper(): layer(f"Example {name}s") for name in ("collar", "survey", "assay")}
-    pits = {"POLYGONS": layer("Example pits")}
+    pits, stope = {"POLYGONS": layer("Example pits")}, FOLDER / "stope.obj"
+    stope.write_text("v 0 0 0\nv 60 0 0\nv 0 60 0\nv 0 0 60\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n")
     for name, required in {
         "polygonestimate": {**samples, **pits},
         **dict.fromkeys(("variogram", "crossvalidate", "neighbourhood", "decluster"), samples),
@@ -94,6 +95,8 @@ def run_the_rest() -> None:
         "gradetonnage": {"INPUT": layer("Estimate")},
         "importsamples": {"INPUT": str(Path(str(sys.modules[PLUGIN].__file__)).parent / "examples" / "collar.csv")},
         "composite": holes,
+        "shell": {**samples, "CUTOFF": 1},
+        "importwireframe": {"INPUT": str(stope)},
         "Points to polygon intervals": {**samples, **pits},
         "Drillholes to grade and tonnage": {**holes, "FIELD": "au"},
     }.items():

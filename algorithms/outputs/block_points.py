@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...jk_plugin.blocks.tiles import Tile
+from ...jk_plugin.blocks.tiles import ROCK, Tile
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.kriging.measures import MEASURES
 from ..framework.run import Run
@@ -28,7 +28,7 @@ class BlockPoints:
         columns: list[Any] = [*centres.T.tolist(), *([size] * len(centres) for size in self._grid.size)]
         if any(self._domains):
             columns.append([self._domains[code] for code in tile.domain[estimated]])
-        for name in MEASURES:
+        for name in (*MEASURES, ROCK):
             columns.append(tile.values[name][estimated].astype(int if name in _WHOLE_NUMBERS else float).tolist())
         self._table.add_points(centres, columns)
 
@@ -41,6 +41,6 @@ def open_block_points(
     columns: dict[str, type] = dict.fromkeys([*axes, *(f"d{axis}" for axis in axes)], float)
     if any(domains):
         columns["domain"] = str
-    columns.update({measure: int if measure in _WHOLE_NUMBERS else float for measure in MEASURES})
+    columns.update({measure: int if measure in _WHOLE_NUMBERS else float for measure in (*MEASURES, ROCK)})
     with open_table(run, name, columns, point_type(grid.dimensions), crs) as table:
         yield BlockPoints(table, grid, domains)

@@ -21,6 +21,7 @@ from ...jk_plugin.geometry.grid import Grid
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..framework.staging import unwritable
+from .block_maps import BlockMaps
 
 NO_DATA = float(np.finfo(np.float32).min)
 MEASURES_KEY, WARNINGS_KEY, ALARMS_KEY = "JK_MEASURES", "JK_WARNINGS", "JK_ALARMS"
@@ -84,11 +85,13 @@ class RasterWriter:
                     columns.start, rows.start, *data.shape[:0:-1], data.tobytes(), band_list=bands
                 )
 
-    def close(self, metadata: Mapping[str, str]) -> None:
+    def close(self, metadata: Mapping[str, str], maps: BlockMaps | None) -> None:
         with gdal_failures(self._failure):
             try:
                 if self._dataset is not None:
                     self._dataset.SetMetadata({**metadata, MEASURES_KEY: ", ".join(self._measures)})
+                    if maps is not None and tuple(self._measures) == ("estimate",):
+                        maps.store_in(self._dataset)
                     self._dataset.FlushCache()
             finally:
                 self._dataset = None
@@ -115,7 +118,12 @@ class RasterWriter:
 
 @contextmanager
 def open_rasters(
-    run: Run, outputs: Mapping[str, Sequence[str]], grid: Grid, crs: QgsCoordinateReferenceSystem, unit: str | None
+    run: Run,
+    outputs: Mapping[str, Sequence[str]],
+    grid: Grid,
+    crs: QgsCoordinateReferenceSystem,
+    unit: str | None,
+    maps: BlockMaps | None = None,
 ) -> Iterator[list[RasterWriter]]:
     """A writer for each output and its measures. On closing, the run's settings, log and warnings become metadata."""
     writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items()]
@@ -127,7 +135,7 @@ def open_rasters(
         metadata.update({WARNINGS_KEY: json.dumps(run.warnings), ALARMS_KEY: json.dumps(run.alarms)})
         metadata.update(JK_VERSION=__version__, JK_LOG=" ".join(run.notes))
         for writer in writers:
-            writer.close(metadata)
+            writer.close(metadata, maps)
     finally:
         for writer in writers:
             writer.abandon()

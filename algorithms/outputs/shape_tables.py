@@ -25,12 +25,11 @@ _COLUMNS: dict[str, type] = {
 }
 
 
-def shape_figures(result: ShapeEstimate, outline: QgsGeometry, grid: Grid, rock: Rock) -> dict[str, Any]:
+def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) -> dict[str, Any]:
     """The value of each output field."""
     figures = {name: getattr(result, name) for name in (*_ESTIMATED, *_COUNTED)}
     blocks = result.n_blocks or math.nan
     tonnes = blocks * rock.block_tonnes(grid)
-    area = 0.0 if outline.isEmpty() else outline.area()
     return {
         **figures,
         "area": area,
@@ -55,8 +54,12 @@ def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict
             own = [column[0] if all(value == column[0] for value in column) else None for column in columns]
             geometry = features[group[0]].geometry()
             if outlines.group_field is not None and len(group) > 1:
-                geometry = QgsGeometry.unaryUnion([features[i].geometry().makeValid() for i in group])
-                geometry = next(iter(geometry.coerceToType(kind)), QgsGeometry())
+                members = [features[i].geometry() for i in group]
+                if outlines.is_wireframe(group):
+                    geometry = QgsGeometry.collectGeometry(members)
+                else:
+                    geometry = QgsGeometry.unaryUnion([member.makeValid() for member in members])
+                    geometry = next(iter(geometry.coerceToType(kind)), QgsGeometry())
                 own[outlines.group_field] = features[group[0]].attribute(outlines.group_field)
             geometry.convertToMultiType()
             table.add([*own, *values.values()], geometry)

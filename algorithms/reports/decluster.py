@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from ...jk_plugin.base.ledger import in_domain
 from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
 from ..inputs.groups.samples import SampleLayer
@@ -12,11 +14,20 @@ from .charts import add_distributions, label, plain_ticks
 from .page import COLOURS, Page, format_value
 
 
-def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, Declustering], method: str) -> None:
-    page, samples, cells = Page(f"Declustering of {layer.title}"), layer.samples, results["cell"]
+def write_decluster_report(
+    run: Run, layer: SampleLayer, by_domain: Mapping[str, Mapping[str, Declustering]], method: str
+) -> None:
+    page = Page(f"Declustering of {layer.title}")
+    for domain, results in by_domain.items():
+        _add_domain(page, replace(layer, samples=layer.samples.parts[domain]), in_domain(domain), results, method)
+    page.write(run)
+
+
+def _add_domain(page: Page, layer: SampleLayer, where: str, results: Mapping[str, Declustering], method: str) -> None:
+    samples, cells = layer.samples, results["cell"]
     raw = float(samples.values.mean())
     page.finding(
-        f"The {method} declustered mean is {format_value(results[method].mean)}, against a raw mean of "
+        f"The {method} declustered mean{where} is {format_value(results[method].mean)}, against a raw mean of "
         f"{format_value(raw)}."
     )
     page.finding(
@@ -39,9 +50,8 @@ def write_decluster_report(run: Run, layer: SampleLayer, results: Mapping[str, D
         plain_ticks(plan)
         figure.colorbar(dots, ax=plan, label="Weight")
 
-    page.section("Weights")
+    page.section(f"Weights{where}")
     page.chart(f"The mean at each cell size, and the {method} weights in plan.", draw, height=4)
-    page.section("Statistics")
+    page.section(f"Statistics{where}")
     weighted = {name.capitalize(): (samples.values, result.weights) for name, result in results.items()}
     add_distributions(page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.title)
-    page.write(run)

@@ -33,7 +33,11 @@ def write_tonnage_report(
     if amount == "tonnes":
         titles["metal"] = f"Metal ({metal_unit(grade_unit)})"
     for name, curve in curves[:_MOST_SHAPES]:
-        title = f"{'Shape ' * name.isdecimal()}{name}" if run.given("POLYGONS") else "The whole model"
+        title = (
+            f"{'Shape ' * name.isdecimal()}{name}"
+            if run.given("POLYGONS")
+            else name.replace("all", "The whole model", 1)
+        )
         halfway = int(np.abs(np.nan_to_num(curve["share"]) - 0.5).argmin())
         statements = (
             f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of "

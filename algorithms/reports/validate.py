@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.checks.bias import Bias
 from ...jk_plugin.checks.statistics import Agreement
 from ...jk_plugin.checks.swaths import Swaths
 from ...jk_plugin.data.declustering import Declustering
@@ -27,6 +28,7 @@ def write_validation_report(
     at_samples: Floats,
     slices: Sequence[Swaths],
     truth: tuple[Floats, Floats] | None,
+    by_domain: Mapping[str, Bias],
 ) -> None:
     page, grades, bias = (
         Page(f"Validation of the block model of {layer.title}"),
@@ -43,6 +45,22 @@ def write_validation_report(
         f"Samples and the blocks that hold them have a correlation of {local.correlation:.2f}. This is no test of "
         "accuracy, as each block used its own samples; cross-validation is."
     )
+    if any(by_domain):
+        page.section("By domain")
+        page.table(
+            ["Domain", "Blocks", "Samples", "Mean of the blocks", "Declustered mean", "Bias (%)"],
+            [
+                [
+                    name,
+                    own.blocks,
+                    len(own.declustered.weights),
+                    own.block_mean,
+                    own.declustered.mean,
+                    round(own.percent, 1),
+                ]
+                for name, own in by_domain.items()
+            ],
+        )
     page.section("Swaths", "The model should follow the samples more smoothly, and not lie to one side of them.")
     for swath in slices:
         caption = (

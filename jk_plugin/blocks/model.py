@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,17 +11,21 @@ from ..base.arrays import Flags, Floats, Integers
 from ..base.errors import InputError
 from ..geometry.footprint import Footprint
 from ..geometry.grid import Grid
+from ..geometry.shape import Shape
 from ..geometry.support import Support, default_discretization
 from ..kriging.engine import Kriging
 
 
 @dataclass(frozen=True, eq=False)
 class BlockModel:
-    """The blocks to estimate. The three maps are (rows, columns), north row first, and hold for all benches.
+    """The blocks to estimate. The maps are (rows, columns), north row first, and hold for all benches.
 
     `mask` is true where blocks are wanted. `domain_map` holds positions in `domain_names`, or −1 outside
     every domain; without it a block takes the domain of its nearest sample. `surface` is the elevation of
     the ground, and NaN where that is unknown.
+
+    `rock` is shaped like the grid, as `mask` and `domain_map` then may be. With it, a block is estimated if it has any
+    rock, wherever its centre is.
     """
 
     grid: Grid
@@ -30,12 +35,16 @@ class BlockModel:
     domain_names: tuple[str, ...] = ()
     surface: Floats | None = None
     footprint: Footprint | None = None
+    rock: Floats | None = None
 
     def __post_init__(self) -> None:
         if len(self.support.points) != self.grid.dimensions:
             raise InputError(f"The discretization needs {self.grid.dimensions} counts, one for each axis.")
         for name in ("mask", "domain_map", "surface"):
-            if getattr(self, name) is not None and getattr(self, name).shape != self.grid.shape[1:]:
+            if getattr(self, name) is not None and getattr(self, name).shape not in (
+                self.grid.shape[1:],
+                self.grid.shape,
+            ):
                 raise InputError(f"The {name} must have the grid's rows and columns, {self.grid.shape[1:]}.")
         if self.surface is not None and self.grid.dimensions == 2:
             raise InputError("SURFACE needs a 3D model. Set USE_Z or Z_FIELD, or leave SURFACE out.")
@@ -48,27 +57,48 @@ class BlockModel:
             raise InputError("The grid and the samples differ in dimensions. Make both 2D or both 3D.")
         return model
 
+    def filled_with(self, parts: Sequence[Shape]) -> BlockModel:
+        """With the rock of these parts, one for each of `domain_names`. A block goes to its largest."""
+        rock, largest = np.zeros((2, self.grid.block_count), dtype=np.float32)
+        codes = np.full(self.grid.block_count, -1, dtype=np.int32)
+        for code, part in enumerate(parts):
+            rock[part.blocks] += part.fractions
+            codes[part.blocks[part.fractions > largest[part.blocks]]] = code
+            largest[part.blocks] = np.maximum(largest[part.blocks], part.fractions)
+        domain_map = codes.reshape(self.grid.shape) if self.domain_names else None
+        return replace(self, rock=np.minimum(rock, 1).reshape(self.grid.shape), domain_map=domain_map)
+
     @property
     def support(self) -> Support:
         return Support(self.grid.size, tuple(self.discretization or default_discretization(self.grid.dimensions)))
 
     def in_plan(self, plan: np.ndarray, numbers: Integers) -> np.ndarray:
-        """The values of a (rows, columns) map at numbered blocks."""
+        """The values of a map at numbered blocks."""
         return plan.ravel()[numbers % plan.size]
 
     def is_underground(self, numbers: Integers, centres: Floats) -> Flags:
-        """Which blocks have their centre at or below the surface."""
+        """Which blocks have some rock, or else their centre at or below the surface."""
+        if self.rock is not None:
+            return self.in_plan(self.rock, numbers) > 0
         if self.surface is None:
             return np.ones(len(numbers), dtype=bool)
         return centres[:, 2] <= self.in_plan(self.surface, numbers)
 
-    def domain_of(self, kriging: Kriging, numbers: Integers, centres: Floats) -> Integers:
-        """Each block's position in `kriging.domains`: −1 if it is not wanted, one past the end if unsampled."""
+    def domain_of(self, kriging: Kriging, numbers: Integers, centres: Floats, stated: Integers | int = -1) -> Integers:
+        """Each block's position in `kriging.domains`: −1 if it is not wanted, one past the end if unsampled.
+
+        Where `stated` is not −1, it takes the place of the map.
+        """
         wanted = np.ones(len(numbers), dtype=bool) if self.mask is None else self.in_plan(self.mask, numbers)
         if self.footprint is not None:
             wanted = wanted & self.footprint.contains(centres)
-        if self.domain_map is None:
-            return np.where(wanted, kriging.domain_of_nearest(centres), -1)
         sampled = {name: code for code, name in enumerate(kriging.domains)}
         codes = np.array([*(sampled.get(name, len(sampled)) for name in self.domain_names), -1])
-        return np.where(wanted, codes[self.in_plan(self.domain_map, numbers)], -1)
+        if np.min(stated) >= 0:
+            return np.where(wanted, codes[stated], -1)
+        own = (
+            kriging.domain_of_nearest(centres)
+            if self.domain_map is None
+            else codes[self.in_plan(self.domain_map, numbers)]
+        )
+        return np.where(wanted, np.where(np.less(stated, 0), own, codes[stated]), -1)

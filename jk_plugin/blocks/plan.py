@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..base.arrays import Floats
 from ..base.lazy import lazy
 from ..base.ledger import Ledger, counted, in_domain
 from ..base.monitor import SILENT, Monitor
 from ..data.samples import Samples
 from ..fitting.domains import Given, Variograms, choose_variograms
+from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
@@ -26,7 +29,8 @@ class Plan:
     """Derives what is left out when it is first needed, and says so in the `ledger`, with distances in `unit`.
 
     `variogram` is one model, one for each domain by name, a model file, or None for the automatic fit.
-    With `shapes`, a derived block is no larger than the narrowest of them.
+    With `shapes`, a derived block is no larger than the narrowest of them. `poles` has the direction across each
+    domain that is known to be a sheet, from which its fit starts. `is_mapped` says that the domains have outlines.
     """
 
     samples: Samples
@@ -38,6 +42,8 @@ class Plan:
     monitor: Monitor = SILENT
     unit: str = "map units"
     shapes: ShapeSizes | None = None
+    poles: Mapping[str, Floats] = field(default_factory=dict)
+    is_mapped: bool = False
 
     @lazy
     def support(self) -> Support:
@@ -45,7 +51,8 @@ class Plan:
 
     @lazy
     def variograms(self) -> Variograms:
-        return choose_variograms(self.samples, self.variogram, self.ledger, monitor=self.monitor.part(0.0, 0.8))
+        stage = self.monitor.part(0.0, 0.8)
+        return choose_variograms(self.samples, self.variogram, self.ledger, monitor=stage, poles=self.poles)
 
     @lazy
     def kriging(self) -> Kriging:
@@ -56,7 +63,7 @@ class Plan:
         if estimator.correction is None:
             estimator = replace(estimator, correction=AUTO if self.search.is_derived else 1.0)
             self.ledger.chosen["CORRECTION"] = estimator.correction
-        kriging = Kriging(self.samples, variograms, searches, estimator)
+        kriging = Kriging(self.samples, variograms, searches, estimator, self._fabric())
         for name, tuning in kriging.prepare(estimator, self.monitor.part(0.8, 1.0)).items():
             self.ledger.note(
                 f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "
@@ -66,6 +73,23 @@ class Plan:
             self.ledger.note("CORRECTION = 1: with a search radius given, the jackknife is the published one.")
         _remark_on(kriging, self.ledger)
         return kriging
+
+    def _fabric(self) -> Ellipsoid | None:
+        """One measure of distance serves all the domains, so that they meet at one contact. It is the ore's."""
+        parts = self.samples.parts
+        if len(parts) == 1 or self.is_mapped or not self.search.is_derived:
+            return None
+        large = [name for name, part in parts.items() if 50 * len(part) >= len(self.samples)] or list(parts)
+        shaped = [
+            n for n in large if len(set(self.variograms.by_domain[n].anisotropy.radii[: self.samples.dimensions])) > 1
+        ]
+        if not shaped:
+            return None
+        richest = max(shaped, key=lambda name: parts[name].values.mean())
+        self.ledger.note(
+            f"A block takes the domain of its nearest sample, as the anisotropy of '{richest}' measures it."
+        )
+        return self.variograms.by_domain[richest].anisotropy
 
     def block_model(self, wanted: Box | None = None) -> BlockModel:
         """With no extent, the grid covers the part of the `wanted` box that the samples reach, or else the samples."""

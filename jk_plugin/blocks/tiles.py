@@ -20,6 +20,9 @@ from ..kriging.measures import MEASURES
 from ..kriging.status import Status
 from .model import BlockModel
 
+ROCK = "rock_frac"
+"""The one measure that is the model's, and not the kriging's."""
+
 
 @dataclass(frozen=True, eq=False)
 class Tile:
@@ -48,13 +51,18 @@ def estimate_tile(kriging: Kriging, model: BlockModel, measures: Sequence[str], 
         blocks = Estimates(kriging, batch)
         status[batch.rows], good = blocks.status, blocks.is_estimated
         for name in measures:
-            values[name][batch.rows] = np.where(good, MEASURES[name](blocks), np.nan)
+            own = _rock(model, numbers[batch.rows]) if name == ROCK else MEASURES[name](blocks)
+            values[name][batch.rows] = np.where(good, own, np.nan)
         tally["negative"] += int((good & (blocks.unclamped < kriging.negative_below)).sum())
         tally["lift"] += (blocks.estimate - blocks.unclamped)[good].sum()
         tally["wild"] += int((good & (blocks.estimate != np.clip(blocks.estimate, *kriging.plausible))).sum())
         tally["fallback"] += int((good & blocks.fell_back).sum())
     tally.update(Status.tally(status))
     return Tile(window, {name: v.reshape(shape) for name, v in values.items()}, domain.reshape(shape), tally)
+
+
+def _rock(model: BlockModel, numbers: Integers) -> Floats | float:
+    return 1.0 if model.rock is None else model.in_plan(model.rock, numbers)
 
 
 def block_tiles(
@@ -69,7 +77,7 @@ def block_tiles(
     """Yield tiles from the north down as they finish. Memory does not grow with the grid."""
     model = BlockModel.for_samples(blocks, kriging)
     for name in measures:
-        require_choice("A measure", name, MEASURES)
+        require_choice("A measure", name, (*MEASURES, ROCK))
     kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
     size = tile_size or kriging.tile_size // (8 if "stat_eff" in measures else 1)
     windows = list(model.grid.windows(model.grid.tile_shape(size)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -107,6 +108,16 @@ def decluster_by_polygons(samples: Samples, monitor: Monitor = SILENT) -> Declus
     weights = np.empty(len(points))
     weights[order] = shares / shares.mean()
     return Declustering(weights, _weighted_mean(samples.values, weights))
+
+
+def combined(samples: Samples, parts: Mapping[str, Declustering], sizes: Mapping[str, float]) -> Declustering:
+    """Each domain's own weights, scaled so that the domains weigh as their `sizes` do."""
+    if len(parts) == 1:
+        return next(iter(parts.values()))
+    weights = np.zeros(len(samples))
+    for name, rows in samples.by_domain().items():
+        weights[rows] = parts[name].weights * sizes[name] / len(rows)
+    return Declustering(weights / weights.mean(), _weighted_mean(samples.values, weights))
 
 
 def _weighted_mean(values: Floats, weights: Floats) -> float:

@@ -25,7 +25,7 @@ _UP = np.array([0.0, 0.0, 1.0])
 _NEARLY_LEVEL = math.cos(math.radians(8))
 
 
-def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
+def find_anisotropy(samples: Samples, monitor: Monitor, pole: Floats | None = None) -> Ellipsoid:
     """The shape of the ranges of shuffled samples, with a major radius of 1. It is a sphere unless shown not."""
     spans = np.ptp(samples.coordinates, axis=0)
     points = (samples.coordinates - samples.coordinates.mean(axis=0)) / np.linalg.norm(spans)
@@ -42,7 +42,7 @@ def find_anisotropy(samples: Samples, monitor: Monitor) -> Ellipsoid:
         points, values, holes = recomposited(points, values, labels)
     grades, scores = values.T
     judge = Judge(points, scores, holes, monitor)
-    return (_in_space(judge, grades) if spans[2:].any() else _in_plan(judge)).trial.shape
+    return (_in_space(judge, grades, pole) if spans[2:].any() else _in_plan(judge)).trial.shape
 
 
 def _in_plan(judge: Judge) -> Fitted:
@@ -51,10 +51,10 @@ def _in_plan(judge: Judge) -> Fitted:
     return judge.choose(circle, judge.freed(circle, ELONGATION))
 
 
-def _in_space(judge: Judge, grades: Floats) -> Fitted:
+def _in_space(judge: Judge, grades: Floats, pole: Floats | None) -> Fitted:
     """From a sphere, by way of a plain sheet and one that is tilted or longer one way, to any ellipsoid."""
     labels = None if judge.holes is None else judge.holes.labels
-    plain, expected = _plain_sheet(judge, plane_of_ore(judge.points, grades, labels))
+    plain, expected = _plain_sheet(judge, plane_of_ore(judge.points, grades, labels) if pole is None else pole)
     kept = judge.choose(judge.sphere(), plain, expected)
     judge.monitor.step(0.4)
     alike = judge.sheet(plane_of_likeness(judge.points, judge.scores, labels))

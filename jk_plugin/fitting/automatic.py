@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..base.arrays import Floats
 from ..base.errors import InputError, require_choice
 from ..base.monitor import SILENT, Monitor
 from ..data.samples import Samples
@@ -48,11 +49,16 @@ class Fit:
 
 
 def fit_variogram(
-    samples: Samples, statistic: str = "auto", longest_lag: float | None = None, monitor: Monitor = SILENT
+    samples: Samples,
+    statistic: str = "auto",
+    longest_lag: float | None = None,
+    monitor: Monitor = SILENT,
+    pole: Floats | None = None,
 ) -> Fit:
     """Fit a nugget and one or two structures. The same samples, in any order, give the same model.
 
-    'auto' follows the classical variogram, unless the correlogram gives a clearly likelier model.
+    'auto' follows the classical variogram, unless the correlogram gives a clearly likelier model. `pole` is the
+    direction across a body that is known to be a sheet.
     """
     require_choice("STATISTIC", statistic, ("auto", *STATISTICS))
     if len(samples) and np.ptp(samples.values) == 0:
@@ -63,7 +69,7 @@ def fit_variogram(
             "samples to INPUT, or give the model with VARIOGRAM, or with MODEL, NUGGET, PARTIAL_SILL and RANGE."
         )
     samples, variance = shuffled(samples), float(samples.values.var())
-    shape = find_anisotropy(samples, monitor.part(0.0, 0.7))
+    shape = find_anisotropy(samples, monitor.part(0.0, 0.7), pole)
     points = (samples.coordinates - samples.coordinates[0]) @ shape.transform(samples.dimensions).T
     standard = Samples(points, (samples.values - samples.values.mean()) / math.sqrt(variance))
     curve = Curve(standard, longest_lag, monitor.part(0.7, 0.9))

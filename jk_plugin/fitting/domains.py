@@ -41,10 +41,11 @@ def choose_variograms(
     statistic: str = "auto",
     longest_lag: float | None = None,
     monitor: Monitor = SILENT,
+    poles: Mapping[str, Floats] | None = None,
 ) -> Variograms:
     fits = {}
     if given is None:
-        fits = _fitted(samples, ledger, statistic, longest_lag, monitor)
+        fits = _fitted(samples, ledger, statistic, longest_lag, monitor, poles or {})
         by_domain, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
     elif isinstance(given, Variogram):
         by_domain, origin = dict.fromkeys(samples.parts, given), "as typed"
@@ -82,14 +83,19 @@ def _check_given(domain: str, variogram: Variogram, grades: Floats, ledger: Ledg
 
 
 def _fitted(
-    samples: Samples, ledger: Ledger, statistic: str, longest_lag: float | None, monitor: Monitor
+    samples: Samples,
+    ledger: Ledger,
+    statistic: str,
+    longest_lag: float | None,
+    monitor: Monitor,
+    poles: Mapping[str, Floats],
 ) -> dict[str, Fit]:
     """A domain too small for a fit of its own takes the one fitted to all grades about their domain's mean."""
     members, fits, pooled = samples.by_domain(), {}, None
     for done, (name, index) in enumerate(members.items()):
         stage = monitor.part(done / len(members), (done + 1) / len(members))
         if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
-            fits[name] = fit_variogram(samples.parts[name], statistic, longest_lag, stage)
+            fits[name] = fit_variogram(samples.parts[name], statistic, longest_lag, stage, poles.get(name))
         else:
             if pooled is None:
                 residuals = samples.values.copy()

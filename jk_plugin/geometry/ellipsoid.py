@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base.arrays import Floats
-from ..base.errors import require_finite, require_positive
+from ..base.errors import InputError, require_finite, require_positive
 from ..base.lazy import lazy
 
 
@@ -46,12 +47,37 @@ class Ellipsoid:
         if len(matrix) == 2:
             return cls(radii[0], radii[1], radii[1], math.degrees(math.atan2(*axes[:, 0])) % 180)
         major, vertical = axes[:, 0] * (-1 if axes[2, 0] > 0 else 1), axes[:, 2] * (-1 if axes[2, 2] < 0 else 1)
+        return cls._along(radii, major, vertical)
+
+    @classmethod
+    def in_plane(cls, radii: Sequence[float], dip: float, dip_direction: float, pitch: float) -> Ellipsoid:
+        """With its major and minor axes in a dipping plane. `pitch` turns the major one down from the strike.
+
+        The strike follows the right-hand rule: the plane dips to its right.
+        """
+        for name, angle, most in (("PLANE_DIP", dip, 90), ("DIP_DIRECTION", dip_direction, 360), ("PITCH", pitch, 180)):
+            if not 0 <= angle <= most:
+                raise InputError(f"{name} is {angle:g}. Give it in degrees from 0 to {most}.")
+        down, strike, pole = cls(1, 1, 1, dip_direction, -dip).axes
+        major = math.cos(math.radians(pitch)) * strike + math.sin(math.radians(pitch)) * down
+        return cls._along(radii, major, pole)
+
+    @classmethod
+    def _along(cls, radii: Sequence[float], major: Floats, vertical: Floats) -> Ellipsoid:
         azimuth = math.degrees(math.atan2(major[0], major[1])) % 360
         dip = math.degrees(math.atan2(major[2], math.hypot(major[0], major[1])))
         _, level, up = cls(1, 1, 1, azimuth, dip).axes
-        return cls(
-            radii[0], radii[1], radii[2], azimuth, dip, math.degrees(math.atan2(-vertical @ level, vertical @ up))
-        )
+        rake = math.degrees(math.atan2(-vertical @ level, vertical @ up))
+        return cls(radii[0], radii[1], radii[2], azimuth, dip, rake)
+
+    @property
+    def attitude(self) -> tuple[float, float, float]:
+        """The dip, dip direction and pitch that `in_plane` takes."""
+        major, _, pole = self.axes * (1 if self.axes[2, 2] > -1e-12 else -1)
+        dip = math.degrees(math.atan2(math.hypot(*pole[:2]), pole[2]))
+        direction = (math.degrees(math.atan2(*pole[:2])) if dip > 1e-9 else self.azimuth + 90) % 360
+        down, strike, _ = Ellipsoid(1, 1, 1, direction, -dip).axes
+        return dip, direction, round(math.degrees(math.atan2(major @ down, major @ strike)), 9) % 180
 
     @property
     def radii(self) -> tuple[float, float, float]:

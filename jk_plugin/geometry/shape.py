@@ -14,20 +14,28 @@ from .grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Distinct block numbers with their fractions. `beyond` is the rest of the shape, off the grid, in blocks."""
+    """Distinct block numbers with their fractions. `beyond` is the rest of the shape, off the grid, in blocks.
+
+    With `domains`, which are positions in the block model's names, a block comes once for each domain that shares it.
+    """
 
     blocks: Integers
     fractions: Floats
     beyond: float = 0.0
+    domains: Integers | None = None
 
     def __post_init__(self) -> None:
         blocks, fractions = np.asarray(self.blocks, dtype=np.int64), np.asarray(self.fractions, dtype=float)
         if blocks.ndim != 1 or blocks.shape != fractions.shape or not (fractions >= 0).all():
             raise InputError("A shape needs a list of block numbers, and a fraction from 0 to 1 for each.")
-        blocks, which = np.unique(blocks, return_inverse=True)
-        fractions = np.bincount(which, fractions, len(blocks))
-        object.__setattr__(self, "blocks", blocks[fractions > 0])
+        domains = np.asarray(0 if self.domains is None else self.domains, dtype=np.int64)
+        count = domains.max(initial=0) + 1
+        keys, which = np.unique(blocks * count + domains, return_inverse=True)
+        fractions = np.bincount(which, fractions, len(keys)).astype(float, copy=False)
+        blocks, domains = np.divmod(keys[fractions > 0], count)
+        object.__setattr__(self, "blocks", blocks)
         object.__setattr__(self, "fractions", fractions[fractions > 0])
+        object.__setattr__(self, "domains", None if self.domains is None else domains)
 
     @classmethod
     def from_fractions(cls, fractions: Floats) -> Shape:
@@ -41,6 +49,19 @@ class Shape:
         blocks = np.concatenate([[], *(part.blocks for part in parts)])
         fractions = np.concatenate([[], *(part.fractions for part in parts)])
         return cls(blocks, fractions, sum(part.beyond for part in parts))
+
+    @classmethod
+    def of_domains(cls, parts: Sequence[Shape], size: float) -> Shape:
+        """A shape of this size, from its part in each domain."""
+        blocks = np.concatenate([[], *(part.blocks for part in parts)])
+        fractions = np.concatenate([[], *(part.fractions for part in parts)])
+        domains = np.repeat(np.arange(len(parts)), [len(part.blocks) for part in parts])
+        return cls(blocks, fractions, 0.0, domains).of_size(size)
+
+    def at(self, blocks: Integers) -> Floats:
+        """The fraction of each of these blocks, in a shape without domains."""
+        places = np.searchsorted(self.blocks, blocks)
+        return np.append(self.fractions, 0.0)[places] * (np.append(self.blocks, -1)[places] == blocks)
 
     @property
     def size(self) -> float:
@@ -74,7 +95,7 @@ class Shape:
     def of_size(self, size: float) -> Shape:
         """The same blocks, as a part of a shape of this size."""
         beyond = size - self.fractions.sum()
-        return Shape(self.blocks, self.fractions, beyond if beyond > 1e-8 * size else 0.0)
+        return Shape(self.blocks, self.fractions, beyond if beyond > 1e-8 * size else 0.0, self.domains)
 
     def _roofs(self, top: float, surface: Floats | None) -> Floats:
         return (

@@ -15,6 +15,7 @@ from ..base.lazy import lazy
 from ..base.monitor import SILENT, Monitor
 from ..data.declustering import decluster_by_cells
 from ..data.samples import Samples
+from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.support import Support
 from ..search.finder import Exclusion
 from ..search.settings import Search
@@ -35,13 +36,15 @@ _LARGEST_TILE = 8192
 class Kriging:
     """Samples with everything needed to estimate from them.
 
-    With domains, `variogram` and `search` may each be a mapping from the domain's name.
+    With domains, `variogram` and `search` may each be a mapping from the domain's name. `fabric` measures the
+    distance by which a place takes the domain of its nearest sample, which is a straight line without it.
     """
 
     samples: Samples
     variogram: Variogram | Mapping[str, Variogram]
     search: Search | Mapping[str, Search]
     estimator: Estimator = field(default_factory=Estimator)
+    fabric: Ellipsoid | None = None
 
     def __post_init__(self) -> None:
         if len(self.samples) == 0:
@@ -155,12 +158,15 @@ class Kriging:
         if len(self.domains) == 1:
             return np.zeros(len(points), dtype=np.int64)
         tree, codes = self._all_samples
-        return codes[tree.query(points)[1]]
+        return codes[tree.query(self._in_fabric(points))[1]]
+
+    def _in_fabric(self, points: Floats) -> Floats:
+        return points if self.fabric is None else points @ self.fabric.transform(points.shape[1]).T
 
     @lazy
     def _all_samples(self) -> tuple[cKDTree, Integers]:
         order = np.concatenate([domain.index for domain in self.domains.values()])
-        return cKDTree(self.samples.coordinates[order]), self.domain_of_sample[order]
+        return cKDTree(self._in_fabric(self.samples.coordinates[order])), self.domain_of_sample[order]
 
     def batches(
         self,

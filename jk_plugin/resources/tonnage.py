@@ -53,6 +53,14 @@ def above_cutoffs(grades: Floats, fractions: Floats | None, cutoffs: Sequence[fl
     return count.astype(float), ratio(metal, count)
 
 
+def rock_in_shape(inside: Floats, rock: Floats, room: Floats) -> Floats:
+    """Of blocks with these fractions in a shape, of rock, and under the ground, where only the fractions are known.
+
+    Equal fractions are taken for the same boundary, and others for boundaries that cross.
+    """
+    return np.where(np.abs(inside - rock) < 1e-6, inside, inside * np.minimum(ratio(rock, room, 0.0), 1))
+
+
 def default_cutoffs(grades: Floats) -> list[float]:
     """About twenty round steps from 0 to near the highest grade. A signed variable starts below its lowest."""
     lowest, quartile, high = np.nanquantile(grades, [0, 0.25, 0.995]).tolist()

@@ -43,7 +43,10 @@ def estimate_shapes(
         np.repeat(np.arange(len(shapes)), sizes),
         np.concatenate([shape.blocks for shape in shapes]),
         np.concatenate([shape.fractions for shape in shapes]),
+        np.concatenate([np.full(size, -1) if s.domains is None else s.domains for s, size in zip(shapes, sizes)]),
     )
+    if overlaps.domains.max() >= len(model.domain_names):
+        raise InputError("A shape has domains that the block model does not name. Give it domain_names.")
     if overlaps.blocks.min() < 0 or overlaps.blocks.max() >= model.grid.block_count:
         raise InputError("A shape has block numbers that are not on the grid. Make it for this grid.")
 

@@ -2,7 +2,8 @@
 
     Z* = Σ f_b Z*_b        λᵢ = Σ f_b w_bi        Dᵢ = Σ f_b d_bi
 
-A block is kriged once, however many shapes share it. The fractions are not yet scaled to sum to 1.
+A block is kriged once for each of its domains, however many shapes share it.
+The fractions are not yet scaled to sum to 1.
 """
 
 from __future__ import annotations
@@ -25,14 +26,18 @@ from ..kriging.status import Status
 
 @dataclass(frozen=True, eq=False)
 class Overlaps:
-    """Each overlap of a shape with a block: the shape's position, the block's number and the fraction."""
+    """Each overlap of a shape with a block: the shape's position, the block's number and the fraction.
+
+    `domains` has positions in the model's names, or −1 where the model is to say.
+    """
 
     shapes: Integers
     blocks: Integers
     fractions: Floats
+    domains: Integers
 
     def subset(self, keep: Integers | slice) -> Overlaps:
-        return Overlaps(self.shapes[keep], self.blocks[keep], self.fractions[keep])
+        return Overlaps(self.shapes[keep], self.blocks[keep], self.fractions[keep], self.domains[keep])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +77,11 @@ class TileTotals:
 
 
 def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileTotals:
-    numbers, block_of = np.unique(overlaps.blocks, return_inverse=True)
+    kinds = len(model.domain_names) + 1
+    keys, block_of = np.unique(overlaps.blocks * kinds + overlaps.domains + 1, return_inverse=True)
+    numbers, stated = np.divmod(keys, kinds)
     centres = model.grid.centres(numbers)
-    domain = model.domain_of(kriging, numbers, centres)
+    domain = model.domain_of(kriging, numbers, centres, stated - 1)
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     by_shape, by_sample = [], []
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):

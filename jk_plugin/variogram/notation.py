@@ -18,7 +18,10 @@ def ellipsoid_in_words(ellipsoid: Ellipsoid, dimensions: int) -> str:
     if len(set(radii)) == 1 and (dimensions == 3 or not tilted):
         return f"{radii[0]:.6g} in every direction"
     words = " × ".join(f"{radius:.6g}" for radius in radii) + f" at azimuth {ellipsoid.azimuth:g}°"
-    return words + (f", dip {ellipsoid.dip:g}°, rake {ellipsoid.rake:g}°" if tilted else "")
+    if not tilted:
+        return words
+    plane = "a plane that dips {:.0f}° towards {:03.0f}°, pitch {:.0f}°".format(*ellipsoid.attitude)
+    return f"{words}, dip {ellipsoid.dip:g}°, rake {ellipsoid.rake:g}° ({plane})"
 
 
 def variogram_in_words(variogram: Variogram, dimensions: int) -> str:

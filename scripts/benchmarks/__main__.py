@@ -101,6 +101,7 @@ def at_scale() -> Iterator[list[str]]:
         ("100,000 samples and 2.5 million blocks, to GeoTIFF", 1581**2, ("raster", 100_000, 1581)),
         ("1 million samples and 25 million blocks, to GeoTIFF", 5000**2, ("raster", 1_000_000, 5000)),
         ("A polygon of 250,000 blocks and 10,000 samples", 500**2, ("polygons", 1, 1, 500)),
+        ("60,000 triangles: import, and tonnes on a million blocks", 100**3, ("solid", 60_000, 100)),
         ("Variogram of 200,000 samples, with fit and report", None, ("variogram", 200_000)),
     ):
         seconds, megabytes = apart(*job)

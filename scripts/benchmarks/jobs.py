@@ -12,14 +12,15 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Callable
 
 import numpy as np
 
 from harness import own_qgis
-from jk_plugin import Samples
+from jk_plugin import Mesh, Samples
+from jk_plugin.wireframes.stl import stl_text
 
 from .cases import NAMED, NUGGET, PARTIAL_SILL, Case, plan
 
@@ -53,10 +54,15 @@ def settings_of(case: Case, folder: Path) -> dict[str, object]:
     }
 
 
+@cache
+def _start_qgis() -> None:
+    _UNTIL_EXIT.enter_context(own_qgis())
+
+
 def _in_qgis(algorithm: str, parameters: dict[str, object]) -> Job:
     from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
-    _UNTIL_EXIT.enter_context(own_qgis())
+    _start_qgis()
     run = QgsApplication.processingRegistry().createAlgorithmById(algorithm).run
     return partial(run, parameters, QgsProcessingContext(), QgsProcessingFeedback(), catchExceptions=False)
 
@@ -87,6 +93,32 @@ def variogram(folder: Path, samples: str) -> Job:
     points = save_points(plan(1, int(samples), 20_000).samples, folder / "samples.gpkg")
     outputs = {"OUTPUT": str(folder / "model.json"), "REPORT": str(folder / "report.html")}
     return _in_qgis("jk:variogram", {"INPUT": str(points), "FIELD": "grade", **outputs})
+
+
+def solid(folder: Path, triangles: str, blocks_a_side: str) -> Job:
+    """Grade and tonnage in a lumpy body that fills most of the grid: reading and mending it, and every fraction."""
+    from osgeo import gdal
+    from scipy.spatial import ConvexHull
+
+    side, directions = int(blocks_a_side), np.random.default_rng(0).normal(size=(int(triangles) // 2 + 2, 3))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    points = 5 * side * (1 + directions * (0.85 + 0.1 * np.sin(9 * directions).prod(axis=1, keepdims=True)))
+    (folder / "body.stl").write_text(stl_text({"body": Mesh(points[ConvexHull(directions).simplices])}))
+    model = gdal.GetDriverByName("GTiff").Create(str(folder / "model.tif"), side, side, side, gdal.GDT_Float32)
+    model.SetGeoTransform((0, 10, 0, 10 * side, 0, -10))
+    for bench in range(side):
+        model.GetRasterBand(side - bench).SetDescription(f"{10 * bench} to {10 * bench + 10}")
+        model.GetRasterBand(side - bench).Fill(1 + bench)
+    del model
+    files = {name: str(folder / name) for name in ("body.stl", "body.gpkg", "model.tif", "tonnes.csv")}
+    steps = [
+        _in_qgis("jk:importwireframe", {"INPUT": files["body.stl"], "OUTPUT": files["body.gpkg"]}),
+        _in_qgis(
+            "jk:gradetonnage",
+            {"INPUT": files["model.tif"], "POLYGONS": files["body.gpkg"], "OUTPUT": files["tonnes.csv"]},
+        ),
+    ]
+    return lambda: [step() for step in steps]
 
 
 def core(folder: Path, name: str) -> Job:

@@ -52,7 +52,7 @@ def test_every_output_holds_what_the_core_computes(tmp_path):
         **rasters, OUTPUT_BLOCKS=tmp_path / "blocks.gpkg", BLOCK_SIZE=0.5, EXTENT=f"{X0},{X0 + 9},{Y0},{Y0 + 70}"
     )
     kriging = jk.Kriging(jk.Samples(POINTS, GRADES), spherical(), jk.Search(jk.Ellipsoid.sphere(70)))
-    core = jk.estimate_blocks(kriging, jk.Grid((X0, Y0), (0.5, 0.5), (18, 140)), list(jk.MEASURES))
+    core = jk.estimate_blocks(kriging, jk.Grid((X0, Y0), (0.5, 0.5), (18, 140)), [*jk.MEASURES, "rock_frac"])
     bands = np.concatenate([outcome.values, *map(read_raster, rasters.values())])
     np.testing.assert_allclose(
         bands, [core[name] for name in ("estimate", "jk_sd", "cal_sd", *DIAGNOSTICS)], rtol=1e-6, atol=1e-12

@@ -166,7 +166,7 @@ def test_the_oil_sands_go_from_file_to_map(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "field", "sign", "size", "density"),
-    [("babbitt", "CU", "positive-down", 200, 0.085), ("tom_zone", "Zn_pct", "negative-down", 20, 3.2)],
+    [("babbitt", "CU", "positive-down", 200, 0.085), ("tom_zone", "Zn_pct", "negative-down", 40, 3.2)],
 )
 def test_drillholes_to_benches_a_pit_stage_and_reports(tmp_path, name, field, sign, size, density):
     tables = {table.upper(): public_data(f"{name}/{table}.csv") for table in ("collar", "survey", "assay")}

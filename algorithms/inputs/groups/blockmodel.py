@@ -9,15 +9,21 @@ import numpy as np
 from ....jk_plugin.base.arrays import Flags
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import listing
-from ....jk_plugin.blocks.layout import Box
+from ....jk_plugin.base.monitor import Monitor
+from ....jk_plugin.blocks.layout import Box, too_many_blocks
 from ....jk_plugin.blocks.model import BlockModel
 from ....jk_plugin.blocks.plan import Plan
 from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.geometry.regions import Rockmass
+from ....jk_plugin.geometry.shape import Shape
 from ...framework import parameters as p
 from ...framework.run import Run
 from ..layers.coverage import centres_inside
+from ..layers.domains import DomainOutlines
+from ..layers.outlines import MOST_SHAPE_BLOCKS, Outlines
 from ..layers.polygons import Polygons, read_polygons
 from ..layers.rasters import read_surface
+from ..layers.regions import body_region
 from .grid import extent_parameters, support_parameters
 from .samples import SampleLayer
 
@@ -27,7 +33,12 @@ def block_model_parameters() -> list[p.Parameter]:
         *support_parameters(),
         *extent_parameters(),
         *p.advanced(
-            p.features("MASK", "Mask polygons", "Only blocks with their centre inside are estimated.", p.POLYGONS),
+            p.features(
+                "MASK",
+                "Mask polygons or solids",
+                "Only blocks with their centre in a polygon, or a part in a solid, are estimated.",
+                p.POLYGONS,
+            ),
             p.raster(
                 "SURFACE",
                 "Ground surface",
@@ -38,16 +49,76 @@ def block_model_parameters() -> list[p.Parameter]:
     ]
 
 
-def read_block_model(run: Run, layer: SampleLayer, plan: Plan, wanted: Box | None = None) -> BlockModel:
-    """The plan's model of the `wanted` box, or else of the mask."""
-    mask, outlines = read_polygons(run, "MASK", layer.crs), layer.domain_outlines
-    model = plan.block_model(wanted or (None if mask is None else mask.bounds))
-    if outlines:
-        if unsampled := [name for name in outlines.outlines if name not in plan.kriging.domains]:
-            run.warn(f"DOMAINS with no samples, whose blocks are not estimated: {listing(unsampled)}.")
-        model = replace(model, domain_map=outlines.on(model.grid), domain_names=tuple(outlines.outlines))
-    blocks_in_mask = None if mask is None else _lay_mask(mask, model.grid)
-    return replace(model, mask=blocks_in_mask, surface=read_surface(run, model.grid, layer.crs))
+def edge_parameter() -> list[p.Parameter]:
+    return p.advanced(
+        p.choice(
+            "EDGE_BLOCKS",
+            "Blocks on an edge",
+            "centre keeps whole those whose centre is in the mask and a domain, and under the surface. fraction keeps "
+            "any with some rock, and stores rock_frac for 'Grade and tonnage'. auto is fraction if there is a solid.",
+            ("auto", "centre", "fraction"),
+            "auto",
+        )
+    )
+
+
+def read_block_model(run: Run, layer: SampleLayer, plan: Plan) -> BlockModel:
+    """For rasters: over the mask, or else the solid domains, or else the samples."""
+    mask, domains = read_polygons(run, "MASK", layer.crs, layer.samples.dimensions), layer.domain_outlines
+    model = _under_the_surface(run, layer, plan, mask.bounds if mask else domains.bounds if domains else None)
+    has_solids = _has_solids(mask, domains)
+    if run.choice("EDGE_BLOCKS") == "centre" and has_solids:
+        raise InputError("With solids, blocks count by their fractions. Set EDGE_BLOCKS to auto.")
+    if has_solids or run.choice("EDGE_BLOCKS") == "fraction":
+        return _by_fractions(run, model, mask, domains)
+    domain_map = domains.on(model.grid) if domains else None
+    return replace(model, domain_map=domain_map, mask=_lay_mask(mask, model.grid) if mask else None)
+
+
+def read_shapes(
+    run: Run, layer: SampleLayer, plan: Plan, outlines: Outlines, box: Box | None, monitor: Monitor
+) -> tuple[BlockModel, list[Shape]]:
+    """The model of the `box`, and the shapes on it."""
+    mask, model = (
+        read_polygons(run, "MASK", layer.crs, layer.samples.dimensions),
+        _under_the_surface(run, layer, plan, box),
+    )
+    rock, limit = Rockmass(model.grid, model.surface, monitor), None
+    if mask and _has_solids(mask, layer.domain_outlines):
+        limit = body_region(rock, mask.body(range(len(mask.features))))
+    elif mask:
+        model = replace(model, mask=_lay_mask(mask, model.grid))
+    return model, outlines.shapes(run, rock, layer.domain_outlines, limit)
+
+
+def _has_solids(mask: Polygons | None, domains: DomainOutlines | None) -> bool:
+    return bool(mask and mask.solids) or bool(domains and domains.has_solids)
+
+
+def _under_the_surface(run: Run, layer: SampleLayer, plan: Plan, wanted: Box | None) -> BlockModel:
+    model, names = plan.block_model(wanted), tuple(layer.domain_outlines.outlines if layer.domain_outlines else ())
+    if unsampled := [name for name in names if name not in plan.kriging.domains]:
+        run.warn(f"DOMAINS with no samples, whose blocks are not estimated: {listing(unsampled)}.")
+    return replace(model, domain_names=names, surface=read_surface(run, model.grid, layer.crs))
+
+
+def _by_fractions(run: Run, model: BlockModel, mask: Polygons | None, domains: DomainOutlines | None) -> BlockModel:
+    grid, rock = model.grid, Rockmass(model.grid, model.surface, run.monitor)
+    if grid.block_count > MOST_SHAPE_BLOCKS:
+        raise too_many_blocks(
+            "With fractions of blocks, the grid would have", grid.block_count, MOST_SHAPE_BLOCKS, grid
+        )
+    limit = body_region(rock, mask.body(range(len(mask.features)))) if mask else None
+    if domains:
+        parts = rock.split(limit, domains.regions(rock)) if limit else rock.apart(domains.regions(rock))
+    else:
+        parts = [limit.shape if limit else Shape.from_fractions(rock.capacity(np.arange(grid.block_count)))]
+    if not any(len(part.blocks) for part in parts):
+        raise InputError("MASK, DOMAINS and SURFACE leave no rock within reach of the samples. Check their positions.")
+    run.note(
+        "A block with any rock is estimated, as its largest domain, and its share of rock is kept with the raster."
+    )
+    return model.filled_with(parts)
 
 
 def _lay_mask(mask: Polygons, grid: Grid) -> Flags:

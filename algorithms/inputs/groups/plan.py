@@ -41,6 +41,8 @@ def read_plan(
         search = replace(search, max_per_sector=search.max_per_sector or 0)
     choices = search, read_grid_choices(run, layer)
     plan = Plan(layer.samples, read_variogram(run, layer), *choices, estimator, run, monitor, layer.unit, shapes)
+    if layer.domain_outlines:
+        plan = replace(plan, poles=layer.domain_outlines.poles, is_mapped=True)
     if run.has("BLOCK_SIZE"):
         _ = plan.support
     save_variograms(run, "OUTPUT_VARIOGRAM", layer, plan.variograms)

@@ -27,7 +27,6 @@ _ROWS_TO_JUDGE_BY = 2000
 
 
 def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
-    hole = p.field("HOLE_FIELD", "Drillhole field", "The name of each sample's hole, for work hole by hole.")
     return [
         p.features("INPUT", "Samples", "Points with a grade, in a projected CRS or a mine grid.", p.POINTS, True),
         p.field(
@@ -49,11 +48,15 @@ def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
             ),
         ),
         *assay_parameters(),
-        *([*p.advanced(hole), *_domain_parameters()] if with_holes_and_domains else []),
+        *([*p.advanced(hole_parameter()), *domain_parameters()] if with_holes_and_domains else []),
     ]
 
 
-def _domain_parameters() -> list[p.Parameter]:
+def hole_parameter() -> p.Parameter:
+    return p.field("HOLE_FIELD", "Drillhole field", "The name of each sample's hole, for work hole by hole.")
+
+
+def domain_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.field(
             "DOMAIN_FIELD",
@@ -61,17 +64,24 @@ def _domain_parameters() -> list[p.Parameter]:
             "Makes hard domains: a block uses only samples of its own domain, which is that of the nearest "
             "sample unless there are domain polygons.",
         ),
+        *domain_outline_parameters(),
+    )
+
+
+def domain_outline_parameters() -> list[p.Parameter]:
+    return p.advanced(
         p.features(
             "DOMAINS",
-            "Domain polygons",
-            "Each block takes the domain at its centre, and so do the samples if they have no domain field. "
-            "Blocks outside every polygon are not estimated.",
+            "Domain polygons or solids",
+            "They give the blocks their domains, and the samples too if those have no domain field. Where they "
+            "overlap, the first wins. Ground outside them all is left out.",
             p.POLYGONS,
         ),
         p.field(
             "DOMAINS_FIELD",
             "Name field of the domain polygons",
-            "By default the field named like the samples' domain field. With neither, each polygon is a domain.",
+            "By default the field named like the samples' domain field, or a solid's name. With none, each feature is "
+            "a domain.",
             layer="DOMAINS",
         ),
     )
@@ -105,7 +115,7 @@ def read_samples(run: Run) -> SampleLayer:
         crs = Crs("EPSG:4326")
     warn_if_drilled(run, source, points.coordinates)
     check_crs(run, "INPUT", crs, points.coordinates)
-    outlines = read_domain_outlines(run, crs)
+    outlines = read_domain_outlines(run, crs, 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2)
     samples = points.as_samples(rules, outlines)
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
     samples = _cleaned(run, points, samples, run.number("TOP_CUT"))

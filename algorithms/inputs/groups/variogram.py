@@ -12,6 +12,7 @@ from ...framework.run import Run
 from .samples import SampleLayer
 
 MODEL_FILES = "Variogram models (*.json)"
+_PLANE = ("PLANE_DIP", "DIP_DIRECTION", "PITCH")
 _TYPED = (
     "MODEL",
     "NUGGET",
@@ -22,6 +23,7 @@ _TYPED = (
     "AZIMUTH",
     "DIP",
     "RAKE",
+    *_PLANE,
 )
 
 
@@ -44,6 +46,16 @@ def variogram_parameters() -> list[p.Parameter]:
             p.number("AZIMUTH", "Azimuth of the major axis", "Degrees clockwise from north.", decimals=1),
             p.number("DIP", "Dip of the major axis", "In 3D; degrees, negative downwards.", decimals=1),
             p.number("RAKE", "Rake about the major axis", "In 3D; degrees, as GSLIB's third angle.", decimals=1),
+            p.number(
+                "PLANE_DIP", "Or dip of the main plane", "In 3D; 0 to 90, in place of those three angles.", None, 1
+            ),
+            p.number("DIP_DIRECTION", "Dip direction of the main plane", "Degrees clockwise from north.", None, 1),
+            p.number(
+                "PITCH",
+                "Pitch of the major axis",
+                "In that plane, from the right-hand strike: 0 if left out, and 90 is down the dip.",
+                decimals=1,
+            ),
         ),
     ]
 
@@ -84,7 +96,20 @@ def _typed(run: Run, dimensions: int) -> Variogram:
     radii: list[float] = []
     for name in ("RANGE", "RANGE_MINOR", "RANGE_VERTICAL"):
         radii.append(run.positive(name) or radii[-1])
-    angles = [run.number(name) or 0.0 for name in ("AZIMUTH", "DIP", "RAKE")]
-    if dimensions == 2 and any(angles[1:]):
-        raise InputError("DIP and RAKE need 3D samples. Set USE_Z or Z_FIELD, or clear them.")
-    return Variogram(nugget, (Structure(run.choice("MODEL") or "spherical", partial_sill, Ellipsoid(*radii, *angles)),))
+    ranges = _oriented(run, radii, dimensions)
+    return Variogram(nugget, (Structure(run.choice("MODEL") or "spherical", partial_sill, ranges),))
+
+
+def _oriented(run: Run, radii: list[float], dimensions: int) -> Ellipsoid:
+    names = ("AZIMUTH", "DIP", "RAKE")
+    if not any(map(run.given, _PLANE)):
+        angles = [run.number(name) or 0.0 for name in names]
+        if dimensions == 2 and any(angles[1:]):
+            raise InputError("DIP and RAKE need 3D samples. Set USE_Z or Z_FIELD, or clear them.")
+        return Ellipsoid(*radii, *angles)
+    if dimensions == 2 or any(map(run.given, names)) or not all(map(run.given, _PLANE[:2])):
+        raise InputError(
+            "A plane needs 3D samples and both PLANE_DIP and DIP_DIRECTION, and takes the place of AZIMUTH, DIP and "
+            "RAKE. Give one set of angles."
+        )
+    return Ellipsoid.in_plane(radii, *(run.number(name) or 0.0 for name in _PLANE))

@@ -22,6 +22,7 @@ from ....jk_plugin.geometry.grid import Grid
 from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
 from ...framework.snapshots import Raster
+from ...outputs.block_maps import MAPS_KEY, BlockMaps
 from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, read_bands
 from .crs import Crs, check_crs, transform_into, transformed_points
 
@@ -35,6 +36,7 @@ class BlockRaster:
     crs: Crs
     is_under_a_surface: bool
     grade_unit: str | None
+    maps: BlockMaps
 
 
 @contextmanager
@@ -96,13 +98,18 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
                 "'Estimate blocks', or a raster of one band."
             )
         values, crs = read_bands(dataset, no_data=layer.no_data), layer.crs
-        unit = unit_named(dataset.GetRasterBand(1).GetUnitType())
+        unit, maps = unit_named(dataset.GetRasterBand(1).GetUnitType()), BlockMaps.stored_in(dataset)
+    if maps is None:
+        (run.alarm if "ROCK_FRAC" in metadata.get(MAPS_KEY, "") else run.warn)(
+            f"{name} has been cut or rewritten, and has lost its blocks' domains and shares of rock, so every block "
+            "counts whole. Use the raster as it was estimated."
+        )
     if MEASURES_KEY not in metadata:
         _treat_codes(run, name, values, run.choice("NEGATIVES"))
     if np.isnan(values).all():
         raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
     check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
-    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit)
+    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit, maps or BlockMaps())
 
 
 def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:

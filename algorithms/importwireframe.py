@@ -1,0 +1,95 @@
+"""jk:importwireframe"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.blocks.tiles import Tile
+from ..jk_plugin.data.spacing import round_number
+from ..jk_plugin.geometry.grid import Grid
+from ..jk_plugin.geometry.mesh import Mesh
+from ..jk_plugin.geometry.repair import repaired
+from ..jk_plugin.wireframes.files import READERS, read_wireframes
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.layers.crs import Crs, read_crs
+from .inputs.layers.solids import geometry_of
+from .outputs.rasters import open_rasters
+from .outputs.tables import open_table
+
+_CELLS, _MOST_CELLS = 500_000, 100_000_000
+
+
+class ImportWireframe(Algorithm):
+    ID = "importwireframe"
+    TITLE = "Import wireframe"
+    GROUP = "prepare"
+    HELP = """
+        Makes a layer of solids and surfaces from a DXF, STL, OBJ or PLY file, or a Surpac pair.
+
+        Points are welded, faces turned outwards and small gaps closed, and the log says so. A solid then serves
+        wherever a polygon does: as a domain, a mask or a shape.
+
+        An open surface can be written as a raster, to give as the ground surface. Given as a shape, it is a floor,
+        such as a pit's.
+    """
+    NUMBERS = (("VOLUME", "Volume of the solids"),)
+
+    def define(self) -> Iterable[p.Parameter]:
+        kinds = f"Wireframes ({' '.join(f'*{suffix}' for suffix in READERS)});;All files (*.*)"
+        yield p.file("INPUT", "File", "For Surpac, either of the two.", kinds, required=True)
+        yield p.crs("CRS", "CRS of the coordinates", "Leave it out for a mine grid.")
+        help = "Of the surface raster. It has about a million cells if left out."
+        yield from p.advanced(p.distance("CELL_SIZE", "Cell size", help, ""))
+        help = "A feature for each object, with name, closed and volume."
+        yield p.features_output("OUTPUT", "Wireframes", help, p.POLYGONS, required=True)
+        yield p.raster_output("OUTPUT_SURFACE", "Surface", "The top of the open surfaces, or if none, of the solids.")
+
+    def execute(self, run: Run) -> None:
+        crs, objects = read_crs(run), {}
+        for name, loose in read_wireframes(Path(str(run.text("INPUT")))).items():
+            run.monitor.check()
+            objects[name] = own = repaired(loose, f"'{name}'", run)
+            if own.is_torn:
+                raise InputError(f"'{name}' has an opening at {own.place} that is too wide to close. Repair it there.")
+            faces = counted(len(own.mesh.triangles), "triangle")
+            if own.gap is None:
+                run.note(f"'{name}' is a solid of {faces}, with a volume of {own.mesh.volume:,.10g}.")
+            else:
+                run.warn(f"'{name}' is an open surface of {faces}, with no volume. Its edge passes {own.place}.")
+        run.results["VOLUME"] = sum(own.mesh.volume for own in objects.values() if own.gap is None)
+        columns = {"name": str, "closed": int, "volume": float}
+        with open_table(run, "OUTPUT", columns, QgsWkbTypes.Type.MultiPolygonZ, crs) as table:
+            for name, own in objects.items():
+                is_closed = own.gap is None
+                table.add([name, int(is_closed), own.mesh.volume if is_closed else math.nan], geometry_of(own.mesh))
+        if run.given("OUTPUT_SURFACE"):
+            surfaces = [own for own in objects.values() if own.gap is not None] or objects.values()
+            _write_surface(run, Mesh.joined([own.mesh for own in surfaces]), crs)
+
+
+def _write_surface(run: Run, mesh: Mesh, crs: Crs) -> None:
+    if not mesh.normals[:, 2].any():
+        raise InputError("The surface is upright, so it has no elevations. Leave OUTPUT_SURFACE out.")
+    (low, high), size = mesh.bounds[:, :2], run.positive("CELL_SIZE")
+    if size is None:
+        size = round_number(math.sqrt(np.prod(high - low) / _CELLS))
+        run.chose("CELL_SIZE", size, "about a million cells")
+    grid = Grid.aligned(tuple(low), tuple(high), (size, size))
+    if grid.block_count > _MOST_CELLS:
+        raise InputError(f"The raster would have {grid.block_count:,} cells. Raise CELL_SIZE, or leave it out.")
+    with open_rasters(run, {"OUTPUT_SURFACE": ["elevation"]}, grid, crs, None) as (writer,):
+        for window in grid.windows(grid.tile_shape(2**18)):
+            run.monitor.check()
+            numbers = grid.numbers(window)
+            tops = mesh.top_at(grid.centres(numbers.ravel())).reshape(numbers.shape)
+            writer.write(Tile(window, {"elevation": tops}, numbers, Counter()))

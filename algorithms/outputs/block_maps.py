@@ -1,0 +1,67 @@
+"""Each block's share of rock and its domain, which travel in an estimate raster's metadata.
+
+Bands are benches, so these cannot be bands. They are zlib arrays in base 64, in a metadata domain of their own.
+"""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+
+from ...jk_plugin.base.arrays import Floats, Integers
+from ...jk_plugin.blocks.tiles import Tile
+
+MAPS_KEY = "JK_BLOCK_MAPS"
+_TYPES = {"ROCK_FRAC": "<f4", "DOMAIN": "<i4"}
+
+
+@dataclass(frozen=True, eq=False)
+class BlockMaps:
+    """Both are shaped like the grid. `domains` has positions in `names`."""
+
+    rock: Floats | None = None
+    domains: Integers | None = None
+    names: Sequence[str] = ()
+
+    def write(self, tile: Tile) -> None:
+        if self.domains is not None:
+            self.domains[tile.window] = tile.domain
+
+    def store_in(self, dataset: gdal.Dataset) -> None:
+        arrays = {key: array for key, array in zip(_TYPES, (self.rock, self.domains)) if array is not None}
+        if arrays:
+            packed = {key: zlib.compress(array.astype(_TYPES[key]).tobytes()) for key, array in arrays.items()}
+            texts = {key: base64.b64encode(data).decode() for key, data in packed.items()}
+            dataset.SetMetadata({**texts, "NAMES": json.dumps(list(self.names)), "GRID": _grid_of(dataset)}, MAPS_KEY)
+            dataset.SetMetadataItem(MAPS_KEY, ", ".join(arrays))
+
+    @classmethod
+    def stored_in(cls, dataset: gdal.Dataset) -> BlockMaps | None:
+        """None if it had some, and another program has lost them or changed the grid."""
+        texts, shape = (
+            dataset.GetMetadata(MAPS_KEY) or {},
+            (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize),
+        )
+        if texts.get("GRID") != _grid_of(dataset):
+            return None if dataset.GetMetadataItem(MAPS_KEY) else cls()
+        try:
+            rock, domains = (
+                np.frombuffer(zlib.decompress(base64.b64decode(texts[key])), kind).reshape(shape)
+                if key in texts
+                else None
+                for key, kind in _TYPES.items()
+            )
+            return cls(rock, domains, json.loads(texts["NAMES"]))
+        except (ValueError, KeyError, zlib.error):
+            return None
+
+
+def _grid_of(dataset: gdal.Dataset) -> str:
+    numbers = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize, *dataset.GetGeoTransform())
+    return " ".join(f"{number + 0.0:.12g}" for number in numbers)

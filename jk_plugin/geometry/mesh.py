@@ -1,0 +1,121 @@
+"""A surface of triangles, which is a solid if it is closed and faces outwards."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats, Integers
+from ..base.lazy import lazy
+from .clipping import in_columns, repeated
+
+_PAIRS_AT_ONCE = 400_000
+_NUDGE = np.array([1.0, 0.6180339887]) * 1e-9  # of a bin: takes a ray off the edges and corners that it would hit
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """`triangles` is (T, 3 corners, 3 axes). Seen from outside, the corners go anticlockwise."""
+
+    triangles: Floats
+
+    @classmethod
+    def of_polygons(cls, points: Floats, corners: Integers, counts: Integers) -> Mesh:
+        """Faces that take so many `corners` in turn, each cut into a fan."""
+        fans = np.maximum(counts - 2, 0)
+        firsts = np.repeat(np.cumsum(counts) - counts, fans)
+        seconds = firsts + 1 + np.arange(len(firsts)) - np.repeat(np.cumsum(fans) - fans, fans)
+        return cls(points[corners[np.column_stack([firsts, seconds, seconds + 1])]])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Mesh]) -> Mesh:
+        return cls(np.concatenate([part.triangles for part in parts]))
+
+    @lazy
+    def bounds(self) -> Floats:
+        """The lowest and the highest corner."""
+        return np.array([self.triangles.min(axis=(0, 1)), self.triangles.max(axis=(0, 1))])
+
+    @lazy
+    def normals(self) -> Floats:
+        """As long as the triangles' areas: (T, 3)."""
+        a, b, c = np.moveaxis(self.triangles, 1, 0)
+        return np.cross(b - a, c - a) / 2
+
+    @lazy
+    def volumes(self) -> Floats:
+        """What each triangle adds to the volume, by the divergence theorem."""
+        return self.normals[:, 2] * (self.triangles[..., 2].mean(axis=1) - self.bounds[0, 2])
+
+    @property
+    def volume(self) -> float:
+        return float(self.volumes.sum())
+
+    @lazy
+    def pole(self) -> Floats:
+        """The direction that most of the surface faces."""
+        return np.linalg.eigh((self.normals.T / (np.linalg.norm(self.normals, axis=1) + 1e-300)) @ self.normals)[1][
+            :, 2
+        ]
+
+    @property
+    def thickness(self) -> float:
+        """A solid's mean, along its pole."""
+        return 2 * self.volume / float(np.abs(self.normals @ self.pole).sum())
+
+    @property
+    def is_tabular(self) -> bool:
+        """Whether the two faces of a sheet are most of the surface."""
+        return bool(np.abs(self.normals @ self.pole).sum() > 0.6 * np.linalg.norm(self.normals, axis=1).sum())
+
+    def filled_to(self, level: float) -> Mesh:
+        """The space between this floor and a lid. Upright walls would add to no sum here, and are left out."""
+        floor = self.triangles if self.normals[:, 2].sum() < 0 else self.triangles[:, ::-1]
+        lid = floor[:, ::-1].copy()
+        lid[..., 2] = level
+        return Mesh(np.concatenate([floor, lid]))
+
+    def contains(self, points: Floats) -> Flags:
+        """Which of (N, 3) points have more faces above them that look up than down."""
+        places, place_of = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
+        order, counts = np.argsort(place_of, kind="stable"), np.bincount(place_of)
+        firsts, winding = np.cumsum(counts) - counts, np.zeros(len(points))
+        for rays, levels, signs in self.crossings(np.column_stack([places.real, places.imag])):
+            for crossing, place in repeated(counts[rays], _PAIRS_AT_ONCE):
+                on_ray = order[firsts[rays[crossing]] + place]
+                winding += np.bincount(on_ray, signs[crossing] * (levels[crossing] > points[on_ray, 2]), len(points))
+        return winding > 0
+
+    def top_at(self, places: Floats) -> Floats:
+        """The highest elevation over each of (N, 2) places, or NaN."""
+        tops = np.full(len(places), np.nan)
+        for rays, levels, _ in self.crossings(places):
+            np.fmax.at(tops, rays, levels)
+        return tops
+
+    def crossings(self, places: Floats) -> Iterator[tuple[Integers, Floats, Floats]]:
+        """Where upright rays through (N, 2) places meet a face: the ray, the elevation, and 1 if it looks up or −1."""
+        if not (self.normals[:, 2] != 0).any():
+            return
+        side, triangles, members, counts = self._bins
+        places = (places - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side + _NUDGE
+        cells = np.clip(places, 0, side - 1).astype(np.int64) @ [1, side]
+        firsts, is_near = (np.cumsum(counts) - counts)[cells], ((places >= 0) & (places <= side)).all(axis=1)
+        for rays, place in repeated(counts[cells] * is_near, _PAIRS_AT_ONCE):
+            near = triangles[members[firsts[rays] + place]]
+            x, y = (near[..., axis] - places[rays, axis, None] for axis in (0, 1))
+            weights = x[:, [1, 2, 0]] * y[:, [2, 0, 1]] - x[:, [2, 0, 1]] * y[:, [1, 2, 0]]
+            hit = np.abs(np.sign(weights).sum(axis=1)) == 3
+            totals = weights[hit].sum(axis=1)
+            yield rays[hit], (weights[hit] * near[hit, :, 2]).sum(axis=1) / totals, np.sign(totals)
+
+    @lazy
+    def _bins(self) -> tuple[int, Floats, Integers, Integers]:
+        """So many square bins a side; the triangles in units of those; the ones in each bin in turn; and how many."""
+        side = int(np.clip(np.sqrt(len(self.triangles)), 8, 300))
+        triangles = self.triangles[self.normals[:, 2] != 0]
+        triangles[..., :2] = (triangles[..., :2] - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side
+        owners, cells = np.concatenate([np.stack(found[1:]) for found in in_columns(triangles, side, side)], axis=1)
+        return side, triangles, owners[np.argsort(cells, kind="stable")], np.bincount(cells, minlength=side**2)

@@ -1,0 +1,4 @@
+"""Wireframe files.
+
+In: the bytes of a DXF, STL, OBJ, PLY or Surpac file. Out: a `Mesh` for each object, as yet unrepaired; and the reverse.
+"""
