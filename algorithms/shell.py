@@ -57,7 +57,9 @@ class Shell(Algorithm):
             "out. In 2D it is the least width, and none if left out.",
         )
         yield p.distance(
-            "MAX_DISTANCE", "Farthest from the ore", "In its plane. Three quarters of the spacing if left out."
+            "MAX_DISTANCE",
+            "Farthest from the ore",
+            "In its plane. If left out, three quarters of the spacing, with gaps between ore bridged.",
         )
         yield from p.advanced(hole_parameter())
         yield from threads_parameter()

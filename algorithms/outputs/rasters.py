@@ -160,7 +160,7 @@ def read_bands(
     values = np.empty((len(bands), rows, columns), dtype=np.float32 if kind == gdal.GDT_Float32 else float)
     for band, plane, ranges in zip(bands, values, [*no_data, *[()] * len(bands)]):
         size = {"buf_xsize": columns, "buf_ysize": rows}
-        plane.flat = np.frombuffer(band.ReadRaster(*window, buf_type=kind, **size), dtype=values.dtype)
+        plane.flat[:] = np.frombuffer(band.ReadRaster(*window, buf_type=kind, **size), dtype=values.dtype)
         valid = np.frombuffer(band.GetMaskBand().ReadRaster(*window, **size), dtype=np.uint8).reshape(plane.shape)
         plane[(valid == 0) | np.isinf(plane)] = np.nan
         for low, high in np.clip(np.reshape(ranges, (-1, 2)), NO_DATA, -NO_DATA).astype(values.dtype):

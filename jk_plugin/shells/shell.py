@@ -7,6 +7,7 @@ plane. That distance is kriged on a lattice, and the shell is where it is 0.
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Flags, Floats, Integers
@@ -72,13 +73,16 @@ def shell_of(
     origin, frame = points[is_ore].mean(axis=0), _frame(points, is_ore, holes, ledger)
     local = (points - origin) @ frame.T
     spacing = _spacing(local, is_ore, holes)
+    bridged = spacing if max_distance is None else 0.0
     if max_distance is None:
         max_distance = float(f"{0.75 * spacing:.2g}")
         ledger.chose("MAX_DISTANCE", max_distance, "three quarters of the spacing in the ore")
     require_positive("MAX_DISTANCE", max_distance)
-    grid, field = _distance_field(local, is_ore, holes, spacing, max_distance, workers, monitor)
+    grid, beyond = _lattice(local[is_ore], spacing, max_distance, bridged)
+    field = _distance_field(local, is_ore, holes, grid, beyond, 3 * max(spacing, max_distance), workers, monitor)
     pieces = (zero_level(field) + 0.5) * grid.size + grid.origin
-    return pieces @ np.linalg.inv(frame).T + origin, taken
+    # A matrix product may round one corner differently in two of its triangles, which would open the shell.
+    return sum(pieces[..., axis, None] * row for axis, row in enumerate(np.linalg.inv(frame).T)) + origin, taken
 
 
 def _frame(points: Floats, is_ore: Flags, holes: Integers | None, ledger: Ledger) -> Floats:
@@ -110,40 +114,49 @@ def _spacing(local: Floats, is_ore: Flags, holes: Integers | None) -> float:
     return spacing
 
 
+def _lattice(ore: Floats, spacing: float, reach: float, bridged: float) -> tuple[Grid, Floats]:
+    """A lattice round the ore, and how far each node is out of `reach`.
+
+    The reach is first grown in the plane by `bridged` and then shrunk again, so that a gap in the sampling is no hole.
+    """
+    dimensions, low, high = ore.shape[1], ore.min(axis=0) - reach - bridged, ore.max(axis=0) + reach + bridged
+    occupied = len(np.unique(np.floor(ore / reach), axis=0)) * 3 * reach**dimensions
+    rooms = np.prod(high - low) / _MOST_NODES, occupied / _MOST_KRIGED
+    step = max(min(spacing, 2 * reach) / _STEPS_A_SPACING, max(rooms) ** (1 / dimensions))
+    grid = Grid.covering(tuple(low - 2 * step), tuple(high + 2 * step), (step,) * dimensions)
+    distances = cKDTree(ore).query(
+        grid.centres(np.arange(grid.block_count)), distance_upper_bound=reach + bridged + 2 * step
+    )[0]
+    beyond = (distances - reach).reshape(grid.shape)
+    for layer in beyond if bridged else ():
+        if (grown := layer < bridged).any():
+            np.minimum(layer, bridged + step * (1 - distance_transform_edt(grown)), out=layer)
+    return grid, beyond
+
+
 def _distance_field(
     local: Floats,
     is_ore: Flags,
     holes: Integers | None,
-    spacing: float,
-    reach: float,
+    grid: Grid,
+    beyond: Floats,
+    farthest: float,
     workers: Workers,
     monitor: Monitor,
-) -> tuple[Grid, Floats]:
-    """A lattice, and the field on it indexed X, Y, Z. It is positive beyond `reach` of the ore."""
-    ore, waste, dimensions = cKDTree(local[is_ore]), cKDTree(local[~is_ore]), local.shape[1]
-    distances = np.where(is_ore, -waste.query(local)[0], ore.query(local)[0])
-    low, high = ore.mins - reach, ore.maxes + reach
-    occupied = len(np.unique(np.floor(local[is_ore] / reach), axis=0)) * 3 * reach**dimensions
-    steps = [min(spacing, 2 * reach) / _STEPS_A_SPACING / (4 if dimensions == 2 else 1)]
-    steps += [
-        (room / most) ** (1 / dimensions)
-        for room, most in ((np.prod(high - low), _MOST_NODES), (occupied, _MOST_KRIGED))
-    ]
-    step = max(steps)
-    grid = Grid.covering(tuple(low - 2 * step), tuple(high + 2 * step), (step,) * dimensions)
-    centres = grid.centres(np.arange(grid.block_count))
-    beyond = (ore.query(centres, distance_upper_bound=reach + 2 * step)[0] - reach).reshape(grid.shape)
-
-    kept = _thinned(local, distances, step, 3 * max(spacing, reach))
+) -> Floats:
+    """Indexed X, Y, Z. It is positive where a node is `beyond` reach."""
+    dimensions, step = grid.dimensions, grid.size[0]
+    distances = np.where(is_ore, -cKDTree(local[~is_ore]).query(local)[0], cKDTree(local[is_ore]).query(local)[0])
+    kept = _thinned(local, distances, step, farthest)
     known = Samples(local[kept], distances[kept], None if holes is None else holes[kept])
-    everywhere = Ellipsoid.sphere(float(np.linalg.norm(high - low)) + 6 * max(spacing, reach))
+    everywhere = Ellipsoid.sphere(step * float(np.linalg.norm(grid.counts)) + 2 * farthest)
     nearly_linear = Variogram(0.0, (Structure("spherical", 1.0, everywhere),))
     search = Search(everywhere, 1, 16, max_per_hole=None if holes is None else 3)
     model = BlockModel(grid, (1,) * dimensions, mask=beyond < step)
     kriging = Kriging(known, nearly_linear, search, Estimator("ordinary"))
     kriged = estimate_blocks(kriging, model, ["estimate"], workers=workers, monitor=monitor)["estimate"]
     field = np.fmax(kriged.reshape(grid.shape), np.minimum(beyond, 2 * step))[::-1, ::-1].T
-    return grid, field if dimensions == 3 else field[..., 0]
+    return field if dimensions == 3 else field[..., 0]
 
 
 def _thinned(local: Floats, distances: Floats, step: float, farthest: float) -> Integers:

@@ -178,6 +178,8 @@ def test_a_shell_in_2d_is_a_polygon_with_its_holes():
     layer = point_layer(POINTS[:, :2].tolist(), au=[1.0] * 1500, rock=np.digitize(distances, [15, 25, 35]).tolist())
     shell = run("jk:shell", INPUT=layer, FIELD="au", DOMAIN_FIELD="rock", CODES="1, 2", OUTPUT=NEW)
     assert shell["VOLUME"] == approx(np.pi * (35**2 - 15**2), rel=0.05)
+    (parts,) = (feature.geometry().asMultiPolygon() for feature in shell.layer().getFeatures())
+    assert list(map(len, parts)) == [2]
     with pytest.raises(Refused, match="either CUTOFF, or DOMAIN_FIELD and CODES"):
         run("jk:shell", INPUT=layer, FIELD="au", OUTPUT=NEW)
 

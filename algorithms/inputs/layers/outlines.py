@@ -209,7 +209,7 @@ class Outlines:
 
     def _warn_of_narrow(self, run: Run, grid: Grid) -> None:
         block = min(grid.size[:2]), grid.size[2] if grid.dimensions == 3 else 0
-        if narrow := list(compress(self.names, (self.thicknesses < np.multiply(block, 0.999)).any(axis=1))):
+        if narrow := list(compress(self.names, map(any, self.thicknesses < np.multiply(block, 0.999)))):
             run.warn(
                 f"{counted(len(narrow), 'shape')} ({listing(narrow)}): narrower or much smaller than a block, and "
                 "given the grade of the blocks around, which is surer than its own. Estimate with a lower BLOCK_SIZE"

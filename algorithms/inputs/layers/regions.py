@@ -38,4 +38,4 @@ def body_region(rock: Rockmass, body: Body) -> Region:
 
 
 def _between(points: Floats, bottom: float, top: float) -> Flags:
-    return ((points[:, 2:] >= bottom) & (points[:, 2:] < top)).all(axis=1)
+    return np.asarray(((points[:, 2:] >= bottom) & (points[:, 2:] < top)).all(axis=1))
