@@ -14,7 +14,7 @@ from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.geometry.grid import Grid
 from ..jk_plugin.geometry.regions import Rockmass
 from ..jk_plugin.geometry.shape import Shape
-from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs, rock_in_shape
+from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs, nearest_grades, rock_in_shape
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -24,6 +24,7 @@ from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters,
 from .inputs.layers.domains import DomainOutlines, read_domain_outlines
 from .inputs.layers.outlines import read_outlines
 from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
+from .inputs.layers.shapes import Overlay
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 
@@ -110,7 +111,7 @@ def _parts(run: Run, model: BlockRaster) -> list[_Part]:
     domains = read_domain_outlines(run, model.crs, grid.dimensions)
     if run.given("POLYGONS"):
         outlines = read_outlines(run, model.crs, grid.dimensions)
-        shapes = list(zip(outlines.keys, outlines.names, outlines.shapes(run, rock, domains)))
+        shapes = list(zip(outlines.keys, outlines.names, Overlay(run, outlines, rock).shapes(domains)))
     elif domains:
         shapes = [("all", "all", Shape.of_domains(rock.apart(domains.regions(rock)), 0.0))]
     elif rock.surface is None and model.maps.rock is None and not run.flag("BY_DOMAIN"):
@@ -124,7 +125,7 @@ def _parts(run: Run, model: BlockRaster) -> list[_Part]:
         if model.maps.rock is not None:
             share, room = model.maps.rock.ravel()[shape.blocks], rock.capacity(shape.blocks)
             fractions = np.minimum(fractions, share) if domains else rock_in_shape(fractions, share, room)
-        own = grades[shape.blocks]
+        own = grades[shape.blocks] if domains is None else _grades_by_domain(run, model, shape, list(domains.outlines))
         coverage = float(ratio(fractions[np.isfinite(own)].sum(), shape.size, 0.0)) if run.given("POLYGONS") else 1.0
         for domain, rows in _by_domain(run, model, shape, domains).items():
             parts.append(_Part(key, name, domain, own[rows], fractions[rows], 1.0 if coverage > 1 - 1e-6 else coverage))
@@ -134,6 +135,23 @@ def _parts(run: Run, model: BlockRaster) -> list[_Part]:
             "coverage is below 1 and the tonnes are those of the estimated part."
         )
     return parts
+
+
+def _grades_by_domain(run: Run, model: BlockRaster, shape: Shape, names: list[str]) -> Floats:
+    """A block has the grade of only one of the domains that share it."""
+    grades, maps = model.values.ravel()[shape.blocks], model.maps
+    if maps.domains is None or shape.domains is None or not set(names) & set(maps.names):
+        run.warn("The block model was not estimated in these DOMAINS, so a block gives one grade to all its parts.")
+        return grades
+    for code, name in enumerate(names):
+        is_own = (maps.domains == (maps.names.index(name) if name in maps.names else -2)) & np.isfinite(model.values)
+        borrowing = (shape.domains == code) & np.isfinite(grades) & ~is_own.ravel()[shape.blocks]
+        if borrowing.any():
+            grades[borrowing] = nearest_grades(model.grid, model.values, is_own, shape.blocks[borrowing])
+            run.note(f"Parts of '{name}' in another domain's blocks take the grade of its own nearest block.")
+            if not is_own.any():
+                run.warn(f"No block has the grade of '{name}', so it is left out. Use 'Estimate polygons' for it.")
+    return grades
 
 
 def _by_domain(run: Run, model: BlockRaster, shape: Shape, domains: DomainOutlines | None) -> dict[str | None, Flags]:

@@ -71,11 +71,8 @@ class Shell(Algorithm):
     def execute(self, run: Run) -> None:
         layer = read_samples(run)
         samples, is_ore = layer.samples, _ore(run, layer.samples)
-        writer = (
-            WRITERS.get(Path(run.destinations["OUTPUT_WIREFRAME"].path or "").suffix.lower())
-            if run.given("OUTPUT_WIREFRAME")
-            else None
-        )
+        path = run.destinations["OUTPUT_WIREFRAME"].path if run.given("OUTPUT_WIREFRAME") else None
+        writer = WRITERS.get(Path(path or "").suffix.lower())
         if run.given("OUTPUT_WIREFRAME") and (writer is None or samples.dimensions == 2):
             raise InputError("OUTPUT_WIREFRAME needs 3D samples, and a name that ends in .dxf or .stl.")
         limits = run.number("CUTOFF"), run.number("MIN_THICKNESS"), run.number("MAX_DISTANCE")

@@ -36,18 +36,26 @@ def solid_shape(
         return Shape(np.empty(0), np.empty(0), size)
     window = tuple(slice(count - b, count - a) for count, a, b in zip(grid.shape[:2], first[:0:-1], stop[:0:-1]))
     window = (*window, slice(first[0], stop[0]))
-    triangles = (solid.triangles[solid.normals[:, 2] != 0] - grid.origin) / grid.size - first
+    corner, (columns, rows, benches) = grid.origin + first * grid.size, stop - first
+    faces, (low, high) = solid.triangles[solid.normals[:, 2] != 0], solid.bounds[:, 2]
 
-    def under(roof: Floats | float) -> Floats:
-        roofs = np.broadcast_to((roof - grid.origin[2]) / grid.size[2] - first[2], (stop - first)[1::-1])
-        return _fractions(triangles, np.clip(roofs, 0, stop[2] - first[2])[::-1], stop[2] - first[2], monitor)
+    def up_to(roof: Floats | float, floor: float, height: float, count: int) -> Floats:
+        """From `bottom`, in so many benches of this height."""
+        triangles = (faces - [*corner[:2], floor]) / [*grid.size[:2], height]
 
-    lowest = under(bottom) if bottom > solid.bounds[0, 2] else 0.0
-    fractions = np.maximum(under(top) - lowest, 0)
-    if surface is not None:
+        def under(level: Floats | float) -> Floats:
+            roofs = np.broadcast_to(np.clip((level - floor) / height, 0, count), (rows, columns))
+            return _fractions(triangles, roofs[::-1], count, monitor)
+
+        return np.maximum(under(roof) - (under(bottom) if bottom > low else 0.0), 0)
+
+    if surface is None:
+        fractions = up_to(top, corner[2], grid.size[2], benches)
+    else:
         ground = surface[window[1:]].astype(float)
-        rock = np.maximum(under(np.fmin(ground, top)) - lowest, 0)
-        size, fractions = size - (fractions - rock).sum(), rock * np.isfinite(ground)
+        fractions = up_to(np.fmin(ground, top), corner[2], grid.size[2], benches) * np.isfinite(ground)
+        whole, rock = (up_to(roof, low, high - low, 1).sum() for roof in (top, np.fmin(ground, top)))
+        size -= (whole - rock) * (high - low) / grid.size[2]  # the air, which may be above the grid too
     beyond, inside = size - fractions.sum(), fractions > _NOISE
     shares = np.where(fractions[inside] > 1 - _NOISE, 1.0, fractions[inside])
     return Shape(grid.numbers(window)[inside], shares, beyond if beyond > 1e-7 * size else 0.0)  # type: ignore[arg-type]

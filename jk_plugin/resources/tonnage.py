@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, ratio
+from ..base.arrays import Flags, Floats, Integers, ratio
 from ..base.errors import InputError, require_positive
 from ..data.spacing import round_number
 from ..geometry.grid import Grid
@@ -59,6 +60,13 @@ def rock_in_shape(inside: Floats, rock: Floats, room: Floats) -> Floats:
     Equal fractions are taken for the same boundary, and others for boundaries that cross.
     """
     return np.where(np.abs(inside - rock) < 1e-6, inside, inside * np.minimum(ratio(rock, room, 0.0), 1))
+
+
+def nearest_grades(grid: Grid, grades: Floats, among: Flags, blocks: Integers) -> Floats:
+    """For each numbered block, the grade of the nearest of those picked out on the grid, or NaN if there is none."""
+    if not among.any():
+        return np.full(len(blocks), np.nan)
+    return grades[among][cKDTree(grid.centres(np.flatnonzero(among))).query(grid.centres(blocks))[1]]
 
 
 def default_cutoffs(grades: Floats) -> list[float]:

@@ -49,6 +49,13 @@ def test_a_vein_thinner_than_a_block_has_its_own_grade_and_tonnes(tmp_path):
     assert (host["estimate"], host["tonnes"], host["coverage"]) == approx((1 + 9 * 0.024, 2e6, 1))
 
 
+def test_a_raster_says_when_a_thin_domain_has_lost_blocks_to_its_host(tmp_path):
+    both = imported(tmp_path, vein=hull(VEIN), host=hull(HOST))["OUTPUT"]
+    model = run("jk:blockestimate", INPUT=samples(), **IN_3D, DOMAINS=both, OUTPUT=NEW)["OUTPUT"]
+    assert "of the rock of 'vein' is in blocks that have another domain's grade" in tonnage(model).warnings
+    assert column(tonnage(model, DOMAINS=both), "metal") == approx([48_000 * 10, 2e6 - 48_000])
+
+
 @pytest.mark.parametrize("role", ["DOMAINS", "MASK"])
 def test_a_raster_carries_its_rock_into_grade_and_tonnage(tmp_path, role):
     vein = imported(tmp_path, vein=hull(VEIN))["OUTPUT"]
@@ -131,6 +138,7 @@ def test_tonnage_validation_and_declustering_by_domain(flat, tmp_path):
     assert [(row["domain"], row["grade"]) for row in blocks] == [("ore", approx(10)), ("waste", approx(1))]
     exact = tonnage(model, THICKNESS=1, DOMAINS=flat["DOMAINS"], DOMAINS_FIELD="rock")
     assert column(exact, "area") == approx([1260, 8740])
+    assert column(exact, "grade") == approx([10, 1])
 
     checked = run("jk:validate", **flat, ESTIMATE=model, REPORT=tmp_path / "validation.html")
     assert checked["GLOBAL_BIAS"] == approx(0, abs=1e-4)

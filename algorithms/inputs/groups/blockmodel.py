@@ -20,12 +20,15 @@ from ...framework import parameters as p
 from ...framework.run import Run
 from ..layers.coverage import centres_inside
 from ..layers.domains import DomainOutlines
-from ..layers.outlines import MOST_SHAPE_BLOCKS, Outlines
+from ..layers.outlines import Outlines
 from ..layers.polygons import Polygons, read_polygons
 from ..layers.rasters import read_surface
 from ..layers.regions import body_region
+from ..layers.shapes import MOST_SHAPE_BLOCKS, Overlay
 from .grid import extent_parameters, support_parameters
 from .samples import SampleLayer
+
+_MOST_IN_OTHERS = 0.1
 
 
 def block_model_parameters() -> list[p.Parameter]:
@@ -88,7 +91,7 @@ def read_shapes(
         limit = body_region(rock, mask.body(range(len(mask.features))))
     elif mask:
         model = replace(model, mask=_lay_mask(mask, model.grid))
-    return model, outlines.shapes(run, rock, layer.domain_outlines, limit)
+    return model, Overlay(run, outlines, rock).shapes(layer.domain_outlines, limit)
 
 
 def _has_solids(mask: Polygons | None, domains: DomainOutlines | None) -> bool:
@@ -118,7 +121,15 @@ def _by_fractions(run: Run, model: BlockModel, mask: Polygons | None, domains: D
     run.note(
         "A block with any rock is estimated, as its largest domain, and its share of rock is kept with the raster."
     )
-    return model.filled_with(parts)
+    model = model.filled_with(parts)
+    for code, (name, part) in enumerate(zip(model.domain_names, parts)):
+        lost = part.fractions @ (np.asarray(model.domain_map).ravel()[part.blocks] != code)
+        if lost > _MOST_IN_OTHERS * part.fractions.sum():
+            run.warn(
+                f"{lost / part.fractions.sum():.0%} of the rock of '{name}' is in blocks that have another domain's "
+                "grade. For its metal, use 'Estimate polygons', or give DOMAINS to 'Grade and tonnage'."
+            )
+    return model
 
 
 def _lay_mask(mask: Polygons, grid: Grid) -> Flags:

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 
+import jk_plugin as jk
 from jk_plugin import Samples, fit_variogram
 from jk_plugin.fitting.conditioning import earlier_neighbours
 from jk_plugin.fitting.holes import Holes, hole_labels, recomposited
 from jk_plugin.fitting.planes import plane_of_likeness, plane_of_ore
-from studies.sheets import KINDS, drill, field, frame_of, pole_error, sheet
+from studies.sheets import KINDS, drill, field, frame_of, pole_error, sheet, trials
 
 LAYERED, IN_LOW_GRADE, IN_UNASSAYED = KINDS
 
@@ -94,3 +95,11 @@ def test_a_sample_is_kriged_from_several_holes_but_not_from_its_own_or_a_twin():
         near = near[near >= 0]
         assert np.linalg.norm(collars[holes[near]] - collars[holes[target]], axis=1).min() > 1
         assert np.bincount(holes[near]).max() <= 4
+
+
+def test_a_known_plane_finds_a_sheet_that_the_grades_alone_do_not():
+    samples, pole = next(trials("Body in unassayed rock", (0, 30), range(1068, 1069)))
+    ranges = jk.Plan(samples, poles={"": pole}).variograms.by_domain[""].anisotropy
+    assert pole_error(samples, pole) == 90
+    assert abs(ranges.axes[2] @ pole) > 0.999
+    assert ranges.major > 3 * ranges.vertical

@@ -63,6 +63,11 @@ def test_under_the_ground_and_between_levels():
     assert shape.size == approx(expected.sum(), rel=1e-6)
 
 
+def test_air_above_the_grid_is_no_part_of_a_solid():
+    shape = solid_shape(solid(box_corners((20, 16, 50), (20, 16, 80))), GRID, surface=np.full(GRID.shape[1:], 22.0))
+    assert (shape.size * np.prod(GRID.size), shape.beyond) == (approx(20 * 16 * 12), 0)
+
+
 def test_regions_share_blocks_in_order():
     other, rock = box_corners((24, 18, 15), (14, 30, 20), (100, -20, 40)), Rockmass(GRID)
     ours, theirs = (Region(solid_shape(own, GRID), own.contains) for own in (solid(TILTED), solid(other)))
