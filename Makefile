@@ -1,6 +1,8 @@
 # Each target installs what it needs on Debian or Ubuntu, QGIS included, and asks for sudo only then.
 PYTHON := PYTHONPATH=.:scripts /usr/bin/python3
 VENV := .venv/bin/python
+# The tests already have a process for each core.
+ONE_BLAS_THREAD := OPENBLAS_NUM_THREADS=1
 
 .PHONY: demo test test-libraries lint package bench studies docs
 
@@ -10,11 +12,11 @@ demo:
 
 test:
 	@scripts/setup.sh test
-	$(VENV) -m pytest -q -n auto --dist worksteal
+	$(ONE_BLAS_THREAD) $(VENV) -m pytest -q -n auto --dist worksteal
 
 test-libraries:
 	@scripts/setup.sh test
-	@$(PYTHON) scripts/libraries.py $(CASES)
+	@$(ONE_BLAS_THREAD) $(PYTHON) scripts/libraries.py $(CASES)
 
 lint:
 	@scripts/setup.sh test

@@ -21,3 +21,8 @@ def pytest_configure(config):
     stack = ExitStack()
     stack.enter_context(own_qgis(with_gui=True))
     config.add_cleanup(stack.close)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, or one core would run it alone at the end."""
+    items.sort(key=lambda item: item.path.name != "test_desktop.py")
