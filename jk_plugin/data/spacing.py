@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, chunks, gather
+from ..base.groups import linked, means
 from ..geometry.footprint import Footprint
 from ..geometry.grid import Grid
 
@@ -69,12 +68,10 @@ def strings_of(samples: Samples) -> Integers | None:
 
 def are_down_holes(samples: Samples) -> bool:
     """Whether 3D samples lie in strings that plunge, as traverses over a hillside do not."""
-    strings = strings_of(samples)
+    strings = samples.ground.strings
     if strings is None:
         return False
-    middles = (
-        np.column_stack([np.bincount(strings, axis) for axis in samples.coordinates.T]) / np.bincount(strings)[:, None]
-    )
+    middles = means(strings, samples.coordinates)
     scatter = ((samples.coordinates - middles[strings]) ** 2).sum(axis=0)
     return bool(scatter[2] > scatter.sum() / 4)  # steeper than 30°
 
@@ -82,8 +79,7 @@ def are_down_holes(samples: Samples) -> bool:
 def linked_groups(points: Floats, distance: float) -> tuple[Integers, int]:
     """A label that points share if steps of at most `distance` join them, and the number of such steps."""
     close = cKDTree(points, balanced_tree=False).query_pairs(distance, output_type="ndarray")
-    links = coo_matrix((np.ones(len(close)), tuple(close.T)), shape=(len(points),) * 2)
-    return connected_components(links, directed=False)[1], len(close)
+    return linked(len(points), *close.T), len(close)
 
 
 def probe_lattice(coordinates: Floats, margins: Floats, count: int) -> tuple[Iterator[tuple[float, Floats]], Floats]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
-from .holes import means
+from ..base.groups import means
 
 _POLES = 600  # about 6° apart
 _BAND = 0.15  # the sine of the angle to a plane at which a lag's vote has fallen to 1/e

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
+from ..base.groups import linked
 from ..base.ledger import Ledger, counted
 from .mesh import Mesh
 
@@ -70,10 +69,6 @@ def _place(point: Floats) -> str:
     return "X {:.10g}, Y {:.10g}, Z {:.6g}".format(*point)
 
 
-def _linked(count: int, first: Integers, second: Integers) -> Integers:
-    return connected_components(coo_matrix((np.ones(len(first)), (first, second)), (count,) * 2), directed=False)[1]
-
-
 def _edges(faces: Integers) -> tuple[Integers, Integers, Integers, Integers]:
     """For each of the 3 T sides: its tail, its head, its edge, and how many faces have that edge."""
     tails, heads = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
@@ -101,7 +96,7 @@ def _welded(loose: Mesh, name: str, ledger: Ledger) -> tuple[Floats, Integers]:
         rim, reach = np.unique(tails[is_open]), min(_CRACK * usual, 1e-3 * np.ptp(points, axis=0).max())
         near = cKDTree(points[rim]).query(points[rim], np.arange(2, 9), distance_upper_bound=reach)[1]
         own, rank = np.nonzero(near < len(rim))
-        group = _linked(len(points), rim[own], rim[near[own, rank]])
+        group = linked(len(points), rim[own], rim[near[own, rank]])
         faces = np.unique(group, return_index=True)[1][group][faces]
         if moved := len(points) - 1 - int(group.max()):
             ledger.note(f"{name}: welded {counted(moved, 'point')} to others within {reach:.2g}.")
@@ -123,7 +118,7 @@ def _wound(points: Floats, faces: Integers, name: str) -> tuple[Integers, np.nda
     one, other = shared[np.argsort(edge[shared], kind="stable")].reshape(-1, 2).T
     clash = count * (tails[one] == tails[other])
     ends = np.append(one // 3, one // 3 + count), np.append(other // 3 + clash, other // 3 + count - clash)
-    front, back = _linked(2 * count, *ends).reshape(2, count)
+    front, back = linked(2 * count, *ends).reshape(2, count)
     if (front == back).any():
         where = _place(points[faces[(front == back).argmax(), 0]])
         raise InputError(f"{name} is twisted, so that it has no inside, in the part at {where}. Repair it there.")
@@ -139,7 +134,7 @@ def _patches(points: Floats, faces: Integers, part: Integers) -> tuple[Mesh, Int
     low, high = np.minimum(tails, heads)[sides], np.maximum(tails, heads)[sides]
     tails, heads, owners = np.where(surplus > 0, low, high), np.where(surplus > 0, high, low), part[sides // 3]
     nodes = np.unique(np.append(tails, heads) + len(points) * np.tile(owners, 2), return_inverse=True)[1].reshape(2, -1)
-    gap_of = _linked(nodes.max(initial=0) + 1, *nodes)[nodes[0]]
+    gap_of = linked(nodes.max(initial=0) + 1, *nodes)[nodes[0]]
     middles = np.column_stack([np.bincount(gap_of, axis) / np.bincount(gap_of) for axis in points[tails].T])
     return Mesh(np.stack([points[heads], points[tails], middles[gap_of]], axis=1)), gap_of, owners, points[tails]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers
+from ..base.groups import principal_axes
 
 _GAP = 1.6  # steps between two samples, beyond which there is unsampled core between them
 
@@ -23,14 +24,9 @@ class Drilled:
 
     @classmethod
     def of(cls, points: Floats, holes: Integers) -> Drilled:
-        depths, directions = np.zeros(len(points)), np.zeros(points.shape)
-        for rows in np.split(np.argsort(holes, kind="stable"), np.cumsum(np.bincount(holes))[:-1]):
-            offsets = points[rows] - points[rows].mean(axis=0)
-            axis = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
-            directions[rows], depths[rows] = (
-                axis * (-1 if axis[2] > 0 else 1),
-                offsets @ axis * (-1 if axis[2] > 0 else 1),
-            )
+        middles, axes = principal_axes(points, holes)
+        directions = (axes[..., -1] * np.where(axes[:, 2:, -1] > 0, -1, 1))[holes]
+        depths = np.einsum("nd,nd->n", points - middles[holes], directions)
         order = np.lexsort([depths, holes])
         step = float(np.median(np.diff(depths[order])[np.diff(holes[order]) == 0]))
         return cls(order, holes[order], depths[order], directions[order], step)

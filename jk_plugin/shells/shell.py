@@ -12,13 +12,14 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Flags, Floats, Integers
 from ..base.errors import InputError, require_not_negative, require_positive
+from ..base.groups import means
 from ..base.ledger import Ledger, counted
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
 from ..blocks.tiles import estimate_blocks
 from ..data.samples import Samples
-from ..fitting.holes import hole_labels, means
+from ..fitting.holes import hole_labels
 from ..fitting.planes import plane_of_ore
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.grid import Grid

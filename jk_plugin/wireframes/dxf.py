@@ -72,9 +72,9 @@ def _polyface(vertices: list[dict[int, str]]) -> tuple[list[list[float]], list[l
 def _mesh(entity: Entity) -> tuple[list[list[float]], list[list[int]]]:
     """Code 92 counts the points, and 93 the numbers in the list of faces, each of which starts with its length."""
     codes = [code for code, _ in entity]
-    start = codes.index(10) - 1
+    start = codes.index(10)
     middle = codes.index(93, start)
-    points = [_point(dict(entity[i : i + 3])) for i in range(start + 1, middle, 3)]
+    points = [_point(dict(entity[i : i + 3])) for i in range(start, middle, 3)]
     numbers = iter([int(value) for _, value in entity[middle + 1 : middle + 1 + int(entity[middle][1])]])
     return points, [[next(numbers) for _ in range(count)] for count in numbers]
 

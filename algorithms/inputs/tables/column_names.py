@@ -21,7 +21,6 @@ _USUAL = {
     "end": ("maxdepth enddepth totaldepth finaldepth holedepth eoh eohdepth td totallength holelength", "depth length"),
     "code": ("domain rock rocktype rockcode lith litho lithology lithcode code geology facies zone",),
     "density": ("density dens sg bd bulkdensity drydensity specificgravity densidad",),
-    "unit": ("unit units uom",),
     "no grade": ("fid id sample sampleid sampleno samplenumber sampid length len interval width thickness year batch",),
 }
 # Failing those, a name that has one of these words in it.

@@ -1,0 +1,29 @@
+"""Items in groups, which are numbered from 0 with none empty."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from .arrays import Floats, Integers
+
+
+def linked(count: int, first: Integers, second: Integers) -> Integers:
+    """The group of each of so many items, where each of `first` is joined to its `second`."""
+    return connected_components(coo_matrix((np.ones(len(first)), (first, second)), (count,) * 2), directed=False)[1]
+
+
+def means(groups: Integers, values: Floats) -> Floats:
+    """The mean of the (N,) or (N, k) values in each group."""
+    if values.ndim == 2:
+        return np.column_stack([means(groups, column) for column in values.T])
+    return np.bincount(groups, values) / np.bincount(groups)
+
+
+def principal_axes(points: Floats, groups: Integers) -> tuple[Floats, Floats]:
+    """Each group's middle, (groups, 3), and its axes as columns with the longest last, (groups, 3, 3)."""
+    middles = means(groups, points)
+    offsets = points - middles[groups]
+    scatter = np.stack([means(groups, offsets * axis[:, None]) for axis in offsets.T], axis=1)
+    return middles, np.linalg.eigh(scatter)[1]
