@@ -35,6 +35,7 @@ studies:
 	@$(PYTHON) -m studies.defaults
 	@$(PYTHON) -m studies.sheets
 	@$(PYTHON) -m studies.shells
+	@$(PYTHON) -m studies.statements
 	@$(PYTHON) -m studies.walker_lake
 	@$(PYTHON) -m studies.coverage
 	@$(PYTHON) -m studies.babbitt

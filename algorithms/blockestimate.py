@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.errors import InputError, require_choice
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import ROCK, block_tiles
@@ -22,14 +22,17 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
-from .inputs.groups.estimator import INTERVALS, estimator_parameters, read_estimator
+from .inputs.groups.estimator import INTERVALS, estimator_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
+from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.block_maps import BlockMaps
 from .outputs.block_points import open_block_points
+from .outputs.omf import WholeVolume, omf_output, save_omf
 from .outputs.rasters import open_rasters
+from .outputs.settings import save_settings
 from .outputs.styles import GRADES, SPREAD, style_features, style_on_load, style_raster
 from .outputs.tally import log_adjustments, log_lost_blocks, reasons_for_loss
 from .reports.blockestimate import write_block_report
@@ -38,6 +41,8 @@ DIAGNOSTICS = (
     *("ok_est", "krig_var", "ci_low", "ci_high", "cal_low", "cal_high", "n_samples", "mean_dist"),
     *("slope", "krige_eff", "stat_eff", "mean_wt", "neg_wt", "pass", "fallback", "n_holes", "near_dist", ROCK),
 )
+_ALL = (*MEASURES, ROCK)
+_FOR_A_MINE = ("estimate", "cal_sd", "jk_sd", "n_samples", "n_holes", "near_dist", ROCK)
 RASTERS = {
     "OUTPUT": ("estimate",),
     "OUTPUT_SD": ("jk_sd",),
@@ -70,6 +75,9 @@ class BlockEstimate(Algorithm):
         yield from block_model_parameters()
         yield from edge_parameter()
         yield from search_parameters()
+        yield settings_parameter()
+        help = f"For the diagnostics, the points and the OMF file. A list of any of: {', '.join(_ALL)}."
+        yield from p.advanced(p.text("MEASURES", "Values to write", help))
         yield from threads_parameter()
         yield p.raster_output("OUTPUT", "Estimate", "The grade of each block.", required=True)
         yield p.raster_output(
@@ -84,19 +92,22 @@ class BlockEstimate(Algorithm):
         yield p.features_output(
             "OUTPUT_BLOCKS",
             "Blocks as points",
-            "Each block's centre and size, with every value. Save it as .csv for mine planning software.",
+            "Each block's centre and size, with every value or the chosen ones. Save it as .csv for mine planning "
+            "software.",
             p.POINTS,
         )
+        yield omf_output(f"With the domains and the chosen values, or else {', '.join(_FOR_A_MINE)}.")
         yield variogram_output()
+        yield settings_output()
         yield p.report_output("Block estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
-        estimator = read_estimator(run)
-        layer = read_samples(run)
-        plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1))
+        measures, layer = _read_measures(run), read_samples(run)
+        plan = read_plan(run, layer, run.monitor.part(0.0, 0.1))
         kriging, model = plan.kriging, read_block_model(run, layer, plan)
 
-        estimated, mean = _write_blocks(run, layer, kriging, model)
+        save_settings(run, [(layer, plan)], model.grid)
+        estimated, mean = _write_blocks(run, layer, kriging, model, measures)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
 
         for name in RASTERS:
@@ -110,10 +121,24 @@ class BlockEstimate(Algorithm):
             write_block_report(run, layer, kriging, model.grid, estimated, mean)
 
 
-def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockModel) -> tuple[int, float]:
+def _read_measures(run: Run) -> list[str]:
+    measures = list(dict.fromkeys(" ".join(run.names("MEASURES")).lower().split()))
+    for measure in measures:
+        require_choice("One of MEASURES", measure, _ALL)
+    return measures
+
+
+def _write_blocks(
+    run: Run, layer: SampleLayer, kriging: Kriging, model: BlockModel, chosen: list[str]
+) -> tuple[int, float]:
     """Send each tile to every output that is asked for. Returns the number of estimates and their mean."""
-    rasters = {name: measures for name, measures in RASTERS.items() if run.given(name)}
+    rasters = {
+        name: measures
+        for name, measures in {**RASTERS, "OUTPUT_DIAGNOSTICS": chosen or DIAGNOSTICS}.items()
+        if run.given(name)
+    }
     wanted = [measure for measures in rasters.values() for measure in measures]
+    columns, whole = list(dict.fromkeys(["estimate", *chosen])) if chosen else None, None
     tally: Counter = Counter()
     total = 0.0
     with ExitStack() as stack:
@@ -122,9 +147,15 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
         opened = open_rasters(run, rasters, model.grid, layer.crs, layer.grade_unit, maps)
         writers: list[Any] = [maps, *stack.enter_context(opened)]
         if run.given("OUTPUT_BLOCKS"):
-            wanted = [*MEASURES, ROCK]
-            points = open_block_points(run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains))
+            wanted += columns or _ALL
+            points = open_block_points(
+                run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains), columns or _ALL
+            )
             writers.append(stack.enter_context(points))
+        if run.given("OUTPUT_OMF"):
+            wanted += columns or _FOR_A_MINE
+            writers.append(whole := WholeVolume(model.grid, columns or _FOR_A_MINE, list(kriging.domains), layer.field))
+        wanted = list(dict.fromkeys(wanted))
         tiles = block_tiles(kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98))
         for tile in stack.enter_context(closing(tiles)):
             tally.update(tile.tally)
@@ -137,6 +168,8 @@ def _write_blocks(run: Run, layer: SampleLayer, kriging: Kriging, model: BlockMo
         run.note(f"Estimated {counted(estimated, 'block')}, with a mean of {mean:.6g}.")
         log_lost_blocks(run, tally, kriging.estimator)  # before the rasters close, as they carry the warnings
         log_adjustments(run, "block", tally, total, kriging.estimator)
+    if whole is not None:
+        save_omf(run, [whole.volume], layer.crs)
     return estimated, mean
 
 

@@ -16,12 +16,14 @@ from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.estimator import estimator_parameters, read_estimator, read_unit, unit_parameter
+from .inputs.groups.estimator import estimator_parameters, read_unit, unit_parameter
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import SampleLayer, read_holdout, read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
+from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.fields import coordinate_columns
+from .outputs.settings import save_settings
 from .outputs.styles import ERRORS, style_features, style_on_load
 from .outputs.tables import open_table, point_type
 from .reports.crossvalidate import verdict, write_crossvalidation_report
@@ -73,21 +75,24 @@ class CrossValidate(Algorithm):
             ),
             *search_parameters(),
         )
+        yield from p.advanced(settings_parameter())
         yield from threads_parameter()
         help = "Each sample with its true grade, estimate, error and intervals, and every estimator's value."
         yield p.features_output("OUTPUT", "Residuals", help, p.POINTS, required=True)
         yield variogram_output()
+        yield settings_output()
         yield p.report_output(
             "Cross-validation report",
         )
 
     def execute(self, run: Run) -> None:
-        estimator = read_estimator(run)
         layer = read_samples(run)
         leave_out: str | Samples = read_holdout(run, layer) if run.given("HOLDOUT") else read_unit(run, "LEAVE_OUT")
         if leave_out == "sample" and layer.samples.holes is not None:
             run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
-        kriging = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.3)).kriging
+        plan = read_plan(run, layer, run.monitor.part(0.0, 0.3))
+        kriging = plan.kriging
+        save_settings(run, [(layer, plan)])
         validation = cross_validate(kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
 
         true, estimate = validation.targets.values, validation.chosen["estimate"]
@@ -105,7 +110,7 @@ class CrossValidate(Algorithm):
         chosen = Agreement.of(true[known], estimate[known])
         run.results.update(RMSE=chosen.rmse, MEAN_ERROR=chosen.mean_error)
         run.note(
-            f"{estimator.method}, at {counted(chosen.count, 'sample')}: RMSE {chosen.rmse:.6g}, mean error "
+            f"{kriging.estimator.method}, at {counted(chosen.count, 'sample')}: RMSE {chosen.rmse:.6g}, mean error "
             f"{chosen.mean_error:.6g}."
         )
         cutoff = run.number("CUTOFF")

@@ -15,6 +15,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.samples import domain_parameters, read_samples, sample_parameters
+from .inputs.groups.settings import settings_parameter
 from .outputs.fields import coordinate_columns
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tables import open_table, point_type
@@ -50,6 +51,7 @@ class Decluster(Algorithm):
                 "auto",
             )
         )
+        yield from p.advanced(settings_parameter())
         yield p.features_output("OUTPUT", "Weighted samples", "Each sample with its grade and weight.", p.POINTS, True)
         yield p.report_output(
             "Declustering report",

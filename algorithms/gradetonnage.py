@@ -111,7 +111,8 @@ def _parts(run: Run, model: BlockRaster) -> list[_Part]:
     domains = read_domain_outlines(run, model.crs, grid.dimensions)
     if run.given("POLYGONS"):
         outlines = read_outlines(run, model.crs, grid.dimensions)
-        shapes = list(zip(outlines.keys, outlines.names, Overlay(run, outlines, rock).shapes(domains)))
+        regions = Overlay(run, outlines, rock).regions(domains)
+        shapes = list(zip(outlines.keys, outlines.names, (region.shape for region in regions)))
     elif domains:
         shapes = [("all", "all", Shape.of_domains(rock.apart(domains.regions(rock)), 0.0))]
     elif rock.surface is None and model.maps.rock is None and not run.flag("BY_DOMAIN"):

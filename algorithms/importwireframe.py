@@ -14,10 +14,10 @@ from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.tiles import Tile
 from ..jk_plugin.data.spacing import round_number
+from ..jk_plugin.formats.wireframes import READERS, read_wireframes
 from ..jk_plugin.geometry.grid import Grid
 from ..jk_plugin.geometry.mesh import Mesh
 from ..jk_plugin.geometry.repair import repaired
-from ..jk_plugin.wireframes.files import READERS, read_wireframes
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

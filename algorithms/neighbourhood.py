@@ -7,7 +7,6 @@ from typing import Any
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.checks.neighbourhood import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
-from ..jk_plugin.kriging.estimator import Estimator
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -15,7 +14,9 @@ from .inputs.groups.grid import support_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
+from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .outputs.settings import save_settings
 from .outputs.tables import open_table
 from .reports.neighbourhood import advice, write_neighbourhood_report
 
@@ -50,9 +51,11 @@ class Neighbourhood(Algorithm):
             ),
             p.text("DISCRETIZATIONS", "Discretisations to try", "A list of points a side.", "1, 2, 3, 4, 5, 6, 8"),
         )
+        yield from p.advanced(settings_parameter())
         yield from threads_parameter()
         yield p.features_output("OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True)
         yield variogram_output()
+        yield settings_output()
         yield p.report_output(
             "Neighbourhood report",
         )
@@ -64,11 +67,13 @@ class Neighbourhood(Algorithm):
         )
         radii, sizes = _listed(run, "RADII"), _listed(run, "BLOCK_SIZES")
         layer = read_samples(run)
-        plan = read_plan(run, layer, Estimator("simple"), run.monitor.part(0.0, 0.2), derive_sectors=False)
-        kriging, support, search = plan.kriging, plan.support, plan.search
-        is_by_hole = search.is_derived and search.max_per_hole is None and layer.samples.holes is not None
+        plan = read_plan(run, layer, run.monitor.part(0.0, 0.2))
+        save_settings(run, [(layer, plan)])
+        kriging, support, stated = plan.kriging, plan.support, plan.search_choices.values()
+        is_derived = all(own.is_derived for own in stated)
+        is_by_hole = is_derived and all(own.max_per_hole is None for own in stated) and layer.samples.holes is not None
         counts = sorted({min(count, len(layer.samples)) for count in counts})
-        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, search.is_derived, is_by_hole)
+        trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, is_derived, is_by_hole)
         leave_out = "sample" if layer.samples.holes is None else "hole"
         points = run_trials(kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
         recommended = recommended_count(points)

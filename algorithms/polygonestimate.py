@@ -9,21 +9,22 @@ from functools import partial
 from typing import Callable
 
 from ..jk_plugin.base.ledger import counted, listing
-from ..jk_plugin.blocks.layout import ShapeSizes
 from ..jk_plugin.kriging.estimator import Estimator
 from ..jk_plugin.shapes.estimation import estimate_shapes
 from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, read_shapes
-from .inputs.groups.estimator import INTERVALS, estimator_parameters, read_estimator
+from .inputs.groups.blockmodel import block_model_parameters, read_regions
+from .inputs.groups.estimator import INTERVALS, estimator_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
 from .inputs.groups.samples import read_samples, sample_parameters
 from .inputs.groups.search import search_parameters
+from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.outlines import read_outlines
+from .outputs.settings import save_settings
 from .outputs.shape_tables import shape_figures, write_shapes, write_weights
 from .outputs.styles import GRADES, style_features, style_on_load
 from .outputs.tally import log_adjustments, log_lost_blocks
@@ -58,29 +59,30 @@ class PolygonEstimate(Algorithm):
         yield from p.advanced_but("BLOCK_SIZE", *block_model_parameters(), *search_parameters())
         yield from rock_parameters()
         yield from shape_parameters()
+        yield from p.advanced(settings_parameter())
         yield from threads_parameter()
         help = "The polygons with their own fields, then the estimates, intervals and tonnes."
         yield p.features_output("OUTPUT", "Estimated polygons", help, p.POLYGONS, required=True)
         help = "Each sample's weight in each shape, the estimate without it, and its pseudo-value."
         yield p.features_output("OUTPUT_WEIGHTS", "Sample weights", help, p.TABLE)
         yield variogram_output()
+        yield settings_output()
         yield p.report_output("Polygon estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
-        estimator, rock = read_estimator(run), read_rock(run)
-        layer = read_samples(run)
+        rock, layer = read_rock(run), read_samples(run)
         outlines = read_outlines(run, layer.crs, layer.samples.dimensions)
-        box = outlines.box(run, layer.samples.coordinates)
-        sizes = None if box is None else ShapeSizes(box, *outlines.thicknesses.min(axis=0))
-        plan = read_plan(run, layer, estimator, run.monitor.part(0.0, 0.1), sizes)
+        plan = read_plan(run, layer, run.monitor.part(0.0, 0.1), outlines.sizes(run, layer.samples.coordinates))
         kriging = plan.kriging
-        model, shapes = read_shapes(run, layer, plan, outlines, box, run.monitor.part(0.1, 0.2))
+        model, _, regions = read_regions(run, layer, plan, outlines, run.monitor.part(0.1, 0.2))
+        shapes = [region.shape for region in regions]
+        save_settings(run, [(layer, plan)], model.grid)
         state_units(run, rock, model.grid, layer.crs, layer.grade_unit)
 
         tally: Counter = Counter()
         stage = run.monitor.part(0.2, 0.95)
         results = estimate_shapes(kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally)
-        log_lost_blocks(run, tally, estimator)
+        log_lost_blocks(run, tally, kriging.estimator)
         _log_shapes(run, outlines.names, results, kriging.estimator)
 
         areas = map(outlines.area, outlines.groups)
@@ -100,7 +102,9 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
         if found := [name for name, result in zip(names, results) if test(result)]:
             run.warn(f"{counted(len(found), 'shape')} ({listing(found)}): {message}")
 
-    bounds = [name for name in ("EXTENT", "MASK", "DOMAINS", "SURFACE", "Z_MIN", "Z_MAX") if run.given(name)]
+    bounds = [
+        name for name in ("EXTENT", "MASK", "DOMAINS", "SURFACE", "Z_MIN", "Z_MAX", "SETTINGS") if run.given(name)
+    ]
     out = "out of the samples' reach" + "".join(f", or cut off by {name}" for name in bounds)
     run.note(f"Estimated {sum(result.coverage > 0 for result in results):,} of {counted(len(results), 'shape')}.")
     warn_of(lambda r: r.coverage == 0, f"empty, or wholly {out}, so the estimates are NULL.")

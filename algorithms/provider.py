@@ -17,6 +17,7 @@ ALGORITHMS = {
     "importwireframe": "ImportWireframe",
     "shell": "Shell",
     "decluster": "Decluster",
+    "topcut": "TopCut",
     "variogram": "FitVariogram",
     "blockestimate": "BlockEstimate",
     "polygonestimate": "PolygonEstimate",
@@ -24,6 +25,8 @@ ALGORITHMS = {
     "neighbourhood": "Neighbourhood",
     "validate": "Validate",
     "gradetonnage": "GradeTonnage",
+    "classify": "Classify",
+    "statement": "ResourceStatement",
 }
 
 

@@ -14,10 +14,10 @@ from ..jk_plugin.base.arrays import Flags, Floats
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import Ledger, listing
 from ..jk_plugin.data.samples import Samples
+from ..jk_plugin.formats.wireframes import WRITERS
 from ..jk_plugin.geometry.mesh import Mesh
 from ..jk_plugin.geometry.repair import repaired
 from ..jk_plugin.shells.shell import shell_of
-from ..jk_plugin.wireframes.files import WRITERS
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run

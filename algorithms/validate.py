@@ -19,6 +19,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.samples import SampleLayer, domain_parameters, read_samples, sample_parameters
+from .inputs.groups.settings import settings_parameter
 from .inputs.layers.crs import transform_into, transformed_points
 from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .outputs.tables import open_table
@@ -52,6 +53,7 @@ class Validate(Algorithm):
         yield p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
         yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
         yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
+        yield from p.advanced(settings_parameter())
         yield p.report_output("Validation report", required=True)
         yield p.features_output("OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE)
 

@@ -14,6 +14,7 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.settings import settings_parameter
 from .inputs.groups.variogram import MODEL_FILES, read_variogram, save_variograms, variogram_parameters
 from .outputs.tables import open_table
 from .reports.variogram import write_variogram_report
@@ -58,6 +59,7 @@ class FitVariogram(Algorithm):
             p.distance("LAG_VERTICAL", "Vertical lag", "In 3D, for the vertical and down-hole variograms."),
             *variogram_parameters(),
         )
+        yield from p.advanced(settings_parameter())
         yield p.file_output(
             "OUTPUT", "Variogram model", "JSON that can be read and edited.", MODEL_FILES, required=True
         )

@@ -90,7 +90,7 @@ def run_the_rest() -> None:
     stope.write_text("v 0 0 0\nv 60 0 0\nv 0 60 0\nv 0 0 60\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n")
     for name, required in {
         "polygonestimate": {**samples, **pits},
-        **dict.fromkeys(("variogram", "crossvalidate", "neighbourhood", "decluster"), samples),
+        **dict.fromkeys(("variogram", "crossvalidate", "neighbourhood", "decluster", "topcut", "classify"), samples),
         "validate": {**samples, "ESTIMATE": layer("Estimate")},
         "gradetonnage": {"INPUT": layer("Estimate")},
         "importsamples": {"INPUT": str(Path(str(sys.modules[PLUGIN].__file__)).parent / "examples" / "collar.csv")},
@@ -101,6 +101,12 @@ def run_the_rest() -> None:
         "Drillholes to grade and tonnage": {**holes, "FIELD": "au"},
     }.items():
         run_from(createAlgorithmDialog(f"jk:{name}", required), name)
+    stated = {"CLASSES": layer("Classes"), "DENSITY": 2.7, "THICKNESS": 10, "CUTOFFS": "1", "GRADE_UNITS": "g/t"}
+    run_from(createAlgorithmDialog("jk:statement", {**samples, **pits, **stated}), "statement")
+    lode = {"GEOLOGY": layer("Example geology"), "GEOLOGY_FIELD": "rock", "CODES": "lode", "CRS": "EPSG:32751"}
+    stated = {"FIELD": "au", "EXTRA_FIELDS": ["cu"], "SURFACE": layer("Example ground"), "CUTOFFS": "1", "DENSITY": 3}
+    name = "Drillholes to resource statement"
+    run_from(createAlgorithmDialog(f"jk:{name}", {**holes, **lode, **stated}), name)
 
 
 def run_a_batch() -> None:

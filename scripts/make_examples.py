@@ -1,12 +1,14 @@
-"""Write the synthetic deposit in examples/: surface samples, pit outlines and drillhole tables."""
+"""Write the synthetic deposit in examples/: surface samples, pit outlines, drillhole tables and the ground."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from osgeo import gdal, osr
 
 from harness import ROOT
 from jk_plugin import Ellipsoid, Grid, Structure, Variogram
@@ -72,22 +74,64 @@ def write_pits() -> None:
     write_geojson("pits.geojson", (({"name": name}, "Polygon", np.array(rings)) for name, rings in pits.items()))
 
 
+def ground(points: Floats) -> Floats:
+    """A hillside that falls to the south-east, with a spur."""
+    x, y = points[..., 0], points[..., 1]
+    return 400 - 0.05 * (x - 430) + 0.04 * (y - 310) + 7 * np.sin(x / 90) * np.cos(y / 120)
+
+
+def write_ground() -> None:
+    grid = Grid((0, 0), (10, 10), (86, 64))
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(EXAMPLES / "ground.tif"), *grid.counts, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE", "PREDICTOR=3"]
+    )
+    dataset.SetGeoTransform(replace(grid, origin=tuple(CORNER)).geotransform)
+    dataset.SetProjection(osr.GetUserInputAsWKT("EPSG:32751"))
+    dataset.WriteRaster(0, 0, *grid.counts, ground(grid.centres(np.arange(grid.block_count))).astype("f4").tobytes())
+
+
+def collars() -> Floats:
+    """Along the strike and across it: fences 50 m apart, infill over the shallow middle, and a few step-outs."""
+    fences = np.mgrid[-150:151:50, 20:141:30].reshape(2, -1).T
+    infill = np.mgrid[-75:76:50, 35:96:30].reshape(2, -1).T
+    return np.vstack([fences, infill, [(-110, 205), (0, 210), (110, 205), (-235, 80), (235, 80)]])
+
+
 def write_drillholes() -> None:
-    grid = Grid((200, 130, 280), (5, 5, 2), (92, 76, 62))
-    field = gaussian_field(Variogram(0, (Structure("spherical", 0.4, Ellipsoid(170, 110, 25, 55)),)), grid, RANDOM)
-    collars, surveys, assays = ["hole,east,north,rl"], ["hole,depth,azimuth,dip"], ["hole,from,to,au,rock"]
-    for number, place in enumerate(np.mgrid[270:600:55, 210:460:55].reshape(2, -1).T, start=1):
-        hole, collar = f"DH{number:02}", np.append(place + RANDOM.uniform(-8, 8, 2), RANDOM.uniform(396, 400)).round(1)
-        depths, bend = np.array([0.0, 45.0, 90.0]), RANDOM.normal(0, 2, (2, 3)).cumsum(axis=1).round(1)
-        collars.append(f"{hole},{collar[0] + CORNER[0]:.1f},{collar[1] + CORNER[1]:.1f},{collar[2]}")
-        surveys += [f"{hole},{depth:g},{145 + turn:g},{lift - 70:g}" for depth, turn, lift in zip(depths, *bend)]
-        starts = np.arange(0, 90, 3)
-        points = Trace(collar, depths, 145 + bend[0], bend[1] - 70).at(starts + 1.5)
-        grades = np.exp(field.flat[grid.locate(points)] + 1.3 * lode(points) + RANDOM.normal(-0.8, 0.25, len(points)))
-        for start, grade, elevation in zip(starts, grades, points[:, 2]):
-            assay, rock = "<0.2" if grade < 0.2 else f"{grade:.2f}", "oxide" if elevation > 372 else "fresh"
-            assays.append(f"{hole},{start},{start + 3},{assay},{rock}")
-    for name, lines in (("collar", collars), ("survey", surveys), ("assay", assays)):
+    """A gold and copper lode that strikes 055° and dips 55° to the south-east, drilled at 60° to the north-west."""
+    frame, level = Ellipsoid.in_plane((1, 1, 1), 55, 145, 0).axes, Ellipsoid(1, 1, 1, 55).axes[:2, :2] * [[1], [-1]]
+    grid = Grid((-320, -320, -60), (5, 5, 2), (128, 128, 60))
+    ranges = Variogram(0, (Structure("spherical", 1, Ellipsoid(130, 110, 14, 90)),))
+    shared, own, swell = (gaussian_field(ranges, grid, RANDOM) for _ in range(3))
+    tables = {
+        "collar": ["hole,east,north,rl"],
+        "survey": ["hole,depth,azimuth,dip"],
+        "assay": ["hole,from,to,au,cu", ",m,m,g/t,%"],
+        "geology": ["hole,from,to,rock,density"],
+    }
+    for number, (along, across) in enumerate(collars(), start=1):
+        place = (along, across) @ level + (430, 310) + RANDOM.uniform(-4, 4, 2)
+        hole, collar = f"DH{number:02}", np.append(place, ground(place)).round(1)
+        starts = np.arange(0, 2 * round(0.45 * across + 20), 2)
+        depths, bend = np.array([0, 0.5, 1]) * (starts[-1] + 2), RANDOM.normal(0, 1, (2, 3)).cumsum(axis=1).round(1)
+        tables["collar"].append(f"{hole},{collar[0] + CORNER[0]:.1f},{collar[1] + CORNER[1]:.1f},{collar[2]}")
+        tables["survey"] += [f"{hole},{d:g},{325 + turn:g},{lift - 60:g}" for d, turn, lift in zip(depths, *bend)]
+        local = (Trace(collar, depths, 325 + bend[0], bend[1] - 60).at(starts + 1.0) - (430, 310, 400)) @ frame.T
+        cells, middle = grid.locate(np.clip(local, (-319, -319, -59), (319, 319, 59))), grid.locate(local * [1, 1, 0])
+        is_lode = np.abs(local[:, 2]) < 9 * np.exp(0.25 * swell.flat[middle] - (local[:, 0] / 300) ** 2)
+        noise = RANDOM.normal(0, 0.25, (2, len(starts)))
+        gold = np.exp(0.6 * shared.flat[cells] + noise[0] + np.where(is_lode, 0.6, -2.4))
+        gold *= np.where(is_lode & (RANDOM.random(len(starts)) < 0.008), 14, 1)  # coarse gold, which wants a top cut
+        copper = np.exp(0.3 * shared.flat[cells] + 0.3 * own.flat[cells] + noise[1] + np.where(is_lode, -0.4, -3.0))
+        for start, au, cu in zip(starts, gold, copper):
+            tables["assay"].append(f"{hole},{start},{start + 2},{'<0.05' if au < 0.05 else f'{au:.2f}'},{cu:.2f}")
+        for rows in np.split(np.arange(len(starts)), np.flatnonzero(np.diff(is_lode)) + 1):
+            rock, density = (
+                "lode" if is_lode[rows[0]] else "wall",
+                2.7 + 0.4 * copper[rows].mean() + RANDOM.normal(0, 0.03),
+            )
+            tables["geology"].append(f"{hole},{starts[rows[0]]},{starts[rows[-1]] + 2},{rock},{density:.2f}")
+    for name, lines in tables.items():
         (EXAMPLES / f"{name}.csv").write_text("\n".join(lines) + "\n")
 
 
@@ -95,3 +139,4 @@ if __name__ == "__main__":
     write_samples()
     write_pits()
     write_drillholes()
+    write_ground()

@@ -1,4 +1,4 @@
-"""Write the two Processing models in examples/models. Run it on the oldest supported QGIS."""
+"""Write the Processing models in examples/models. Run it on the oldest supported QGIS."""
 
 from __future__ import annotations
 
@@ -38,6 +38,19 @@ class Chain:
         self.model.addModelParameter(definition, component)
         self.model.setParameterOrder([*order, definition.name()])
         return Source.fromModelParameter(definition.name())
+
+    def ask_column(self, name: str, label: str, help: str, required: bool, several: bool = False) -> Source:
+        """Of the assay table."""
+        source = self.ask("jk:composite", "GRADE_FIELDS" if several else "FROM_FIELD", name, label=label)
+        definition = self.model.parameterDefinition(name)
+        definition.setHelp(help)
+        if required:
+            self.require(name)
+        return source
+
+    def require(self, name: str) -> None:
+        definition = self.model.parameterDefinition(name)
+        definition.setFlags(definition.flags() & ~definition.Flag.FlagOptional)
 
     def step(self, algorithm: str, inputs: dict[str, Any], outputs: dict[str, str]) -> Source:
         """Add a step whose `outputs` the user gets, under these names. Returns its OUTPUT, for later steps."""
@@ -81,10 +94,7 @@ def drillholes_to_tonnage() -> None:
         "Composites the holes, estimates benches of blocks, and draws the grade-tonnage curve.",
     )
     tables = {name: chain.ask("jk:composite", name) for name in ("COLLAR", "SURVEY", "ASSAY")}
-    grade = chain.ask("jk:composite", "FROM_FIELD", "FIELD", label="Grade column")
-    definition = chain.model.parameterDefinition("FIELD")
-    definition.setFlags(definition.flags() & ~definition.Flag.FlagOptional)
-    definition.setHelp("The column of the assay table to estimate.")
+    grade = chain.ask_column("FIELD", "Grade column", "The column of the assay table to estimate.", required=True)
     tables["CRS"] = chain.ask("jk:composite", "CRS")
     length = chain.ask("jk:composite", "LENGTH")
     size = {name: chain.ask("jk:blockestimate", name, parent="CRS") for name in ("BLOCK_SIZE", "BENCH_HEIGHT")}
@@ -100,7 +110,41 @@ def drillholes_to_tonnage() -> None:
     chain.save("drillholes_to_tonnage.model3")
 
 
+def drillholes_to_statement() -> None:
+    chain = Chain(
+        "Drillholes to resource statement",
+        "Composites the holes, draws a shell round the ore's rock codes, caps the main grade, classifies the blocks, "
+        "and states the resource under the ground, with an interval on every line.",
+    )
+    tables = {
+        name: chain.ask("jk:composite", name) for name in ("COLLAR", "SURVEY", "ASSAY", "GEOLOGY", "GEOLOGY_FIELD")
+    }
+    codes = chain.ask("jk:shell", "CODES")
+    grade = chain.ask_column("FIELD", "Main grade column", "The one that the cut-off applies to.", required=True)
+    extras = chain.ask_column("EXTRA_FIELDS", "Further grade columns", "They are not capped.", False, several=True)
+    tables["CRS"], ground = chain.ask("jk:composite", "CRS"), chain.ask("jk:statement", "SURFACE")
+    stated = {name: chain.ask("jk:statement", name) for name in ("CUTOFFS", "DENSITY", "POLYGONS")}
+    rate = chain.ask("jk:classify", "ANNUAL_TONNES")
+    for name in ("GEOLOGY", "GEOLOGY_FIELD", "CODES", "DENSITY"):
+        chain.require(name)
+    samples = {"INPUT": chain.step("jk:composite", tables, {"OUTPUT": "Composites"}), "FIELD": grade}
+    ore = {"USE_Z": True, "HOLE_FIELD": "hole", "DOMAIN_FIELD": tables["GEOLOGY_FIELD"], "CODES": codes}
+    samples["DOMAINS"] = chain.step("jk:shell", {**samples, **ore}, {"OUTPUT": "Shell"})
+    chain.step("jk:topcut", samples, {"REPORT": "Top cut"})
+    settings = {"SETTINGS": Source.fromChildOutput("topcut", "OUTPUT_SETTINGS"), "SURFACE": ground}
+    rate_and_rock = {"ANNUAL_TONNES": rate, "DENSITY": stated["DENSITY"]}
+    classes = chain.step("jk:classify", {**samples, **settings, **rate_and_rock}, {"OUTPUT": "Classes"})
+    settings["SETTINGS"] = Source.fromChildOutput("classify", "OUTPUT_SETTINGS")
+    chain.step(
+        "jk:statement",
+        {**samples, **settings, **stated, "EXTRA_FIELDS": extras, "CLASSES": classes},
+        {"OUTPUT": "Statement", "OUTPUT_BLOCKS": "Blocks", "OUTPUT_SETTINGS": "Settings", "REPORT": "Report"},
+    )
+    chain.save("drillholes_to_statement.model3")
+
+
 if __name__ == "__main__":
     with own_qgis():
         points_to_intervals()
         drillholes_to_tonnage()
+        drillholes_to_statement()

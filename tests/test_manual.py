@@ -9,7 +9,7 @@ import pytest
 from qgis.PyQt.QtGui import QImage
 
 from harness import ROOT, qgis_process_program
-from jk_plugin import ModelFile
+from jk_plugin import ModelFile, Settings
 from make_reference import reference
 from support.qgis import read_rows
 
@@ -29,7 +29,7 @@ def test_the_tutorials_commands(tmp_path):
     script = "".join(examples("docs/tutorial.md", "sh")).replace("qgis_process", qgis_process_program())
     subprocess.run(["bash", "-ec", script], cwd=tmp_path, check=True)
     assert [row["coverage"] for row in read_rows(tmp_path / "pits.gpkg")] == [1, 1, 1]
-    assert len(read_rows(tmp_path / "tonnage.csv")) == 4
+    assert [row["class"] for row in read_rows(tmp_path / "statement.csv")][-2:] == ["measured+indicated", "inferred"]
 
 
 def test_the_python_examples():
@@ -41,6 +41,11 @@ def test_the_python_examples():
 
 def test_the_example_of_a_model_file():
     assert ModelFile.from_json(examples("docs/outputs.md", "json")[0]).for_domain("oxide").sill == 0.8
+
+
+def test_the_example_of_a_settings_file():
+    lode = Settings.from_json(examples("docs/statement.md", "json")[0]).grade("au").of_domain("lode")
+    assert lode == {"max_samples": 16, "top_cut": 9, "search_radius": 120}
 
 
 def test_make_demo():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsFillSymbol, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsFillSymbol, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..algorithms.installation import EXAMPLES
 from ..algorithms.outputs.styles import GRADES, style_features
@@ -25,7 +25,10 @@ def load_example(iface: Any) -> None:
     )
     style_features(samples, "au", GRADES)
     tables = [example_layer(f"{name}.csv", f"Example {name}s") for name in ("assay", "survey", "collar")]
-    for layer in (*tables, pits, samples):
+    geology = example_layer("geology.csv", "Example geology")
+    ground = QgsRasterLayer(str(EXAMPLES / "ground.tif"), "Example ground")
+    for layer in (ground, geology, *tables, pits, samples):
         QgsProject.instance().addMapLayer(layer)
+    QgsProject.instance().layerTreeRoot().findLayer(ground.id()).setItemVisibilityChecked(False)
     iface.setActiveLayer(samples)
     iface.zoomToActiveLayer()

@@ -89,10 +89,8 @@ class Algorithm(QgsProcessingAlgorithm):
         """Name the remedy for a bad number or choice, where QGIS would say only 'incorrect value'."""
         try:
             given = Arguments(self, parameters, context)
-            readers = {"number": given.number, "distance": given.number, "enum": given.choice, "boolean": given.flag}
             for definition in self.parameterDefinitions():
-                if definition.type() in readers:
-                    readers[definition.type()](definition.name())
+                given.value(definition.name())
         except InputError as error:
             return False, str(error)
         if all(

@@ -36,6 +36,7 @@ class Arguments:
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self._passed = {name: _evaluated(name, value, context) for name, value in parameters.items() if self.has(name)}
+        self.adopted: dict[str, Any] = {}
 
     def has(self, name: str) -> bool:
         """Whether this algorithm has such a parameter."""
@@ -44,6 +45,24 @@ class Arguments:
     def given(self, name: str) -> bool:
         """Whether the caller set this parameter. False for one that this algorithm does not have."""
         return self._passed.get(name) is not None
+
+    def is_stated(self, name: str) -> bool:
+        """Whether the caller chose this value. A dialog passes every default, and those say nothing."""
+        if not self.given(name) or name in self.adopted:
+            return False
+        defaults = {d.name(): d for d in self.algorithm.parameterDefinitions() if plain(d.defaultValue()) is not None}
+        own = self.algorithm.parameterDefinition(name)
+        is_from_a_form = all(other in self.parameters for other in defaults)
+        return not (is_from_a_form and self.value(name) == plain(own.defaultValueForGui()))
+
+    def adopt(self, name: str, value: Any) -> None:
+        """Take a value from elsewhere as if it had been passed."""
+        self._passed[name] = self.adopted[name] = value
+
+    def value(self, name: str) -> Any:
+        """Read as the parameter's type asks."""
+        readers = {"number": self.number, "distance": self.number, "enum": self.choice, "boolean": self.flag}
+        return readers.get(self.algorithm.parameterDefinition(name).type(), self.raw)(name)
 
     def raw(self, name: str) -> Any:
         """The value passed, else the default, else None."""
@@ -88,6 +107,12 @@ class Arguments:
         if any(re.fullmatch(r"0\d\d", word) for word in words[1:]) and name != "AZIMUTHS":
             raise InputError(f"{name} is '{typed}', which may have thousands marks. Write it like 500, 1000, 2000.")
         return [_finite(name, word) for word in words]
+
+    def names(self, name: str) -> list[str]:
+        """A list of fields, or their names typed with commas or semicolons."""
+        value = self.raw(name) or []
+        names = value if isinstance(value, list) else re.split("[;,]", str(value))
+        return [str(own).strip() for own in names if str(own).strip()]
 
     def flag(self, name: str) -> bool:
         word = str(self.raw(name) or False).strip().lower()

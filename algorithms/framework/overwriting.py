@@ -85,7 +85,7 @@ def _files_read(run: Run) -> Iterator[tuple[str, Path, str | None]]:
     """Each input that is in a file: its parameter, the file, and its layer there if that is named."""
     for definition in run.algorithm.parameterDefinitions():
         name = definition.name()
-        if definition.type() in ("file", "source", "raster") and run.given(name):
+        if definition.type() in ("file", "source", "raster", "layer") and run.given(name):
             layer = run.layer(name)
             path = Path(str(run.text(name))) if layer is None else layer.path
             if path.is_file():

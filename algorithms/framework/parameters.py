@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -52,9 +53,9 @@ def opening_with(value: object, parameter: Parameter) -> Parameter:
     return parameter
 
 
-def advanced_but(name: str, *parameters: Parameter) -> list[Parameter]:
-    """Move all but the named one to the Advanced section."""
-    advanced(*(parameter for parameter in parameters if parameter.name() != name))
+def advanced_but(names: str, *parameters: Parameter) -> list[Parameter]:
+    """Move all but the named ones to the Advanced section."""
+    advanced(*(parameter for parameter in parameters if parameter.name() not in names.split()))
     return list(parameters)
 
 
@@ -112,6 +113,11 @@ def features(name: str, label: str, help: str, kind: Any, required: bool = False
 
 def raster(name: str, label: str, help: str, required: bool = False) -> Parameter:
     return described(QgsProcessingParameterRasterLayer(name, label), help, required)
+
+
+def raster_or_polygons(name: str, label: str, help: str) -> Parameter:
+    kinds = [QgsProcessing.SourceType.TypeRaster, POLYGONS]
+    return described(QgsProcessingParameterMapLayer(name, label, types=kinds), help)
 
 
 def file(name: str, label: str, help: str, file_filter: str, required: bool = False) -> Parameter:

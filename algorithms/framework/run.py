@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
@@ -33,6 +35,9 @@ class Run(Sources, Ledger):
         self.afterwards: list[Callable[[], None]] = []
         """What is left to do once the outputs are in place."""
         self.results: dict[str, Any] = {}
+        self.stored: dict[str, object] = {}
+        """The value that a settings file gave to each parameter."""
+        self._subject = ""
         for name in (d.name() for d in algorithm.parameterDefinitions() if d.type() == "enum"):
             if self.choice(name) != self.text(name):  # a model's own list may be in another order
                 self.note(f"{name} = {self.choice(name)}: choice {self.text(name)} of its list, counted from 0.")
@@ -45,14 +50,23 @@ class Run(Sources, Ledger):
     # The ledger, which goes to the log as it is written, and which reports repeat
 
     def note(self, message: str) -> None:
-        if message not in self.notes:
+        if message not in self.notes and (message := self._subject + message) not in self.notes:
             super().note(message)
             self.feedback.pushInfo(message)
 
     def warn(self, message: str) -> None:
-        if message not in self.warnings:
+        if message not in self.warnings and (message := self._subject + message) not in self.warnings:
             super().warn(message)
             self.feedback.pushWarning(message)
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        """What is logged meanwhile is of a further grade, and is no setting of the run."""
+        self._subject, chosen, stored = f"{subject}: ", dict(self.chosen), dict(self.stored)
+        try:
+            yield
+        finally:
+            self._subject, self.chosen, self.stored = "", chosen, stored
 
     def numbers(self, name: str) -> list[float]:
         values, typed = super().numbers(name), self.text(name) or ""
@@ -64,11 +78,11 @@ class Run(Sources, Ledger):
     def settings(self) -> dict[str, str]:
         """Every input parameter that has a value, given or derived, as text for qgis_process."""
         names = [p.name() for p in self.algorithm.parameterDefinitions() if not p.isDestination()]
-        values = {name: self.chosen.get(name, self.raw(name)) for name in names}
+        values = {name: self.chosen.get(name, self.stored.get(name, self.raw(name))) for name in names}
         return {name: self._setting(name, value) for name, value in values.items() if value is not None}
 
     def _setting(self, name: str, value: object) -> str:
-        if name in self.chosen:
+        if name in self.chosen or name in self.stored:
             return as_text(value)
         is_choice = self.algorithm.parameterDefinition(name).type() == "enum"
         return self.choice(name) if is_choice else self.title_of(name) or as_text(value)
@@ -87,7 +101,12 @@ class Run(Sources, Ledger):
         return sink
 
     def write_text(self, name: str, text: str) -> None:
+        with self.writing(name) as path:
+            path.write_text(text, encoding="utf-8")
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
         try:
-            self.output_path(name).write_text(text, encoding="utf-8")
+            yield self.output_path(name)
         except OSError as error:
             raise unwritable(name, self.results[name], error.strerror) from error

@@ -9,7 +9,9 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
+    QgsRasterLayer,
     QgsRectangle,
+    QgsVectorLayer,
 )
 
 from ...jk_plugin.base.errors import InputError
@@ -40,6 +42,10 @@ class Sources(Arguments):
             self._layers[name] = Features(layer, choices)
         elif kind == "raster" and (layer := algorithm.parameterAsRasterLayer(*where)) is not None:
             self._layers[name] = Raster(layer)
+        elif kind == "layer" and isinstance(
+            layer := algorithm.parameterAsLayer(*where), (QgsRasterLayer, QgsVectorLayer)
+        ):
+            self._layers[name] = Raster(layer) if isinstance(layer, QgsRasterLayer) else Features(layer, None)
         elif kind == "extent":
             is_bare = isinstance(value, str) and "[" not in value and value.count(",") == 3
             crs = QgsCoordinateReferenceSystem() if is_bare else algorithm.parameterAsExtentCrs(*where)
@@ -69,9 +75,9 @@ class Sources(Arguments):
             raise InputError(f"{name} could not be opened as a raster. Check its path and format.")
         return self._layers.get(name)
 
-    def field(self, name: str, source: Features) -> int | None:
-        """The index in `source` of the field that a parameter names."""
-        wanted = self.text(name)
+    def field(self, name: str, source: Features, wanted: str | None = None) -> int | None:
+        """The index in `source` of the field that a parameter names, or of one that is `wanted` from its list."""
+        wanted = wanted or self.text(name)
         if wanted is None:
             return None
         index = source.fields.lookupField(wanted)

@@ -1,4 +1,4 @@
-"""Blocks as points with every value, in the columns that mine planning software expects of a block model."""
+"""Blocks as points, in the columns that mine planning software expects of a block model."""
 
 from __future__ import annotations
 
@@ -9,38 +9,45 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...jk_plugin.blocks.tiles import ROCK, Tile
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.blocks.tiles import Tile
 from ...jk_plugin.geometry.grid import Grid
-from ...jk_plugin.kriging.measures import MEASURES
 from ..framework.run import Run
 from .tables import Table, open_table, point_type
 
 _WHOLE_NUMBERS = ("n_samples", "pass", "fallback", "n_holes")
 
 
+def place_names(grid: Grid) -> list[str]:
+    return [prefix + axis for prefix in ("", "d") for axis in "xyz"[: grid.dimensions]]
+
+
+def place_columns(grid: Grid, centres: Floats) -> list[Any]:
+    return [*centres.T.tolist(), *([size] * len(centres) for size in grid.size)]
+
+
 class BlockPoints:
-    def __init__(self, table: Table, grid: Grid, domains: Sequence[str]) -> None:
-        self._table, self._grid, self._domains = table, grid, domains
+    def __init__(self, table: Table, grid: Grid, domains: Sequence[str], measures: Sequence[str]) -> None:
+        self._table, self._grid, self._domains, self._measures = table, grid, domains, measures
 
     def write(self, tile: Tile) -> None:
         estimated = np.isfinite(tile.values["estimate"])
         centres = self._grid.centres(self._grid.numbers(tile.window)[estimated])
-        columns: list[Any] = [*centres.T.tolist(), *([size] * len(centres) for size in self._grid.size)]
+        columns = place_columns(self._grid, centres)
         if any(self._domains):
             columns.append([self._domains[code] for code in tile.domain[estimated]])
-        for name in (*MEASURES, ROCK):
+        for name in self._measures:
             columns.append(tile.values[name][estimated].astype(int if name in _WHOLE_NUMBERS else float).tolist())
         self._table.add_points(centres, columns)
 
 
 @contextmanager
 def open_block_points(
-    run: Run, name: str, grid: Grid, crs: QgsCoordinateReferenceSystem, domains: Sequence[str]
+    run: Run, name: str, grid: Grid, crs: QgsCoordinateReferenceSystem, domains: Sequence[str], measures: Sequence[str]
 ) -> Iterator[BlockPoints]:
-    axes = "xyz"[: grid.dimensions]
-    columns: dict[str, type] = dict.fromkeys([*axes, *(f"d{axis}" for axis in axes)], float)
+    columns: dict[str, type] = dict.fromkeys(place_names(grid), float)
     if any(domains):
         columns["domain"] = str
-    columns.update({measure: int if measure in _WHOLE_NUMBERS else float for measure in (*MEASURES, ROCK)})
+    columns.update({measure: int if measure in _WHOLE_NUMBERS else float for measure in measures})
     with open_table(run, name, columns, point_type(grid.dimensions), crs) as table:
-        yield BlockPoints(table, grid, domains)
+        yield BlockPoints(table, grid, domains, measures)

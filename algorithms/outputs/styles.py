@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsPalettedRasterRenderer,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
     QgsRasterShader,
@@ -25,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.resources.classes import CLASSES, REPORTED
 from ..framework.compat import plain
 from ..framework.run import Run
 from .rasters import preview
@@ -32,6 +34,7 @@ from .rasters import preview
 GRADES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")  # viridis
 SPREAD = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")  # magma, with doubt dark
 ERRORS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")  # ColorBrewer's blue to red
+CLASS_COLOURS = ("#d9d9d9", "#d55e00", "#f0c442", "#56b4e9")  # by code, and warmer as surer
 
 
 def colour_limits(values: Floats) -> tuple[float, float]:
@@ -66,6 +69,13 @@ def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int =
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     layer.setRenderer(renderer)
+
+
+def style_classes(layer: QgsRasterLayer) -> None:
+    band = int(np.isfinite(preview(layer.source())).sum(axis=(1, 2)).argmax()) + 1
+    codes = [CLASSES.index(name) for name in REPORTED if name in CLASSES]
+    entries = [QgsPalettedRasterRenderer.Class(code, QColor(CLASS_COLOURS[code]), CLASSES[code]) for code in codes]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), band, entries))
 
 
 def style_features(layer: QgsVectorLayer, field: str, colours: tuple[str, ...], unit: str | None = None) -> None:

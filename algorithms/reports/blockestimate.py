@@ -16,7 +16,7 @@ from ..inputs.groups.estimator import INTERVALS
 from ..inputs.groups.samples import SampleLayer
 from ..outputs.rasters import bench_names, preview
 from ..outputs.styles import colour_limits
-from .charts import add_distributions, label, plain_ticks
+from .charts import add_distributions, label, plain_ticks, samples_by_bench
 from .model_used import add_model_used
 from .page import Page, format_value
 
@@ -65,7 +65,7 @@ def _add_maps(page: Page, layer: SampleLayer, grid: Grid, maps: dict[str, Floats
         0,
     )
     if grid.dimensions == 3:
-        bench_of = np.floor((grid.far_corner[2] - points[:, 2]) / grid.size[2])
+        bench_of = samples_by_bench(points, grid)
         bench = int(np.argmax([(bench_of == b).sum() * np.isfinite(v).any() for b, v in enumerate(maps["OUTPUT"])]))
         points, caption = (
             points[bench_of == bench],

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.checks.statistics import Agreement, Summary, weighted_quantiles
+from ...jk_plugin.geometry.grid import Grid
 from .page import COLOURS, Page, chart_text
 
 Distributions = Mapping[str, tuple[Floats, Any]]
@@ -29,6 +30,13 @@ def plain_ticks(axes: Any) -> None:
     """Whole coordinates, few enough not to collide."""
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(axis="x", nbins=4)
+
+
+def samples_by_bench(points: Floats, grid: Grid) -> Floats:
+    """Each point's bench, counted from the top."""
+    return (
+        np.floor((grid.far_corner[2] - points[:, 2]) / grid.size[2]) if grid.dimensions == 3 else np.zeros(len(points))
+    )
 
 
 def histograms(axes: Any, distributions: Distributions, name: str) -> None:
@@ -92,21 +100,14 @@ def add_errors_chart(page: Page, caption: str, true: Floats, estimate: Floats, n
     page.chart(caption, draw, height=4)
 
 
+def add_statistics(page: Page, distributions: Distributions) -> None:
+    header = "", "Count", "Mean", "SD", "CV", "Minimum", "Lower quartile", "Median", "Upper quartile", "Maximum"
+    page.table(header, ([title, *vars(Summary.of(*both)).values()] for title, both in distributions.items()))
+
+
 def add_distributions(page: Page, caption: str, distributions: Distributions, name: str) -> None:
     """A table of statistics, then histograms and probability plots."""
-    header = [
-        "",
-        "Count",
-        "Mean",
-        "SD",
-        "CV",
-        "Minimum",
-        "Lower quartile",
-        "Median",
-        "Upper quartile",
-        "Maximum",
-    ]
-    page.table(header, ([title, *vars(Summary.of(*both)).values()] for title, both in distributions.items()))
+    add_statistics(page, distributions)
 
     def draw(figure: Any) -> None:
         left, right = figure.subplots(1, 2)

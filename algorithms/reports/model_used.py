@@ -41,9 +41,9 @@ def add_variogram_table(page: Page, variograms: Mapping[str, Variogram], dimensi
     page.table([header[i] for i in shown], ([row[i] for i in shown] for row in rows))
 
 
-def add_model_used(page: Page, kriging: Kriging) -> None:
+def add_model_used(page: Page, kriging: Kriging, title: str = "Variogram and search") -> None:
     dimensions = kriging.samples.dimensions
-    page.section("Variogram and search", "Ranges are practical ranges, and angles follow GSLIB.")
+    page.section(title, "Ranges are practical ranges, and angles follow GSLIB.")
     add_variogram_table(page, {name: domain.variogram for name, domain in kriging.domains.items()}, dimensions)
     for name, domain in kriging.domains.items():
         search, estimator = domain.search, kriging.estimator

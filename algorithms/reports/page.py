@@ -5,10 +5,10 @@ from __future__ import annotations
 import base64
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from html import escape
 from numbers import Integral, Real
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import Qgis
 
@@ -32,7 +32,21 @@ th.number { white-space: normal } th { vertical-align: bottom; border-color: #8b
 li { overflow-wrap: anywhere }
 figure { margin: 1.5em 0 } img { max-width: 100% } figcaption, footer { color: #55616b; font-size: .9em }
 pre { background: #f4f6f8; padding: .8em; white-space: pre-wrap; overflow-wrap: anywhere }
+td.number { white-space: pre } td small { color: #55616b } tr.total td { font-weight: 600; background: #f4f6f8 }
+caption { text-align: left; font-weight: 600; padding: .3em 0 } td { overflow-wrap: break-word }
+@page { margin: 18mm }
+@media print {
+  body { font-size: 10pt; max-width: none; margin: 0; padding: 0 } div.table { overflow: visible }
+  h2, caption { break-after: avoid } figure, tr, li { break-inside: avoid } td:not(.number) { overflow-wrap: anywhere }
+}
 """
+
+
+class Printed(NamedTuple):
+    """A figure that is already rounded, with a lesser line under it."""
+
+    value: str
+    under: str = ""
 
 
 def format_value(value: object, digits: int = 4) -> str:
@@ -62,6 +76,7 @@ class Page:
         self._title = title
         self._findings: list[str] = []
         self._body: list[str] = []
+        self._warnings_at = 0
 
     def finding(self, text: str) -> None:
         self._findings.append(text)
@@ -71,23 +86,36 @@ class Page:
         if introduction:
             self.paragraph(introduction)
 
+    def warnings_here(self) -> None:
+        """In place of at the top."""
+        self._warnings_at = len(self._body)
+
+    def bullets(self, lines: Sequence[str]) -> None:
+        self._body.append(_bullets("plain", lines))
+
     def paragraph(self, text: str) -> None:
         self._body.append(f"<p>{escape(text)}</p>")
 
     def code(self, text: str) -> None:
         self._body.append(f"<pre>{escape(text)}</pre>")
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "", totals: Container[int] = ()
+    ) -> None:
+        """`totals` has the places of the rows that stand out."""
         rows = list(rows)
-        numeric = [any(isinstance(row[column], Real) for row in rows) for column in range(len(header))]
+        numeric = [any(isinstance(row[column], (Real, Printed)) for row in rows) for column in range(len(header))]
 
-        def line(tag: str, cells: Sequence[object]) -> str:
+        def line(tag: str, cells: Sequence[object], is_total: bool = False) -> str:
             opening = (f'<{tag} class="number">' if is_number else f"<{tag}>" for is_number in numeric)
-            html = (f"{start}{escape(format_value(cell))}</{tag}>" for start, cell in zip(opening, cells))
-            return f"<tr>{''.join(html)}</tr>"
+            html = "".join(f"{start}{_cell(cell)}</{tag}>" for start, cell in zip(opening, cells))
+            return f'<tr class="total">{html}</tr>' if is_total else f"<tr>{html}</tr>"
 
-        lines = "\n".join([line("th", header), *(line("td", row) for row in rows)])
-        self._body.append(f'<div class="table"><table>\n{lines}\n</table></div>')
+        title = f"<caption>{escape(caption)}</caption>" if caption else ""
+        lines = "\n".join(line("td", row, place in totals) for place, row in enumerate(rows))
+        self._body.append(
+            f'<div class="table"><table>{title}\n<thead>{line("th", header)}</thead>\n{lines}\n</table></div>'
+        )
 
     def chart(self, caption: str, draw: Callable[[Any], object], height: float = 3.6) -> None:
         """Add what `draw` puts on a matplotlib Figure, 9 inches wide and `height` high."""
@@ -119,7 +147,7 @@ class Page:
             ),
         )
         self.paragraph("To repeat the run, add the outputs that you want to this command:")
-        given = {key: value for key, value in settings.items() if run.given(key)}
+        given = {key: value for key, value in settings.items() if run.given(key) and key not in run.adopted}
         on_unix, on_windows = (command(run.algorithm.id(), given, quote) for quote in (for_sh, for_cmd))
         self.code(on_unix)
         if on_windows != on_unix:
@@ -131,11 +159,18 @@ class Page:
             f"<style>{_STYLE}</style></head><body><h1>{title}</h1>",
             _bullets("warnings", run.alarms),
             _bullets("findings", self._findings),
+            *self._body[: self._warnings_at],
             _bullets("warnings", [warning for warning in run.warnings if warning not in run.alarms]),
-            *self._body,
+            *self._body[self._warnings_at :],
             f"<footer>Jackknife Kriging {__version__} on QGIS {escape(Qgis.version())}</footer></body></html>\n",
         ]
         run.write_text(name, "\n".join(parts))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Printed):
+        return escape(value.value) + (f"\n<small>{escape(value.under)}</small>" if value.under else "")
+    return escape(format_value(value))
 
 
 def _bullets(kind: str, lines: Sequence[str]) -> str:
@@ -144,4 +179,6 @@ def _bullets(kind: str, lines: Sequence[str]) -> str:
 
 
 def _origin(run: Run, name: str) -> str:
+    if name in run.stored and name not in run.chosen:
+        return "settings file"
     return "derived" if name in run.chosen else "given" if run.given(name) else "default"

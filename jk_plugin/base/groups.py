@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from .arrays import Floats, Integers
+from .arrays import Floats, Integers, ratio
 
 
 def linked(count: int, first: Integers, second: Integers) -> Integers:
@@ -19,6 +19,12 @@ def means(groups: Integers, values: Floats) -> Floats:
     if values.ndim == 2:
         return np.column_stack([means(groups, column) for column in values.T])
     return np.bincount(groups, values) / np.bincount(groups)
+
+
+def weighted_means(groups: Integers, values: Floats, weights: Floats, count: int) -> Floats:
+    """Of the known values in each of so many groups. Here one may be empty, and has a mean of 0."""
+    weights = weights * np.isfinite(values)
+    return ratio(np.bincount(groups, weights * np.nan_to_num(values), count), np.bincount(groups, weights, count), 0.0)
 
 
 def principal_axes(points: Floats, groups: Integers) -> tuple[Floats, Floats]:

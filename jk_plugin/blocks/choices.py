@@ -52,7 +52,10 @@ class SearchChoices:
 
 @dataclass(frozen=True)
 class GridChoices:
-    """`extent` is (xmin, ymin, xmax, ymax). The grid starts at its lower left corner, and grows to whole blocks."""
+    """`extent` is (xmin, ymin, xmax, ymax). The grid starts at its lower left corner, and grows to whole blocks.
+
+    `bounds` has the lowest and then the highest corner of an earlier run's grid, and serves for what is not stated.
+    """
 
     block_size: float | None = None
     block_size_y: float | None = None
@@ -62,6 +65,7 @@ class GridChoices:
     extent: tuple[float, ...] | None = None
     z_min: float | None = None
     z_max: float | None = None
+    bounds: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         for name in ("block_size", "block_size_y", "bench_height", "z_min", "z_max"):

@@ -40,7 +40,7 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     ellipsoid. Ground beyond their `max_distance` is no gap.
     """
     search = replace(limits, ellipsoid=variogram.anisotropy) if limits else Search(variogram.anisotropy)
-    points, (probes, steps) = samples.coordinates, _probes(samples, search.max_distance)
+    points, (probes, steps) = samples.coordinates, probes_near(samples, search.max_distance)
     transform = search.ellipsoid.transform(samples.dimensions)
     tree, scaled = cKDTree(points @ transform.T), probes @ transform.T
     fewest, most = (min(count, len(points)) for count in (search.min_samples, search.max_samples))
@@ -57,10 +57,9 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     return replace(search, ellipsoid=_rounded_up(search.ellipsoid, float(radius)))
 
 
-def share_beyond_range(samples: Samples, variogram: Variogram, max_distance: float | None) -> float:
-    """The share of the estimated ground that is correlated with no sample by even 5%."""
-    transform, probes = variogram.anisotropy.transform(samples.dimensions), _probes(samples, max_distance)[0]
-    probes = probes[:: 1 + len(probes) // 2000]
+def share_beyond_range(samples: Samples, variogram: Variogram, probes: Floats) -> float:
+    """The share of the probes that are correlated with no sample by even 5%."""
+    transform, probes = variogram.anisotropy.transform(samples.dimensions), probes[:: 1 + len(probes) // 2000]
     nearest = cKDTree(samples.coordinates @ transform.T, balanced_tree=False).query(probes @ transform.T)[1]
     correlation = variogram.covariance(samples.coordinates[nearest] - probes)
     return float(np.mean(correlation < 0.05 * (variogram.sill - variogram.nugget)))
@@ -71,7 +70,7 @@ def default_max_distance(samples: Samples, variogram: Variogram) -> float:
     return float(f"{samples.ground.reach(variogram.shortest_range(samples.dimensions)):.2g}")
 
 
-def _probes(samples: Samples, max_distance: float | None) -> tuple[Floats, Floats]:
+def probes_near(samples: Samples, max_distance: float | None) -> tuple[Floats, Floats]:
     ground = samples.ground
     return ground.probes if max_distance is None else ground.probes_within(max_distance, 1.25 * ground.margins, 20_000)
 

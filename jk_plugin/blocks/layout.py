@@ -90,13 +90,17 @@ def choose_grid(
     if wanted is not None:
         axes = slice(len(wanted[0]))
         low[axes], high[axes] = (np.clip(corner, reached[0][axes], reached[1][axes]) for corner in wanted)
-    if choices.extent is None:
-        grid = Grid.aligned(tuple(low[:2]), tuple(high[:2]), size[:2])
-    else:
+    if choices.bounds is not None:
+        low, high = np.reshape(choices.bounds, (2, -1))
+    if choices.extent is not None:
         grid = Grid.covering(choices.extent[:2], choices.extent[2:], size[:2])
+    else:
+        grid = (Grid.aligned if choices.bounds is None else Grid.covering)(tuple(low[:2]), tuple(high[:2]), size[:2])
     if len(size) == 3:
         bottom, top = choices.z_min, high[2] if choices.z_max is None else choices.z_max
-        if bottom is None:
+        if bottom is None and choices.bounds is not None:
+            bottom = low[2]
+        elif bottom is None:
             bottom = math.floor(min(low[2], top - 1e-6 * size[2]) / size[2]) * size[2]
         grid = Grid.covering([*grid.origin, bottom], [*grid.far_corner, top], size)
     _check_size(grid)
@@ -115,6 +119,8 @@ def _check_reached(choices: GridChoices, grid: Grid, reached: Box, points: Float
             f"EXTENT misses the samples, which lie at X {spans[0]} and Y {spans[1]}. Check its CRS and its order "
             "(xmin,xmax,ymin,ymax), or leave it out."
         )
+    if misses.any() and choices.bounds is not None:
+        raise InputError("The grid's 'bounds' in SETTINGS miss the samples. Delete them, or choose another file.")
     if misses[2:].any() and (choices.z_min, choices.z_max) != (None, None):
         raise InputError(f"Z_MIN and Z_MAX miss the samples, which lie at {spans[2]}. Correct them, or leave them out.")
 
@@ -144,3 +150,9 @@ def _times(values: tuple[float, ...] | list[float] | list[int]) -> str:
 
 def _listed(values: tuple[float, ...]) -> str:
     return ", ".join(f"{value:.10g}" for value in values)
+
+
+def grown_over(grid: Grid, points: Floats) -> Grid:
+    """With as many more blocks on each side as it takes to hold the points."""
+    low = grid.origin + np.minimum(np.floor((points.min(axis=0) - grid.origin) / grid.size), 0) * grid.size
+    return Grid.covering(low.tolist(), np.maximum(points.max(axis=0), grid.far_corner).tolist(), grid.size)

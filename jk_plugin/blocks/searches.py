@@ -10,11 +10,11 @@ from ..base.monitor import Monitor
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
 from ..kriging.estimator import Estimator
-from ..search.settings import Search
+from ..search.settings import MOST_PASSES, Search
 from ..variogram.model import Variogram
 from ..variogram.notation import ellipsoid_in_words
 from .choices import RADII, SearchChoices
-from .defaults import default_max_distance, default_search, share_beyond_range
+from .defaults import default_max_distance, default_search
 
 _PER_QUADRANT = 3
 
@@ -43,15 +43,17 @@ def choose_limits(samples: Samples, choices: SearchChoices, estimator: Estimator
 def choose_searches(
     samples: Samples,
     variograms: Mapping[str, Variogram],
-    choices: SearchChoices,
-    limits: Search,
+    stated: Mapping[str, SearchChoices],
+    estimator: Estimator,
     ledger: Ledger,
     monitor: Monitor,
 ) -> dict[str, Search]:
     searches = {}
-    for name, own in samples.parts.items():
+    all_limits = {own: choose_limits(samples, own, estimator, ledger) for own in dict.fromkeys(stated.values())}
+    for name, part in samples.parts.items():
+        choices, limits = stated[name], all_limits[stated[name]]
         if choices.is_derived:
-            searches[name] = _derived_search(name, own, variograms[name], choices, limits, ledger)
+            searches[name] = _derived_search(name, part, variograms[name], choices, limits, ledger)
         else:
             searches[name] = replace(limits, ellipsoid=_given_ellipsoid(choices, variograms[name].anisotropy))
         origin = ", derived to leave no gap between the samples" if choices.is_derived else ""
@@ -61,9 +63,14 @@ def choose_searches(
         )
         monitor.check()
     if "" in searches:
-        used = zip(RADII[: samples.dimensions], searches[""].ellipsoid.radii, choices.radii)
+        used = zip(RADII[: samples.dimensions], searches[""].ellipsoid.radii, stated[""].radii)
         ledger.chosen.update({name: radius for name, radius, given in used if given is None})
     return searches
+
+
+def widened(search: Search) -> Search:
+    """With two more passes and no limit by distance. Blocks that the search reached keep their neighbours."""
+    return replace(search, passes=min(search.passes + 2, MOST_PASSES), max_distance=None)
 
 
 def _derived_search(
@@ -75,11 +82,6 @@ def _derived_search(
         limits = replace(limits, max_distance=distance * 2 ** (limits.passes - 1))
         reason = f"from the usual sample spacing of {samples.ground.spacing:.3g}, and the variogram's shortest range"
         ledger.chose(f"MAX_DISTANCE{in_domain(name)}", limits.max_distance, reason)
-    if (share := share_beyond_range(samples, variogram, limits.max_distance)) > 0.5:
-        ledger.warn(
-            f"{share:.0%} of the estimated ground{in_domain(name)} is beyond the variogram's range from every sample, "
-            "where an estimate is only a local mean. A shorter MAX_DISTANCE leaves that ground out."
-        )
     search = default_search(samples, variogram, replace(limits, max_distance=distance))  # of the first pass
     return replace(search, max_distance=limits.max_distance)
 

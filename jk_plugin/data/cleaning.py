@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ..base.arrays import Floats, Integers
 from ..base.errors import InputError, require_choice, require_finite
-from ..base.ledger import Ledger, counted, listing
+from ..base.ledger import Ledger, counted, in_domain, listing
 from .samples import Samples
 from .spacing import linked_groups
 
@@ -18,29 +19,43 @@ _ROUNDING = 0.002  # coordinates written to three decimals can differ by this mu
 
 def clean_samples(
     samples: Samples,
-    top_cut: float | None = None,
+    top_cut: float | Mapping[str, float] | None = None,
     duplicates: str = "average",
     ledger: Ledger | None = None,
     elevations: Floats | None = None,
 ) -> Samples:
-    """Cap each assay, and then leave one sample a place. `elevations` are Z values that a 2D run is ignoring."""
+    """Cap each assay, in all or by domain, and then leave one sample a place.
+
+    `elevations` are Z values that a 2D run is ignoring.
+    """
     ledger = ledger or Ledger()
-    capped = samples if top_cut is None else cap_grades(samples, top_cut, ledger)
-    return merge_coincident(capped, duplicates, ledger, elevations)
-
-
-def cap_grades(samples: Samples, top_cut: float, ledger: Ledger) -> Samples:
-    require_finite("TOP_CUT", top_cut)
-    if top_cut <= samples.values.min() < samples.values.max():
-        raise InputError(f"TOP_CUT is {top_cut:g}, which would flatten every grade. Raise it, or leave it out.")
-    capped = np.minimum(samples.values, top_cut)
-    before, after = samples.values.mean(), capped.mean()
-    metal = f", which removes {1 - after / before:.2%} of the metal" if samples.values.min() >= 0 < before else ""
-    ledger.note(
-        f"TOP_CUT capped {counted(int((samples.values > top_cut).sum()), 'sample')} at {top_cut:g}. The mean of "
-        f"the samples goes from {before:.6g} to {after:.6g}{metal}."
+    values = samples.values.copy()
+    if isinstance(top_cut, Mapping):
+        for name, rows in samples.by_domain().items():
+            values[rows] = _capped(values[rows], top_cut.get(name), name, ledger)
+    else:
+        values = _capped(values, top_cut, "", ledger)
+    return merge_coincident(
+        samples if top_cut is None else replace(samples, values=values), duplicates, ledger, elevations
     )
-    return replace(samples, values=capped)
+
+
+def _capped(grades: Floats, top_cut: float | None, domain: str, ledger: Ledger) -> Floats:
+    if top_cut is None:
+        return grades
+    require_finite("TOP_CUT", top_cut)
+    if top_cut <= grades.min() < grades.max():
+        raise InputError(
+            f"TOP_CUT{in_domain(domain)} is {top_cut:g}, which would flatten every grade. Raise it, or leave it out."
+        )
+    capped = np.minimum(grades, top_cut)
+    before, after = grades.mean(), capped.mean()
+    metal = f", which removes {1 - after / before:.2%} of the metal" if grades.min() >= 0 < before else ""
+    ledger.note(
+        f"TOP_CUT capped {counted(int((grades > top_cut).sum()), 'sample')}{in_domain(domain)} at {top_cut:g}. The "
+        f"mean of the samples goes from {before:.6g} to {after:.6g}{metal}."
+    )
+    return capped
 
 
 def places_of(samples: Samples) -> Integers:

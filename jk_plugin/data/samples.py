@@ -54,6 +54,12 @@ class Samples:
         return np.arange(len(self)) if self.holes is None else np.unique(self.holes, return_inverse=True)[1]
 
     @lazy
+    def hole_names(self) -> Labels:
+        """By their codes."""
+        numbers = self.hole_codes if self.ids is None else self.ids
+        return np.char.add("sample ", numbers.astype(str)) if self.holes is None else np.unique(self.holes)
+
+    @lazy
     def ground(self) -> Ground:
         return Ground(self)
 

@@ -42,20 +42,25 @@ def choose_variograms(
     longest_lag: float | None = None,
     monitor: Monitor = SILENT,
     poles: Mapping[str, Floats] | None = None,
+    stored: Mapping[str, Variogram] | None = None,
 ) -> Variograms:
-    fits = {}
+    """The `stored` ones, of a settings file, come first."""
+    fits, stored = {}, stored or {}
+    wanted = [name for name in samples.parts if name not in stored]
     if given is None:
-        fits = _fitted(samples, ledger, statistic, longest_lag, monitor, poles or {})
-        by_domain, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
+        fits = _fitted(samples, wanted, ledger, statistic, longest_lag, monitor, poles or {})
+        found, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
     elif isinstance(given, Variogram):
-        by_domain, origin = dict.fromkeys(samples.parts, given), "as typed"
+        found, origin = dict.fromkeys(wanted, given), "as typed"
     else:
         model = given if isinstance(given, ModelFile) else ModelFile(given.get(""), given)
         _check_file(model, samples, ledger)
-        by_domain, origin = {name: model.for_domain(name) for name in samples.parts}, "from the file"
+        found, origin = {name: model.for_domain(name) for name in wanted}, "from the file"
+    by_domain = {name: stored.get(name) or found[name] for name in samples.parts}
     for name, variogram in by_domain.items():
-        ledger.note(f"Variogram{in_domain(name)}, {origin}: {variogram_in_words(variogram, samples.dimensions)}.")
-        if not fits:
+        words = variogram_in_words(variogram, samples.dimensions)
+        ledger.note(f"Variogram{in_domain(name)}, {'from SETTINGS' if name in stored else origin}: {words}.")
+        if name not in fits:
             _check_given(name, variogram, samples.parts[name].values, ledger)
     return Variograms(by_domain, fits)
 
@@ -84,6 +89,7 @@ def _check_given(domain: str, variogram: Variogram, grades: Floats, ledger: Ledg
 
 def _fitted(
     samples: Samples,
+    wanted: list[str],
     ledger: Ledger,
     statistic: str,
     longest_lag: float | None,
@@ -92,8 +98,8 @@ def _fitted(
 ) -> dict[str, Fit]:
     """A domain too small for a fit of its own takes the one fitted to all grades about their domain's mean."""
     members, fits, pooled = samples.by_domain(), {}, None
-    for done, (name, index) in enumerate(members.items()):
-        stage = monitor.part(done / len(members), (done + 1) / len(members))
+    for done, name in enumerate(wanted):
+        index, stage = members[name], monitor.part(done / len(wanted), (done + 1) / len(wanted))
         if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
             fits[name] = fit_variogram(samples.parts[name], statistic, longest_lag, stage, poles.get(name))
         else:

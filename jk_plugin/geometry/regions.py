@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -92,12 +93,32 @@ class Rockmass:
         shape = self.split(region, [limit])[0].of_size(region.shape.size)
         return Region(shape, lambda points: region.contains(points) & limit.contains(points))
 
+    def divide(self, region: Region, domains: Sequence[Region], others: Sequence[Region]) -> list[Shape]:
+        """What is left of a region, and then its part in each of the others. Its shape may have these `domains`."""
+        shape = region.shape
+        parts = np.zeros((1 + len(others), len(shape.blocks)))
+        for code in range(len(domains) or 1):
+            rows = np.arange(len(shape.blocks)) if shape.domains is None else np.flatnonzero(shape.domains == code)
+            own = Region(
+                Shape(shape.blocks[rows], shape.fractions[rows]), partial(_in_last, region, domains[: code + 1])
+            )
+            parts[1:, rows] = [part.at(own.shape.blocks) for part in self.split(own, others)]
+        parts[0] = np.where(parts.sum(axis=0) < shape.fractions * (1 - _SAME), shape.fractions - parts.sum(axis=0), 0)
+        return shape.shared(list(parts))
+
     def _probes(self, blocks: Integers, capacity: Floats) -> Floats:
         dimensions, size = self.grid.dimensions, np.array(self.grid.size, dtype=float)
         spans = np.tile(size, (len(blocks), 1))
         spans[:, 2:] *= capacity[:, None]
         corners = self.grid.centres(blocks) - size / 2
         return (corners[:, None] + spans[:, None] * _PROBES[:, :dimensions]).reshape(-1, dimensions)
+
+
+def _in_last(region: Region, domains: Sequence[Region], points: Floats) -> Flags:
+    inside = region.contains(points)
+    for place, domain in enumerate(domains, start=1):
+        inside[inside] = domain.contains(points[inside]) == (place == len(domains))
+    return inside
 
 
 def _shared(ours: Floats, theirs: Floats, capacity: Floats, in_ours: Flags, in_theirs: Flags) -> Floats:

@@ -58,6 +58,10 @@ class Shape:
         domains = np.repeat(np.arange(len(parts)), [len(part.blocks) for part in parts])
         return cls(blocks, fractions, 0.0, domains).of_size(size)
 
+    def shared(self, parts: Sequence[Floats]) -> list[Shape]:
+        """A shape for each of these shares of the fractions. The first takes what is beyond the grid."""
+        return [Shape(self.blocks, own, 0.0 if place else self.beyond, self.domains) for place, own in enumerate(parts)]
+
     def at(self, blocks: Integers) -> Floats:
         """The fraction of each of these blocks, in a shape without domains."""
         places = np.searchsorted(self.blocks, blocks)

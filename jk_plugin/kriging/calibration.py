@@ -6,11 +6,12 @@ saw. The estimation variance includes that variation, and ignores the grades. Th
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, ratio
 from .jackknife import student_t
 
 _PRIOR = 2.0  # the variogram counts as two more samples, whose residuals are as it predicts
@@ -22,6 +23,13 @@ class Calibrated:
 
     variance: Floats
     dof: Floats
+
+    @classmethod
+    def of_sum(cls, parts: Sequence[Calibrated]) -> Calibrated:
+        """Hard domains are independent, so their variances add, on Satterthwaite's degrees of freedom."""
+        total = np.sum([part.variance for part in parts], axis=0)
+        spread = np.sum([ratio(part.variance, total, 0.0) ** 2 / part.dof for part in parts], axis=0)
+        return cls(total, np.where(total > 0, ratio(1.0, spread), parts[0].dof))
 
     @property
     def sd(self) -> Floats:
@@ -38,7 +46,7 @@ def calibrate(estimation_variance: Floats, influence: Floats, surprise: Floats) 
     leave-one-out residual. Both are (n, B). k is the mean r² and ν the effective number of samples.
     """
     total = influence.sum(axis=0)
-    k = surprise.sum(axis=0) / total
-    effective_count = total**2 / (influence**2).sum(axis=0)
+    k = ratio(surprise.sum(axis=0), total, 0.0)
+    effective_count = ratio(total**2, (influence**2).sum(axis=0), 0.0)
     dof = effective_count + _PRIOR
     return Calibrated(estimation_variance * (effective_count * k + _PRIOR) / dof, dof)

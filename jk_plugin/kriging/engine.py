@@ -38,6 +38,7 @@ class Kriging:
 
     With domains, `variogram` and `search` may each be a mapping from the domain's name. `fabric` measures the
     distance by which a place takes the domain of its nearest sample, which is a straight line without it.
+    A domain with a known share of the correction is not tuned, and one with a known mean is not declustered.
     """
 
     samples: Samples
@@ -45,6 +46,8 @@ class Kriging:
     search: Search | Mapping[str, Search]
     estimator: Estimator = field(default_factory=Estimator)
     fabric: Ellipsoid | None = None
+    known_shares: Mapping[str, float] = field(default_factory=dict)
+    known_means: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.samples) == 0:
@@ -77,9 +80,7 @@ class Kriging:
 
     def with_search(self, search: Search | Mapping[str, Search]) -> Kriging:
         """The same kriging under another search, without declustering again."""
-        changed = replace(self, search=search)
-        changed.__dict__["means"] = self.means
-        return changed
+        return replace(self, search=search, known_means=self.means)
 
     @lazy
     def domain_of_sample(self) -> Integers:
@@ -107,9 +108,10 @@ class Kriging:
     @lazy
     def means(self) -> dict[str, float]:
         """The mean that simple kriging uses in each domain."""
-        given = self.estimator.mean
+        known = {name: self.known_means.get(name, self.estimator.mean) for name in self.domains}
         return {
-            name: decluster_by_cells(d.samples).mean if given is None else given for name, d in self.domains.items()
+            name: decluster_by_cells(self.domains[name].samples).mean if mean is None else mean
+            for name, mean in known.items()
         }
 
     def prepare(self, estimator: Estimator, monitor: Monitor = SILENT) -> dict[str, Tuning]:

@@ -31,11 +31,13 @@ class Tuning:
     """θ, and the two shares that it is the lesser of. `by_mean` is None where the correction hardly moves the mean."""
 
     share: float
-    by_errors: float
+    by_errors: float | None = None
     by_mean: float | None = None
 
     @property
     def reason(self) -> str:
+        if self.by_errors is None:
+            return "that is the share in SETTINGS"
         if self.by_mean is not None and self.by_mean < self.by_errors:
             return (
                 f"cross-validation favours {self.by_errors:.2f}, but more would take the mean of the estimates away "
@@ -49,9 +51,12 @@ class Tuning:
 def tune(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, Tuning]:
     """Each domain's θ. It depends on no extent, block size or shape."""
     published, count = replace(estimator, correction=1.0), len(kriging.domains)
+    known = kriging.known_shares if estimator == kriging.estimator else {}
     return {
-        domain.name: _tune_domain(kriging, published, code, domain, monitor.part(code / count, (code + 1) / count))
-        for code, domain in enumerate(kriging.domains.values())
+        name: Tuning(known[name])
+        if name in known
+        else _tune_domain(kriging, published, code, domain, monitor.part(code / count, (code + 1) / count))
+        for code, (name, domain) in enumerate(kriging.domains.items())
     }
 
 

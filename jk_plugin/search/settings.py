@@ -13,6 +13,7 @@ from ..base.lazy import lazy
 from ..geometry.ellipsoid import Ellipsoid
 
 MOST_NEIGHBOURS = 5000
+MOST_PASSES = 10
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Search:
         for name in ("min_samples", "max_samples", "max_per_sector", "max_per_hole", "min_holes"):
             if getattr(self, name) is not None:
                 require_count(name.upper(), getattr(self, name), 1, MOST_NEIGHBOURS)
-        require_count("PASSES", self.passes, 1, 10)
+        require_count("PASSES", self.passes, 1, MOST_PASSES)
         if self.max_distance is not None:
             require_length("MAX_DISTANCE", self.max_distance)
         for name, fewest in (("MIN_SAMPLES", self.min_samples), ("MIN_HOLES", self.min_holes)):

@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Floats, Integers
-from ..base.errors import InputError
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
@@ -19,8 +18,9 @@ from ..geometry.grid import Grid
 from ..geometry.shape import Shape
 from ..kriging.engine import Kriging
 from ..variogram.covariance import covariances_of
+from .overlaps import Overlaps
 from .result import ShapeEstimate, ShapeVerdict
-from .totals import Overlaps, Sums, total_tile
+from .totals import Sums, total_tile
 from .variance import estimation_variance
 
 
@@ -39,19 +39,9 @@ def estimate_shapes(
     sizes = [len(shape.blocks) for shape in shapes]
     if not any(sizes):
         return [ShapeEstimate() for _ in shapes]
-    overlaps = Overlaps(
-        np.repeat(np.arange(len(shapes)), sizes),
-        np.concatenate([shape.blocks for shape in shapes]),
-        np.concatenate([shape.fractions for shape in shapes]),
-        np.concatenate([np.full(size, -1) if s.domains is None else s.domains for s, size in zip(shapes, sizes)]),
-    )
-    if overlaps.domains.max() >= len(model.domain_names):
-        raise InputError("A shape has domains that the block model does not name. Give it domain_names.")
-    if overlaps.blocks.min() < 0 or overlaps.blocks.max() >= model.grid.block_count:
-        raise InputError("A shape has block numbers that are not on the grid. Make it for this grid.")
-
+    overlaps = Overlaps.of(shapes, model)
     kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
-    tiles = _by_tile(model.grid, overlaps.blocks, tile_size or kriging.tile_size)
+    tiles = overlaps.by_tile(model.grid, tile_size or kriging.tile_size)
     work, tasks = partial(total_tile, kriging, model), [overlaps.subset(tile) for tile in tiles]
     domain = np.empty(len(overlaps.blocks), dtype=np.int32)
     by_shape, by_sample = [], []
@@ -71,15 +61,6 @@ def estimate_shapes(
     ]
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
     return list(workers.map(partial(_conclude, kriging, model, stoppable), totalled, monitor.part(0.75, 1.0)))
-
-
-def _by_tile(grid: Grid, blocks: Integers, tile_size: int) -> list[Integers]:
-    """The positions of the blocks that fall in each occupied tile."""
-    sides = grid.tile_shape(tile_size)
-    corners = tuple(index // side for index, side in zip(np.unravel_index(blocks, grid.shape), sides))
-    tile = np.ravel_multi_index(corners, grid.shape)
-    order = np.argsort(tile, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -105,18 +105,11 @@ class ShapeVerdict(Verdict):
         return Jackknife(self.linear, np.array([len(deletions)]), deletions, weights)
 
     def calibrated(self, variances: list[tuple[Integers, float]]) -> Calibrated:
-        """From each domain's rows of `samples` and its σ²_E.
-
-        Hard domains are independent, so their variances add, on Satterthwaite's degrees of freedom.
-        """
+        """From each domain's rows of `samples` and its σ²_E."""
         influence, surprise = self.by_sample["influence"], self.by_sample["surprise"]
-        parts = [
-            calibrate(np.array([variance]), influence[rows, None], surprise[rows, None]) for rows, variance in variances
-        ]
-        total = np.sum([part.variance for part in parts], axis=0)
-        if not total > 0:
-            return Calibrated(total, parts[0].dof)
-        return Calibrated(total, 1 / np.sum([(p.variance / total) ** 2 / p.dof for p in parts], axis=0))
+        return Calibrated.of_sum(
+            [calibrate(np.array([own]), influence[rows, None], surprise[rows, None]) for rows, own in variances]
+        )
 
     def contributions(self) -> Contributions:
         if not self.estimator.has_sd:

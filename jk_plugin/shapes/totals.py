@@ -22,22 +22,7 @@ from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
 from ..kriging.estimator import AUTO
 from ..kriging.status import Status
-
-
-@dataclass(frozen=True, eq=False)
-class Overlaps:
-    """Each overlap of a shape with a block: the shape's position, the block's number and the fraction.
-
-    `domains` has positions in the model's names, or −1 where the model is to say.
-    """
-
-    shapes: Integers
-    blocks: Integers
-    fractions: Floats
-    domains: Integers
-
-    def subset(self, keep: Integers | slice) -> Overlaps:
-        return Overlaps(self.shapes[keep], self.blocks[keep], self.fractions[keep], self.domains[keep])
+from .overlaps import Overlaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,17 +62,13 @@ class TileTotals:
 
 
 def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileTotals:
-    kinds = len(model.domain_names) + 1
-    keys, block_of = np.unique(overlaps.blocks * kinds + overlaps.domains + 1, return_inverse=True)
-    numbers, stated = np.divmod(keys, kinds)
-    centres = model.grid.centres(numbers)
-    domain = model.domain_of(kriging, numbers, centres, stated - 1)
+    centres, domain, block_of = overlaps.targets(kriging, model)
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     by_shape, by_sample = [], []
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
         blocks = Estimates(kriging, batch)
         status[batch.rows] = blocks.status
-        column_of = np.full(len(numbers), -1)
+        column_of = np.full(len(centres), -1)
         column_of[batch.rows[blocks.is_estimated]] = np.flatnonzero(blocks.is_estimated)
         here = np.flatnonzero(column_of[block_of] >= 0)
         if len(here):

@@ -1,4 +1,4 @@
-"""The estimation variance of a whole shape.
+"""The estimation variance of a whole shape, and the covariances of the errors of its parts.
 
     σ²_E = C̄(V,V) − 2 Σ λᵢ C̄(i,V) + Σ Σ λᵢ λⱼ C(i,j)
 
@@ -8,10 +8,12 @@ Blocks lie on a lattice, so the first two terms are convolutions. Nothing of siz
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 from scipy import fft, ndimage
+from scipy.sparse import csr_matrix
 
 from ..base.arrays import Floats, Integers, chunks
 from ..base.monitor import SILENT, Monitor
@@ -37,14 +39,38 @@ def estimation_variance(
 
     `centres` is (dimensions, B) with `fractions` (B,), and `points` is (dimensions, N) with `weights` (N,).
     """
-    parts = [_Lattice(covariances, centres[:, own], fractions[own], monitor) for own in _apart(centres, covariances)]
-    variance = sum(part.with_itself() - 2 * weights @ part.with_points(points) for part in parts)
-    variance += 2 * sum(first.with_other(second) for first, second in combinations(parts, 2))
-    variance += _among_points(covariances, points, weights, monitor)
-    nugget_terms = weights @ weights
-    if covariances.support.is_point:  # the shape is then a set of points, some perhaps on samples
-        nugget_terms += fractions @ fractions - 2 * sum(weights @ part.fraction_at(points, rounding) for part in parts)
-    return max(float(variance + covariances.variogram.nugget * nugget_terms), 0.0)
+    whole = np.zeros(len(fractions), dtype=np.int64)
+    matrix = error_covariances(covariances, centres, fractions, whole, points, weights[None], rounding, monitor)
+    return max(matrix.item(), 0.0)
+
+
+def error_covariances(
+    covariances: Covariances,
+    centres: Floats,
+    fractions: Floats,
+    part_of: Integers,
+    points: Floats,
+    weights: Floats,
+    rounding: float = 0.0,
+    monitor: Monitor = SILENT,
+) -> Floats:
+    """The same for P parts, as (P, P). The variance of any set of parts is the sum of their rows and columns.
+
+    `part_of` is (B,), and a block may come once in each part. `weights` is (P, N).
+    """
+    lattices = [
+        _Lattice(covariances, centres[:, own], fractions[own], part_of[own], len(weights), monitor)
+        for own in _apart(centres, covariances)
+    ]
+    nugget = covariances.variogram.nugget
+    half = (_among_points(covariances, points, weights, monitor) + nugget * weights @ weights.T) / 2
+    for lattice in lattices:
+        half += lattice.with_itself() / 2 - weights @ lattice.with_points(points)
+        if covariances.support.is_point:  # the shape is then a set of points, some perhaps on samples
+            half += nugget * (lattice.shared() / 2 - weights @ lattice.fractions_at(points, rounding))
+    for first, second in combinations(lattices, 2):
+        half += first.with_other(second)
+    return half + half.T
 
 
 def _apart(centres: Floats, covariances: Covariances, depth: int = 4) -> list[Integers]:
@@ -59,19 +85,19 @@ def _apart(centres: Floats, covariances: Covariances, depth: int = 4) -> list[In
     return [everything]
 
 
-def _among_points(covariances: Covariances, points: Floats, weights: Floats, monitor: Monitor) -> float:
-    """Σ Σ λᵢ λⱼ C(i,j) without the nugget, in strips along X that end where correlation does."""
+def _among_points(covariances: Covariances, points: Floats, weights: Floats, monitor: Monitor) -> Floats:
+    """Σ Σ λᵢ λⱼ C(i,j) without the nugget, in strips along X that end where correlation does: (P, P)."""
     order = np.argsort(points[0], kind="stable")
-    points, weights = points[:, order], weights[order]
+    points, weights = points[:, order], weights[:, order]
     reach = covariances.variogram.reach(len(points))[0]
-    total = 0.0
-    for rows in chunks(len(weights), min(max(_LAGS_AT_ONCE // len(weights), 8), 128)):
+    half = np.zeros((len(weights),) * 2)
+    for rows in chunks(len(order), min(max(_LAGS_AT_ONCE // len(order), 8), 128)):
         monitor.check()
         columns = slice(rows.start, np.searchsorted(points[0], points[0, rows.stop - 1] + reach, side="right"))
         covariance = covariances.point_to_point(points[:, rows, None] - points[:, None, columns])
-        terms = np.einsum("i,ij->j", weights[rows], covariance) * weights[columns]
-        total += 2 * terms.sum() - terms[: rows.stop - rows.start].sum()
-    return total
+        covariance[:, : rows.stop - rows.start] /= 2  # these pairs come both ways round
+        half += weights[:, rows] @ (covariance @ weights[:, columns].T)
+    return half + half.T
 
 
 def _fast_lengths(least: Integers) -> list[int]:
@@ -80,81 +106,113 @@ def _fast_lengths(least: Integers) -> list[int]:
 
 
 class _Lattice:
-    """A shape's fractions as an array indexed X, Y, Z."""
+    """Blocks as cells of an array indexed X, Y, Z. Sums over them have an entry for each of the P parts."""
 
-    def __init__(self, covariances: Covariances, centres: Floats, fractions: Floats, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        covariances: Covariances,
+        centres: Floats,
+        fractions: Floats,
+        part_of: Integers,
+        count: int,
+        monitor: Monitor,
+    ) -> None:
         self._covariances, self._monitor = covariances, monitor
         self._corner = centres.min(axis=1, keepdims=True)
-        self._centres, self._fractions = centres - self._corner, fractions
+        self._centres = centres - self._corner
+        self._fractions = csr_matrix((fractions, (part_of, np.arange(len(part_of)))), (count, len(part_of)))
         self._size = np.array(covariances.support.size)
         self._reach = covariances.variogram.reach(len(centres)) + self._size
-        cells = np.rint(self._centres / self._size[:, None]).astype(np.int64)
-        self._array = np.zeros(cells.max(axis=1) + 1)
-        self._array[tuple(cells)] = fractions
+        self._cells = np.rint(self._centres / self._size[:, None]).astype(np.int64)
+        self._counts = self._cells.max(axis=1) + 1
 
-    def with_itself(self) -> float:
-        """C̄(V,V): the block-to-block covariance at each lag, times the shape's overlap with itself there."""
-        counts = np.array(self._array.shape)
-        farthest = np.minimum(counts - 1, self._reach // self._size).astype(np.int64)
-        period = _fast_lengths(counts + farthest)
-        overlap = fft.irfftn(np.abs(fft.rfftn(self._array, period)) ** 2, period)
-        lags = tuple(2 * farthest + 1)
-        at_zero = overlap.flat[0] * self._covariances.block_to_block(np.zeros((len(lags), 1)))[0]
-        one_side = 0.0
-        for part in chunks(math.prod(lags) // 2, _LAGS_AT_ONCE // 8):  # the other half are their mirror images
+    def _arrays(self) -> Iterator[tuple[int, Floats]]:
+        """The fractions of each part that has any here."""
+        starts = self._fractions.indptr
+        for part in np.flatnonzero(np.diff(starts)):
+            self._monitor.check()
+            own, array = slice(starts[part], starts[part + 1]), np.zeros(self._counts)
+            array[tuple(self._cells[:, self._fractions.indices[own]])] = self._fractions.data[own]
+            yield part, array
+
+    def _blank(self, rows: int | None = None) -> Floats:
+        return np.zeros((self._fractions.shape[0] if rows is None else rows, self._fractions.shape[0]))
+
+    def with_itself(self) -> Floats:
+        """C̄(V,V): each part's fractions, times the others' spread by the block-to-block covariance."""
+        farthest = np.minimum(self._counts - 1, self._reach // self._size).astype(np.int64)
+        kernel, lags = np.zeros(_fast_lengths(self._counts + farthest)), tuple(2 * farthest + 1)
+        for part in chunks(math.prod(lags) // 2 + 1, _LAGS_AT_ONCE // 8):  # the other half are their mirror images
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - farthest[:, None]
-            one_side += (overlap[tuple(steps)] * self._covariances.block_to_block(steps * self._size[:, None])).sum()
-        return float(at_zero + 2 * one_side)
+            kernel[tuple(steps)] = kernel[tuple(-steps)] = self._covariances.block_to_block(steps * self._size[:, None])
+        return self._spread(self, kernel, self._cells)
 
-    def with_other(self, other: _Lattice) -> float:
-        """The same sum between two parts of a shape."""
-        counts, offset = np.array(other._array.shape)[:, None], self._corner - other._corner
-        lags = tuple(np.array(self._array.shape) + counts[:, 0] - 1)
+    def with_other(self, other: _Lattice) -> Floats:
+        """The same sum between two distant pieces of a shape."""
+        first, offset = (other._counts - 1)[:, None], self._corner - other._corner
+        lags = tuple(self._counts + other._counts - 1)
         if (np.abs(offset[:, 0]) > self._reach + self._size * lags).any():
-            return 0.0
-        overlap = fft.irfftn(fft.rfftn(self._array, lags) * fft.rfftn(np.flip(other._array), lags), lags).ravel()
-        total = 0.0
-        for part in chunks(len(overlap), _LAGS_AT_ONCE // 8):
+            return self._blank()
+        kernel = np.empty(lags)
+        for part in chunks(kernel.size, _LAGS_AT_ONCE // 8):
             self._monitor.check()
-            steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - (counts - 1)
-            total += (overlap[part] * self._covariances.block_to_block(offset + steps * self._size[:, None])).sum()
-        return total
+            steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - first
+            kernel.flat[part] = self._covariances.block_to_block(offset + steps * self._size[:, None])
+        return self._spread(other, kernel, self._cells + first)
+
+    def _spread(self, source: _Lattice, kernel: Floats, cells: Integers) -> Floats:
+        """Convolve each part of `source`, and sum the result over each of our parts, whose blocks are at `cells`."""
+        sums, spectrum = self._blank(), fft.rfftn(kernel)
+        for part, array in source._arrays():
+            field = fft.irfftn(fft.rfftn(array, kernel.shape) * spectrum, kernel.shape)
+            sums[:, part] = self._fractions @ field[tuple(cells)]
+        return sums
 
     def with_points(self, points: Floats) -> Floats:
         """C̄(i,V) for (dimensions, N) points: summed directly, or read off a convolution if that is cheaper."""
-        points, span = points - self._corner, (np.array(self._array.shape) - 1) * self._size
+        points, span = points - self._corner, (self._counts - 1) * self._size
         near = ((points >= -self._reach[:, None]) & (points <= (span + self._reach)[:, None])).all(axis=0)
-        covariance = np.zeros(points.shape[1])
+        covariance = self._blank(points.shape[1])
         if near.any():
             box = span + np.ptp(points[:, near], axis=1)
             refinement = self._refinement(box, int(near.sum()))
             nodes = math.prod(box * refinement / self._size + 2 * _SPLINE_MARGIN)
-            if near.sum() * len(self._fractions) <= _COST_OF_A_NODE * nodes or nodes > _MOST_NODES:
+            cost = _COST_OF_A_NODE * nodes * (1 + np.count_nonzero(np.diff(self._fractions.indptr))) / 2
+            if near.sum() * self._centres.shape[1] <= cost or nodes > _MOST_NODES:
                 covariance[near] = self._summed(points[:, near])
             else:
                 covariance[near] = self._convolved(points[:, near], refinement)
         return covariance
 
-    def fraction_at(self, points: Floats, rounding: float) -> Floats:
-        """The fraction of the block on whose very centre each point lies, or 0."""
-        points = points - self._corner
-        cells = np.rint(points / self._size[:, None]).astype(np.int64)
-        cells = np.clip(cells, 0, np.array(self._array.shape)[:, None] - 1)
-        return self._array[tuple(cells)] * (np.abs(points - cells * self._size[:, None]) <= rounding).all(axis=0)
+    def shared(self) -> Floats:
+        """Σ f_b f′_b over the blocks that two parts share."""
+        sums = self._blank()
+        for part, array in self._arrays():
+            sums[:, part] = self._fractions @ array[tuple(self._cells)]
+        return sums
+
+    def fractions_at(self, points: Floats, rounding: float) -> Floats:
+        """The fractions of the block on whose very centre each point lies, or 0."""
+        points, fractions = points - self._corner, self._blank(points.shape[1])
+        cells = np.clip(np.rint(points / self._size[:, None]).astype(np.int64), 0, self._counts[:, None] - 1)
+        is_on = (np.abs(points - cells * self._size[:, None]) <= rounding).all(axis=0)
+        for part, array in self._arrays():
+            fractions[:, part] = array[tuple(cells)] * is_on
+        return fractions
 
     def _summed(self, points: Floats) -> Floats:
-        covariance = np.empty(points.shape[1])
-        for part in chunks(len(covariance), _LAGS_AT_ONCE // len(self._fractions)):
+        covariance = self._blank(points.shape[1])
+        for rows in chunks(len(covariance), _LAGS_AT_ONCE // self._centres.shape[1]):
             self._monitor.check()
-            by_block = self._covariances.point_to_block(points[:, part, None] - self._centres[:, None])
-            covariance[part] = np.einsum("ib,b->i", by_block, self._fractions)
+            by_block = self._covariances.point_to_block(points[:, None, rows] - self._centres[:, :, None])
+            covariance[rows] = (self._fractions @ by_block).T
         return covariance
 
     def _refinement(self, box: Floats, samples: int) -> Integers:
         """Nodes a block on each axis: a dozen a range and three between samples, as memory allows."""
         dimensions = len(box)
-        wanted = np.full(dimensions, 3 * (samples / len(self._fractions)) ** (1 / dimensions))
+        wanted = np.full(dimensions, 3 * (samples / self._centres.shape[1]) ** (1 / dimensions))
         for structure in self._covariances.variogram.structures:
             blocks_in_ranges = np.linalg.norm(structure.ranges.transform(dimensions), axis=0) * self._size
             wanted = np.maximum(wanted, 12 * blocks_in_ranges)
@@ -166,7 +224,7 @@ class _Lattice:
     def _convolved(self, points: Floats, refinement: Integers) -> Floats:
         """C̄(x,V) is smooth, so it is computed exactly on a lattice by FFT and splined to the points."""
         step = self._size / refinement
-        last = (np.array(self._array.shape) - 1) * refinement
+        last = (self._counts - 1) * refinement
         low = np.floor(points.min(axis=1) / step).astype(np.int64) - _SPLINE_MARGIN
         high = np.ceil(points.max(axis=1) / step).astype(np.int64) + _SPLINE_MARGIN
         reach = np.minimum(np.ceil(self._reach / step), 2**40).astype(np.int64)
@@ -175,12 +233,16 @@ class _Lattice:
         period = _fast_lengths(unaliased)
 
         fractions, kernel = np.zeros((2, *period))
-        fractions[tuple(slice(0, end + 1, every) for end, every in zip(last, refinement))] = self._array
         lags = tuple(last_lag - first_lag + 1)
-        for part in chunks(math.prod(lags), _LAGS_AT_ONCE):
+        for some in chunks(math.prod(lags), _LAGS_AT_ONCE):
             self._monitor.check()
-            steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) + first_lag[:, None]
+            steps = np.array(np.unravel_index(np.arange(some.start, some.stop), lags)) + first_lag[:, None]
             kernel[tuple(steps % np.array(period)[:, None])] = self._covariances.point_to_block(steps * step[:, None])
-        field = fft.irfftn(fft.rfftn(fractions) * fft.rfftn(kernel), period)
-        field = field[np.ix_(*(np.arange(a, b + 1) % length for a, b, length in zip(low, high, period)))]
-        return ndimage.map_coordinates(field, points / step[:, None] - low[:, None], order=3, mode="mirror")
+        spectrum, covariance = fft.rfftn(kernel), self._blank(points.shape[1])
+        window = np.ix_(*(np.arange(a, b + 1) % length for a, b, length in zip(low, high, period)))
+        places = points / step[:, None] - low[:, None]
+        for part, array in self._arrays():
+            fractions[tuple(slice(0, end + 1, every) for end, every in zip(last, refinement))] = array
+            field = fft.irfftn(fft.rfftn(fractions) * spectrum, period)[window]
+            covariance[:, part] = ndimage.map_coordinates(field, places, order=3, mode="mirror")
+        return covariance

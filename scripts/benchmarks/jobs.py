@@ -20,7 +20,7 @@ import numpy as np
 
 from harness import own_qgis
 from jk_plugin import Mesh, Samples
-from jk_plugin.wireframes.stl import stl_text
+from jk_plugin.formats.stl import stl_text
 
 from .cases import NAMED, NUGGET, PARTIAL_SILL, Case, plan
 

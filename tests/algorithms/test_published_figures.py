@@ -37,9 +37,7 @@ def imported(path, folder, **options):
 
 
 def test_the_dissertations_worked_example(tmp_path):
-    samples = qgis_process("jk:importsamples", INPUT=FIXTURES / "worked_example.csv", OUTPUT=tmp_path / "s.gpkg")[
-        "OUTPUT"
-    ]
+    samples = run("jk:importsamples", INPUT=FIXTURES / "worked_example.csv", OUTPUT=tmp_path / "s.gpkg")["OUTPUT"]
     outputs = {"OUTPUT": tmp_path / "shapes.gpkg", "OUTPUT_WEIGHTS": tmp_path / "weights.gpkg"}
     qgis_process(
         "jk:polygonestimate", INPUT=samples, POLYGONS=FIXTURES / "worked_example_shapes.csv", **WORKED, **outputs
@@ -171,9 +169,9 @@ def test_the_oil_sands_go_from_file_to_map(tmp_path):
 def test_drillholes_to_benches_a_pit_stage_and_reports(tmp_path, name, field, sign, size, density):
     tables = {table.upper(): public_data(f"{name}/{table}.csv") for table in ("collar", "survey", "assay")}
     assert f"DIP_SIGN is {sign}" in run("jk:composite", **tables, LENGTH=size, OUTPUT="TEMPORARY_OUTPUT").log
-    composites = qgis_process("jk:composite", **tables, LENGTH=size / 5, OUTPUT=tmp_path / "c.gpkg")["OUTPUT"]
+    composites = run("jk:composite", **tables, LENGTH=size / 5, OUTPUT=tmp_path / "c.gpkg")["OUTPUT"]
     samples = {"INPUT": composites, "FIELD": field, "USE_Z": "true"}
-    model = qgis_process("jk:variogram", **samples, OUTPUT=tmp_path / "model.json")["OUTPUT"]
+    model = run("jk:variogram", **samples, OUTPUT=tmp_path / "model.json")["OUTPUT"]
     job = {**samples, "VARIOGRAM": model, "HOLE_FIELD": "hole", "JACKKNIFE_UNIT": "hole", "MAX_PER_HOLE": 4}
     job.update(BLOCK_SIZE=size, BENCH_HEIGHT=size / 2, SEARCH_RADIUS=3 * size, PASSES=2)
     benches = qgis_process("jk:blockestimate", **job, OUTPUT=tmp_path / "benches.tif")["OUTPUT"]
@@ -189,12 +187,12 @@ def test_drillholes_to_benches_a_pit_stage_and_reports(tmp_path, name, field, si
         "BOTTOM_FIELD": "bottom",
         "DENSITY": density,
     }
-    (pit,) = read_rows(qgis_process("jk:polygonestimate", **job, **shapes, OUTPUT=tmp_path / "pit.gpkg")["OUTPUT"])
+    (pit,) = read_rows(run("jk:polygonestimate", **job, **shapes, OUTPUT=tmp_path / "pit.gpkg")["OUTPUT"])
     assert pit["volume"] == pytest.approx(25 * size**3 * pit["coverage"])
     assert pit["cal_low"] < pit["ok_est"] < pit["cal_high"]
     assert pit["ci_low"] < pit["estimate"] < pit["ci_high"]
 
-    curve = qgis_process("jk:gradetonnage", INPUT=benches, **shapes, CUTOFFS="-99,1", OUTPUT=tmp_path / "curve.gpkg")
+    curve = run("jk:gradetonnage", INPUT=benches, **shapes, CUTOFFS="-99,1", OUTPUT=tmp_path / "curve.gpkg")
     assert read_rows(curve["OUTPUT"])[0]["tonnes"] == pytest.approx(pit["tonnes"])
-    report = qgis_process("jk:validate", **samples, ESTIMATE=benches, REPORT=tmp_path / "validation.html")["REPORT"]
+    report = run("jk:validate", **samples, ESTIMATE=benches, REPORT=tmp_path / "validation.html")["REPORT"]
     assert "Mean grade by bench" in (tmp_path / report).read_text(encoding="utf-8")

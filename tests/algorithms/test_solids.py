@@ -5,7 +5,7 @@ import pytest
 from osgeo import gdal
 from pytest import approx
 
-from jk_plugin.wireframes.files import WRITERS
+from jk_plugin.formats.wireframes import WRITERS
 from studies.shells import drilled_lens
 from support.data import public_data
 from support.drilling import column

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
-from ....jk_plugin.base.arrays import Flags
+from ....jk_plugin.base.arrays import Flags, Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import listing
 from ....jk_plugin.base.monitor import Monitor
@@ -14,7 +15,7 @@ from ....jk_plugin.blocks.layout import Box, too_many_blocks
 from ....jk_plugin.blocks.model import BlockModel
 from ....jk_plugin.blocks.plan import Plan
 from ....jk_plugin.geometry.grid import Grid
-from ....jk_plugin.geometry.regions import Rockmass
+from ....jk_plugin.geometry.regions import Region, Rockmass
 from ....jk_plugin.geometry.shape import Shape
 from ...framework import parameters as p
 from ...framework.run import Run
@@ -66,32 +67,40 @@ def edge_parameter() -> list[p.Parameter]:
 
 
 def read_block_model(run: Run, layer: SampleLayer, plan: Plan) -> BlockModel:
-    """For rasters: over the mask, or else the solid domains, or else the samples."""
+    """For rasters. An algorithm with no EDGE_BLOCKS goes by fractions."""
     mask, domains = read_polygons(run, "MASK", layer.crs, layer.samples.dimensions), layer.domain_outlines
-    model = _under_the_surface(run, layer, plan, mask.bounds if mask else domains.bounds if domains else None)
+    model = _under_the_surface(run, layer, plan, _box_of(mask, domains))
     has_solids = _has_solids(mask, domains)
     if run.choice("EDGE_BLOCKS") == "centre" and has_solids:
         raise InputError("With solids, blocks count by their fractions. Set EDGE_BLOCKS to auto.")
-    if has_solids or run.choice("EDGE_BLOCKS") == "fraction":
+    has_edges = bool(mask or domains) or model.surface is not None
+    if has_solids or run.choice("EDGE_BLOCKS") == "fraction" or (has_edges and not run.has("EDGE_BLOCKS")):
         return _by_fractions(run, model, mask, domains)
     domain_map = domains.on(model.grid) if domains else None
     return replace(model, domain_map=domain_map, mask=_lay_mask(mask, model.grid) if mask else None)
 
 
-def read_shapes(
-    run: Run, layer: SampleLayer, plan: Plan, outlines: Outlines, box: Box | None, monitor: Monitor
-) -> tuple[BlockModel, list[Shape]]:
-    """The model of the `box`, and the shapes on it."""
-    mask, model = (
-        read_polygons(run, "MASK", layer.crs, layer.samples.dimensions),
-        _under_the_surface(run, layer, plan, box),
-    )
+def read_regions(
+    run: Run, layer: SampleLayer, plan: Plan, outlines: Outlines | None, monitor: Monitor
+) -> tuple[BlockModel, Rockmass, list[Region]]:
+    """The model over the outlines, and each of them on it. With none, there is one region of all the rock."""
+    mask, domains = read_polygons(run, "MASK", layer.crs, layer.samples.dimensions), layer.domain_outlines
+    box = _box_of(mask, domains) if outlines is None else plan.shapes.box if plan.shapes else None
+    model = _under_the_surface(run, layer, plan, box)
     rock, limit = Rockmass(model.grid, model.surface, monitor), None
-    if mask and _has_solids(mask, layer.domain_outlines):
+    if outlines is None:
+        parts, contains = _all_rock(rock, mask, domains)
+        return model, rock, [Region(Shape.of_domains(parts, 0.0) if domains else parts[0], contains)]
+    if mask and _has_solids(mask, domains):
         limit = body_region(rock, mask.body(range(len(mask.features))))
     elif mask:
         model = replace(model, mask=_lay_mask(mask, model.grid))
-    return model, Overlay(run, outlines, rock).shapes(layer.domain_outlines, limit)
+    return model, rock, Overlay(run, outlines, rock).regions(domains, limit)
+
+
+def _box_of(mask: Polygons | None, domains: DomainOutlines | None) -> Box | None:
+    """The mask's, or else that of solid domains."""
+    return mask.bounds if mask else domains.bounds if domains else None
 
 
 def _has_solids(mask: Polygons | None, domains: DomainOutlines | None) -> bool:
@@ -105,8 +114,11 @@ def _under_the_surface(run: Run, layer: SampleLayer, plan: Plan, wanted: Box | N
     return replace(model, domain_names=names, surface=read_surface(run, model.grid, layer.crs))
 
 
-def _by_fractions(run: Run, model: BlockModel, mask: Polygons | None, domains: DomainOutlines | None) -> BlockModel:
-    grid, rock = model.grid, Rockmass(model.grid, model.surface, run.monitor)
+def _all_rock(
+    rock: Rockmass, mask: Polygons | None, domains: DomainOutlines | None
+) -> tuple[list[Shape], Callable[[Floats], Flags]]:
+    """Its part in each domain, and a test of the mask."""
+    grid = rock.grid
     if grid.block_count > MOST_SHAPE_BLOCKS:
         raise too_many_blocks(
             "With fractions of blocks, the grid would have", grid.block_count, MOST_SHAPE_BLOCKS, grid
@@ -118,13 +130,16 @@ def _by_fractions(run: Run, model: BlockModel, mask: Polygons | None, domains: D
         parts = [limit.shape if limit else Shape.from_fractions(rock.capacity(np.arange(grid.block_count)))]
     if not any(len(part.blocks) for part in parts):
         raise InputError("MASK, DOMAINS and SURFACE leave no rock within reach of the samples. Check their positions.")
-    run.note(
-        "A block with any rock is estimated, as its largest domain, and its share of rock is kept with the raster."
-    )
+    return parts, limit.contains if limit else lambda points: np.ones(len(points), dtype=bool)
+
+
+def _by_fractions(run: Run, model: BlockModel, mask: Polygons | None, domains: DomainOutlines | None) -> BlockModel:
+    parts = _all_rock(Rockmass(model.grid, model.surface, run.monitor), mask, domains)[0]
+    run.note("A block with any rock is estimated, as its largest domain, and keeps its share of rock.")
     model = model.filled_with(parts)
     for code, (name, part) in enumerate(zip(model.domain_names, parts)):
         lost = part.fractions @ (np.asarray(model.domain_map).ravel()[part.blocks] != code)
-        if lost > _MOST_IN_OTHERS * part.fractions.sum():
+        if lost > _MOST_IN_OTHERS * part.fractions.sum() and run.has("EDGE_BLOCKS"):
             run.warn(
                 f"{lost / part.fractions.sum():.0%} of the rock of '{name}' is in blocks that have another domain's "
                 "grade. For its metal, use 'Estimate polygons', or give DOMAINS to 'Grade and tonnage'."

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.core import QgsCsException
 
@@ -13,6 +15,7 @@ from ...framework.run import Run
 from ..layers.crs import transform_into, untransformable
 from ..layers.polygons import corners
 from .samples import SampleLayer
+from .settings import contradiction
 
 _ONLY_IN_3D = ("SURFACE", "TOP_FIELD", "BOTTOM_FIELD")
 
@@ -55,11 +58,30 @@ def extent_parameters() -> list[p.Parameter]:
 def read_grid_choices(run: Run, layer: SampleLayer) -> GridChoices:
     if layer.samples.dimensions == 2 and (misplaced := [name for name in _ONLY_IN_3D if run.given(name)]):
         raise refuse_in_2d(misplaced[0])
-    return GridChoices(
+    stated = GridChoices(
         **{name.lower(): run.number(name) for name in ("BLOCK_SIZE", "BLOCK_SIZE_Y", "BENCH_HEIGHT", "Z_MIN", "Z_MAX")},
         **{name.lower(): run.integer(name) for name in ("DISCRETIZATION", "DISCRETIZATION_Z")},
         extent=tuple(_read_extent(run, layer).ravel().tolist()) if run.given("EXTENT") else None,
     )
+    choices = layer.settings.grid_choices(stated)
+    if choices.bounds is not None:
+        low, high = np.reshape(choices.bounds, (2, -1))
+        stored = {"extent": [*low[:2], *high[:2]], "z_min": low[-1], "z_max": high[-1]}
+        for key in (key for key in stored if key not in layer.settings.grid):
+            _require_same(run, key, getattr(stated, key), "bounds", stored[key], choices.bounds)
+    if "extent" in layer.settings.grid:
+        _require_same(run, "extent", stated.extent, "extent", choices.extent, choices.extent)
+    return choices
+
+
+def _require_same(run: Run, key: str, stated: Any, entry: str, stored: Any, whole: Any) -> None:
+    if stated is not None and not np.allclose(stated, stored, rtol=0, atol=1e-6):
+        raise contradiction(
+            run,
+            key.upper(),
+            str(run.title_of(key.upper()) or run.text(key.upper())),
+            f'"{entry}": {list(whole)} for the grid',
+        )
 
 
 def _read_extent(run: Run, layer: SampleLayer) -> Floats:

@@ -8,13 +8,15 @@ from ....jk_plugin.base.monitor import Monitor
 from ....jk_plugin.base.parallel import Workers
 from ....jk_plugin.blocks.layout import ShapeSizes
 from ....jk_plugin.blocks.plan import Plan
+from ....jk_plugin.blocks.stored import ESTIMATOR_FIELDS
 from ....jk_plugin.kriging.estimator import Estimator
 from ...framework import parameters as p
 from ...framework.run import Run
+from .estimator import read_estimator
 from .grid import read_grid_choices
 from .samples import SampleLayer
 from .search import read_search_choices
-from .variogram import read_variogram, save_variograms
+from .variogram import read_variogram, require_stored_variograms, save_variograms
 
 
 def threads_parameter() -> list[p.Parameter]:
@@ -27,22 +29,22 @@ def read_workers(run: Run) -> Workers:
     return Workers(run.integer("THREADS"))
 
 
-def read_plan(
-    run: Run,
-    layer: SampleLayer,
-    estimator: Estimator,
-    monitor: Monitor,
-    shapes: ShapeSizes | None = None,
-    derive_sectors: bool = True,
-) -> Plan:
-    """Every value is checked before the variogram is fitted."""
-    search = read_search_choices(run)
-    if not derive_sectors:
-        search = replace(search, max_per_sector=search.max_per_sector or 0)
-    choices = search, read_grid_choices(run, layer)
-    plan = Plan(layer.samples, read_variogram(run, layer), *choices, estimator, run, monitor, layer.unit, shapes)
+def read_plan(run: Run, layer: SampleLayer, monitor: Monitor, shapes: ShapeSizes | None = None) -> Plan:
+    """Every value is checked before the variogram is fitted.
+
+    An algorithm that has no estimator is a study of the search, so it gets simple kriging and no derived sectors.
+    """
+    search, stored = read_search_choices(run), layer.settings.grade(layer.field)
+    if run.has("ESTIMATOR"):
+        estimator = read_estimator(run)
+    else:
+        estimator, search = Estimator("simple"), replace(search, max_per_sector=search.max_per_sector or 0)
+        stored = stored.without(ESTIMATOR_FIELDS)
+    grid, variogram = read_grid_choices(run, layer), read_variogram(run, layer)
+    require_stored_variograms(run, layer, variogram)
+    plan = Plan(layer.samples, variogram, search, grid, estimator, run, monitor, layer.unit, shapes, stored=stored)
     if layer.domain_outlines:
-        plan = replace(plan, poles=layer.domain_outlines.poles, is_mapped=True)
+        plan = replace(plan, poles=layer.domain_outlines.poles, domain_at=layer.domain_outlines.at)
     if run.has("BLOCK_SIZE"):
         _ = plan.support
     save_variograms(run, "OUTPUT_VARIOGRAM", layer, plan.variograms)
@@ -53,3 +55,10 @@ def read_plan(
             "jackknife SD. Set JACKKNIFE_UNIT to hole."
         )
     return plan
+
+
+def plan_like(main: Plan, layer: SampleLayer, monitor: Monitor, estimator: Estimator | None = None) -> Plan:
+    """For a further field, which takes the main grade's blocks and domains, and has a variogram of its own."""
+    stored, estimator = layer.settings.grade(layer.field), estimator or replace(main.estimator, mean=None)
+    stored = replace(stored, common={**stored.common, "fabric": None}) if len(layer.samples.parts) > 1 else stored
+    return replace(main, samples=layer.samples, variogram=None, estimator=estimator, monitor=monitor, stored=stored)

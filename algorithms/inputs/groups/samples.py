@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted
+from ....jk_plugin.blocks.settings import Settings
 from ....jk_plugin.data.assays import AssayRules, read_measurements
 from ....jk_plugin.data.cleaning import DUPLICATES, clean_samples
 from ....jk_plugin.data.samples import Samples
@@ -17,11 +20,12 @@ from ...framework.snapshots import Features
 from ..layers.crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
-from ..tables.composites import warn_if_drilled, warn_of_gaps
+from ..tables.composites import adopt_drilling, warn_if_drilled, warn_of_gaps
 from ..tables.coordinates import names_degrees
 from ..tables.reading import as_table
 from ..tables.table import SourceTable
 from .reading_rules import assay_parameters, read_assay_rules
+from .settings import adopt_settings, check_grade
 
 _ROWS_TO_JUDGE_BY = 2000
 
@@ -96,6 +100,8 @@ class SampleLayer:
     field: str
     domain_outlines: DomainOutlines | None = None
     grade_unit: str | None = None
+    settings: Settings = Settings()  # noqa: RUF009, as it is frozen
+    top_cuts: Mapping[str, float] | None = None
 
     @property
     def title(self) -> str:
@@ -107,8 +113,11 @@ class SampleLayer:
         return unit_of(self.crs)
 
 
-def read_samples(run: Run) -> SampleLayer:
-    source = point_source(run, "INPUT")
+def read_samples(run: Run, finds_holes: bool = False) -> SampleLayer:
+    """With `finds_holes`, composites are taken in 3D and by hole unless the run says otherwise."""
+    settings, source = adopt_settings(run), point_source(run, "INPUT")
+    if finds_holes:
+        adopt_drilling(run, source)
     crs = source.crs
     points, rules, preview = _read_points(run, "INPUT", source, run.field("FIELD", source))
     if not crs.isValid() and _has_degrees_for_geometry(preview, points):
@@ -116,9 +125,43 @@ def read_samples(run: Run) -> SampleLayer:
     warn_if_drilled(run, source, points.coordinates)
     check_crs(run, "INPUT", crs, points.coordinates)
     outlines = read_domain_outlines(run, crs, 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2)
-    samples = points.as_samples(rules, outlines)
+    layer = _as_layer(run, points, points.as_samples(rules, outlines), crs, outlines, settings, is_main=True)
+    warn_of_gaps(run, source, points.grade_field)
+    return layer
+
+
+def read_further_field(run: Run, like: SampleLayer, index: int) -> SampleLayer:
+    """Another field of INPUT, under the same rules. TOP_CUT is not for it."""
+    points, rules, _ = _read_points(run, "INPUT", point_source(run, "INPUT"), index)
+    samples = points.as_samples(rules, like.domain_outlines)
+    warn_of_gaps(run, point_source(run, "INPUT"), points.grade_field)
+    return _as_layer(run, points, samples, like.crs, like.domain_outlines, like.settings, is_main=False)
+
+
+def _as_layer(
+    run: Run,
+    points: Points,
+    samples: Samples,
+    crs: Crs,
+    outlines: DomainOutlines | None,
+    settings: Settings,
+    is_main: bool,
+) -> SampleLayer:
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
-    samples = _cleaned(run, points, samples, run.number("TOP_CUT"))
+    grade, stored, stated = (
+        points.grade_field,
+        settings.grade(points.grade_field),
+        run.number("TOP_CUT") if is_main else None,
+    )
+    settings.check(samples, grade, run)
+    check_grade(run, grade, stored, samples.parts, is_main)
+    if points.grade_unit and stored.common.get("unit") not in (None, points.grade_unit):
+        raise InputError(
+            f"SETTINGS has '{grade}' in {stored.common['unit']}, and the samples are in {points.grade_unit}, so its "
+            "caps and sills do not suit them. Convert the grades, or save the settings again."
+        )
+    top_cuts = stored.each("top_cut", samples.parts) if stated is None else dict.fromkeys(samples.parts, stated)
+    samples = _cleaned(run, points, samples, top_cuts if stated is None and run.has("TOP_CUT") else stated)
     values = samples.values
     run.note(
         f"Using {counted(len(samples), 'sample')} in {samples.dimensions}D, with grades from {values.min():g} to "
@@ -126,8 +169,7 @@ def read_samples(run: Run) -> SampleLayer:
     )
     if np.ptp(values) == 0:
         run.note(f"All grades are equal, so kriging gives {values[0]:g} everywhere, with an SD of 0.")
-    warn_of_gaps(run, source, points.grade_field)
-    return SampleLayer(samples, crs, points.grade_field, outlines, points.grade_unit)
+    return SampleLayer(samples, crs, grade, outlines, points.grade_unit, settings, top_cuts)
 
 
 def read_holdout(run: Run, like: SampleLayer) -> Samples:
@@ -159,6 +201,6 @@ def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
     )
 
 
-def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | None) -> Samples:
+def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | Mapping[str, float] | None) -> Samples:
     ignored_z = points.elevations if samples.dimensions == 2 else None
     return clean_samples(samples, top_cut, run.choice("DUPLICATES"), run, ignored_z)

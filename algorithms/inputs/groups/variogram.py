@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from ....jk_plugin.base.errors import InputError, require_not_negative
+from ....jk_plugin.base.ledger import in_domain
 from ....jk_plugin.fitting.domains import Variograms
 from ....jk_plugin.geometry.ellipsoid import Ellipsoid
 from ....jk_plugin.variogram.file import ModelFile
 from ....jk_plugin.variogram.model import MODELS, Structure, Variogram
+from ....jk_plugin.variogram.notation import variogram_in_words
 from ...framework import parameters as p
 from ...framework.run import Run
 from .samples import SampleLayer
+from .settings import contradiction
 
 MODEL_FILES = "Variogram models (*.json)"
 _PLANE = ("PLANE_DIP", "DIP_DIRECTION", "PITCH")
@@ -76,6 +79,18 @@ def read_variogram(run: Run, layer: SampleLayer) -> Variogram | ModelFile | None
     if model.grade_field not in (None, layer.field):
         run.warn(f"VARIOGRAM was made for the field '{model.grade_field}', and FIELD is '{layer.field}'.")
     return model
+
+
+def require_stored_variograms(run: Run, layer: SampleLayer, given: Variogram | ModelFile | None) -> None:
+    """That a variogram which is given is the one in the settings file."""
+    for domain, stored in layer.settings.grade(layer.field).each("variogram", layer.samples.parts).items():
+        own = given.domains.get(domain, given.variogram) if isinstance(given, ModelFile) else given
+        if own not in (None, stored):
+            names = " with ".join(name for name in ("VARIOGRAM", *_TYPED) if run.given(name))
+            stated, other = (variogram_in_words(model, layer.samples.dimensions) for model in (own or stored, stored))
+            raise contradiction(
+                run, names, f"'{stated}'", f"the variogram '{other}' for '{layer.field}'{in_domain(domain)}"
+            )
 
 
 def save_variograms(run: Run, name: str, layer: SampleLayer, variograms: Variograms) -> None:

@@ -13,6 +13,7 @@ from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.lazy import lazy
 from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.blocks.layout import ShapeSizes
 from ....jk_plugin.data.assays import read_measurements
 from ....jk_plugin.geometry.mesh import Mesh
 from ...framework.run import Run
@@ -87,6 +88,10 @@ class Outlines:
         bottoms, tops = np.where(np.isinf(known), [points[:, 2].min(), roof], known).T
         bottom, top = min(bottoms, default=points[:, 2].min()), max(tops, default=roof)
         return np.append(plan[0][:2], bottom), np.append(plan[1][:2], top)
+
+    def sizes(self, run: Run, points: Floats) -> ShapeSizes | None:
+        box = self.box(run, points)
+        return None if box is None else ShapeSizes(box, *self.thicknesses.min(axis=0))
 
     @lazy
     def thicknesses(self) -> Floats:

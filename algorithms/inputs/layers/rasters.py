@@ -74,7 +74,7 @@ def check_same_benches(run: Run, name: str, grid: Grid) -> None:
         )
 
 
-def read_block_raster(run: Run, name: str) -> BlockRaster:
+def read_block_raster(run: Run, name: str, measure: str = "estimate") -> BlockRaster:
     """One band is a 2D model. A 3D model has its benches' elevations in the names of its bands."""
     with _opened(run, name) as (dataset, layer):
         west, width, turn_x, north, turn_y, height = dataset.GetGeoTransform()
@@ -84,8 +84,9 @@ def read_block_raster(run: Run, name: str) -> BlockRaster:
         size, counts = (width, -height), (dataset.RasterXSize, dataset.RasterYSize)
         metadata = dataset.GetMetadata()
         _repeat_warnings(run, metadata)
-        if metadata.get(MEASURES_KEY, "estimate") != "estimate":
-            run.warn(f"{name} holds {metadata[MEASURES_KEY]}, not estimates. Check that it is the right raster.")
+        if metadata.get(MEASURES_KEY, measure) != measure:
+            what = "estimates" if measure == "estimate" else "classes"
+            run.warn(f"{name} holds {metadata[MEASURES_KEY]}, not {what}. Check that it is the right raster.")
         if (edges := _bench_edges(dataset)) is not None:
             bench_height = float(f"{(edges[0] - edges[-1]) / dataset.RasterCount:.10g}")
             grid = Grid((*origin, float(edges[-1])), (*size, bench_height), (*counts, dataset.RasterCount))
@@ -118,7 +119,7 @@ def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
         warnings, alarms = (list(json.loads(metadata.get(key, "[]"))) for key in (WARNINGS_KEY, ALARMS_KEY))
     except (ValueError, TypeError):  # some other program has rewritten them
         warnings, alarms = [metadata.get(WARNINGS_KEY, "")], []
-    for warning in warnings:
+    for warning in (own for own in warnings if own not in run.warnings):
         (run.alarm if warning in alarms else run.warn)(f"When the block model was made: {warning}")
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import compress
+from typing import Callable
 
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.arrays import Flags, Floats
 from ....jk_plugin.base.ledger import counted, listing
 from ....jk_plugin.blocks.layout import too_many_blocks
 from ....jk_plugin.geometry.grid import Grid
@@ -32,28 +33,34 @@ class Overlay:
     outlines: Outlines
     rock: Rockmass
 
-    def shapes(self, domains: DomainOutlines | None = None, mask: Region | None = None) -> list[Shape]:
-        """Each within the `mask`, and with its blocks shared among the `domains`."""
+    def regions(self, domains: DomainOutlines | None = None, mask: Region | None = None) -> list[Region]:
+        """Each within the `mask`, and with the blocks of its shape shared among the `domains`."""
         unbounded = np.tile([-np.inf, np.inf], (len(self.outlines.levels), 1))
         levels = unbounded if self.rock.grid.dimensions == 2 else self._levels()
         self._check_size(levels)
         self._warn_of_narrow()
-        regions = cache(lambda: [] if domains is None else domains.regions(self.rock))
-        shapes = []
+        others = cache(lambda: [] if domains is None else domains.regions(self.rock))
+        regions = []
         for done, group in enumerate(self.outlines.groups):
             self.rock.monitor.step(done / len(self.outlines.groups))
             if np.isnan(levels[group]).any():
-                shapes.append(Shape.joined([]))
+                regions.append(self.rock.union([]))
             elif self.outlines.is_wireframe(group) or mask is not None or (domains is not None and domains.has_solids):
                 region = self._region(group, levels)
                 region = region if mask is None else self.rock.within(region, mask)
-                whole = region.shape
-                shapes.append(
-                    whole if domains is None else Shape.of_domains(self.rock.split(region, regions()), whole.size)
-                )
+                if domains is not None:
+                    region = region._replace(
+                        shape=Shape.of_domains(self.rock.split(region, others()), region.shape.size)
+                    )
+                regions.append(region)
             else:
-                shapes.append(self._flat(group, levels, domains))
-        return shapes
+                regions.append(Region(self._flat(group, levels, domains), self._test_of(group, levels)))
+        return regions
+
+    def _test_of(self, group: list[int], levels: Floats) -> Callable[[Floats], Flags]:
+        """Made only if it is ever needed."""
+        region = cache(partial(self._region, group, levels))
+        return lambda points: region().contains(points)
 
     def _levels(self) -> Floats:
         """`spans`, with a default for those that are open."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import islice
 
 import numpy as np
+from qgis.core import QgsWkbTypes
 
 from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.data.assays import read_label, read_measurements
@@ -27,6 +28,24 @@ def hole_field_of(source: Features) -> str | None:
         return None
     holes = [read_label(plain(f.attribute(hole[0]))) for f in islice(source.read(hole[:1]), _ROWS_TO_JUDGE_BY)]
     return names[hole[0]] if len(holes) >= 2 * len(set(holes)) > 0 else None
+
+
+def adopt_drilling(run: Run, source: Features) -> None:
+    """Work in 3D and by hole, if the layer is plainly composites and nothing says otherwise."""
+
+    def is_open(name: str) -> bool:
+        return run.has(name) and not (run.is_stated(name) or name in run.adopted)
+
+    def choose(name: str, value: object) -> None:
+        if is_open(name):
+            run.adopt(name, value)
+            run.chose(name, value, "the samples are composites down holes")
+
+    if (hole := hole_field_of(source)) and QgsWkbTypes.hasZ(source.wkb_type) and not run.given("Z_FIELD"):
+        choose("USE_Z", True)
+    if hole and (run.flag("USE_Z") or run.given("Z_FIELD")) and is_open("HOLE_FIELD"):
+        choose("HOLE_FIELD", hole)
+        choose("JACKKNIFE_UNIT", "hole")
 
 
 def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:

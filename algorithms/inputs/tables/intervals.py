@@ -36,8 +36,7 @@ def read_assay_table(
 ) -> Logged:
     frame, header = _frame(table, domain, depths), table.table.header
     if run.given("GRADE_FIELDS"):
-        given = run.raw("GRADE_FIELDS")
-        names = given if isinstance(given, list) else str(given).replace(",", ";").split(";")
+        names = run.names("GRADE_FIELDS")
         columns = [table.table.require(Role("grade", "GRADE_FIELDS", name)) for name in names]
     else:
         free = [i for i in range(len(header)) if i not in {*table.used, *usual_columns(header, "no grade")}]

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from jk_plugin import Grid, InputError, Ledger, read_wireframes, repaired, solid_shape
-from jk_plugin.wireframes.faces import mesh_of
-from jk_plugin.wireframes.files import WRITERS
+from jk_plugin.formats.faces import mesh_of
+from jk_plugin.formats.wireframes import WRITERS
 from support.data import public_data
 
 POINTS = [(100, 200, 10), (106, 200, 10), (106, 204, 10), (100, 204, 10), (101, 201, 15)]

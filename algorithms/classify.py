@@ -1,0 +1,125 @@
+"""jk:classify"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.blocks.tiles import Tile
+from ..jk_plugin.geometry.grid import Grid
+from ..jk_plugin.resources.classes import CLASSES
+from ..jk_plugin.resources.classification import classify_blocks
+from ..jk_plugin.resources.density import check_density
+from ..jk_plugin.resources.drill_spacing import USUAL_DENSITY
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.groups.blockmodel import block_model_parameters, read_block_model
+from .inputs.groups.estimator import estimator_parameters
+from .inputs.groups.plan import read_plan, read_workers, threads_parameter
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.search import search_parameters
+from .inputs.groups.settings import settings_output, settings_parameter
+from .inputs.groups.tonnage import read_rock, rock_parameters
+from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .inputs.layers.classes import MEASURE
+from .inputs.layers.crs import metres_in
+from .outputs.rasters import open_rasters
+from .outputs.settings import save_settings
+from .outputs.styles import SPREAD, style_classes, style_on_load, style_raster
+from .reports.classify import write_class_report
+
+_SPACING = "drill_spacing"
+
+
+class Classify(Algorithm):
+    ID = "classify"
+    TITLE = "Classify resources"
+    GROUP = "check"
+    HELP = """
+        Proposes a class for each block: 1 measured, 2 indicated, 3 inferred or 0 unclassified.
+
+        By precision, ground is measured where a quarter's production is known to ±15% with 90% confidence, and
+        indicated where a year's is. With no production rate it goes by the drill spacing, and the log states the
+        thresholds. Either way, inferred is the rest that lies among holes, and islands and rings round single holes are
+        removed.
+
+        Classes are a competent person's decision, which this informs. It knows nothing of the quality of the assays or
+        of the confidence in the geology. 'Resource statement' takes this raster, or classes that you draw.
+    """
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from p.advanced_but("INPUT FIELD", *sample_parameters())
+        help = "If left out, precision where there is a production rate, and else spacing."
+        yield p.choice("METHOD", "Method", help, ("precision", "spacing"), None)
+        yield p.number(
+            "ANNUAL_TONNES", "Production (tonnes a year)", "It needs the density, and in 2D the thickness.", None, 0
+        )
+        yield from rock_parameters()
+        yield p.text(
+            "SPACINGS",
+            "Widest drill spacings",
+            "Of measured, indicated and inferred ground, such as 25, 50, 100. Derived for each domain if left "
+            "out. By precision, only the last applies.",
+        )
+        yield settings_parameter()
+        yield from p.advanced(
+            *estimator_parameters(), *variogram_parameters(), *block_model_parameters(), *search_parameters()
+        )
+        yield from threads_parameter()
+        yield p.raster_output("OUTPUT", "Classes", "NoData where a block has no estimate.", required=True)
+        yield p.raster_output(
+            "OUTPUT_SPACING", "Drill spacing", "√2 times the mean distance to the three nearest holes."
+        )
+        yield variogram_output()
+        yield settings_output()
+        yield p.report_output("Classification report")
+
+    def execute(self, run: Run) -> None:
+        spacings, layer = run.numbers("SPACINGS"), read_samples(run, finds_holes=True)
+        plan = read_plan(run, layer, run.monitor.part(0.0, 0.2))
+        kriging, model = plan.kriging, read_block_model(run, layer, plan)
+        save_settings(run, [(layer, plan)], model.grid)
+        grid, workers, stage = model.grid, read_workers(run), run.monitor.part(0.25, 0.95)
+        year = _annual_blocks(run, layer, grid)
+        density = run.number("DENSITY") or USUAL_DENSITY * (metres_in(layer.crs) or 1.0) ** 3
+        found = classify_blocks(kriging, model, year, spacings, density, ledger=run, workers=workers, monitor=stage)
+        shares = {
+            name: found.rock[found.classes == code].sum() / np.nansum(found.rock) for code, name in enumerate(CLASSES)
+        }
+        run.note(f"Of the estimated rock, {', '.join(f'{share:.1%} is {name}' for name, share in shares.items())}.")
+        outputs = {name: (own,) for name, own in (("OUTPUT", MEASURE), ("OUTPUT_SPACING", _SPACING)) if run.given(name)}
+        tile = Tile(
+            next(grid.windows(grid.shape)), {MEASURE: found.classes, _SPACING: found.spacing}, np.empty(0), Counter()
+        )
+        with open_rasters(run, outputs, grid, layer.crs, None) as writers:
+            for writer in writers:
+                writer.write(tile)
+        style_on_load(run, "OUTPUT", style_classes)
+        style_on_load(
+            run, "OUTPUT_SPACING", partial(style_raster, colours=SPREAD, benches=grid.shape[0], unit=layer.unit)
+        )
+        if run.given("REPORT"):
+            write_class_report(run, layer, kriging, grid, found, year is not None)
+
+
+def _annual_blocks(run: Run, layer: SampleLayer, grid: Grid) -> float | None:
+    """A year's production, or None to go by spacing."""
+    rock, tonnes = read_rock(run), run.positive("ANNUAL_TONNES")
+    block = rock.block_tonnes(grid)
+    if rock.density is not None:
+        check_density(rock.density, metres_in(layer.crs), layer.unit, run)
+    if tonnes is None and run.choice("METHOD") != "spacing":
+        run.chose("METHOD", "spacing", "there is no ANNUAL_TONNES to judge a precision by")
+    if tonnes is None or run.choice("METHOD") == "spacing":
+        return None
+    if math.isnan(block):
+        raise InputError(
+            f"ANNUAL_TONNES needs DENSITY{' and THICKNESS' * (grid.dimensions == 2)}, to become blocks. Give that too."
+        )
+    return tonnes / block

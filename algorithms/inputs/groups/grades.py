@@ -1,0 +1,148 @@
+"""The grades of a statement: their fields, their units, and their weights in the cut-off."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import listing
+from ....jk_plugin.data.units import PARTS_PER_MILLION, unit_named
+from ....jk_plugin.resources.metal import GRAMS, metal_unit_named, usual_metal_unit
+from ...framework import parameters as p
+from ...framework.run import Run
+from ..layers.points import point_source
+from .samples import SampleLayer, read_further_field
+
+_TERM = re.compile(r"(?:(\d*\.?\d+(?:e-?\d+)?)\s*[*×]\s*)?(.+?)(?:\s*[*×]\s*(\d*\.?\d+(?:e-?\d+)?))?", re.IGNORECASE)
+
+
+class GradeField(NamedTuple):
+    layer: SampleLayer
+    weight: float
+    unit: str | None
+    metal_unit: str | None
+
+
+def grade_parameters() -> list[p.Parameter]:
+    help = "Each is kriged with its own variogram, in the main grade's blocks. A settings file gives them top cuts."
+    return [
+        p.fields("EXTRA_FIELDS", "Further grade fields", help, "INPUT"),
+        *p.advanced(
+            p.field("CUTOFF_FIELD", "Grade that the cut-off applies to", "The main grade if left out."),
+            p.text(
+                "EQUIVALENT",
+                "Or an equivalent grade",
+                "A weighted sum of the grades, each in its own unit, such as zn + 0.9*pb + 0.03*ag.",
+            ),
+            p.text(
+                "GRADE_UNITS",
+                "Units of the grades",
+                "Where the layer does not say: a list in order, or like zn=%, ag=g/t. Of "
+                f"{', '.join(PARTS_PER_MILLION)}.",
+            ),
+            p.text(
+                "METAL_UNITS",
+                "Units of the metal",
+                f"Likewise, of {', '.join(GRAMS)}. Troy ounces for precious metals and g/t if left out, and else "
+                "tonnes.",
+            ),
+        ),
+    ]
+
+
+def read_grade_fields(run: Run, main: SampleLayer) -> list[GradeField]:
+    source, layers = point_source(run, "INPUT"), [main]
+    for name in run.names("EXTRA_FIELDS"):
+        index = run.field("EXTRA_FIELDS", source, name)
+        if index is not None and (own := source.fields.at(index).name()) not in (layer.field for layer in layers):
+            with run.about(own):
+                layers.append(read_further_field(run, main, index))
+    names = [layer.field for layer in layers]
+    grade_units, metal_units = (by_name(run, name, names) for name in ("GRADE_UNITS", "METAL_UNITS"))
+    weights = _read_weights(run, names)
+    return [
+        GradeField(layer, weights.get(name, 0.0), *_units(run, layer, grade_units.get(name), metal_units.get(name)))
+        for name, layer in zip(names, layers)
+    ]
+
+
+def by_name(run: Run, parameter: str, names: Sequence[str], may_share: bool = True) -> dict[str, str]:
+    """Values typed as 'a=1, b=2', or one for each name in order, or if they `may_share`, one for all."""
+    typed = run.text(parameter) or ""
+    items = [item.strip() for item in re.split("[;,]", typed) if item.strip()]
+    pairs = [re.fullmatch(r"(.+?)\s*[=:]\s*([^=:]+)", item) for item in items]
+    if not any(pairs) and len(items) in (0, int(may_share), len(names)):
+        return dict(zip(names, items * len(names)))
+    named = {_known(parameter, pair[1], names): pair[2] for pair in pairs if pair}
+    if len(named) != len(items):
+        raise InputError(
+            f"{parameter} is '{typed}'. Give one value for each of {listing(names, 30)}, with commas between, and "
+            "decimal points. Or name each once, as in name=value."
+        )
+    return named
+
+
+def _known(parameter: str, name: str, names: Sequence[str]) -> str:
+    """Letter case need not match, and 'zn' will do for 'Zn_pct', unless that could be two names."""
+    name = name.strip("\"' ")
+    for spelt in (str, str.lower, lambda text: re.split(r"[\W_]", text.lower())[0]):
+        if len(found := [own for own in names if spelt(own) in (name, name.lower())]) == 1:
+            return found[0]
+    raise InputError(f"{parameter} names '{name}', which is none of {listing(names, 30)}. Correct it.")
+
+
+def positive_number(parameter: str, text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise InputError(f"{parameter} has '{text}'. Give a number that is not negative, like 0.85.")
+    return number
+
+
+def _read_weights(run: Run, names: list[str]) -> dict[str, float]:
+    typed = run.text("EQUIVALENT")
+    if typed is None:
+        return {_known("CUTOFF_FIELD", run.text("CUTOFF_FIELD") or names[0], names): 1.0}
+    if run.given("CUTOFF_FIELD"):
+        raise InputError("CUTOFF_FIELD and EQUIVALENT are both given. Keep the one that the cut-off applies to.")
+    if re.search("[=:]", typed) or re.fullmatch(r"[\d\s.,;eE-]+", typed):
+        weights = {
+            name: positive_number("EQUIVALENT", own) for name, own in by_name(run, "EQUIVALENT", names, False).items()
+        }
+    else:
+        weights = {}
+        for term in (_TERM.fullmatch(text.strip()) for text in typed.split("+")):
+            name = _known("EQUIVALENT", term[2] if term else "", names)
+            weights[name] = weights.get(name, 0.0) + math.prod(
+                float(own or 1) for own in (term.group(1, 3) if term else ())
+            )
+    if not any(weights.values()):
+        raise InputError(f"EQUIVALENT is '{typed}', which gives no grade any weight. Write it like zn + 0.9*pb.")
+    run.note(f"The equivalent grade is {' + '.join(f'{own:g} × {name}' for name, own in weights.items())}.")
+    return weights
+
+
+def _units(run: Run, layer: SampleLayer, grade: str | None, metal: str | None) -> tuple[str | None, str | None]:
+    name, unit = layer.field, layer.grade_unit or layer.settings.grade(layer.field).common.get("unit")
+    if grade is not None:
+        stated = unit_named(grade) or ""
+        if stated not in PARTS_PER_MILLION:
+            raise InputError(f"GRADE_UNITS has '{grade}'. Choose one of: {', '.join(PARTS_PER_MILLION)}.")
+        if PARTS_PER_MILLION.get(unit or stated) != PARTS_PER_MILLION[stated]:
+            raise InputError(f"GRADE_UNITS has '{name}' in {stated}, and the samples say {unit}. Correct one of them.")
+        unit = stated
+    if metal is not None and metal_unit_named(metal) is None:
+        raise InputError(f"METAL_UNITS has '{metal}'. Choose one of: {', '.join(GRAMS)}.")
+    if unit in PARTS_PER_MILLION:
+        return unit, usual_metal_unit(name, unit) if metal is None else metal_unit_named(metal)
+    if metal is not None:
+        raise InputError(f"METAL_UNITS needs the unit of '{name}'. Give GRADE_UNITS too.")
+    run.warn(
+        f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes or ounces."
+    )
+    return None, None

@@ -1,0 +1,123 @@
+"""What a statement hands over: its lines, and its blocks as a table or an OMF file."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...jk_plugin.base.arrays import Floats, ratio
+from ...jk_plugin.formats.omf import Volume
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.resources.classes import BOTH, CLASSES
+from ...jk_plugin.resources.inventory import BlockTable, Grade
+from ...jk_plugin.resources.statement import Line, Statement
+from ..framework.run import Run
+from ..inputs.layers.crs import Crs
+from .block_points import place_columns, place_names
+from .tables import open_table, point_type
+
+ALL, EQUIVALENT = "all", "equivalent"
+_OF_A_GRADE = ("", "_low", "_high", "_metal", "_metal_low", "_metal_high")
+
+
+def write_lines(run: Run, lines: Sequence[Line], grades: Sequence[Grade], coverage: dict[str, float]) -> None:
+    has_equivalent = run.given("EQUIVALENT")
+    columns: list[tuple[str, type]] = [
+        ("shape", str),
+        ("domain", str),
+        ("class", str),
+        ("cutoff", float),
+        ("tonnes", float),
+    ]
+    for grade in grades:
+        columns += [*((grade.name + ending, float) for ending in _OF_A_GRADE), (f"{grade.name}_metal_unit", str)]
+    columns += [(EQUIVALENT + ending, float) for ending in _OF_A_GRADE[:3] if has_equivalent]
+    columns += [("volume", float), ("coverage", float), ("is_total", int)]
+    with open_table(run, "OUTPUT", columns) as table:
+        for line in lines:
+            row: list[object] = [line.shape, line.domain or ALL, line.category, line.cutoff, line.tonnes]
+            for grade in grades:
+                figure = line.figures[grade.name]
+                row += [figure.grade, figure.low, figure.high, *figure.metal, grade.metal_unit]
+            row += [line.selecting.grade, line.selecting.low, line.selecting.high] * has_equivalent
+            table.add([*row, line.volume, coverage.get(line.shape), int(line.domain is None or line.category == BOTH)])
+
+
+def plain_name(name: str) -> str:
+    """As mine planning software wants it: 'Zn (%)' is 'zn_pct'."""
+    letters = unicodedata.normalize("NFKD", name.replace("%", " pct")).encode("ascii", "ignore").decode().lower()
+    plain = "_".join(re.findall("[a-z0-9]+", letters))
+    return plain if plain[:1].isalpha() else f"grade_{plain}".strip("_")
+
+
+def _grade_columns(run: Run, table: BlockTable, grades: Sequence[Grade]) -> list[tuple[str, Floats]]:
+    columns = [(plain_name(grade.name), own) for grade, own in zip(grades, table.grades)]
+    return columns + [(EQUIVALENT, table.selecting)] * run.given("EQUIVALENT")
+
+
+def write_block_table(run: Run, statement: Statement, grades: Sequence[Grade], grid: Grid, crs: Crs) -> None:
+    table, domains = statement.table, [name or ALL for name in grades[0].kriging.domains]
+    table = table.subset(np.lexsort((table.blocks, table.shapes)))
+    labels = {
+        "shape": (statement.coverage, table.shapes),
+        "domain": (domains, table.domains),
+        "class": (CLASSES, table.classes),
+    }
+    tonnes = table.fractions * table.density * statement.block_volume
+    numbers = [
+        ("rock_frac", table.fractions),
+        ("density", table.density),
+        ("tonnes", tonnes),
+        *_grade_columns(run, table, grades),
+    ]
+    columns = [
+        *((name, float) for name in place_names(grid)),
+        *((name, str) for name in labels),
+        *((name, float) for name, _ in numbers),
+    ]
+    centres, words = (
+        grid.centres(table.blocks),
+        [np.array(list(names))[codes].tolist() for names, codes in labels.values()],
+    )
+    with open_table(run, "OUTPUT_BLOCKS", columns, point_type(grid.dimensions), crs) as output:
+        output.add_points(centres, [*place_columns(grid, centres), *words, *(own.tolist() for _, own in numbers)])
+
+
+def volumes(run: Run, statement: Statement, grades: Sequence[Grade], grid: Grid) -> Iterator[Volume]:
+    """One for each shape. A block's parts are merged by their tonnes, under the domain and class of the largest."""
+    for code, name in enumerate(statement.coverage):
+        rows = statement.table.subset(statement.table.shapes == code)
+        if len(rows.blocks):
+            yield _volume(run, name, rows.subset(np.argsort(rows.fractions, kind="stable")), grades, grid)
+
+
+def _volume(run: Run, name: str, rows: BlockTable, grades: Sequence[Grade], grid: Grid) -> Volume:
+    centres, half = grid.centres(rows.blocks), np.array(grid.size) / 2
+    box = Grid.covering((centres.min(axis=0) - half).tolist(), (centres.max(axis=0) + half).tolist(), grid.size)
+    cells = box.locate(centres)
+
+    def total(terms: Floats) -> Floats:
+        return np.bincount(cells, terms, box.block_count).reshape(box.shape)
+
+    def of_largest(codes: np.ndarray) -> np.ndarray:
+        spread, last = np.full(box.shape, -1), len(cells) - 1 - np.unique(cells[::-1], return_index=True)[1]
+        spread.flat[cells[last]] = codes[last]
+        return spread
+
+    rock, masses = total(rows.fractions), total(rows.masses)
+    numbers = {"rock_frac": rock, "density": ratio(total(rows.fractions * rows.density), rock)}
+    for title, values in _grade_columns(run, rows, grades):
+        means = np.where(
+            total(np.isfinite(values)) > 0, ratio(total(rows.masses * np.nan_to_num(values)), masses), np.nan
+        )
+        numbers[f"{title}_{len(numbers)}" if title in numbers else title] = means
+    domains = [own or ALL for own in grades[0].kriging.domains]
+    return Volume(
+        name,
+        box,
+        numbers,
+        {"domain": (of_largest(rows.domains), domains), "class": (of_largest(rows.classes), CLASSES)},
+    )

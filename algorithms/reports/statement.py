@@ -1,0 +1,277 @@
+"""The report of jk:statement, which is written to be printed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...jk_plugin.base.ledger import counted, in_domain
+from ...jk_plugin.blocks.plan import Plan
+from ...jk_plugin.data.units import titled
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.resources.checks import check_domains
+from ...jk_plugin.resources.classes import BOTH
+from ...jk_plugin.resources.inventory import Grade
+from ...jk_plugin.resources.statement import Figure, Line, Statement
+from ..framework.run import Run
+from ..inputs.groups.plan import read_workers
+from ..inputs.groups.samples import SampleLayer
+from .charts import label
+from .model_used import add_model_used
+from .page import COLOURS, Page, Printed, format_value
+from .rounding import scale_of, significant, with_interval
+
+_HEADLINES = (BOTH, "inferred", "unclassified")
+_MOST_SHAPES = 20
+_NOT_COVERED = (
+    "The tonnes. The domains, solids, ground surface and densities are taken as exact.",
+    "Errors in sampling, assaying and surveying that run one way, and the choice of top cuts: the interval is for the "
+    "capped grade.",
+    "Which blocks are truly above the cut-off. The interval is for the blocks that were picked, and a mine with closer "
+    "drilling will pick others.",
+    "A wrong variogram, and grades that behave unlike any that were drilled.",
+    "Dilution, losses, recovery and price, and whether the rock could be mined at all.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class StatementReport:
+    """`fields` has the grades, and then any density. `titles` are what people call the shapes."""
+
+    run: Run
+    statement: Statement
+    grades: Sequence[Grade]
+    fields: Sequence[tuple[SampleLayer, Plan]]
+    grid: Grid
+    titles: Mapping[str, str]
+    cutoff: float
+
+    def write(self) -> None:
+        page = Page(f"Mineral resource statement: {', '.join(grade.name for grade in self.grades)}")
+        shapes: dict[str, list[Line]] = {}
+        for line in self.statement.lines:
+            shapes.setdefault(self.titles[line.shape], []).append(line)
+        page.section("Statement")
+        for title, lines in shapes.items():
+            self._add_table(page, title, [line for line in lines if line.cutoff == self.cutoff], by_cutoff=False)
+        page.bullets(self._notes())
+        wholes = {title: _headlines(lines) for title, lines in list(shapes.items())[:_MOST_SHAPES]}
+        page.section(
+            "Sensitivity to the cut-off",
+            "Only the marked lines are stated. Each cut-off includes the rock of all the higher ones.",
+        )
+        for title, lines in wholes.items():
+            self._add_table(page, title, lines, by_cutoff=True)
+            page.chart(
+                "Tonnes and grade at or above each cut-off, with the grade's interval.", partial(self._draw, lines), 3.2
+            )
+        self._add_holes(page, wholes)
+        self._add_checks(page)
+        page.section("What the intervals do not cover")
+        page.bullets(_NOT_COVERED)
+        page.section(
+            "Warnings",
+            "The gravest are at the top of this page." if self.run.alarms else "" if self.run.warnings else "None.",
+        )
+        page.warnings_here()
+        self._add_settings(page)
+        for title, lines in list(wholes.items())[:3]:
+            for line in (own for own in lines if own.cutoff == self.cutoff and own.tonnes > 0):
+                page.finding(self._in_words(title, line))
+        if len(shapes) > len(wholes):
+            page.finding(f"Sensitivities and holes are shown for {len(wholes)} of the {len(shapes):,} shapes.")
+        if self.run.warnings:
+            page.finding(f"Read the {counted(len(self.run.warnings), 'warning')} before quoting these figures.")
+        page.write(self.run)
+
+    @property
+    def _selecting(self) -> str:
+        """What the cut-off applies to."""
+        if self.run.given("EQUIVALENT"):
+            lead = next((grade for grade in self.grades if grade.weight == 1), None)
+            return f"{titled(lead.name, lead.unit)} equivalent" if lead else "equivalent grade"
+        return next(titled(grade.name, grade.unit) for grade in self.grades if grade.weight)
+
+    def _in_words(self, title: str, line: Line) -> str:
+        digits, (unit, size) = _digits(line), scale_of([line.tonnes], "t")
+        printed = (with_interval(line.figures[grade.name].with_limits, digits) for grade in self.grades)
+        grades = ", ".join(
+            f"{titled(g.name, g.unit)} {own.value} ({own.under})" for g, own in zip(self.grades, printed)
+        )
+        return f"{_named(title, line.category)}: {significant(line.tonnes / size, digits)} {unit}, with {grades}."
+
+    def _add_table(self, page: Page, title: str, lines: list[Line], by_cutoff: bool) -> None:
+        has_tonnes = all(math.isfinite(line.tonnes) for line in lines)
+        has_size = has_tonnes or all(math.isfinite(line.volume) for line in lines)
+        amounts = [line.tonnes if has_tonnes else line.volume for line in lines]
+        unit, size = scale_of(amounts, "t" if has_tonnes else f"cubic {self.fields[0][0].unit}")
+        columns: dict[str, list[Any]] = {}
+        if not by_cutoff and any(line.domain for line in lines):
+            columns["Domain"] = [line.domain or "All domains" for line in lines]
+        columns["Class"] = [_class_title(line.category) for line in lines]
+        if by_cutoff:
+            columns["Cut-off"] = [Printed(f"{line.cutoff:g}") for line in lines]
+        if has_size:
+            amount = f"{'Tonnes' if has_tonnes else 'Volume'} ({unit})"
+            columns[amount] = [Printed(significant(own / size, _digits(line))) for own, line in zip(amounts, lines)]
+        if self.run.given("EQUIVALENT"):
+            columns[self._selecting] = [with_interval(line.selecting.with_limits, _digits(line)) for line in lines]
+        for grade in self.grades:
+            columns[f"{titled(grade.name, grade.unit)} "] = [
+                with_interval(own.figures[grade.name].with_limits, _digits(own)) for own in lines
+            ]
+        for grade in self.grades if has_tonnes else ():
+            metals = np.array([line.figures[grade.name].metal for line in lines])
+            unit, size = scale_of(metals[:, 0], grade.metal_unit)
+            columns[f"{grade.name} metal ({unit})"] = [
+                with_interval(own / size, _digits(line)) for own, line in zip(metals, lines)
+            ]
+        what = (
+            f"by the cut-off on {self._selecting}"
+            if by_cutoff
+            else f"at a cut-off of {self.cutoff:g} on {self._selecting}"
+        )
+        marked = (line.cutoff == self.cutoff if by_cutoff else line.category == BOTH for line in lines)
+        caption = f"{_named(title, '') or 'All the estimated rock'}, {what}"
+        page.table(list(map(str.strip, columns)), zip(*columns.values()), caption, np.flatnonzero(list(marked)))
+
+    def _notes(self) -> list[str]:
+        table, (layer, _) = self.statement.table, self.fields[0]
+        notes = [
+            f"Under each figure is its {self.grades[0].kriging.estimator.confidence:g}% interval, for the true grade "
+            "of that line's blocks.",
+            "Figures are rounded to three digits, or two below indicated, so sums may not agree. Inferred is never "
+            "added to the other classes, and unclassified rock is no resource. Resources are not reserves.",
+            f"Blocks are {' × '.join(f'{side:g}' for side in self.grid.size)} {layer.unit}, and count by their "
+            "fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
+        ]
+        if np.isfinite(table.density).all():
+            low, high = (format_value(own, 3) for own in (table.density.min(), table.density.max()))
+            mean = format_value(np.average(table.density, weights=table.fractions), 3)
+            spread = "" if low == high else f" on average, from {low} to {high}"
+            notes.append(f"The density is {mean}{spread}, in tonnes a cubic unit of the coordinates.")
+        if self.run.given("EQUIVALENT"):
+            terms = " + ".join(
+                f"{grade.weight:g} × {titled(grade.name, grade.unit)}" for grade in self.grades if grade.weight
+            )
+            notes.append(f"The equivalent is {terms}. Its interval takes the metals' errors to run the same way.")
+        return notes
+
+    def _draw(self, lines: list[Line], figure: Any) -> None:
+        left, right = figure.subplots(1, 2)
+        has_tonnes = all(math.isfinite(line.tonnes) for line in lines)
+        unit, size = scale_of([line.tonnes for line in lines], "t")
+        for category, colour in zip(_HEADLINES, (COLOURS[1], COLOURS[0], "0.5")):
+            if own := [line for line in lines if line.category == category]:
+                cutoffs, (grade, low, high) = (
+                    [line.cutoff for line in own],
+                    np.array([line.selecting.with_limits for line in own]).T,
+                )
+                amounts = [line.tonnes / size if has_tonnes else line.volume for line in own]
+                left.plot(cutoffs, amounts, "o-", ms=4, color=colour, label=_class_title(category))
+                right.plot(cutoffs, grade, "o-", ms=4, color=colour)
+                right.fill_between(cutoffs, low, high, color=colour, alpha=0.15, lw=0)
+        for axes, title in ((left, f"Tonnes ({unit})" if has_tonnes else "Volume"), (right, self._selecting)):
+            axes.axvline(self.cutoff, color="0.3", ls=":", lw=1)
+            label(axes, "Cut-off", title)
+        left.set_ylim(bottom=0)
+        left.legend()
+
+    def _add_holes(self, page: Page, wholes: Mapping[str, list[Line]]) -> None:
+        noun = "sample" if self.grades[0].kriging.samples.holes is None else "hole"
+        page.section(
+            f"The {noun}s on which the metal hangs most",
+            f"The jackknife kriges the same blocks without each {noun} in turn, with no new search. One that moves a "
+            "line by more than a few percent is worth checking, or twinning.",
+        )
+        for title, lines in wholes.items():
+            for line in (
+                own for own in lines if own.cutoff == self.cutoff and own.figures[self.grades[0].name].without
+            ):
+                header = ["Grade", noun.capitalize(), "Grade without it", "Metal without it", "Change"]
+                rows = [
+                    row
+                    for grade in self.grades
+                    for row in _hole_rows(grade, line.figures[grade.name], 5 if grade.weight else 2)
+                ]
+                page.table(header, rows, _named(title, line.category))
+
+    def _add_checks(self, page: Page) -> None:
+        names, rows = list(self.grades[0].kriging.domains), []
+        for g, grade in enumerate(self.grades):
+            stage = self.run.monitor.part(0.92, 0.98).part(g / len(self.grades), (g + 1) / len(self.grades))
+            checks = check_domains(
+                grade.kriging, self.statement.table, g, names, self.grid, read_workers(self.run), stage
+            )
+            for name, own in checks.items():
+                errors = own.agreement
+                tested = (
+                    [errors.count, errors.mean_error, errors.rmse, errors.slope] if errors else [0, None, None, None]
+                )
+                shares = Printed(f"{own.bias:+.1%}"), Printed(f"{own.held:.0%}" if errors else "–")
+                rows.append(
+                    [grade.name + in_domain(name), own.block_mean, own.nearest_mean, shares[0], *tested, shares[1]]
+                )
+                if abs(own.bias) > 0.1:
+                    self.run.warn(
+                        f"The blocks of '{grade.name}'{in_domain(name)} are {own.bias:+.0%} from the mean of their "
+                        "nearest samples. Look at its swaths with 'Validate a block model'."
+                    )
+        page.section(
+            "Checks",
+            "With no cut-off, the blocks should average within about 5% of their nearest samples. Cross-validation "
+            "leaves out a hole at a time, on up to 2,000 samples: the mean error (true minus estimate) should be near "
+            "0, the slope of true on estimate near 1, and the share inside the interval near its confidence.",
+        )
+        header = "", "Blocks", "Nearest sample", "Difference", "Samples tested", "Mean error", "RMSE", "Slope", "Inside"
+        page.table(header, rows)
+
+    def _add_settings(self, page: Page) -> None:
+        for layer, plan in self.fields:
+            add_model_used(page, plan.kriging, f"How {layer.title} was estimated")
+            samples, caps = layer.samples, layer.top_cuts or {}
+            holes = "" if samples.holes is None else f" in {counted(len(set(samples.holes)), 'hole')}"
+            capped = ", ".join(f"{cap:g}{in_domain(name)}" for name, cap in caps.items()) or "none"
+            method = plan.kriging.estimator.method
+            page.paragraph(
+                f"The estimator is {method}, from {counted(len(samples), 'sample')}{holes}. Top cut: {capped}."
+            )
+
+
+def _headlines(lines: list[Line]) -> list[Line]:
+    """Those of all the domains together, with each class counted once."""
+    return [line for line in lines if line.domain == lines[-1].domain and line.category in _HEADLINES]
+
+
+def _class_title(category: str) -> str:
+    return category.replace("+", " + ").capitalize()
+
+
+def _named(title: str, category: str) -> str:
+    shape = f"Shape {title}" if title.isdecimal() else title
+    return ", ".join(filter(None, (shape, category.replace("+", " + ")))) if shape else _class_title(category)
+
+
+def _digits(line: Line) -> int:
+    return 2 if line.category in _HEADLINES[1:] else 3
+
+
+def _hole_rows(grade: Grade, figure: Figure, most: int) -> list[list[object]]:
+    samples, (unit, size) = grade.kriging.samples, scale_of(figure.metal[:1], grade.metal_unit)
+    return [
+        [
+            titled(grade.name, grade.unit),
+            str(samples.hole_names[hole]),
+            Printed(significant(without, 3)),
+            Printed(
+                f"{significant(without * figure.to_metal / size, 3)} {unit}" if math.isfinite(figure.to_metal) else "–"
+            ),
+            Printed(f"{without / figure.grade - 1:+.1%}" if figure.grade else "–"),
+        ]
+        for hole, without in list(figure.without.items())[:most]
+    ]

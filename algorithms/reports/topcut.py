@@ -1,0 +1,76 @@
+"""The report of jk:topcut."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...jk_plugin.base.ledger import counted, in_domain
+from ...jk_plugin.checks.topcut import TopCutStudy
+from ..framework.run import Run
+from ..inputs.groups.samples import SampleLayer
+from .charts import add_statistics, histograms, label
+from .page import COLOURS, Page
+
+_PERCENTS = np.array([1, 10, 50, 90, 99, 99.9])
+
+
+def advice(study: TopCutStudy, where: str) -> str:
+    if study.suggested is None:
+        return f"No cap is suggested{where}: {study.reason}."
+    cap = study.at(study.suggested)
+    return (
+        f"A cap of {cap.cap:g} is suggested{where}: {study.reason}. It cuts {counted(cap.n_capped, 'sample')}, and "
+        f"removes {cap.metal_removed:.1f}% of the metal."
+    )
+
+
+def write_topcut_report(run: Run, layer: SampleLayer, studies: Mapping[str, TopCutStudy]) -> None:
+    page = Page(f"Top cut of {layer.title}")
+    for name, study in studies.items():
+        page.finding(advice(study, in_domain(name)))
+        page.section(f"Domain {name}" if name else "All samples")
+        distributions = {"Raw": (study.grades, None), "Declustered": (study.grades, study.weights)}
+        for title, cap in (
+            ("the suggested cap", study.suggested),
+            ("the cap in SETTINGS", (layer.top_cuts or {}).get(name)),
+        ):
+            if cap is not None:
+                distributions[f"With {title}"] = np.minimum(study.grades, cap), study.weights
+        add_statistics(page, distributions)
+        caption = (
+            "All are declustered. A dashed line is the suggested cap. The histogram's last class holds the top 0.5%."
+        )
+        page.chart(caption, partial(_draw, study, layer.title), 3.4)
+        header = "Cap", "Percentile", "Samples cut", "Mean", "CV", "Metal removed (%)"
+        page.table(
+            header,
+            (list(vars(cap).values()) for cap in study.caps),
+            totals=[study.caps.index(study.at(study.suggested))],
+        )
+    page.write(run)
+
+
+def _draw(study: TopCutStudy, name: str, figure: Any) -> None:
+    histogram, probability, metal = figure.subplots(1, 3)
+    histograms(histogram, {"": (study.grades, study.weights)}, name)
+    order = np.argsort(study.grades)
+    grades, weights = study.grades[order], study.weights[order]
+    shown = (grades > 0) & (
+        (np.arange(len(grades))[::-1] < 500) | (np.arange(len(grades)) % (1 + len(grades) // 2000) == 0)
+    )
+    scores = ndtri((weights.cumsum() - weights / 2) / weights.sum())
+    probability.plot(grades[shown], scores[shown], ".", ms=3, color=COLOURS[0])
+    probability.set_xscale("log" if shown.any() else "linear")
+    probability.set_yticks(ndtri(_PERCENTS / 100))
+    probability.set_yticklabels([f"{own:g}" for own in _PERCENTS])
+    label(probability, name, "Cumulative probability (%)")
+    caps = np.linspace(study.caps[0].cap, study.caps[-1].cap, 200)
+    metal.plot(caps, [study.at(cap).metal_removed for cap in caps], color=COLOURS[0])
+    label(metal, "Cap", "Metal removed (%)")
+    for axes in (probability, metal) if study.suggested is not None else ():
+        axes.axvline(study.suggested, color=COLOURS[1], ls="--")

@@ -1,0 +1,78 @@
+"""jk:topcut"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..jk_plugin.base.ledger import in_domain
+from ..jk_plugin.blocks.stored import GradeSettings
+from ..jk_plugin.checks.topcut import TopCutStudy, study_top_cut
+from ..jk_plugin.data.declustering import decluster_by_cells
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.settings import settings_output, settings_parameter
+from .outputs.settings import with_samples
+from .outputs.tables import open_table
+from .reports.topcut import advice, write_topcut_report
+
+_COLUMNS: dict[str, type] = {
+    **{"domain": str, "cap": float, "percentile": float, "n_capped": int, "mean": float, "cv": float},
+    **{"metal_removed": float, "suggested": int, "reason": str},
+}
+
+
+class TopCut(Algorithm):
+    ID = "topcut"
+    TITLE = "Choose a top cut"
+    GROUP = "prepare"
+    HELP = """
+        Shows what capping the highest grades would do in each domain, and suggests a cap with its reason.
+
+        The report has the declustered statistics, the histogram, the log-probability plot, and the metal removed
+        against the cap. A cap is suggested where the plot breaks into outliers, or where the top 1% of the samples hold
+        over a tenth of the metal. Look at where those samples lie first: if they are together, they want a domain, not
+        a cap.
+    """
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from (own for own in sample_parameters() if own.name() != "TOP_CUT")
+        yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
+        yield settings_parameter()
+        help = "For each domain and cap, the declustered mean and CV, and the percentage of the metal removed."
+        yield p.features_output("OUTPUT", "Top cuts", help, p.TABLE, required=True)
+        yield settings_output("With each domain's suggested cap, for the estimates. Run again with it to add a grade.")
+        yield p.report_output("Top cut report")
+
+    def execute(self, run: Run) -> None:
+        layer, studies = read_samples(run, finds_holes=True), {}
+        for done, (name, part) in enumerate(layer.samples.parts.items()):
+            stage = run.monitor.part(0.0, 0.9).part(
+                done / len(layer.samples.parts), (done + 1) / len(layer.samples.parts)
+            )
+            studies[name] = study_top_cut(
+                part.values, decluster_by_cells(part, run.number("CELL_SIZE"), monitor=stage).weights
+            )
+            run.note(advice(studies[name], in_domain(name)))
+        with open_table(run, "OUTPUT", _COLUMNS) as table:
+            for name, study in studies.items():
+                for cap in study.caps:
+                    is_suggested = cap == study.at(study.suggested)
+                    table.add(
+                        [name or "all", *vars(cap).values(), int(is_suggested), study.reason if is_suggested else None]
+                    )
+        if run.given("OUTPUT_SETTINGS"):
+            _save_caps(run, layer, studies)
+        if run.given("REPORT"):
+            write_topcut_report(run, layer, studies)
+
+
+def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) -> None:
+    """What was derived from the grades under other caps is dropped, to be derived again."""
+    caps = {name: {"top_cut": study.suggested} for name, study in studies.items()}
+    suggested = GradeSettings({"unit": layer.grade_unit, **caps.pop("", {})}, caps)
+    earlier = layer.settings.grade(layer.field)
+    if (kept := earlier.without(("variogram", "share", "mean"))) != earlier:
+        run.note(f"OUTPUT_SETTINGS leaves the variogram of '{layer.field}' to be fitted again under the new caps.")
+    run.write_text("OUTPUT_SETTINGS", with_samples(run, layer).with_grade(layer.field, kept.under(suggested)).to_json())

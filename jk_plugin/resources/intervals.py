@@ -1,0 +1,92 @@
+"""The interval of one grade on each line of one shape.
+
+A line's blocks were picked for their estimates, so they hold more than their share of over-estimates. The slope of
+regression s says how much: given its estimate Z*, a block's true grade is expected at m + s (Z* − m). The calibrated
+interval is lengthened by that shift, on that side alone. Where the cut-off picks every block, there is no shift.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ..base.arrays import Floats
+from ..base.groups import weighted_means
+from ..base.monitor import Monitor
+from ..blocks.model import BlockModel
+from ..kriging.calibration import Calibrated, calibrate
+from ..kriging.engine import Kriging
+from ..shapes.variance import error_covariances
+from ..variogram.covariance import covariances_of
+from .classes import CLASSES
+from .inventory import BlockTable
+
+
+@dataclass(frozen=True, eq=False)
+class LineSums:
+    """Over the L lines, in mass × grade. `deletions` is (L, holes): what is lost without each."""
+
+    metal: Floats
+    overstatement: Floats
+    error: Calibrated
+    deletions: csr_matrix
+
+    @classmethod
+    def of_sum(cls, domains: list[LineSums]) -> LineSums:
+        metal, overstatement, deletions = (
+            sum((getattr(own, name) for own in domains[1:]), getattr(domains[0], name))
+            for name in ("metal", "overstatement", "deletions")
+        )
+        return cls(metal, overstatement, Calibrated.of_sum([own.error for own in domains]), deletions)
+
+    def limits(self, kriging: Kriging) -> tuple[Floats, Floats]:
+        half_width = self.error.half_width(kriging.estimator.confidence)
+        low = self.metal - np.maximum(self.overstatement, 0) - half_width
+        high = self.metal - np.minimum(self.overstatement, 0) + half_width
+        return (np.maximum(low, np.minimum(self.metal, 0)) if kriging.are_grades else low), high
+
+
+def line_sums(
+    kriging: Kriging,
+    domain: str,
+    model: BlockModel,
+    rows: BlockTable,
+    grade: int,
+    mean: float,
+    by_sample: dict[str, csr_matrix],
+    lines: Floats,
+    monitor: Monitor,
+) -> LineSums:
+    """For the rows of one shape and domain. `lines` is (L, P), with 1 for a line's parcels. `by_sample` is (P, N)."""
+    rows = rows.subset(np.isfinite(rows.grades[grade]))
+    count, masses, estimates, ordinary = lines.shape[1], rows.masses, rows.grades[grade], rows.ordinary[grade]
+    parcel_of = rows.classes * (count // len(CLASSES)) + rows.steps
+    expected = mean + rows.slopes[grade] * (ordinary - mean)
+    middle = estimates if kriging.estimator.is_centred else ordinary
+    unpicked = weighted_means(rows.classes, middle - expected, masses, len(CLASSES))
+    metal, overstatement = (
+        lines @ np.bincount(parcel_of, masses * own, count)
+        for own in (estimates, estimates - expected - unpicked[rows.classes])
+    )
+    used, picked, variance = np.unique(by_sample["influence"].indices), rows.steps > 0, np.zeros(len(lines))
+    weights, influence, surprise = (by_sample[name][:, used].toarray() for name in ("weight", "influence", "surprise"))
+    if len(used) and not kriging.is_constant:
+        own = kriging.domains[domain]
+        matrix = error_covariances(
+            covariances_of(own.variogram, model.support),
+            np.ascontiguousarray(model.grid.centres(rows.blocks[picked]).T),
+            masses[picked],
+            parcel_of[picked],
+            np.ascontiguousarray(kriging.samples.coordinates[used].T),
+            weights,
+            own.rounding,
+            monitor,
+        )
+        variance = np.maximum(np.einsum("lp,pq,lq->l", lines, matrix, lines), 0)
+    holes = kriging.samples.hole_codes
+    deletions = (
+        csr_matrix(lines) @ by_sample["deletion"] @ csr_matrix((np.ones(len(holes)), (np.arange(len(holes)), holes)))
+    )
+    return LineSums(metal, overstatement, calibrate(variance, (lines @ influence).T, (lines @ surprise).T), deletions)
