@@ -21,6 +21,7 @@ from ..jk_plugin.kriging.status import Status
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
+from .framework.steps import in_step
 from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
@@ -30,10 +31,11 @@ from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.block_maps import BlockMaps
 from .outputs.block_points import open_block_points
+from .outputs.loading import Group
 from .outputs.omf import WholeVolume, omf_output, save_omf
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
-from .outputs.styles import GRADES, SPREAD, style_features, style_on_load, style_raster
+from .outputs.styles import GRADES, SPREAD, style_features, style_raster
 from .outputs.tally import log_adjustments, log_lost_blocks, reasons_for_loss
 from .reports.blockestimate import write_block_report
 
@@ -55,6 +57,7 @@ class BlockEstimate(Algorithm):
     ID = "blockestimate"
     TITLE = "Estimate blocks"
     GROUP = "estimate"
+    BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD VARIOGRAM BLOCK_SIZE BENCH_HEIGHT SETTINGS"
     HELP = f"""
         Estimates the grade of each block of a grid from point samples, with its standard deviation (SD).
 
@@ -77,7 +80,7 @@ class BlockEstimate(Algorithm):
         yield from search_parameters()
         yield settings_parameter()
         help = f"For the diagnostics, the points and the OMF file. A list of any of: {', '.join(_ALL)}."
-        yield from p.advanced(p.text("MEASURES", "Values to write", help))
+        yield from in_step("Run", p.text("MEASURES", "Values to write", help))
         yield from threads_parameter()
         yield p.raster_output("OUTPUT", "Estimate", "The grade of each block.", required=True)
         yield p.raster_output(
@@ -110,15 +113,22 @@ class BlockEstimate(Algorithm):
         estimated, mean = _write_blocks(run, layer, kriging, model, measures)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
 
-        for name in RASTERS:
-            colours = SPREAD if name.endswith("SD") else GRADES
-            unit = None if name == "OUTPUT_DIAGNOSTICS" else layer.grade_unit
-            style_on_load(run, name, partial(style_raster, colours=colours, benches=model.grid.shape[0], unit=unit))
-        style_on_load(
-            run, "OUTPUT_BLOCKS", partial(style_features, field="estimate", colours=GRADES, unit=layer.grade_unit)
-        )
+        _load_in_order(run, layer, model.grid.shape[0])
         if run.given("REPORT"):
             write_block_report(run, layer, kriging, model.grid, estimated, mean)
+
+
+def _load_in_order(run: Run, layer: SampleLayer, benches: int) -> None:
+    group, unit = Group(run, f"Blocks of {layer.title}"), layer.grade_unit
+    grades, spread = (partial(style_raster, colours=own, benches=benches, unit=unit) for own in (GRADES, SPREAD))
+    group.add_under_samples("OUTPUT", grades, layer.title, layer.field)
+    for name, style in {
+        "OUTPUT_SD": spread,
+        "OUTPUT_CALIBRATED_SD": spread,
+        "OUTPUT_DIAGNOSTICS": partial(grades, unit=None),
+        "OUTPUT_BLOCKS": partial(style_features, field="estimate", colours=GRADES, unit=unit),
+    }.items():
+        group.add(name, style, layer.title, is_shown=False)
 
 
 def _read_measures(run: Run) -> list[str]:

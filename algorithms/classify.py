@@ -29,9 +29,10 @@ from .inputs.groups.tonnage import read_rock, rock_parameters
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.classes import MEASURE
 from .inputs.layers.crs import metres_in
+from .outputs.loading import Group
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
-from .outputs.styles import SPREAD, style_classes, style_on_load, style_raster
+from .outputs.styles import SPREAD, style_classes, style_raster
 from .reports.classify import write_class_report
 
 _SPACING = "drill_spacing"
@@ -41,6 +42,7 @@ class Classify(Algorithm):
     ID = "classify"
     TITLE = "Classify resources"
     GROUP = "check"
+    BASIC = "INPUT FIELD DOMAINS SURFACE ANNUAL_TONNES DENSITY THICKNESS SPACINGS SETTINGS"
     HELP = """
         Proposes a class for each block: 1 measured, 2 indicated, 3 inferred or 0 unclassified.
 
@@ -54,7 +56,7 @@ class Classify(Algorithm):
     """
 
     def define(self) -> Iterable[p.Parameter]:
-        yield from p.advanced_but("INPUT FIELD", *sample_parameters())
+        yield from sample_parameters()
         help = "If left out, precision where there is a production rate, and else spacing."
         yield p.choice("METHOD", "Method", help, ("precision", "spacing"), None)
         yield p.number(
@@ -68,9 +70,7 @@ class Classify(Algorithm):
             "out. By precision, only the last applies.",
         )
         yield settings_parameter()
-        yield from p.advanced(
-            *estimator_parameters(), *variogram_parameters(), *block_model_parameters(), *search_parameters()
-        )
+        yield from (*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters())
         yield from threads_parameter()
         yield p.raster_output("OUTPUT", "Classes", "NoData where a block has no estimate.", required=True)
         yield p.raster_output(
@@ -100,9 +100,12 @@ class Classify(Algorithm):
         with open_rasters(run, outputs, grid, layer.crs, None) as writers:
             for writer in writers:
                 writer.write(tile)
-        style_on_load(run, "OUTPUT", style_classes)
-        style_on_load(
-            run, "OUTPUT_SPACING", partial(style_raster, colours=SPREAD, benches=grid.shape[0], unit=layer.unit)
+        group = Group(run, f"Classes of {layer.title}")
+        group.add("OUTPUT", style_classes)
+        group.add(
+            "OUTPUT_SPACING",
+            partial(style_raster, colours=SPREAD, benches=grid.shape[0], unit=layer.unit),
+            is_shown=False,
         )
         if run.given("REPORT"):
             write_class_report(run, layer, kriging, grid, found, year is not None)

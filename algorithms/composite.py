@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
@@ -22,7 +23,8 @@ from .framework.run import Run
 from .inputs.groups.reading_rules import assay_parameters, column_parameters, encoding_parameter, read_assay_rules
 from .inputs.tables.database import Database, read_database
 from .outputs.fields import coordinate_columns
-from .outputs.styles import GRADES, style_features, style_on_load
+from .outputs.loading import style_on_load
+from .outputs.styles import GRADES, style_features
 from .outputs.tables import open_table, point_type
 
 _UNITS = ("auto", "metres", "feet")
@@ -130,6 +132,9 @@ class Composite(Algorithm):
         yield p.features_output(
             "OUTPUT", "Composites", "PointZ with hole, from, to, length and grades.", p.POINTS, True
         )
+        yield p.features_output(
+            "OUTPUT_TRACES", "Hole traces", "A 3D line from each collar to the hole's end.", p.LINES
+        )
         yield p.features_output("OUTPUT_PROBLEMS", "Problems found", "Each with its table, hole and row.", p.TABLE)
 
     def execute(self, run: Run) -> None:
@@ -150,6 +155,11 @@ class Composite(Algorithm):
         if run.choice("UNASSAYED") == "ignore":
             _warn_of_unassayed(run, holes, {i: names[i] for i in grades})
         _write_composites(run, database, made)
+        if run.given("OUTPUT_TRACES"):
+            kind = QgsWkbTypes.Type.LineStringZ
+            with open_table(run, "OUTPUT_TRACES", {"hole": str, "length": float}, kind, database.crs) as table:
+                for name, (trace, end) in database.traces().items():
+                    table.add([name, end], QgsGeometry(QgsLineString(*trace.path(end).T.tolist())))
         if run.given("OUTPUT_PROBLEMS"):
             with open_table(run, "OUTPUT_PROBLEMS", {"table": str, "hole": str, "row": int, "problem": str}) as table:
                 for problem in problems.found:

@@ -23,8 +23,9 @@ from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.fields import coordinate_columns
+from .outputs.loading import style_on_load
 from .outputs.settings import save_settings
-from .outputs.styles import ERRORS, style_features, style_on_load
+from .outputs.styles import ERRORS, style_features
 from .outputs.tables import open_table, point_type
 from .reports.crossvalidate import verdict, write_crossvalidation_report
 
@@ -44,6 +45,7 @@ class CrossValidate(Algorithm):
     ID = "crossvalidate"
     TITLE = "Cross-validate"
     GROUP = "check"
+    BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD VARIOGRAM HOLDOUT CUTOFF SETTINGS"
     HELP = """
         Estimates known grades as if they were unknown, and says which estimator does best on these data.
 
@@ -75,7 +77,7 @@ class CrossValidate(Algorithm):
             ),
             *search_parameters(),
         )
-        yield from p.advanced(settings_parameter())
+        yield settings_parameter()
         yield from threads_parameter()
         help = "Each sample with its true grade, estimate, error and intervals, and every estimator's value."
         yield p.features_output("OUTPUT", "Residuals", help, p.POINTS, required=True)

@@ -17,7 +17,8 @@ from .framework.run import Run
 from .inputs.groups.samples import domain_parameters, read_samples, sample_parameters
 from .inputs.groups.settings import settings_parameter
 from .outputs.fields import coordinate_columns
-from .outputs.styles import GRADES, style_features, style_on_load
+from .outputs.loading import style_on_load
+from .outputs.styles import GRADES, style_features
 from .outputs.tables import open_table, point_type
 from .reports.decluster import write_decluster_report
 

@@ -27,6 +27,7 @@ class Neighbourhood(Algorithm):
     ID = "neighbourhood"
     TITLE = "Analyse the kriging neighbourhood"
     GROUP = "check"
+    BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD VARIOGRAM BLOCK_SIZE SAMPLE_COUNTS SETTINGS"
     HELP = """
         Shows what the sample count, search radius, block size and discretisation do to the quality of simple
         and ordinary kriging, and recommends a sample count.
@@ -51,7 +52,7 @@ class Neighbourhood(Algorithm):
             ),
             p.text("DISCRETIZATIONS", "Discretisations to try", "A list of points a side.", "1, 2, 3, 4, 5, 6, 8"),
         )
-        yield from p.advanced(settings_parameter())
+        yield settings_parameter()
         yield from threads_parameter()
         yield p.features_output("OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True)
         yield variogram_output()

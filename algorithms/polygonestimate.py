@@ -24,9 +24,10 @@ from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.outlines import read_outlines
+from .outputs.loading import style_on_load
 from .outputs.settings import save_settings
 from .outputs.shape_tables import shape_figures, write_shapes, write_weights
-from .outputs.styles import GRADES, style_features, style_on_load
+from .outputs.styles import GRADES, style_features
 from .outputs.tally import log_adjustments, log_lost_blocks
 from .reports.polygonestimate import write_polygon_report
 
@@ -35,6 +36,7 @@ class PolygonEstimate(Algorithm):
     ID = "polygonestimate"
     TITLE = "Estimate polygons"
     GROUP = "estimate"
+    BASIC = "INPUT FIELD USE_Z HOLE_FIELD POLYGONS VARIOGRAM BLOCK_SIZE DENSITY THICKNESS"
     HELP = f"""
         Estimates the grade of whole shapes, such as a pit stage or a lease, with confidence intervals.
 
@@ -56,10 +58,11 @@ class PolygonEstimate(Algorithm):
         )
         yield from estimator_parameters()
         yield from variogram_parameters()
-        yield from p.advanced_but("BLOCK_SIZE", *block_model_parameters(), *search_parameters())
+        yield from block_model_parameters()
+        yield from search_parameters()
         yield from rock_parameters()
         yield from shape_parameters()
-        yield from p.advanced(settings_parameter())
+        yield settings_parameter()
         yield from threads_parameter()
         help = "The polygons with their own fields, then the estimates, intervals and tonnes."
         yield p.features_output("OUTPUT", "Estimated polygons", help, p.POLYGONS, required=True)

@@ -24,6 +24,7 @@ ALGORITHMS = {
     "crossvalidate": "CrossValidate",
     "neighbourhood": "Neighbourhood",
     "validate": "Validate",
+    "section": "Sections",
     "gradetonnage": "GradeTonnage",
     "classify": "Classify",
     "statement": "ResourceStatement",

@@ -12,10 +12,11 @@ from ..jk_plugin.base.ledger import listing
 from ..jk_plugin.blocks.plan import Plan
 from ..jk_plugin.resources.classes import UNCLASSIFIED
 from ..jk_plugin.resources.inventory import Grade
-from ..jk_plugin.resources.statement import Line, Statement, sensitivity_cutoffs, state_resources, statement_cutoffs
+from ..jk_plugin.resources.statement import Statement, sensitivity_cutoffs, state_resources, statement_cutoffs
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
+from .framework.steps import in_step
 from .inputs.groups.blockmodel import block_model_parameters, read_regions
 from .inputs.groups.density import density_parameters, read_stated_density, with_measurements
 from .inputs.groups.estimator import estimator_parameters
@@ -39,6 +40,7 @@ class ResourceStatement(Algorithm):
     ID = "statement"
     TITLE = "Resource statement"
     GROUP = "check"
+    BASIC = "INPUT FIELD EXTRA_FIELDS DOMAINS POLYGONS CLASSES CUTOFFS DENSITY SETTINGS"
     HELP = """
         Gives tonnes, grades and metal above a cut-off, by shape, domain and class, with an interval on every line.
 
@@ -52,7 +54,7 @@ class ResourceStatement(Algorithm):
     """
 
     def define(self) -> Iterable[p.Parameter]:
-        yield from p.advanced_but("INPUT FIELD", *sample_parameters())
+        yield from sample_parameters()
         yield from grade_parameters()
         help = "A list. The first is the statement's, and the rest show its sensitivity. 0 and five steps if left out."
         yield p.text("CUTOFFS", "Cut-off grades", help)
@@ -62,12 +64,11 @@ class ResourceStatement(Algorithm):
         help = "The raster of 'Classify resources', or polygons or solids. All is unclassified if left out."
         yield p.raster_or_polygons("CLASSES", "Classes", help)
         help = "It holds measured, indicated and inferred, or 1, 2 and 3. A field called class or name if left out."
-        yield from p.advanced(p.field("CLASSES_FIELD", "Class field of drawn classes", help, "CLASSES"))
+        # Typed, as the chooser of a field crashes QGIS 3.22 when its layer is a raster.
+        yield from in_step("Shapes", p.text("CLASSES_FIELD", "Class field of drawn classes", help))
         yield settings_parameter()
         yield from shape_parameters()
-        yield from p.advanced(
-            *estimator_parameters(), *variogram_parameters(), *block_model_parameters(), *search_parameters()
-        )
+        yield from (*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters())
         yield from threads_parameter()
         yield p.features_output(
             "OUTPUT", "Statement", "A row for each shape, domain, class and cut-off.", p.TABLE, True
@@ -112,7 +113,6 @@ class ResourceStatement(Algorithm):
         has_bounds = bool(outlines or (layer.domain_outlines and layer.domain_outlines.bounds))
         coverage = {key: own if own < 1 - 1e-9 else 1.0 for key, own in statement.coverage.items() if has_bounds}
         _log(run, statement, grades, {titles[keys.index(key)] or "DOMAINS": own for key, own in coverage.items()})
-        _warn_of_holes(run, [own for own in statement.lines if own.cutoff == cutoffs[0]], grades)
         write_lines(run, [line for line in statement.lines if line.cutoff in cutoffs], grades, coverage)
         if run.given("OUTPUT_BLOCKS"):
             write_block_table(run, statement, grades, model.grid, layer.crs)
@@ -165,15 +165,3 @@ def _log(run: Run, statement: Statement, grades: Sequence[Grade], coverage: dict
             f"With CORRECTION at {estimator.correction:g}, blocks above a cut-off overstate their grade, and 'Estimate "
             "polygons' does not give their mean. For a statement, set CORRECTION to auto."
         )
-
-
-def _warn_of_holes(run: Run, lines: Sequence[Line], grades: Sequence[Grade]) -> None:
-    for grade in grades:
-        figures = (line.figures[grade.name] for line in lines)
-        holes = {hole for own in figures for hole, without in own.without.items() if not own.low <= without <= own.high}
-        if holes:
-            names = grade.kriging.samples.hole_names[sorted(holes)]
-            run.warn(
-                f"Without any one of {listing(names)}, a line of '{grade.name}' would lie outside its own interval, "
-                "which may then be too narrow. The report shows the holes that matter most."
-            )

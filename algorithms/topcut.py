@@ -27,6 +27,7 @@ class TopCut(Algorithm):
     ID = "topcut"
     TITLE = "Choose a top cut"
     GROUP = "prepare"
+    BASIC = "INPUT FIELD USE_Z DOMAIN_FIELD DOMAINS SETTINGS"
     HELP = """
         Shows what capping the highest grades would do in each domain, and suggests a cap with its reason.
 

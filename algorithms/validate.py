@@ -11,16 +11,17 @@ from ..jk_plugin.base.arrays import Flags, Floats
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted, in_domain, listing
 from ..jk_plugin.checks.bias import biases
+from ..jk_plugin.checks.sections import Scene, traces_through
 from ..jk_plugin.checks.statistics import Agreement
 from ..jk_plugin.checks.swaths import Swaths, swaths
 from ..jk_plugin.data.samples import Samples
-from ..jk_plugin.data.units import grade_factor
+from ..jk_plugin.geometry.mesh import Mesh
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.samples import SampleLayer, domain_parameters, read_samples, sample_parameters
+from .inputs.groups.scene import SceneLayers, in_unit_of, samples_on
 from .inputs.groups.settings import settings_parameter
-from .inputs.layers.crs import transform_into, transformed_points
 from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .outputs.tables import open_table
 from .reports.validate import write_validation_report
@@ -34,8 +35,8 @@ class Validate(Algorithm):
         Checks a block model against its samples, and against true values where they are known.
 
         The report gives the global bias against the declustered mean, swath plots by easting, northing and
-        bench, and the histograms and probability plots. Only samples inside estimated blocks are compared.
-        With domains, each is compared by itself, and they weigh in the whole as they do in the model.
+        bench, a few sections, and the histograms and probability plots. Only samples inside estimated blocks are
+        compared. With domains, each is compared by itself, and they weigh in the whole as they do in the model.
 
         With a raster of true values, such as grade control, it adds the scatter, the errors and the regression.
     """
@@ -59,10 +60,7 @@ class Validate(Algorithm):
 
     def execute(self, run: Run) -> None:
         model = read_block_raster(run, "ESTIMATE")
-        layer = read_samples(run)
-        if (factor := grade_factor("INPUT", layer.grade_unit, model.grade_unit, run)) != 1:
-            converted = replace(layer.samples, values=layer.samples.values * factor)
-            layer = replace(layer, samples=converted, grade_unit=model.grade_unit)
+        layer = in_unit_of(run, read_samples(run), model)
         samples, at_samples = _samples_in_model(run, layer, model)
         blocks_of = _blocks_by_domain(run, layer, samples, model)
         if samples.domains is not None:
@@ -84,8 +82,26 @@ class Validate(Algorithm):
             _write_swaths(run, slices)
         truth = _against_truth(run, model) if run.given("TRUTH") else None
         write_validation_report(
-            run, replace(layer, samples=samples), declustered, model.values, at_samples, slices, truth, by_domain
+            run,
+            replace(layer, samples=samples),
+            declustered,
+            model.values,
+            at_samples,
+            slices,
+            truth,
+            by_domain,
+            _scene(run, layer, model),
         )
+
+
+def _scene(run: Run, layer: SampleLayer, model: BlockRaster) -> SceneLayers | None:
+    if model.grid.dimensions == 2:
+        return None
+    samples, bodies = samples_on(run, layer, model), layer.domain_outlines.outlines if layer.domain_outlines else {}
+    solids = {name: Mesh.joined(body.solids) for name, body in bodies.items() if body.solids and layer.crs == model.crs}
+    return SceneLayers(
+        Scene(model.grid, model.values, samples, traces_through(samples), solids), model.crs, layer.title
+    )
 
 
 def _blocks_by_domain(run: Run, layer: SampleLayer, samples: Samples, model: BlockRaster) -> dict[str, Flags]:
@@ -121,9 +137,7 @@ def _samples_in_model(run: Run, layer: SampleLayer, model: BlockRaster) -> tuple
     if samples.dimensions != model.grid.dimensions:
         remedy = "Set USE_Z or Z_FIELD" if samples.dimensions == 2 else "Clear USE_Z and Z_FIELD"
         raise InputError(f"ESTIMATE is {model.grid.dimensions}D and the samples are {samples.dimensions}D. {remedy}.")
-    if transform := transform_into(run, "INPUT", layer.crs, model.crs):
-        moved = transformed_points("INPUT", transform, samples.coordinates)
-        samples = replace(samples, coordinates=np.column_stack([moved, samples.coordinates[:, 2:]]))
+    samples = samples_on(run, layer, model)
     blocks = model.grid.locate(samples.coordinates)
     estimates = np.where(blocks >= 0, model.values.ravel()[blocks], np.nan)
     inside = np.isfinite(estimates)

@@ -29,6 +29,7 @@ class FitVariogram(Algorithm):
     ID = "variogram"
     TITLE = "Fit variogram"
     GROUP = "prepare"
+    BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD STATISTIC LAG LAG_COUNT AZIMUTHS"
     HELP = """
         Computes experimental variograms, fits a model, and saves it as a file for the estimates.
 
@@ -59,7 +60,7 @@ class FitVariogram(Algorithm):
             p.distance("LAG_VERTICAL", "Vertical lag", "In 3D, for the vertical and down-hole variograms."),
             *variogram_parameters(),
         )
-        yield from p.advanced(settings_parameter())
+        yield settings_parameter()
         yield p.file_output(
             "OUTPUT", "Variogram model", "JSON that can be read and edited.", MODEL_FILES, required=True
         )

@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import Any, Callable
 
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProject
-from qgis.PyQt.QtCore import QTimer
+from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsCollapsibleGroupBox
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QTextEdit, QWidget
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMessageBox, QTextEdit, QWidget
 
 FOLDER = Path(os.environ["JK_TOUR_FOLDER"])
 PLUGIN = "jackknife_kriging"
@@ -31,7 +33,7 @@ def wait_until(condition: Callable[[], object]) -> None:
 
 
 def picture(widget: QWidget, name: str) -> None:
-    QTest.qWait(300)
+    QTest.qWait(120)
     wait_until(lambda: not iface.mapCanvas().isDrawing())
     widget.grab().save(str(FOLDER / f"{name}.png"))
 
@@ -42,10 +44,16 @@ def menu() -> dict[str, QAction]:
 
 
 def layer(name: str) -> Any:
-    return QgsProject.instance().mapLayersByName(name)[0]
+    """The uppermost of that name, with or without its grade."""
+    layers = QgsProject.instance().layerTreeRoot().findLayers()
+    return next(node.layer() for node in layers if node.name().partition(":")[0] == name)
 
 
-def run_from(dialog: Any, name: str) -> None:
+def open_dialog() -> Any:
+    return next(w for w in QApplication.topLevelWidgets() if w.isVisible() and hasattr(w, "runButton"))
+
+
+def run_from(dialog: Any, name: str, keep: tuple[str, ...] = ("Estimate:",)) -> None:
     """Press Run, and note what was loaded and how it is drawn."""
     before = set(QgsProject.instance().mapLayers())
     dialog.resize(900, 720)
@@ -55,7 +63,9 @@ def run_from(dialog: Any, name: str) -> None:
     wait_until(lambda: dialog.runButton().isEnabled())
     picture(dialog, f"{name}-log")
     loaded = [own for key, own in QgsProject.instance().mapLayers().items() if key not in before]
+    top = QgsProject.instance().layerTreeRoot().children()[0]
     record["algorithms"][name] = {
+        "group": [top.name(), *([node.name(), node.isVisible()] for node in top.children())],
         "results": sorted(dialog.results() or {}),
         "log": dialog.findChild(QTextEdit, "txtLog").toPlainText(),
         "layers": {own.name(): own.renderer() and own.renderer().type() for own in loaded},
@@ -64,21 +74,18 @@ def run_from(dialog: Any, name: str) -> None:
     picture(iface.mainWindow(), f"{name}-map")
     for own in loaded:
         QgsProject.instance().layerTreeRoot().findLayer(own.id()).setExpanded(False)
-        if own.name() != "Estimate":
+        if not own.name().startswith(keep):
             QgsProject.instance().layerTreeRoot().findLayer(own.id()).setItemVisibilityChecked(False)
 
 
 def fit_by_eye() -> None:
     menu()["Variogram…"].trigger()
     dialog = next(widget for widget in QApplication.topLevelWidgets() if widget.windowTitle() == "Variogram")
-    dialog.choices.fields["FIELD"].setField("au")
     wait_until(lambda: dialog.plot.figure is not None)
     picture(dialog, "variogram-by-eye")
     dialog.buttons["Estimate blocks…"].click()
     dialog.close()
-    run_from(
-        next(w for w in QApplication.topLevelWidgets() if w.isVisible() and hasattr(w, "runButton")), "blockestimate"
-    )
+    run_from(open_dialog(), "blockestimate")
 
 
 def run_the_rest() -> None:
@@ -129,19 +136,124 @@ def run_a_batch() -> None:
     dialog.close()
 
 
+def see_the_model() -> None:
+    """From the composites and the shell of the last job, or from JK_TOUR_MODEL: composites, shell and ground files."""
+    from processing import createAlgorithmDialog
+
+    project, canvas = QgsProject.instance(), iface.mapCanvas()
+    if files := os.environ.get("JK_TOUR_MODEL"):
+        composites, shell, ground = files.split(os.pathsep)
+        kept = [
+            QgsVectorLayer(composites, "Composites"),
+            QgsVectorLayer(shell, "Shell"),
+            QgsRasterLayer(ground, "Ground"),
+        ]
+    else:
+        kept = [layer(name).clone() for name in ("Composites", "Shell", "Example ground")]
+    project.clear()
+    project.addMapLayers(kept)
+    project.setCrs(kept[0].crs())
+    for own in kept[::2]:
+        project.layerTreeRoot().findLayer(own.id()).setItemVisibilityChecked(False)
+        project.layerTreeRoot().findLayer(own.id()).setExpanded(False)
+    blank = createAlgorithmDialog("jk:blockestimate", {"INPUT": kept[0]})
+    record["unfilled grade"] = blank.mainWidget().wrappers["FIELD"].parameterValue() or None
+    iface.setActiveLayer(kept[0])
+    menu()["Variogram…"].trigger()
+    dialog = next(widget for widget in QApplication.topLevelWidgets() if widget.windowTitle() == "Variogram")
+    dialog.choices.typed["TOP_CUT"].setText("" if files else "9")
+    QTest.qWait(100)
+    wait_until(lambda: dialog.plot.figure is not None and dialog.running is None)
+    picture(dialog, "variogram-3d")
+    dialog.close()
+    menu()["Estimate blocks…"].trigger()
+    dialog = open_dialog()
+    filled = dialog.createProcessingParameters()
+    record["filled"] = {name: filled[name] for name in ("FIELD", "USE_Z", "HOLE_FIELD", "DOMAIN_FIELD")}
+    size = {"BLOCK_SIZE": 10, "BENCH_HEIGHT": 10} if files else {"BLOCK_SIZE": 5, "BENCH_HEIGHT": 5, "TOP_CUT": 9}
+    dialog.setParameters({"DOMAIN_FIELD": None, "DOMAINS": kept[1], "SURFACE": kept[2], **size})
+    canvas.setExtent(kept[1].extent().buffered(60))
+    run_from(dialog, "benches", keep=("Estimate:", "Samples:"))
+    picture_all_parameters(blank)
+    estimate = layer("Estimate")
+    elevation = getattr(estimate, "elevationProperties", lambda: None)()
+    record["elevations"] = [
+        [own.lower(), own.upper()] for own in getattr(elevation, "fixedRangePerBand", dict)().values()
+    ]
+    step_through(kept[1])
+    drawn = {
+        "ESTIMATE": estimate,
+        "INPUT": kept[0],
+        "SOLIDS": kept[1],
+        "SURFACE": kept[2],
+        "REPORT": str(FOLDER / "s.html"),
+    }
+    for node in project.layerTreeRoot().children():
+        node.setItemVisibilityChecked(False)
+    run_from(createAlgorithmDialog("jk:section", drawn), "section", keep=("Section",))
+    canvas.setExtent(layer("Section blocks").extent())
+    canvas.refresh()
+    picture(iface.mainWindow(), "section-layers")
+
+
+def picture_all_parameters(dialog: Any) -> None:
+    advanced = sip.cast(dialog.findChild(QWidget, "grpAdvanced"), QgsCollapsibleGroupBox)
+    dialog.show()
+    advanced.setCollapsed(False)
+    picture(advanced, "advanced")
+    advanced.setCollapsed(True)
+    dialog.close()
+
+
+def step_through(shell: Any) -> None:
+    """Step down a bench by key, drag a line across the middle of the shell, and step that along."""
+    menu()["Benches and sections"].trigger()
+    dock, canvas = iface.mainWindow().findChild(QDockWidget, "JackknifeKrigingViewer"), iface.mapCanvas()
+    rasters = layer("Estimate"), layer("Jackknife SD")
+    for other in iface.mainWindow().findChildren(QDockWidget):
+        if other.windowTitle() == "Results Viewer":
+            other.hide()
+    bands = [[own.renderer().usesBands()[0] for own in rasters]]
+    iface.mainWindow().activateWindow()
+    QTest.qWait(200)
+    QTest.keyClick(canvas, Qt.Key.Key_Down, Qt.KeyboardModifier.AltModifier)
+    bands.append([own.renderer().usesBands()[0] for own in rasters])
+    iface.messageBar().clearWidgets()
+    picture(iface.mainWindow(), "bench")
+    dock.with_section.click()
+    iface.mainWindow().resizeDocks([dock], [440], Qt.Orientation.Vertical)
+    QTest.qWait(200)
+    canvas.setExtent(shell.extent())
+    dock.sections.draw.click()
+    middle, reach = canvas.viewport().rect().center(), QPoint(70, 100) if shell.crs().isValid() else QPoint(45, -12)
+    QTest.mousePress(canvas.viewport(), Qt.MouseButton.LeftButton, pos=middle - reach)
+    QTest.mouseRelease(canvas.viewport(), Qt.MouseButton.LeftButton, pos=middle + reach)
+    wait_until(lambda: dock.sections.plot.figure is not None)
+    picture(iface.mainWindow(), "bench-and-section")
+    first = dock.sections.section.points
+    dock.sections.forward.click()
+    picture(dock, "next-section")
+    moved = float(((dock.sections.section.points - first)[0] ** 2).sum() ** 0.5)
+    dock.close()
+    bands.append([own.renderer().usesBands()[0] for own in rasters])
+    record["viewer"] = {"bands": bands, "moved": moved, "overrides": len(canvas.layerStyleOverrides())}
+
+
 def visit() -> None:
     import pyplugin_installer
 
-    iface.mainWindow().setGeometry(0, 0, 1300, 820)
+    iface.mainWindow().setGeometry(0, 0, 1300, 940)
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     pyplugin_installer.instance().installFromZipFile(os.environ["JK_TOUR_ZIP"])
     record["menu"] = list(menu())
     menu()["Load the example"].trigger()
     iface.messageBar().clearWidgets()
     picture(iface.mainWindow(), "example")
-    fit_by_eye()
-    run_the_rest()
-    run_a_batch()
+    if "JK_TOUR_MODEL" not in os.environ:
+        fit_by_eye()
+        run_the_rest()
+        run_a_batch()
+    see_the_model()
     registry = QgsApplication.processingRegistry()
     qgis.utils.unloadPlugin(PLUGIN)
     record["unloaded"] = {"menu": list(menu()), "provider": registry.providerById("jk") is not None}
@@ -155,14 +267,23 @@ def note_complaint(message: str, tag: str, level: Any) -> None:
         record["complaints"].append(f"{tag}: {message}")
 
 
+def dismiss_message() -> None:
+    """A message box would wait for ever."""
+    if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+        record["complaints"].append(f"Processing, in a box: {box.text()}")
+        box.reject()
+
+
 def main() -> None:
+    watch = QTimer(interval=1000, timeout=dismiss_message)
+    watch.start()
     QgsApplication.messageLog().messageReceived.connect(note_complaint)
     sys.excepthook = lambda *error: record["complaints"].append("".join(traceback.format_exception(*error)))
     try:
         visit()
     except Exception:
         record["failure"] = traceback.format_exc()
-    (FOLDER / "tour.json").write_text(json.dumps(record))
+    (FOLDER / "tour.json").write_text(json.dumps(record, default=str))
     os._exit(0)  # QGIS would ask whether to save the project
 
 

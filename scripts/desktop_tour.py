@@ -39,7 +39,7 @@ def tour(folder: Path) -> dict[str, Any]:
         with (home / "profiles" / "default" / "QGIS" / "QGIS3.ini").open("a") as settings:
             settings.write(_QUIET)
         steps = Path(__file__).with_name("desktop_steps.py")
-        screen = ["timeout", "420", "xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"]
+        screen = ["timeout", "900", "xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x1000x24"]
         subprocess.run(
             [*screen, "qgis", "--nologo", "--noversioncheck", "--code", str(steps)],
             env=environment,

@@ -28,7 +28,7 @@ class Chain:
         """An input defined as an algorithm defines it."""
         definition = QgsApplication.processingRegistry().algorithmById(algorithm).parameterDefinition(name).clone()
         definition.setName(renamed or name)
-        definition.setDescription(label or definition.description())
+        definition.setDescription(label or definition.metadata().get("label", definition.description()))
         definition.setFlags(definition.flags() & ~definition.Flag.FlagAdvanced)
         if parent:
             definition.setParentParameterName(parent)

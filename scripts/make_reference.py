@@ -19,6 +19,8 @@ Parameters in **bold** are required. Distances are in the units of the samples' 
 
 
 def _row(parameter: Any) -> str:
+    from jackknife_kriging.algorithms.framework.steps import plain_label
+
     is_optional = parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
     default = parameter.defaultValue()
     default = (
@@ -33,7 +35,7 @@ def _row(parameter: Any) -> str:
         if parameter.isDestination()
         else {"source": "layer", "enum": "choice", "string": "text"}.get(parameter.type(), parameter.type())
     )
-    words = f"{parameter.description()}. {parameter.help()}{choices}".replace("<", "&lt;")
+    words = f"{plain_label(parameter)}. {parameter.help()}{choices}".replace("<", "&lt;")
     return f"| {name} | {kind} | {default or ''} | {words} |"
 
 

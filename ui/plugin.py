@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 
-from ..algorithms.installation import ICON, MANUAL
+from ..algorithms.installation import ICON
+from ..algorithms.manual import manual_url
 from ..algorithms.provider import Provider
 
 MENU = "&Jackknife Kriging"
@@ -22,6 +23,7 @@ class Plugin:
         self._provider: Provider | None = None
         self._actions: list[QAction] = []
         self._dialog: Any = None
+        self._viewer: Any = None
         self._opened: list[Any] = []  # QGIS does not own the dialogs of algorithms, so they live here
 
     def initProcessing(self) -> None:
@@ -33,10 +35,12 @@ class Plugin:
         self.initProcessing()
         for title, icon, slot in (
             ("Variogram…", ICON.with_name("variogram.svg"), self._show_variogram),
-            ("Estimate blocks…", ICON, lambda: self._open("jk:blockestimate")),
-            ("Estimate polygons…", ICON, lambda: self._open("jk:polygonestimate")),
+            ("Estimate blocks…", ICON, lambda: self._open_on_layer("jk:blockestimate")),
+            ("Estimate polygons…", ICON, lambda: self._open_on_layer("jk:polygonestimate")),
+            ("Resource statement…", ICON, lambda: self._open_on_layer("jk:statement")),
+            ("Benches and sections", ICON.with_name("benches.svg"), self._show_viewer),
             ("Load the example", "", self._load_example),
-            ("Manual", "", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(MANUAL / "tutorial.md")))),
+            ("Manual", "", lambda: QDesktopServices.openUrl(QUrl(manual_url("tutorial")))),
         ):
             action = QAction(QIcon(str(icon)), title, self._iface.mainWindow())
             action.triggered.connect(slot)
@@ -50,6 +54,11 @@ class Plugin:
             self._dialog.reject()
             self._dialog.deleteLater()
             self._dialog = None
+        if self._viewer is not None:
+            self._viewer.close()
+            self._iface.removeDockWidget(self._viewer)
+            self._viewer.deleteLater()
+            self._viewer = None
         while self._actions:
             action = self._actions.pop()
             self._iface.removePluginMenu(MENU, action)
@@ -73,6 +82,28 @@ class Plugin:
             self._opened.append(createAlgorithmDialog(algorithm, parameters or {}))
             self._opened[-1].show()
 
+    def _open_on_layer(self, algorithm: str) -> None:
+        """Filled in from the active layer, if that is of points."""
+        layer, parameters = self._iface.activeLayer(), {}
+        if not self._is_ready():
+            return
+        if isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+            from ..algorithms.framework.snapshots import Features
+            from ..algorithms.inputs.tables.guesses import guessed_parameters
+
+            parameters = {"INPUT": layer, **guessed_parameters(Features(layer, None))}
+        self._open(algorithm, parameters)
+
+    def _show_viewer(self) -> None:
+        if not self._is_ready():
+            return
+        from .viewer.dock import ViewerDock
+
+        if self._viewer is None:
+            self._viewer = ViewerDock(self._iface.mapCanvas(), self._iface.mainWindow())
+            self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self._viewer)
+        self._viewer.setUserVisible(True)
+
     def _show_variogram(self) -> None:
         if not self._is_ready():
             return
@@ -81,6 +112,8 @@ class Plugin:
         if self._dialog is None:
             self._dialog = VariogramDialog(self._iface.mainWindow(), self._iface.activeLayer())
             self._dialog.estimate_requested.connect(self._open)
+        elif self._dialog.isHidden():
+            self._dialog.take_layer(self._iface.activeLayer())
         self._dialog.show()
         self._dialog.raise_()
 

@@ -18,11 +18,13 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...jk_plugin.base.errors import Cancelled, InputError
-from ..installation import ICON, MANUAL
+from ..installation import ICON
+from ..manual import manual_url
 from ..outputs.preflight import check_outputs
 from .arguments import Arguments
 from .parameters import Parameter
 from .run import Run
+from .steps import in_order
 
 GROUPS = {"prepare": "1. Prepare", "estimate": "2. Estimate", "check": "3. Check and report"}
 
@@ -37,6 +39,9 @@ class Algorithm(QgsProcessingAlgorithm):
     """Plain paragraphs with a blank line between them. The first is the summary."""
     NUMBERS: ClassVar[tuple[tuple[str, str], ...]] = ()
     """The names and labels of the numbers that `execute` puts in `run.results`."""
+
+    BASIC: ClassVar[str | None] = None
+    """The inputs that a dialog shows at once, where the shared groups would offer too many."""
 
     _prepared: Run | None = None
 
@@ -74,13 +79,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return "\n".join(html.escape(paragraph, quote=False) for paragraph in self.paragraphs())
 
     def helpUrl(self) -> str:
-        return (MANUAL / "algorithms.md").as_uri()
+        return manual_url("algorithms", self.ID)
 
     def createInstance(self) -> Algorithm:
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.define():
+        for parameter in in_order(self.define(), self.BASIC):
             self.addParameter(parameter)
         for name, label in self.NUMBERS:
             self.addOutput(QgsProcessingOutputNumber(name, label))

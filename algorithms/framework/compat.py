@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from osgeo import gdal, ogr
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsDoubleRange, QgsField, QgsPalettedRasterRenderer, QgsRasterLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -29,6 +29,31 @@ def plain(value: Any) -> Any:
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
     return value
+
+
+def set_band_elevations(layer: QgsRasterLayer, ranges: Sequence[tuple[float, float]]) -> None:
+    """For the elevation controller, which came in QGIS 3.38. A range holds its bottom, and not its top."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        elevation = layer.elevationProperties()
+        elevation.setEnabled(True)
+        elevation.setMode(Qgis.RasterElevationMode.FixedRangePerBand)
+        elevation.setFixedRangePerBand({n: QgsDoubleRange(*own, True, False) for n, own in enumerate(ranges, start=1)})
+
+
+def show_band(layer: QgsRasterLayer, band: int) -> None:
+    """Change the band that a single-band style draws, and nothing else of it."""
+    renderer = layer.renderer()
+    if hasattr(renderer, "setInputBand"):
+        renderer.setInputBand(band)
+    elif isinstance(renderer, QgsPalettedRasterRenderer):
+        other = QgsPalettedRasterRenderer(layer.dataProvider(), band, renderer.classes())
+        other.copyCommonProperties(renderer)
+        layer.setRenderer(other)
+    else:
+        for setter in filter(None, (getattr(renderer, name, None) for name in ("setBand", "setGrayBand"))):
+            setter(band)
+    layer.legend().itemsChanged.emit()
+    layer.triggerRepaint()
 
 
 def memory_vectors() -> Any:

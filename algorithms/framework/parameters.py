@@ -29,6 +29,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
 
@@ -51,12 +52,6 @@ def opening_with(value: object, parameter: Parameter) -> Parameter:
     """Give dialogs a better default than the one that scripts have always had."""
     parameter.setGuiDefaultValueOverride(value)
     return parameter
-
-
-def advanced_but(names: str, *parameters: Parameter) -> list[Parameter]:
-    """Move all but the named ones to the Advanced section."""
-    advanced(*(parameter for parameter in parameters if parameter.name() not in names.split()))
-    return list(parameters)
 
 
 def number(name: str, label: str, help: str, default: float | None = None, decimals: int = 6) -> Parameter:
@@ -130,8 +125,10 @@ def raster_output(name: str, label: str, help: str, required: bool = False, tick
     return described(parameter, help, required)
 
 
-def features_output(name: str, label: str, help: str, kind: Any, required: bool = False) -> Parameter:
-    parameter = QgsProcessingParameterFeatureSink(name, label, kind, createByDefault=required)
+def features_output(
+    name: str, label: str, help: str, kind: Any, required: bool = False, ticked: bool = False
+) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSink(name, label, kind, createByDefault=required or ticked)
     return described(parameter, help, required)
 
 

@@ -37,6 +37,7 @@ class Layer:
     """Where a layer comes from: its `provider` and `uri`, and if it is in a file, the `path` and its name there."""
 
     def __init__(self, layer: QgsMapLayer) -> None:
+        self.id: str = layer.id()
         self.provider: str = layer.providerType()
         self.uri: str = layer.source()
         self.title: str = layer.publicSource()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessing
+
 from ...jk_plugin.base.errors import InputError
 from ..framework.destinations import read_destination
 from ..framework.overwriting import refuse_to_destroy
@@ -13,6 +15,9 @@ def check_outputs(run: Run) -> None:
     """Also sets each file's path in the results."""
     for output in run.algorithm.destinationParameterDefinitions():
         name = output.name()
+        if not (run.given(name) or output.flags() & output.Flag.FlagOptional):  # a model's caller left it out
+            run.parameters = {**run.parameters, name: QgsProcessing.TEMPORARY_OUTPUT}
+            run.adopt(name, QgsProcessing.TEMPORARY_OUTPUT)
         if not run.given(name):
             continue
         destination = run.destinations[name] = read_destination(run, name)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from osgeo import gdal
@@ -35,6 +37,18 @@ _OPTIONS = [
 def bench_names(grid: Grid) -> list[str]:
     edges = grid.bench_edges
     return [f"{bottom:.10g} to {top:.10g}" for top, bottom in zip(edges, edges[1:])]
+
+
+class Bench(NamedTuple):
+    measure: str
+    bottom: float
+    top: float
+
+
+def bench_named(band: str) -> Bench | None:
+    """From a band's name. The measure is in it only if the raster has several."""
+    found = re.fullmatch(r"(?:(\w+) )?({0}) to ({0})".format(r"-?\d+(?:\.\d+)?(?:e-?\d+)?"), band)
+    return Bench(found[1] or "", float(found[2]), float(found[3])) if found else None
 
 
 class RasterWriter:

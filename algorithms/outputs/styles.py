@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
-from typing import Any, Callable
-
 import numpy as np
 from qgis.core import (
     QgsColorRampLegendNodeSettings,
@@ -13,28 +10,32 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
     QgsPalettedRasterRenderer,
-    QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSymbol,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.checks.sections import GROUND, HOLE, SOLID
 from ...jk_plugin.resources.classes import CLASSES, REPORTED
 from ..framework.compat import plain
-from ..framework.run import Run
 from .rasters import preview
 
 GRADES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")  # viridis
 SPREAD = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")  # magma, with doubt dark
 ERRORS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")  # ColorBrewer's blue to red
 CLASS_COLOURS = ("#d9d9d9", "#d55e00", "#f0c442", "#56b4e9")  # by code, and warmer as surer
+OUTLINE_COLOURS = {HOLE: "#333333", SOLID: "#e3191c", GROUND: "#3f7f2f"}
+_STEPS, _ENDLESS = 20, 1e300
 
 
 def colour_limits(values: Floats) -> tuple[float, float]:
@@ -48,12 +49,16 @@ def colour_limits(values: Floats) -> tuple[float, float]:
     return low, high if high > low else low + (abs(low) or 1.0)
 
 
+def _ramp(colours: tuple[str, ...]) -> QgsGradientColorRamp:
+    stops = [QgsGradientStop(i / (len(colours) - 1), QColor(c)) for i, c in enumerate(colours[1:-1], start=1)]
+    return QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
+
+
 def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int = 1, unit: str | None = None) -> None:
     """Show the fullest of the first `benches` bands, with one scale for them all."""
     values = preview(layer.source(), benches)
     low, high = colour_limits(values)
-    stops = [QgsGradientStop(i / (len(colours) - 1), QColor(c)) for i, c in enumerate(colours[1:-1], start=1)]
-    ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops))
+    ramp = QgsColorRampShader(low, high, _ramp(colours))
     levels = map(float, np.linspace(low, high, len(colours)))
     ramp.setColorRampItemList(
         [QgsColorRampShader.ColorRampItem(v, QColor(c), _label(v)) for v, c in zip(levels, colours)]
@@ -124,29 +129,31 @@ def _class_label(field: str, low: float | None, high: float | None, unit: str | 
     )
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Callable[[Any], None]) -> None:
-        super().__init__()
-        self._style = style
+def style_like_blocks(layer: QgsVectorLayer, field: str, limits: tuple[float, float]) -> None:
+    """In the very colours of a raster with these limits. Text such as <0.01 is read as half the limit."""
+    column = QgsExpression.quotedColumnRef(field)
+    if not layer.fields().field(field).isNumeric():
+        column = (
+            f"try(to_real(regexp_replace(replace({column}, ',', '.'), '[<> ]', '')) / if({column} LIKE '<%', 2, 1))"
+        )
+    edges, ramp, classes = np.linspace(*limits, _STEPS + 1).tolist(), _ramp(GRADES), []
+    for step, (low, high) in enumerate(zip([-_ENDLESS, *edges[1:-1]], [*edges[1:-1], _ENDLESS])):
+        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+        symbol.setColor(ramp.color((step + 0.5) / _STEPS))
+        if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+            symbol.symbolLayer(0).setStrokeColor(QColor("white"))
+        else:
+            symbol.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
+        words = _class_label("", None if step == 0 else low, None if step == _STEPS - 1 else high, None)
+        classes.append(QgsRendererRange(low, high, symbol, words.strip()))
+    renderer = QgsGraduatedSymbolRenderer(column, classes)
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(column, True)]))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
 
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        try:
-            self._style(layer)
-            layer.triggerRepaint()
-        except Exception as error:  # whatever goes wrong, the result itself must still load
-            feedback.pushWarning(f"The layer {layer.name()} is loaded without its style: {error}")
 
-
-_stylers: deque[_Styler] = deque(maxlen=1000)  # QGIS does not keep the Python half of them alive
-
-
-def style_on_load(run: Run, name: str, style: Callable[[Any], None]) -> None:
-    """Apply `style` to the output `name`, if QGIS is going to load it."""
-
-    def attach() -> None:
-        destination = run.results.get(name)
-        if destination and run.context.willLoadLayerOnCompletion(destination):
-            _stylers.append(_Styler(style))
-            run.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_stylers[-1])
-
-    run.afterwards.append(attach)
+def style_outlines(layer: QgsVectorLayer) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for kind, colour in OUTLINE_COLOURS.items():
+        root.appendChild(_rule(layer, colour, f"\"kind\" = '{kind}'", kind))
+    layer.setRenderer(QgsRuleBasedRenderer(root))

@@ -11,7 +11,8 @@ from scipy.special import ndtri
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.checks.statistics import Agreement, Summary, weighted_quantiles
 from ...jk_plugin.geometry.grid import Grid
-from .page import COLOURS, Page, chart_text
+from .fonts import chart_text
+from .page import COLOURS, Page
 
 Distributions = Mapping[str, tuple[Floats, Any]]
 """Named values, each with weights or None."""

@@ -16,6 +16,7 @@ from ...jk_plugin import __version__
 from ..framework.run import Run
 from ..installation import remedy_for_missing
 from .command import command, for_cmd, for_sh
+from .fonts import use_fonts
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's palette, which readers with colour blindness can tell apart."""
@@ -59,14 +60,6 @@ def format_value(value: object, digits: int = 4) -> str:
         number = float(value)
         return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:.{digits}g}"
     return str(value)
-
-
-def chart_text(text: str) -> str:
-    """A user's name as a chart label, where $ must not start a formula, and the font lacks some scripts."""
-    from matplotlib.font_manager import FontProperties, findfont, get_font
-
-    font = get_font(findfont(FontProperties()))
-    return "".join(c if font.get_char_index(ord(c)) else "?" for c in text).replace("$", r"\$")
 
 
 class Page:
@@ -127,6 +120,7 @@ class Page:
 
         figure = Figure(figsize=(9, height), dpi=130, constrained_layout=True)
         draw(figure)
+        use_fonts(figure)
         picture = io.BytesIO()
         FigureCanvasAgg(figure).print_png(picture)
         source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

@@ -14,8 +14,9 @@ from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
 from ..inputs.groups.samples import SampleLayer
 from .charts import label
+from .fonts import chart_text
 from .model_used import add_model_used
-from .page import COLOURS, Page, chart_text, format_value
+from .page import COLOURS, Page, format_value
 
 _MOST_CHARTED, _MOST_IN_WORDS = 30, 6
 _TO_QUOTE = {

@@ -16,8 +16,10 @@ from ...jk_plugin.checks.swaths import Swaths
 from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
 from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.scene import SceneLayers
 from .charts import add_distributions, add_errors_chart, label
 from .page import COLOURS, Page, format_value
+from .sections import add_sections
 
 
 def write_validation_report(
@@ -29,6 +31,7 @@ def write_validation_report(
     slices: Sequence[Swaths],
     truth: tuple[Floats, Floats] | None,
     by_domain: Mapping[str, Bias],
+    layers: SceneLayers | None,
 ) -> None:
     page, grades, bias = (
         Page(f"Validation of the block model of {layer.title}"),
@@ -67,6 +70,13 @@ def write_validation_report(
             "Mean grade by bench." if swath.axis == "Elevation" else f"Mean grade in slices by {swath.axis.lower()}."
         )
         page.chart(caption, partial(_draw_swath, swath=swath, layer=layer), height=2.8)
+    if layers is not None:
+        scene = layers.scene
+        sections = scene.telling_sections(scene.bearing_across_strike(), 3, scene.usual_width)
+        page.section(
+            "Sections", f"Blocks should be like the samples in them. Those within {scene.usual_width / 2:g} are shown."
+        )
+        add_sections(page, layers, [scene.view(own, scene.usual_width) for own in sections], run.monitor.part(0.7, 0.9))
     page.section("Distribution")
     distributions = {
         "Blocks": (blocks[np.isfinite(blocks)], None),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
@@ -29,8 +30,11 @@ def assemble_holes(
     dip_sign: str,
     problems: Problems,
     logs: Mapping[str, Intervals] | None = None,
-) -> list[Hole]:
-    """Join the tables. `logs`, of geology or density, add their columns after the assays', and perhaps the domains."""
+) -> tuple[list[Hole], Callable[[], dict[str, tuple[Trace, float]]]]:
+    """Join the tables. `logs`, of geology or density, add their columns after the assays', and perhaps the domains.
+
+    The function gives the path and the length of every hole, with those that were never sampled.
+    """
     ledger, placed = problems.ledger, _placed(collars, problems)
     collar_of = dict(zip(collars.holes[placed].tolist(), collars.coordinates[placed]))
     stations = {}
@@ -54,12 +58,7 @@ def assemble_holes(
         joined = {n: overlaid(joined.get(n, nothing), logged.get(n, _emptied(log)), n) for n in names}
         nothing = overlaid(nothing, _emptied(log), "")
 
-    holes = []
-    for name, own in joined.items():
-        try:
-            holes.append(Hole(name, Trace(collar_of[name], *stations.get(name, _VERTICAL)), own))
-        except InputError as error:
-            raise InputError(f"In hole {name}, {error}.") from error
+    holes = [Hole(name, _trace(name, collar_of[name], stations), own) for name, own in joined.items()]
     if codes := [own.domains for own in joined.values() if own.domains is not None]:
         warn_of_twin_codes(np.concatenate(codes), ledger)
     if unsurveyed := [name for name in joined if name not in stations]:
@@ -67,7 +66,18 @@ def assemble_holes(
         ledger.warn(f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}.")
     if unassayed := sorted(set(collar_of) - set(joined)):
         ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
-    return holes
+    depths = {name: float(own[0].max()) for name, own in stations.items()}
+    depths.update({hole.name: max(depths.get(hole.name, 0.0), float(hole.intervals.ends[-1])) for hole in holes})
+    if collars.ends is not None:
+        depths.update({name: end for name, end in zip(collars.holes[placed].tolist(), collars.ends[placed]) if end > 0})
+    return holes, lambda: {n: (_trace(n, collar_of[n], stations), end) for n, end in sorted(depths.items()) if end > 0}
+
+
+def _trace(name: str, collar: Floats, stations: Mapping[str, tuple[Floats, ...]]) -> Trace:
+    try:
+        return Trace(collar, *stations.get(name, _VERTICAL))
+    except InputError as error:
+        raise InputError(f"In hole {name}, {error}.") from error
 
 
 def check_grades(intervals: Intervals, names: Sequence[str], units: Sequence[str | None], problems: Problems) -> None:

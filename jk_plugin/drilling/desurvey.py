@@ -33,6 +33,12 @@ class Trace:
         leg = np.maximum(np.searchsorted(self._depths, depths, side="right") - 1, 0)
         return self._stations[leg] + self._advance(leg, depths - self._depths[leg])
 
+    def path(self, end: float) -> Floats:
+        """From the collar to a depth, through each station and turning by at most a degree at a time: (M, 3)."""
+        steps = np.append(0, np.maximum(np.ceil(np.degrees(self._doglegs[:-1])), 1).cumsum())
+        depths = np.interp(np.arange(steps[-1] + 1), steps, self._depths)
+        return self.at(np.concatenate([[0], depths[(depths > 0) & (depths < end)], [end]]))
+
     def _advance(self, leg: np.ndarray, distance: Floats) -> Floats:
         """The chord from each leg's station to a point so far along it.
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import require_positive
+from ..base.groups import means
 from ..base.monitor import SILENT, Monitor
 from ..data.samples import Samples
 from ..data.spacing import nominal_spacing, round_number
@@ -116,6 +117,53 @@ def panels(samples: Samples, variogram: Variogram, settings: Variography, monito
     return results
 
 
+def main_panels(
+    samples: Samples, variogram: Variogram, settings: Variography, monitor: Monitor = SILENT
+) -> list[Panel]:
+    """In 3D, the model's three axes and down the hole, each with lags to suit its own range.
+
+    Pairs are picked where the model is a sphere. On a sheet, a plain cone would mix in lags that cross it.
+    """
+    if samples.dimensions == 2 or settings.azimuths or settings.bandwidth:
+        return panels(samples, variogram, settings, monitor)
+    shape, half_width = variogram.anisotropy, float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2
+
+    def lags_along(axis: Floats, finest: float) -> Lags:
+        """Classes finer than the sampling would be empty or erratic."""
+        ranges = (1 / float(np.linalg.norm(s.ranges.transform(3) @ axis)) for s in variogram.structures)
+        reach = min(max(1.5 * max(ranges, default=math.inf), 8 * finest), half_width)
+        usual = _lags_to(reach, settings.lag_count)
+        return usual if usual.width >= finest else Lags(finest, math.ceil(reach / finest))
+
+    down_a_hole = 1.01 * float(
+        np.median(samples.ground.tree.query(samples.coordinates, [2])[0])
+    )  # a step, and rounding
+    results, east = [], Direction(90.0, 0.0, settings.tolerance)
+    for place, title in enumerate(("Major axis", "Minor axis", "Across the main plane")):
+        axis, scale = shape.axes[place], shape.radii[place]
+        lags = lags_along(axis, samples.ground.spacing / 3 if place < 2 else down_a_hole)
+        lags = Lags(settings.lag, settings.lag_count) if settings.lag and place < 2 else lags
+        stretched = (
+            (samples.coordinates - samples.coordinates[0]) @ np.roll(shape.transform(3), -place, axis=0).T * scale
+        )
+        stage = monitor.part(place / 4, (place + 1) / 4)
+        (points,) = experimental_variograms(replace(samples, coordinates=stretched), lags, [east], monitor=stage)
+        results.append(Panel(f"{title}: {_plunge(axis)}", points, lags, axis))
+    if samples.holes is not None:
+        axis = _typical_hole_axis(samples)
+        lags = lags_along(axis, down_a_hole)
+        (points,) = experimental_variograms(samples, lags, down_hole=True, monitor=monitor.part(0.75, 1.0))
+        results.append(Panel("Down the hole", points, lags, axis))
+    return results
+
+
+def _plunge(axis: Floats) -> str:
+    east, north, up = -axis if axis[2] > 1e-9 else axis
+    return (
+        f"{abs(math.degrees(math.asin(max(up, -1)))):.0f}° towards {math.degrees(math.atan2(east, north)) % 360:03.0f}°"
+    )
+
+
 def _lags_to(reach: float, count: int) -> Lags:
     width = (reach or 1.0) / count
     unit = round_number(width) / 5
@@ -124,7 +172,5 @@ def _lags_to(reach: float, count: int) -> Lags:
 
 def _typical_hole_axis(samples: Samples) -> Floats:
     """The direction in which samples scatter most about the middle of their own hole."""
-    hole = samples.hole_codes
-    middles = np.column_stack([np.bincount(hole, axis) / np.bincount(hole) for axis in samples.coordinates.T])
-    scatter = samples.coordinates - middles[hole]
+    scatter = samples.coordinates - means(samples.hole_codes, samples.coordinates)[samples.hole_codes]
     return np.linalg.eigh(scatter.T @ scatter)[1][:, -1]

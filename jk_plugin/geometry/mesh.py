@@ -77,6 +77,15 @@ class Mesh:
         lid[..., 2] = level
         return Mesh(np.concatenate([floor, lid]))
 
+    def cut(self, heights: Floats) -> Floats:
+        """The segments (S, 2, 3) in which a plane meets the faces, given each corner's (T, 3) height above it."""
+        is_above, ahead = heights > 0, [1, 2, 0]
+        faces, corners = np.nonzero(is_above != is_above[:, ahead])
+        others = np.take(ahead, corners)
+        share = heights[faces, corners] / (heights[faces, corners] - heights[faces, others])
+        first, second = self.triangles[faces, corners], self.triangles[faces, others]
+        return (first + share[:, None] * (second - first)).reshape(-1, 2, 3)
+
     def contains(self, points: Floats) -> Flags:
         """Which of (N, 3) points have more faces above them that look up than down."""
         places, place_of = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)

@@ -3,11 +3,14 @@
 A line's blocks were picked for their estimates, so they hold more than their share of over-estimates. The slope of
 regression s says how much: given its estimate Z*, a block's true grade is expected at m + s (Z* − m). The calibrated
 interval is lengthened by that shift, on that side alone. Where the cut-off picks every block, there is no shift.
+
+A line is large, so its calibrated variance hangs on the fitted nugget, and it cannot see that one hole carries it. The
+jackknife's variance, Σ D², knows both. Where that is the larger, the two are averaged.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -42,7 +45,9 @@ class LineSums:
         return cls(metal, overstatement, Calibrated.of_sum([own.error for own in domains]), deletions)
 
     def limits(self, kriging: Kriging) -> tuple[Floats, Floats]:
-        half_width = self.error.half_width(kriging.estimator.confidence)
+        by_jackknife, calibrated = np.asarray(self.deletions.power(2).sum(axis=1)).ravel(), self.error.variance
+        error = replace(self.error, variance=np.maximum(calibrated, (calibrated + by_jackknife) / 2))
+        half_width = error.half_width(kriging.estimator.confidence)
         low = self.metal - np.maximum(self.overstatement, 0) - half_width
         high = self.metal - np.minimum(self.overstatement, 0) + half_width
         return (np.maximum(low, np.minimum(self.metal, 0)) if kriging.are_grades else low), high

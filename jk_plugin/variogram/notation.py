@@ -12,6 +12,11 @@ _GSLIB = {"spherical": 1, "exponential": 2, "gaussian": 3}
 _TRENDS = ("N–S", "NNE–SSW", "NE–SW", "ENE–WSW", "E–W", "ESE–WNW", "SE–NW", "SSE–NNW")
 
 
+def compass_point(azimuth: float) -> str:
+    ends = [trend.split("–")[side] for side in (0, 1) for trend in _TRENDS]
+    return ends[round(azimuth / 22.5) % len(ends)]
+
+
 def ellipsoid_in_words(ellipsoid: Ellipsoid, dimensions: int) -> str:
     radii = ellipsoid.radii[:dimensions]
     tilted = ellipsoid.dip != 0 or ellipsoid.rake != 0
@@ -37,6 +42,7 @@ def anisotropy_in_words(variogram: Variogram, dimensions: int) -> str:
         return "With no spatial correlation, there is no direction of continuity."
     shape = variogram.anisotropy if dimensions == 3 else variogram.anisotropy.longest_first(2)
     if math.isclose(shape.major, shape.minor):
+        dimensions = 2 if math.isclose(shape.major, shape.vertical) else dimensions  # a sphere has no plane
         words = "Grades are equally continuous in every direction" + (" of the main plane" if dimensions == 3 else "")
     else:
         azimuth = shape.azimuth if shape.major > shape.minor else (shape.azimuth + 90) % 360
@@ -45,6 +51,12 @@ def anisotropy_in_words(variogram: Variogram, dimensions: int) -> str:
         words += f", dip {shape.dip:.0f}°)" if shape.dip else ")"
         words += f", where the range is {ratio:.1f} times that at right angles"
     if dimensions == 3:
+        dip, direction, pitch = shape.attitude
+        lie = f"strikes {(direction - 90) % 360:03.0f}° and dips {dip:.0f}° to the {compass_point(direction)}"
+        words += ". The main plane " + (lie if dip >= 0.5 else "is level")
+        words += f", and the major axis pitches {pitch:.0f}° in it" * (
+            dip >= 0.5 and not math.isclose(shape.major, shape.minor)
+        )
         words += f". The range across that plane is {shape.vertical / shape.major:.2g} times the major range"
     return words + "."
 

@@ -65,7 +65,7 @@ def row(kind: str, c: Counter) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=3000, help="for other samplings than the manual's")
+    parser.add_argument("--first-seed", type=int, default=5000, help="for other samplings than the manual's")
     parser.add_argument("--samplings", type=int, default=12, help="of each kind")
     options, results = parser.parse_args(), {}
     with ProcessPoolExecutor() as pool:

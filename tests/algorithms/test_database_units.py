@@ -4,7 +4,9 @@ from math import radians, sin
 
 import pytest
 from pytest import approx
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
+from jackknife_kriging.algorithms.installation import EXAMPLES
 from support.drilling import FAULTS, column, composited, problems
 from support.qgis import Refused, run
 
@@ -109,3 +111,10 @@ def test_a_grades_unit_follows_it_into_the_reports(tmp_path):
     assert "cu (%)" in reports[0].read_text()
     assert "(%)" in reports[1].read_text()
     assert "with grades in %, hundredths of a tonne" in tonnes.log
+
+
+def test_a_layer_keeps_the_row_of_units_that_its_file_had():
+    copy = QgsVectorLayer(str(EXAMPLES / "assay.csv")).materialize(QgsFeatureRequest())
+    tables = {name.upper(): str(EXAMPLES / f"{name}.csv") for name in ("collar", "survey")}
+    outcome = run("jk:composite", **tables, ASSAY=copy, OUTPUT="memory:")
+    assert (set(column(outcome, "au_unit")), set(column(outcome, "cu_unit"))) == ({"g/t"}, {"%"})

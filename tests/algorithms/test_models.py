@@ -5,7 +5,7 @@ import pytest
 
 from harness import ROOT, qgis_process
 from jk_plugin import Settings
-from support.qgis import read_raster, read_rows, run
+from support.qgis import read_raster, read_rows
 
 EXAMPLES = ROOT / "examples"
 
@@ -21,7 +21,7 @@ def test_points_to_intervals_equals_the_algorithm_alone(tmp_path):
     qgis_process(
         EXAMPLES / "models" / "points_to_intervals.model3", **job, **{k: tmp_path / v for k, v in files.items()}
     )
-    alone = read_rows(run("jk:polygonestimate", **job, OUTPUT=tmp_path / "alone.gpkg")["OUTPUT"])
+    alone = read_rows(qgis_process("jk:polygonestimate", **job, OUTPUT=tmp_path / "alone.gpkg")["OUTPUT"])
     assert [row["cal_low"] for row in read_rows(tmp_path / "p.gpkg")] == [row["cal_low"] for row in alone]
     assert "global bias" in (tmp_path / "v.html").read_text(encoding="utf-8")
 

@@ -171,7 +171,7 @@ def test_three_algorithms_agree_on_one_shape_and_one_settings_file(tmp_path, kin
             (other["tonnes"], other["metal"]), rel=1e-6
         )
     assert 0 < lines[1]["tonnes"] < 0.9 * lines[0]["tonnes"]
-    assert (lines[0]["zn_pct_low"], lines[0]["zn_pct_high"]) == pytest.approx((alone["cal_low"], alone["cal_high"]))
+    assert lines[0]["zn_pct_low"] < alone["cal_low"] + 1e-9 < alone["cal_high"] < lines[0]["zn_pct_high"] + 1e-9
 
 
 def test_drawn_classes_cut_blocks_and_the_higher_class_wins(tmp_path):

@@ -5,10 +5,11 @@ import time
 import numpy as np
 import pytest
 from qgis.core import QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from jackknife_kriging.jk_plugin import ModelFile, Samples, fit_variogram
+from jackknife_kriging.jk_plugin import Ellipsoid, ModelFile, Samples, Structure, Variogram, fit_variogram
 from jackknife_kriging.ui.variogram.dialog import VariogramDialog
 from support.deposits import drilled, scattered
 from support.qgis import point_layer, run
@@ -41,6 +42,7 @@ def dialog():
     opened.show()
     yield opened
     opened.reject()
+    sip.delete(opened)
     QgsProject.instance().clear()
 
 
@@ -125,3 +127,34 @@ def test_composites_are_taken_in_3d_and_by_hole(dialog):
     for chosen, expected in ((layer, (True, "hole")), (flat, (False, ""))):
         dialog.choices.layer.setLayer(chosen)
         assert (dialog.choices.use_z.isChecked(), dialog.choices.fields["HOLE_FIELD"].currentField()) == expected
+
+
+def test_each_domain_keeps_its_own_model_with_its_plane(dialog, tmp_path):
+    holes, rocks = drilled(), ["ore"] * 70 + ["wall"] * 50
+    depths = {"from": np.arange(120), "to": np.arange(120) + 1}
+    layer = point_layer(holes.coordinates, hole=holes.holes, rock=rocks, au=holes.values, **depths)
+    dialog.choices.layer.setLayer(QgsProject.instance().addMapLayer(layer))
+    wait_until(lambda: dialog.domain.count() == 2)
+    sheet = Variogram(0.1, [Structure("spherical", 1, Ellipsoid(120, 60, 12))])
+    dialog.editor.set_variogram(sheet)
+    for name, text in (("dip", "60"), ("direction", "250"), ("pitch", "90")):
+        type_into(dialog.editor.columns[0].boxes[name], text)
+    titles = ["Major axis: 60° towards 250°", "Across the main plane: 30° towards 070°", "Down the hole"]
+    wait_until(
+        lambda: (
+            dialog.plot.figure
+            and [dialog.plot.figure.axes[i].get_title().partition(" (")[0] for i in (0, -2, -1)] == titles
+        )
+    )
+    assert dialog.plot.figure.axes[2].get_xlim()[1] < 40
+    assert "strikes 160° and dips 60° to the WSW" in dialog.status.text()
+    dialog.domain.setCurrentIndex(1)
+    dialog.domain.activated.emit(1)
+    wait_until(lambda: dialog.status.text().startswith("50 samples"))
+    type_into(dialog.editor.nugget, "7")
+    dialog.buttons["Refit"].click()
+    wait_until(lambda: dialog.running is None)
+    assert dialog.save(tmp_path / "model.json")
+    saved = ModelFile.read(tmp_path / "model.json").domains
+    assert saved["ore"].anisotropy.attitude == pytest.approx((60, 250, 90))
+    assert saved["wall"] == fit_variogram(holes.subset(np.arange(70, 120))).variogram

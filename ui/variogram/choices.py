@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsWkbTypes
+from qgis.core import QgsMapLayerProxyModel
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
 from ...algorithms.framework.snapshots import Features
-from ...algorithms.inputs.tables.composites import hole_field_of
+from ...algorithms.inputs.tables.guesses import guessed_parameters
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.data.cleaning import DUPLICATES
 from ...jk_plugin.data.negatives import NEGATIVES
@@ -28,7 +28,11 @@ class Choices(QWidget):
         super().__init__()
         self.layer, self.use_z = QgsMapLayerComboBox(), QCheckBox("Work in 3D, with the points' Z")
         self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.fields = {key: QgsFieldComboBox() for key in ("FIELD", "HOLE_FIELD", "Z_FIELD")}
+        self.fields = {key: QgsFieldComboBox() for key in ("FIELD", "HOLE_FIELD", "Z_FIELD", "DOMAIN_FIELD")}
+        self.domains = QgsMapLayerComboBox()
+        self.domains.setFilters(QgsMapLayerProxyModel.Filter.PolygonLayer)
+        self.domains.setAllowEmptyLayer(True)
+        self.domains.setLayer(None)
         for box in self.fields.values():
             box.setAllowEmptyFieldName(True)
         self.typed = {key: _line("none") for key in ("TOP_CUT", "DETECTION_LIMIT")}
@@ -55,7 +59,13 @@ class Choices(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         sections = {
-            "Samples": {"Layer": self.layer, "Grade field": self.fields["FIELD"], "": self.use_z},
+            "Samples": {
+                "Layer": self.layer,
+                "Grade field": self.fields["FIELD"],
+                "": self.use_z,
+                "Domain field": self.fields["DOMAIN_FIELD"],
+                "Domain solids": self.domains,
+            },
             "Sample rules": {
                 **{"Drillhole field": self.fields["HOLE_FIELD"], "Elevation field": self.fields["Z_FIELD"]},
                 **{"Top cut": self.typed["TOP_CUT"], "Detection limit": self.typed["DETECTION_LIMIT"]},
@@ -76,7 +86,7 @@ class Choices(QWidget):
 
     def _connect(self) -> None:
         self.layer.layerChanged.connect(self._follow_layer)
-        for box in (*self.fields.values(), *self.rules.values()):
+        for box in (*self.fields.values(), *self.rules.values(), self.domains):
             box.currentIndexChanged.connect(self.samples_changed)
         self.use_z.toggled.connect(self.samples_changed)
         for signal in (self.statistic.currentIndexChanged, self.lag_count.valueChanged, self.tolerance.valueChanged):
@@ -87,13 +97,11 @@ class Choices(QWidget):
 
     def _follow_layer(self) -> None:
         layer = self.layer.currentLayer()
-        for box in self.fields.values():
+        guesses = {} if layer is None else guessed_parameters(Features(layer, None))
+        for name, box in self.fields.items():
             box.setLayer(layer)
-        hole = None if layer is None else hole_field_of(Features(layer, None))
-        self.use_z.setChecked(hole is not None and QgsWkbTypes.hasZ(layer.wkbType()))
-        if hole is not None:
-            self.fields["HOLE_FIELD"].setField(hole)
-            self.fields["Z_FIELD"].setField("" if self.use_z.isChecked() else "z")
+            box.setField(guesses.get(name, ""))
+        self.use_z.setChecked(guesses.get("USE_Z", False))
         self.samples_changed.emit()
 
     def parameters(self) -> dict[str, Any] | None:
@@ -102,7 +110,7 @@ class Choices(QWidget):
         if values["INPUT"] is None or not values["FIELD"]:
             return None
         values.update({key: _number(line, key) for key, line in self.typed.items()}, USE_Z=self.use_z.isChecked())
-        values.update({key: box.currentText() for key, box in self.rules.items()})
+        values.update({key: box.currentText() for key, box in self.rules.items()}, DOMAINS=self.domains.currentLayer())
         return {key: value for key, value in values.items() if value not in (None, "")}
 
     def variography(self) -> Variography:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import html
 import uuid
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsApplication, QgsProcessingUtils
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import (
+    QComboBox,
     QDialog,
     QFileDialog,
     QHBoxLayout,
@@ -27,13 +30,15 @@ from ...algorithms.framework.staging import Staging, unwritable
 from ...algorithms.inputs.groups.variogram import MODEL_FILES
 from ...algorithms.reports.variogram import draw_panels
 from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.fitting.domains import Variograms
 from ...jk_plugin.variogram.file import ModelFile
 from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import anisotropy_in_words
+from ..plot import Plot
+from ..task import RunTask
 from .choices import Choices
 from .editor import ModelEditor
-from .plot import Plot
-from .task import VariogramTask
+from .study import Study, completed
 
 
 class VariogramDialog(QDialog):
@@ -45,6 +50,8 @@ class VariogramDialog(QDialog):
         self.setWindowTitle("Variogram")
         self.choices, self.editor = Choices(), ModelEditor()
         self.plot = Plot("Choose a point layer and a grade field.")
+        self.plot.setMinimumSize(480, 360)
+        self.domain = QComboBox(visible=False, toolTip="The domain whose model is shown. Each keeps its own.")
         self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.progress = QProgressBar(visible=False, maximumWidth=160)
         actions = {
@@ -60,22 +67,29 @@ class VariogramDialog(QDialog):
             self.buttons[title].clicked.connect(lambda _checked, action=action: action())
         self._lay_out()
 
-        self.running: VariogramTask | None = None
-        self._shown: VariogramTask | None = None
+        self.running: RunTask | None = None
+        self._study = Study()
+        self._models: dict[str, Variogram] = {}
+        self._parameters: dict[str, Any] = {}
         self._fit_soon, self._pair_soon = (QTimer(self, singleShot=True, interval=wait) for wait in (100, 500))
-        self._fit_soon.timeout.connect(partial(self._start, True))
+        self._fit_soon.timeout.connect(partial(self._start, False))
         self._pair_soon.timeout.connect(partial(self._start, False))
         self.choices.samples_changed.connect(self._forget_samples)
         self.choices.lags_changed.connect(self._pair_soon.start)
         self.editor.changed.connect(self._redraw)
+        self.domain.activated.connect(lambda _index: self._start(False))
+        self.take_layer(layer)
+        self._forget_samples()
+
+    def take_layer(self, layer: Any) -> None:
         if layer is not None and layer in map(self.choices.layer.layer, range(self.choices.layer.count())):
             self.choices.layer.setLayer(layer)
-        self._forget_samples()
 
     def _lay_out(self) -> None:
         side = QWidget()
         column = QVBoxLayout(side)
         column.addWidget(self.choices)
+        column.addWidget(self.domain)
         column.addWidget(self.editor)
         column.addStretch()
         scroller, splitter = QScrollArea(widgetResizable=True), QSplitter()
@@ -83,7 +97,7 @@ class VariogramDialog(QDialog):
         splitter.addWidget(scroller)
         splitter.addWidget(self.plot)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([420, 720])
+        splitter.setSizes([420, 780])
         row = QHBoxLayout()
         for title, button in self.buttons.items():
             if title == "Estimate blocks…":
@@ -94,16 +108,24 @@ class VariogramDialog(QDialog):
         whole.addWidget(splitter, 1)
         whole.addWidget(self.status)
         whole.addLayout(row)
-        self.resize(1140, 680)
+        self.resize(1200, 760)
 
     # The background work
 
     def _forget_samples(self) -> None:
         """A model must never be shown, or saved, against other samples than those it was made for."""
         self._stop()
-        self._shown = None
+        self._study, self._models = Study(), {}
+        self.domain.clear()
+        self.domain.hide()
         self._redraw()
-        self._fit_soon.start()
+        if self.isVisible():
+            self._fit_soon.start()
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        if self._study.layer is None and self.running is None:
+            self._fit_soon.start()
 
     def _stop(self) -> None:
         task, self.running = self.running, None
@@ -113,43 +135,53 @@ class VariogramDialog(QDialog):
             task.cancel()
 
     def _start(self, refit: bool) -> None:
+        """Pair the chosen domain's samples, after fitting whatever lacks a model. A refit is of that domain."""
         self._stop()
         try:
             parameters = self.choices.parameters()
             if parameters is None:
                 return
-            kept = None if refit or self._shown is None else self.editor.variogram()
-            statistic = self.choices.statistic.currentText()
-            if statistic == "auto" and kept is not None and self._shown is not None:
-                statistic = self._shown.statistic
-            task = self.running = VariogramTask(parameters, self.choices.variography(), statistic, kept)
+            domain = self.domain.currentData() or ""
+            models = {name: own for name, own in self._models.items() if not (refit and name == domain)}
+            study, statistic = replace(self._study, models=models, domain=domain), self.choices.statistic.currentText()
+            work = partial(completed, study, self.choices.variography(), statistic)
+            task = self.running = RunTask("Variogram", "jk:variogram", parameters, work)
         except InputError as error:
             self.status.setText(str(error))
             return
         task.progressChanged.connect(self._show_progress)
-        task.taskCompleted.connect(partial(self._finish, task, True, kept is None))
-        task.taskTerminated.connect(partial(self._finish, task, False, False))
+        for signal in (task.taskCompleted, task.taskTerminated):
+            signal.connect(partial(self._finish, task, set(models)))
         self.progress.show()
         QgsApplication.taskManager().addTask(task)
 
     def _show_progress(self, percent: float) -> None:
         self.progress.setValue(int(percent))
 
-    def _finish(self, task: VariogramTask, succeeded: bool, was_fitted: bool) -> None:
+    def _finish(self, task: RunTask, kept: set[str]) -> None:
+        """What was typed while the task ran is kept too."""
         if task is not self.running:
             return
         self.running = None
         self.progress.hide()
-        if not succeeded or task.layer is None or task.variogram is None:
+        if task.result is None:
             self.status.setText(task.problem)
             return
-        self._shown, samples = task, task.layer.samples
-        self.status.setToolTip("".join(f"<p>{html.escape(note)}</p>" for note in task.log.notes))
+        study, earlier = task.result, self._study
+        self._study, self._parameters = study, task.parameters
+        self._models = {name: self._models[name] if name in kept else own for name, own in study.models.items()}
+        if earlier.layer is None:
+            self.status.setToolTip("".join(f"<p>{html.escape(note)}</p>" for note in task.log.notes))
+            for name, part in study.layer.samples.parts.items():
+                self.domain.addItem(f"Domain {name} ({len(part):,} samples)", name)
+            self.domain.setCurrentIndex(self.domain.findData(study.domain))
+            self.domain.setVisible(any(study.models))
+        samples = study.samples
         self.editor.set_data(
-            samples.dimensions, task.layer.unit, samples.values.var(), task.plots[0].lags.edges[-1] / 2
+            samples.dimensions, study.layer.unit, samples.values.var(), study.plots[0].lags.edges[-1] / 2
         )
-        if was_fitted:
-            self.editor.set_variogram(task.variogram)
+        if study.domain not in kept or study.domain != earlier.domain:
+            self.editor.set_variogram(self._models[study.domain])
         self._redraw()
 
     def reject(self) -> None:
@@ -160,46 +192,50 @@ class VariogramDialog(QDialog):
     # The model
 
     def _model(self) -> Variogram | None:
+        """The one in the editor, which becomes its domain's."""
+        if self._study.layer is None:
+            return None
         try:
-            return None if self._shown is None else self.editor.variogram()
+            self._models[self._study.domain] = self.editor.variogram()
         except InputError as error:
             self.status.setText(str(error))
             return None
+        return self._models[self._study.domain]
 
     def _redraw(self) -> None:
         self.status.clear()
-        shown, variogram = self._shown, self._model()
-        self.editor.setEnabled(shown is not None)
-        self.buttons["Open…"].setEnabled(shown is not None)
-        for title in ("Save…", "Estimate blocks…", "Estimate polygons…"):
-            self.buttons[title].setEnabled(variogram is not None)
-        if shown is None or shown.layer is None or shown.variogram is None or variogram is None:
+        study, variogram, samples = self._study, self._model(), self._study.samples
+        for widget in (self.editor, self.buttons["Open…"]):
+            widget.setEnabled(samples is not None)
+        for widget in (
+            self.domain,
+            *(self.buttons[title] for title in ("Save…", "Estimate blocks…", "Estimate polygons…")),
+        ):
+            widget.setEnabled(variogram is not None)
+        if study.layer is None or samples is None or variogram is None:
             self.plot.show_drawing(None)
             return
-        samples, unit = shown.layer.samples, shown.layer.unit
-        self.plot.show_drawing(
-            partial(
-                draw_panels,
-                plots=shown.plots,
-                variogram=variogram,
-                samples=samples,
-                statistic=shown.statistic,
-                unit=unit,
-            )
-        )
-        summary = f"{len(samples):,} samples, {shown.statistic} statistic."
-        self.status.setText(
-            " ".join([summary, anisotropy_in_words(variogram, samples.dimensions), *shown.log.warnings])
-        )
-        if (variogram.anisotropy.axes != shown.variogram.anisotropy.axes).any():
-            self._pair_soon.start()  # the plots follow the model's axes
+        fit, statistic = study.fits[study.domain], self.choices.statistic.currentText()
+        statistic = fit.statistic if statistic == "auto" else statistic
+        shown: dict[str, Any] = {
+            "plots": study.plots,
+            "variogram": variogram,
+            "samples": samples,
+            "unit": study.layer.unit,
+        }
+        self.plot.show_drawing(lambda figure: draw_panels(figure, statistic=statistic, **shown))
+        words = f"{len(samples):,} samples, {statistic} statistic.", anisotropy_in_words(variogram, samples.dimensions)
+        self.status.setText(" ".join([*words, *study.sample_warnings, *fit.warnings]))
+        now, then = variogram.anisotropy, study.models[study.domain].anisotropy
+        if (now.axes != then.axes).any() or not np.allclose(now.radii, then.radii, rtol=0.2):
+            self._pair_soon.start()  # the plots follow the model's axes and ranges
 
     def save(self, path: Path) -> bool:
-        if self._shown is None or self._shown.layer is None:
+        layer, staging = self._study.layer, Staging()
+        if layer is None or self._model() is None:
             return False
-        layer, staging = self._shown.layer, Staging()
         try:
-            text = ModelFile(self.editor.variogram(), {}, layer.field, layer.samples.dimensions).to_json()
+            text = Variograms(self._models, {}).as_file(layer.field, layer.samples.dimensions).to_json()
             staging.stage("The model", path).write_text(text, encoding="utf-8")
             staging.commit()
         except (InputError, OSError) as error:
@@ -214,13 +250,11 @@ class VariogramDialog(QDialog):
     def open_model(self, path: Path) -> None:
         try:
             model = ModelFile.read(path)
-            if model.domains:
-                raise InputError(
-                    "This file has a model for each domain, and the dialog edits one. Edit the file as text."
-                )
-            self.editor.set_variogram(model.for_domain(""))
+            self._models = {name: model.for_domain(name) for name in self._models}
         except InputError as error:
             self.status.setText(str(error))
+            return
+        self.editor.set_variogram(self._models[self._study.domain])
 
     def _ask_to_open(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Open a variogram model", "", MODEL_FILES)[0]:
@@ -234,5 +268,5 @@ class VariogramDialog(QDialog):
 
     def _estimate(self, algorithm: str) -> None:
         path = Path(QgsProcessingUtils.tempFolder()) / f"variogram_{uuid.uuid4().hex[:8]}.json"
-        if self._shown is not None and self.save(path):
-            self.estimate_requested.emit(algorithm, {**self._shown.parameters, "VARIOGRAM": str(path)})
+        if self.save(path):
+            self.estimate_requested.emit(algorithm, {**self._parameters, "VARIOGRAM": str(path)})

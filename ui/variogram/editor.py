@@ -12,29 +12,41 @@ from ...jk_plugin.geometry.ellipsoid import Ellipsoid
 from ...jk_plugin.variogram.model import MODELS, Structure, Variogram
 from .number_box import NumberBox
 
-_RANGES = {"major": "Range", "minor": "Minor range", "vertical": "Vertical range"}
-_ANGLES = {"azimuth": "Azimuth (°)", "dip": "Dip (°)", "rake": "Rake (°)"}
-_ONLY_IN_3D = ("vertical", "dip", "rake")
+_RANGES = {"major": "Range", "minor": "Minor range", "vertical": "Range across"}
+_PLANE = {
+    "dip": ("Dip of the plane (°)", 90),
+    "direction": ("Dip direction (°)", 360),
+    "pitch": ("Pitch of the range (°)", 180),
+}
+_ONLY_IN = {2: ("azimuth",), 3: ("vertical", *_PLANE)}
 _TINY = 1e-90
 
 
 class StructureColumn:
-    """The widgets of one structure."""
+    """The widgets of one structure. In 3D it shows a plane's angles, and keeps its own until one is changed."""
 
     def __init__(self, structure: Structure) -> None:
         self.model = QComboBox()
         self.model.addItems(MODELS)
         self.model.setCurrentText(structure.model)
         self.boxes = {name: NumberBox(_TINY) for name in ("partial_sill", *_RANGES)}
-        self.boxes.update({name: NumberBox(-360, 360, step=5) for name in _ANGLES})
-        for name, box in self.boxes.items():
-            box.setValue(getattr(structure if name == "partial_sill" else structure.ranges, name))
+        self.boxes["azimuth"] = NumberBox(-360, 360, step=5)
+        self.boxes.update({name: NumberBox(0, most, step=5) for name, (_, most) in _PLANE.items()})
+        self._ranges = ranges = structure.ranges
+        attitude = (round(angle, 1) for angle in ranges.attitude)
+        for box, value in zip(self.boxes.values(), (structure.partial_sill, *ranges.radii, ranges.azimuth, *attitude)):
+            box.setValue(value)
+        self._attitude = [self.boxes[name].value() for name in _PLANE]
         self.remove = QPushButton("Remove")
         self.remove.setAutoDefault(False)
 
     def structure(self) -> Structure:
-        values = {name: box.value() for name, box in self.boxes.items()}
-        return Structure(self.model.currentText(), values.pop("partial_sill"), Ellipsoid(**values))
+        sill, major, minor, vertical, azimuth, *attitude = (box.value() for box in self.boxes.values())
+        if attitude == self._attitude:
+            ranges = replace(self._ranges, major=major, minor=minor, vertical=vertical, azimuth=azimuth)
+        else:
+            ranges = Ellipsoid.in_plane((major, minor, vertical), *attitude)
+        return Structure(self.model.currentText(), sill, ranges)
 
     def widgets(self) -> dict[str, QWidget]:
         return {"model": self.model, **self.boxes, "remove": self.remove}
@@ -50,7 +62,8 @@ class ModelEditor(QGroupBox):
         self.nugget, self.add = NumberBox(), QPushButton("Add a structure")
         self.add.setAutoDefault(False)
         self._grid = QGridLayout(self)
-        titles = {"model": "Type", "partial_sill": "Partial sill", **_RANGES, **_ANGLES}
+        titles = {"model": "Type", "partial_sill": "Partial sill", **_RANGES, "azimuth": "Azimuth (°)"}
+        titles.update({name: title for name, (title, _) in _PLANE.items()})
         self._labels = {name: QLabel(title) for name, title in titles.items()}
         for row, widget in enumerate([QLabel("Nugget"), *self._labels.values(), self.add]):
             self._grid.addWidget(widget, row, 0)
@@ -62,8 +75,11 @@ class ModelEditor(QGroupBox):
         self._dimensions, self._usual_range, self.nugget.scale = dimensions, usual_range, variance or 1.0
         for name, title in _RANGES.items():
             self._labels[name].setText(f"{title} ({unit})")
-        for name in _ONLY_IN_3D:
-            self._labels[name].setVisible(dimensions == 3)
+        for name, label in self._labels.items():
+            label.setVisible(self._shows(name))
+
+    def _shows(self, name: str) -> bool:
+        return all(name not in own for dimensions, own in _ONLY_IN.items() if dimensions != self._dimensions)
 
     def variogram(self) -> Variogram:
         return Variogram(self.nugget.value(), tuple(column.structure() for column in self.columns))
@@ -77,7 +93,7 @@ class ModelEditor(QGroupBox):
         for position, column in enumerate(self.columns):
             for row, (name, widget) in enumerate(column.widgets().items(), start=1):
                 self._grid.addWidget(widget, row, position + 1)
-                widget.setVisible(self._dimensions == 3 or name not in _ONLY_IN_3D)
+                widget.setVisible(self._shows(name))
             for signal in (column.model.currentIndexChanged, *(box.valueChanged for box in column.boxes.values())):
                 signal.connect(self.changed)
             column.remove.clicked.connect(partial(self._remove_structure, position))

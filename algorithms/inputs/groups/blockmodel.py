@@ -19,6 +19,7 @@ from ....jk_plugin.geometry.regions import Region, Rockmass
 from ....jk_plugin.geometry.shape import Shape
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from ..layers.coverage import centres_inside
 from ..layers.domains import DomainOutlines
 from ..layers.outlines import Outlines
@@ -32,6 +33,7 @@ from .samples import SampleLayer
 _MOST_IN_OTHERS = 0.1
 
 
+@step("Blocks")
 def block_model_parameters() -> list[p.Parameter]:
     return [
         *support_parameters(),
@@ -53,6 +55,7 @@ def block_model_parameters() -> list[p.Parameter]:
     ]
 
 
+@step("Blocks")
 def edge_parameter() -> list[p.Parameter]:
     return p.advanced(
         p.choice(

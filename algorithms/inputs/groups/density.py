@@ -13,6 +13,7 @@ from ....jk_plugin.kriging.estimator import Estimator
 from ....jk_plugin.resources.density import Density, check_density, measured_density_factor
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from ..layers.crs import metres_in
 from ..layers.points import point_source
 from .grades import by_name, positive_number
@@ -21,6 +22,7 @@ from .samples import SampleLayer, read_further_field
 from .tonnage import read_rock
 
 
+@step("Tonnes")
 def density_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.text(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ....jk_plugin.kriging.estimator import AUTO, METHODS, TRENDS, UNITS, Estimator
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 
 INTERVALS = """
 Quote the estimate with its calibrated interval, which says where the true grade lies. The jackknife SD and its
@@ -26,6 +27,7 @@ def read_unit(run: Run, name: str) -> str:
     return unit
 
 
+@step("Estimator")
 def estimator_parameters() -> list[p.Parameter]:
     return [
         p.choice(

@@ -13,6 +13,7 @@ from ....jk_plugin.data.units import PARTS_PER_MILLION, unit_named
 from ....jk_plugin.resources.metal import GRAMS, metal_unit_named, usual_metal_unit
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from ..layers.points import point_source
 from .samples import SampleLayer, read_further_field
 
@@ -26,6 +27,7 @@ class GradeField(NamedTuple):
     metal_unit: str | None
 
 
+@step("Grades")
 def grade_parameters() -> list[p.Parameter]:
     help = "Each is kriged with its own variogram, in the main grade's blocks. A settings file gives them top cuts."
     return [

@@ -12,6 +12,7 @@ from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.blocks.choices import GridChoices, refuse_in_2d
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from ..layers.crs import transform_into, untransformable
 from ..layers.polygons import corners
 from .samples import SampleLayer
@@ -20,6 +21,7 @@ from .settings import contradiction
 _ONLY_IN_3D = ("SURFACE", "TOP_FIELD", "BOTTOM_FIELD")
 
 
+@step("Blocks")
 def support_parameters() -> list[p.Parameter]:
     return [
         p.distance("BLOCK_SIZE", "Block size", "East to west. If left out, about a third of the sample spacing."),

@@ -12,6 +12,7 @@ from ....jk_plugin.blocks.stored import ESTIMATOR_FIELDS
 from ....jk_plugin.kriging.estimator import Estimator
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from .estimator import read_estimator
 from .grid import read_grid_choices
 from .samples import SampleLayer
@@ -19,6 +20,7 @@ from .search import read_search_choices
 from .variogram import read_variogram, require_stored_variograms, save_variograms
 
 
+@step("Run")
 def threads_parameter() -> list[p.Parameter]:
     return p.advanced(
         p.integer("THREADS", "Most threads", "One for each core if left out. Results do not depend on it.")

@@ -10,6 +10,7 @@ from ....jk_plugin.data.negatives import NEGATIVES
 from ....jk_plugin.data.numerals import DECIMAL_MARKS
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from ..tables.drill_table import COLUMNS
 
 _TITLES = {"COLLAR": "collars", "SURVEY": "surveys", "ASSAY": "assays", "GEOLOGY": "geology", "DENSITIES": "densities"}
@@ -19,6 +20,7 @@ def encoding_parameter() -> p.Parameter:
     return p.text("ENCODING", "Encoding of text files", "Such as cp1251 or shift_jis. Detected if left out.")
 
 
+@step("Columns")
 def column_parameters() -> list[p.Parameter]:
     return p.advanced(
         *(
@@ -55,6 +57,7 @@ def negatives_parameter() -> p.Parameter:
     )
 
 
+@step("Samples")
 def assay_parameters() -> list[p.Parameter]:
     return p.advanced(
         negatives_parameter(),

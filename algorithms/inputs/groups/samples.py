@@ -17,6 +17,7 @@ from ....jk_plugin.data.units import grade_factor, titled
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.snapshots import Features
+from ...framework.steps import step
 from ..layers.crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
@@ -30,36 +31,44 @@ from .settings import adopt_settings, check_grade
 _ROWS_TO_JUDGE_BY = 2000
 
 
+@step("Samples")
 def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
     return [
         p.features("INPUT", "Samples", "Points with a grade, in a projected CRS or a mine grid.", p.POINTS, True),
-        p.field(
-            "FIELD",
-            "Grade field",
-            "Numbers, or text as laboratories report it, such as <0.01.",
-            required=True,
+        p.opening_with(  # a field that the layer lacks leaves the choice empty, where QGIS would offer its first, fid
+            "grade",
+            p.field(
+                "FIELD", "Grade field", "Numbers, or text as laboratories report it, such as <0.01.", required=True
+            ),
         ),
         p.flag("USE_Z", "Work in 3D, with the points' Z", "Take each sample's elevation from its geometry."),
         *p.advanced(
-            p.field("Z_FIELD", "Elevation field", "Work in 3D, with elevations from this field."),
+            elevation_parameter(),
             p.number("TOP_CUT", "Top cut", "Grades above this are set to it. The log gives the metal removed."),
-            p.choice(
-                "DUPLICATES",
-                "Samples at one place",
-                "Average them, keep the first in the layer, or stop and list them.",
-                DUPLICATES,
-                "average",
-            ),
+            duplicates_parameter(),
         ),
         *assay_parameters(),
         *([*p.advanced(hole_parameter()), *domain_parameters()] if with_holes_and_domains else []),
     ]
 
 
+@step("Samples")
+def elevation_parameter() -> p.Parameter:
+    return p.field("Z_FIELD", "Elevation field", "Work in 3D, with elevations from this field.")
+
+
+@step("Samples")
+def duplicates_parameter() -> p.Parameter:
+    help = "Average them, keep the first in the layer, or stop and list them."
+    return p.choice("DUPLICATES", "Samples at one place", help, DUPLICATES, "average")
+
+
+@step("Samples")
 def hole_parameter() -> p.Parameter:
     return p.field("HOLE_FIELD", "Drillhole field", "The name of each sample's hole, for work hole by hole.")
 
 
+@step("Domains")
 def domain_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.field(
@@ -72,6 +81,7 @@ def domain_parameters() -> list[p.Parameter]:
     )
 
 
+@step("Domains")
 def domain_outline_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.features(

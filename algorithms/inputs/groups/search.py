@@ -5,8 +5,10 @@ from __future__ import annotations
 from ....jk_plugin.blocks.choices import RADII, SearchChoices
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 
 
+@step("Search")
 def search_parameters() -> list[p.Parameter]:
     proportional = "If left out, it keeps the variogram's proportions."
     return [

@@ -13,12 +13,14 @@ from ....jk_plugin.blocks.settings import Settings
 from ....jk_plugin.blocks.stored import ESTIMATOR_FIELDS, GradeSettings
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 
 LAYERS = ("DOMAINS", "MASK", "SURFACE")
 _FILES = "Settings files (*.json)"
 _OF_THE_MAIN_GRADE = ("top_cut", "mean")
 
 
+@step("Run")
 def settings_parameter() -> p.Parameter:
     help = (
         "As another run saved them, by grade and domain. They stand for the parameters that you leave out, and one "

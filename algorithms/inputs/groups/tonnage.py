@@ -8,9 +8,11 @@ from ....jk_plugin.resources.density import check_density
 from ....jk_plugin.resources.tonnage import Rock
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from ..layers.crs import Crs, metres_in, unit_of
 
 
+@step("Tonnes")
 def rock_parameters() -> list[p.Parameter]:
     return [
         p.number(
@@ -22,6 +24,7 @@ def rock_parameters() -> list[p.Parameter]:
     ]
 
 
+@step("Shapes")
 def shape_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.field(

@@ -11,6 +11,7 @@ from ....jk_plugin.variogram.model import MODELS, Structure, Variogram
 from ....jk_plugin.variogram.notation import variogram_in_words
 from ...framework import parameters as p
 from ...framework.run import Run
+from ...framework.steps import step
 from .samples import SampleLayer
 from .settings import contradiction
 
@@ -30,6 +31,7 @@ _TYPED = (
 )
 
 
+@step("Variogram")
 def variogram_parameters() -> list[p.Parameter]:
     return [
         p.file(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -129,16 +129,30 @@ def read_polygons(run: Run, name: str, crs: Crs, dimensions: int) -> Polygons | 
     return Polygons(source, features, outlines, solids, floors)
 
 
+def wireframes_of(
+    features: Iterable[QgsFeature], transform: QgsCoordinateTransform | None
+) -> Iterator[tuple[QgsFeature, Mesh]]:
+    """Those that are made of faces, as they are, for drawing."""
+    return ((own, faces) for own in features if (faces := _faces("SOLIDS", own, transform)) is not None)
+
+
+def _faces(name: str, feature: QgsFeature, transform: QgsCoordinateTransform | None) -> Mesh | None:
+    faces = faces_of(feature.geometry())
+    if faces is None or not np.isfinite(faces.triangles).all() or not faces.normals.any():
+        return None
+    if transform is None:
+        return faces
+    points = faces.triangles.reshape(-1, 3)
+    return Mesh(np.column_stack([transformed_points(name, transform, points), points[:, 2]]).reshape(-1, 3, 3))
+
+
 def _wireframe(
     run: Run, name: str, feature: QgsFeature, transform: QgsCoordinateTransform | None, dimensions: int
 ) -> Repaired | None:
     """A feature whose faces close up, or one that 'Import wireframe' marked as open."""
-    faces, title = faces_of(feature.geometry()), f"Feature {feature.id()} of {name}"
-    if faces is None or not np.isfinite(faces.triangles).all() or not faces.normals.any():
+    faces, title = _faces(name, feature, transform), f"Feature {feature.id()} of {name}"
+    if faces is None:
         return None
-    if transform is not None:
-        points = faces.triangles.reshape(-1, 3)
-        faces = Mesh(np.column_stack([transformed_points(name, transform, points), points[:, 2]]).reshape(-1, 3, 3))
     repairs = Ledger()
     found, is_marked = repaired(faces, title, repairs), {"closed", "volume"} <= set(feature.fields().names())
     if found.gap is not None and not (is_marked or found.is_torn):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
 from ...framework.snapshots import Raster
 from ...outputs.block_maps import MAPS_KEY, BlockMaps
-from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, read_bands
+from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, bench_named, read_bands
 from .crs import Crs, check_crs, transform_into, transformed_points
 
 
@@ -37,6 +36,8 @@ class BlockRaster:
     is_under_a_surface: bool
     grade_unit: str | None
     maps: BlockMaps
+    field: str | None = None
+    measure: str = "estimate"
 
 
 @contextmanager
@@ -54,9 +55,10 @@ def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Raster]]:
 def _bench_edges(dataset: gdal.Dataset) -> Floats | None:
     """The elevations in the bands' names, such as '130 to 140', if they make one stack of equal benches."""
     names = [dataset.GetRasterBand(number + 1).GetDescription() for number in range(dataset.RasterCount)]
-    if not all(re.fullmatch(r"(-?\d+(\.\d+)?(e-?\d+)?( to |$)){2}", name) for name in names):
+    benches = [bench for name in names if (bench := bench_named(name)) and not bench.measure]
+    if len(benches) < len(names):
         return None
-    floors, roofs = np.array([name.split(" to ") for name in names], dtype=float).T
+    floors, roofs = np.array([bench[1:] for bench in benches]).T
     edges, height = np.linspace(roofs[0], floors[-1], len(names) + 1), roofs[0] - floors[0]
     return edges if height > 0 and np.allclose([roofs, floors], [edges[:-1], edges[1:]], 0, 1e-4 * height) else None
 
@@ -74,7 +76,7 @@ def check_same_benches(run: Run, name: str, grid: Grid) -> None:
         )
 
 
-def read_block_raster(run: Run, name: str, measure: str = "estimate") -> BlockRaster:
+def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> BlockRaster:
     """One band is a 2D model. A 3D model has its benches' elevations in the names of its bands."""
     with _opened(run, name) as (dataset, layer):
         west, width, turn_x, north, turn_y, height = dataset.GetGeoTransform()
@@ -84,7 +86,7 @@ def read_block_raster(run: Run, name: str, measure: str = "estimate") -> BlockRa
         size, counts = (width, -height), (dataset.RasterXSize, dataset.RasterYSize)
         metadata = dataset.GetMetadata()
         _repeat_warnings(run, metadata)
-        if metadata.get(MEASURES_KEY, measure) != measure:
+        if measure and metadata.get(MEASURES_KEY, measure) != measure:
             what = "estimates" if measure == "estimate" else "classes"
             run.warn(f"{name} holds {metadata[MEASURES_KEY]}, not {what}. Check that it is the right raster.")
         if (edges := _bench_edges(dataset)) is not None:
@@ -110,7 +112,16 @@ def read_block_raster(run: Run, name: str, measure: str = "estimate") -> BlockRa
     if np.isnan(values).all():
         raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
     check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
-    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit, maps or BlockMaps())
+    return BlockRaster(
+        grid,
+        values,
+        crs,
+        "JK_SURFACE" in metadata,
+        unit,
+        maps or BlockMaps(),
+        metadata.get("JK_FIELD"),
+        metadata.get(MEASURES_KEY, "estimate"),
+    )
 
 
 def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:

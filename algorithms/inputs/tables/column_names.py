@@ -20,6 +20,7 @@ _USUAL = {
     "to": ("to depthto todepth mto sampto geolto hasta", "bottom base end"),
     "end": ("maxdepth enddepth totaldepth finaldepth holedepth eoh eohdepth td totallength holelength", "depth length"),
     "code": ("domain rock rocktype rockcode lith litho lithology lithcode code geology facies zone",),
+    "name": ("name section label title",),
     "density": ("density dens sg bd bulkdensity drydensity specificgravity densidad",),
     "no grade": ("fid id sample sampleid sampleno samplenumber sampid length len interval width thickness year batch",),
 }

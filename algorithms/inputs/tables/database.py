@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Callable
 
 import numpy as np
 
 from ....jk_plugin.data.assays import AssayRules
 from ....jk_plugin.drilling.database import assemble_holes, check_grades
+from ....jk_plugin.drilling.desurvey import Trace
 from ....jk_plugin.drilling.problems import Problems
 from ....jk_plugin.drilling.tables import Hole, Intervals
 from ...framework.run import Run
@@ -34,6 +36,7 @@ class Database:
     domain: str | None
     assays: Intervals
     depth_factor: float
+    traces: Callable[[], dict[str, tuple[Trace, float]]]
 
 
 def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
@@ -48,7 +51,7 @@ def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
     codes = {"GEOLOGY": in_geology, "DENSITIES": None}
     logs = {name: read_log(tables[name], code, depths, problems) for name, code in codes.items() if name in tables}
     intervals = {name: log.intervals for name, log in logs.items()}
-    holes = assemble_holes(collars, surveys, assays.intervals, run.choice("DIP_SIGN"), problems, intervals)
+    holes, traces = assemble_holes(collars, surveys, assays.intervals, run.choice("DIP_SIGN"), problems, intervals)
     check_crs(run, "COLLAR", crs, np.concatenate([hole.trace.at(np.zeros(1)) for hole in holes]))
     parts = [assays, *logs.values()]
     return Database(
@@ -60,4 +63,5 @@ def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
         next((part.domain for part in parts if part.domain), None),
         assays.intervals,
         depths.factor(tables["ASSAY"], tables["ASSAY"].used[1]),
+        traces,
     )

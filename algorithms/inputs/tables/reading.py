@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, listing
+from ....jk_plugin.data.units import unit_named
 from ...framework.compat import plain
 from ...framework.run import Run
 from ...framework.snapshots import Features
@@ -78,7 +79,15 @@ def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
 
 def as_table(source: Features, title: str, most_rows: int | None = None) -> SourceTable:
     rows = [[_cell(value) for value in feature.attributes()] for feature in islice(source.read(), most_rows)]
-    return SourceTable(title, source.fields.names(), list(rows), list(range(1, len(rows) + 1)))
+    units = _units_in(rows[0]) if rows else {}
+    first = 1 if units else 0
+    return SourceTable(title, source.fields.names(), list(rows[first:]), list(range(first + 1, len(rows) + 1)), units)
+
+
+def _units_in(row: Sequence[object]) -> dict[int, str]:
+    """Those of a row of nothing else, which QGIS keeps as the first feature when it copies a file."""
+    units = {i: unit_named(cell) for i, cell in enumerate(row) if cell not in (None, "")}
+    return {i: unit for i, unit in units.items() if unit} if all(units.values()) else {}
 
 
 def _cell(value: object) -> object:

@@ -40,17 +40,18 @@ def lines_of(kriging, grid, cutoffs):
     return jk.state_resources([jk.Grade("g", kriging, 1)], jk.BlockModel(grid), {"all": everything}, cutoffs).lines
 
 
-def test_a_picked_line_has_its_shapes_interval_lengthened_by_the_regression():
-    kriging = kriging_of(scattered(), "ordinary", correction=0)
+@pytest.mark.parametrize(("variogram", "is_widened"), [(spherical(0.02, 0.8), True), (spherical(9, 30), False)])
+def test_a_picked_line_has_its_shapes_interval_lengthened_by_the_regression(variogram, is_widened):
+    kriging = kriging_of(scattered(), "ordinary", variogram, correction=0)
     blocks = {name: own.ravel() for name, own in jk.estimate_blocks(kriging, GRID, ["estimate", "slope"]).items()}
     excess = (1 - np.minimum(blocks["slope"], 1)) * (blocks["estimate"] - blocks["estimate"].mean())
     picked = np.flatnonzero(blocks["estimate"] >= 1.4)
     (shape,) = jk.estimate_shapes(kriging, GRID, [jk.Shape(picked, np.ones(len(picked)))])
     figure, shift = lines_of(kriging, GRID, [1.4])[0].figures["g"], excess[picked].mean() - excess.mean()
-    assert shift > 0.01
-    assert (figure.low, figure.grade, figure.high) == pytest.approx(
-        (shape.cal_low - shift, shape.estimate, shape.cal_high)
-    )
+    by_jackknife = ((shape.estimate - shape.contributions.left_out) ** 2).sum() / shape.cal_sd**2
+    assert (shift > 0.005, by_jackknife > 1) == (True, is_widened)
+    half_width = (shape.cal_high - shape.estimate) * max(1, (1 + by_jackknife) / 2) ** 0.5
+    assert figure.with_limits == pytest.approx(shape.estimate + np.array([0, -half_width - shift, half_width]))
 
 
 @pytest.mark.parametrize("unit", ["sample", "hole"])

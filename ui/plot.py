@@ -1,4 +1,4 @@
-"""The experimental variograms with the model's curves over them."""
+"""A chart in a widget."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QImage, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy
 
-from ...algorithms.installation import remedy_for_missing
+from ..algorithms.installation import remedy_for_missing
+from ..algorithms.reports.fonts import use_fonts
 
 
 class Plot(QLabel):
@@ -21,17 +22,21 @@ class Plot(QLabel):
         super().__init__(placeholder)
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setWordWrap(True)
+        self.setTextFormat(Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.setMinimumSize(480, 360)
         self.figure: Any = None
-        self._placeholder = placeholder
+        self._placeholder = self._text = placeholder
         self._draw: Callable[[Any], None] | None = None
         self._soon = QTimer(self, singleShot=True, interval=20)  # one drawing for a burst of changes
         self._soon.timeout.connect(self._render)
 
     def show_drawing(self, draw: Callable[[Any], None] | None) -> None:
-        self._draw = draw
+        self._draw, self._text = draw, self._placeholder
         self._soon.start()
+
+    def show_text(self, text: str) -> None:
+        self.show_drawing(None)
+        self._text = text
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
@@ -41,7 +46,7 @@ class Plot(QLabel):
         remedy = remedy_for_missing("matplotlib")
         if self._draw is None or remedy:
             self.figure = None
-            self.setText(remedy or self._placeholder)
+            self.setText(remedy or self._text)
             return
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
@@ -49,6 +54,7 @@ class Plot(QLabel):
         sharpness = self.devicePixelRatioF()
         self.figure = Figure((self.width() / 90, self.height() / 90), 90 * sharpness, constrained_layout=True)
         self._draw(self.figure)
+        use_fonts(self.figure)
         pixels, (width, height) = FigureCanvasAgg(self.figure).print_to_buffer()
         picture = QPixmap.fromImage(QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy())
         picture.setDevicePixelRatio(sharpness)

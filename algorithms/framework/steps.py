@@ -1,0 +1,69 @@
+"""The order of a dialog: what a job always needs, and then the rest by the steps of the job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import wraps
+from typing import Any, Callable, TypeVar
+
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+STEPS = (
+    "",
+    "Samples",
+    "Domains",
+    "Variogram",
+    "Blocks",
+    "Search",
+    "Estimator",
+    "Grades",
+    "Tonnes",
+    "Shapes",
+    "Columns",
+    "Run",
+)
+Maker = TypeVar("Maker", bound=Callable[..., Any])
+
+
+def in_step(name: str, *parameters: Parameter) -> list[Parameter]:
+    """One that has a step already keeps it."""
+    for parameter in parameters:
+        parameter.setMetadata({"step": name, **parameter.metadata()})
+    return list(parameters)
+
+
+def step(name: str) -> Callable[[Maker], Maker]:
+    """Marks a function that makes the parameters of a step."""
+
+    def decorate(make: Any) -> Any:
+        @wraps(make)
+        def made(*arguments: Any, **options: Any) -> Any:
+            parameters = make(*arguments, **options)
+            return in_step(name, *parameters) if isinstance(parameters, list) else in_step(name, parameters)[0]
+
+        return made
+
+    return decorate
+
+
+def plain_label(parameter: Parameter) -> str:
+    return parameter.metadata().get("label", parameter.description())
+
+
+def in_order(parameters: Iterable[Parameter], basic: str | None) -> list[Parameter]:
+    """`basic`, if given, names in order the only inputs that are not advanced."""
+    names, advanced, placed = (basic or "").split(), Parameter.Flag.FlagAdvanced, []
+    for parameter in parameters:
+        if basic and not parameter.isDestination():
+            parameter.setFlags(
+                parameter.flags() & ~advanced if parameter.name() in names else parameter.flags() | advanced
+            )
+        own = parameter.metadata().get("step", "")
+        if not parameter.flags() & advanced:
+            place = 2 * parameter.isDestination(), names.index(parameter.name()) if parameter.name() in names else 0
+        else:
+            place = 1, STEPS.index(own)
+            parameter.setMetadata({"label": parameter.description(), **parameter.metadata()})
+            parameter.setDescription(f"{own} · {parameter.description()}" if own else parameter.description())
+        placed.append((place, parameter))
+    return [parameter for _, parameter in sorted(placed, key=lambda both: both[0])]

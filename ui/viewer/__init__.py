@@ -1,0 +1,1 @@
+"""The dock that shows a block model bench by bench, and section by section."""
