@@ -6,9 +6,11 @@ cd "$(dirname "$0")/.."
 packages=(make qgis python3-qgis qgis-providers python3-gdal python3-numpy python3-scipy python3-matplotlib
           fonts-dejavu-core)
 case "${1:-run}" in
-  test) packages+=(git python3-venv xvfb xauth r-cran-gstat) ;;
+  test) packages+=(git python3-venv xvfb xauth) ;;
   bench) packages+=(r-cran-gstat) ;;
 esac
+# Debian 13 has no gstat. Its answers are fixtures, and the one test that calls it is skipped there.
+if [[ "${1:-}" == test ]] && grep -qx VERSION_CODENAME=bookworm /etc/os-release; then packages+=(r-cran-gstat); fi
 
 missing=()
 for package in "${packages[@]}"; do

@@ -1,6 +1,5 @@
 """A model given to gstat or GSLIB must be the same curve there."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -40,7 +39,7 @@ def test_gslib_numbers_the_types_and_takes_practical_ranges(kind, number):
     assert numbers == ["1 0.25", f"{number} 2 90 0 0", "120 30 12"]
 
 
-@pytest.mark.skipif(not (shutil.which("Rscript") or os.environ.get("CI")), reason="it needs R with gstat")
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="it needs R with gstat")
 def test_gstat_reads_the_printed_model_as_ours():
     """With the major range longest or not, level or tilted, in 2D and 3D."""
     radii = [(100, 50, 20), (30, 90, 20), (40, 25, 120), (50, 50, 80)]
