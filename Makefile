@@ -37,6 +37,7 @@ studies:
 	@$(PYTHON) -m studies.shells
 	@$(PYTHON) -m studies.statements
 	@$(PYTHON) -m studies.walker_lake
+	@$(PYTHON) -m studies.methods
 	@$(PYTHON) -m studies.coverage
 	@$(PYTHON) -m studies.babbitt
 

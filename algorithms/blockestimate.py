@@ -15,8 +15,7 @@ from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import ROCK, block_tiles
 from ..jk_plugin.kriging.engine import Kriging
-from ..jk_plugin.kriging.estimator import Estimator
-from ..jk_plugin.kriging.measures import MEASURES
+from ..jk_plugin.kriging.measures import MEASURES, THICKNESS
 from ..jk_plugin.kriging.status import Status
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
@@ -25,7 +24,7 @@ from .framework.steps import in_step
 from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters, thickness_parameter
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
@@ -36,7 +35,7 @@ from .outputs.omf import WholeVolume, omf_output, save_omf
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
 from .outputs.styles import GRADES, SPREAD, style_features, style_raster
-from .outputs.tally import log_adjustments, log_lost_blocks, reasons_for_loss
+from .outputs.tally import log_adjustments, log_lost_blocks, require_estimates
 from .reports.blockestimate import write_block_report
 
 DIAGNOSTICS = (
@@ -49,6 +48,7 @@ RASTERS = {
     "OUTPUT": ("estimate",),
     "OUTPUT_SD": ("jk_sd",),
     "OUTPUT_CALIBRATED_SD": ("cal_sd",),
+    "OUTPUT_THICKNESS": (THICKNESS,),
     "OUTPUT_DIAGNOSTICS": DIAGNOSTICS,
 }
 
@@ -73,6 +73,7 @@ class BlockEstimate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
+        yield thickness_parameter()
         yield from estimator_parameters()
         yield from variogram_parameters()
         yield from block_model_parameters()
@@ -87,6 +88,7 @@ class BlockEstimate(Algorithm):
             "OUTPUT_SD", "Jackknife SD", "How much each estimate depends on its samples.", ticked=True
         )
         yield p.raster_output("OUTPUT_CALIBRATED_SD", "Calibrated SD", "The likely error of each estimate.")
+        yield p.raster_output("OUTPUT_THICKNESS", "Thickness", "With a thickness field, as kriged.")
         yield p.raster_output(
             "OUTPUT_DIAGNOSTICS",
             "Diagnostics",
@@ -106,6 +108,8 @@ class BlockEstimate(Algorithm):
 
     def execute(self, run: Run) -> None:
         measures, layer = _read_measures(run), read_samples(run)
+        if run.given("OUTPUT_THICKNESS") and layer.samples.thickness is None:
+            raise InputError("OUTPUT_THICKNESS needs a THICKNESS_FIELD. Give one, or leave that output out.")
         plan = read_plan(run, layer, run.monitor.part(0.0, 0.1))
         kriging, model = plan.kriging, read_block_model(run, layer, plan)
 
@@ -125,6 +129,7 @@ def _load_in_order(run: Run, layer: SampleLayer, benches: int) -> None:
     for name, style in {
         "OUTPUT_SD": spread,
         "OUTPUT_CALIBRATED_SD": spread,
+        "OUTPUT_THICKNESS": partial(grades, unit=layer.unit),
         "OUTPUT_DIAGNOSTICS": partial(grades, unit=None),
         "OUTPUT_BLOCKS": partial(style_features, field="estimate", colours=GRADES, unit=unit),
     }.items():
@@ -149,22 +154,28 @@ def _write_blocks(
     }
     wanted = [measure for measures in rasters.values() for measure in measures]
     columns, whole = list(dict.fromkeys(["estimate", *chosen])) if chosen else None, None
+    seam = [THICKNESS] * (layer.samples.thickness is not None)
+    wanted += seam
     tally: Counter = Counter()
     total = 0.0
     with ExitStack() as stack:
         domains = np.empty(model.grid.shape, dtype=np.int32) if any(kriging.domains) else None
-        maps = BlockMaps(model.rock, domains, list(kriging.domains))
+        maps = BlockMaps(
+            model.rock, domains, list(kriging.domains), np.empty(model.grid.shape, np.float32) if seam else None
+        )
         opened = open_rasters(run, rasters, model.grid, layer.crs, layer.grade_unit, maps)
         writers: list[Any] = [maps, *stack.enter_context(opened)]
         if run.given("OUTPUT_BLOCKS"):
             wanted += columns or _ALL
             points = open_block_points(
-                run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains), columns or _ALL
+                run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains), [*(columns or _ALL), *seam]
             )
             writers.append(stack.enter_context(points))
         if run.given("OUTPUT_OMF"):
             wanted += columns or _FOR_A_MINE
-            writers.append(whole := WholeVolume(model.grid, columns or _FOR_A_MINE, list(kriging.domains), layer.field))
+            writers.append(
+                whole := WholeVolume(model.grid, [*(columns or _FOR_A_MINE), *seam], list(kriging.domains), layer.field)
+            )
         wanted = list(dict.fromkeys(wanted))
         tiles = block_tiles(kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98))
         for tile in stack.enter_context(closing(tiles)):
@@ -172,7 +183,7 @@ def _write_blocks(
             total += np.nansum(tile.values["estimate"])
             for writer in writers:
                 writer.write(tile)
-        _check_estimated(tally, kriging.estimator)
+        require_estimates(tally, kriging.estimator)
         estimated = tally[Status.ESTIMATED]
         mean = total / estimated
         run.note(f"Estimated {counted(estimated, 'block')}, with a mean of {mean:.6g}.")
@@ -181,17 +192,3 @@ def _write_blocks(
     if whole is not None:
         save_omf(run, [whole.volume], layer.crs)
     return estimated, mean
-
-
-def _check_estimated(tally: Counter, estimator: Estimator) -> None:
-    if tally[Status.ESTIMATED]:
-        return
-    for status, reason in reasons_for_loss(estimator).items():
-        if tally[status]:
-            raise InputError(f"No block could be estimated, because {reason}")
-    if tally[Status.TOO_FAR] and not tally[Status.TOO_FEW_SAMPLES]:
-        raise InputError("No block's centre is within MAX_DISTANCE of a sample. Raise it, or lower BLOCK_SIZE.")
-    raise InputError(
-        "No block has MIN_SAMPLES samples within reach. Raise SEARCH_RADIUS or lower MIN_SAMPLES or MIN_HOLES, "
-        "and check that any EXTENT, MASK, DOMAINS and SURFACE lie over the samples."
-    )

@@ -22,7 +22,7 @@ from .framework.run import Run
 from .inputs.groups.blockmodel import block_model_parameters, read_block_model
 from .inputs.groups.estimator import estimator_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters, thickness_parameter
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import read_rock, rock_parameters
@@ -57,6 +57,7 @@ class Classify(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
+        yield thickness_parameter()
         help = "If left out, precision where there is a production rate, and else spacing."
         yield p.choice("METHOD", "Method", help, ("precision", "spacing"), None)
         yield p.number(

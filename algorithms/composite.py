@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
+from ..jk_plugin.base.arrays import Floats
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.data.units import unit_in_name
 from ..jk_plugin.drilling.compositing import UNASSAYED, Composites, Compositing, composite
+from ..jk_plugin.drilling.intercepts import WHOLE_RUN, intercepts
 from ..jk_plugin.drilling.problems import Problems
 from ..jk_plugin.drilling.surveys import DIP_SIGNS
 from ..jk_plugin.drilling.tables import Hole, Intervals
@@ -78,6 +80,11 @@ class Composite(Algorithm):
         )
         yield p.crs("CRS", "CRS of the collars", "If the collar table has none. Leave it out for a mine grid.")
         yield from p.advanced(
+            p.flag(
+                "INTERCEPTS",
+                "One intercept for each hole and domain",
+                "For a seam or vein, in place of a length. Each gets its upright thickness, for an estimate in 2D.",
+            ),
             p.field(
                 "DOMAIN_FIELD",
                 "Domain (rock code) column",
@@ -141,12 +148,17 @@ class Composite(Algorithm):
         problems = Problems(run)
         database = read_database(run, read_assay_rules(run), problems)
         holes, names, grades = database.holes, database.names, database.grade_columns
-        made = composite(holes, _read_compositing(run, database), run.monitor.part(0.3, 0.7))
+        settings, stage = _read_compositing(run, database), run.monitor.part(0.3, 0.7)
+        if run.flag("INTERCEPTS"):
+            made, lengths, thickness = intercepts(holes, settings, run, stage)
+        else:
+            made, thickness = composite(holes, settings, stage), None
+            lengths = made.ends - made.starts
         if not len(made.holes):
             raise InputError("No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH.")
         run.results["COMPOSITES"] = len(made.holes)
         run.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
-        unknown = sum(hole.intervals.ends[-1] for hole in holes) - (made.ends - made.starts).sum()
+        unknown = sum(hole.intervals.ends[-1] for hole in holes) - lengths.sum()
         if run.choice("UNASSAYED") == "zero" and database.domain and unknown > 1e-3:
             run.warn(f"A drilled length of {unknown:,.6g} gets no zeros, as it has no domain or is under MIN_LENGTH.")
         if database.domain and (uncoded := int((made.domains == "").sum())):
@@ -154,7 +166,7 @@ class Composite(Algorithm):
         _log_metal(run, database.assays, made, {i: names[i] for i in grades})
         if run.choice("UNASSAYED") == "ignore":
             _warn_of_unassayed(run, holes, {i: names[i] for i in grades})
-        _write_composites(run, database, made)
+        _write_composites(run, database, made, lengths, thickness)
         if run.given("OUTPUT_TRACES"):
             kind = QgsWkbTypes.Type.LineStringZ
             with open_table(run, "OUTPUT_TRACES", {"hole": str, "length": float}, kind, database.crs) as table:
@@ -166,18 +178,20 @@ class Composite(Algorithm):
                     table.add(problem)
 
 
-def _write_composites(run: Run, database: Database, made: Composites) -> None:
+def _write_composites(
+    run: Run, database: Database, made: Composites, lengths: Floats, thickness: Floats | None
+) -> None:
     columns: list[tuple[str, type, Any]] = [
         ("hole", str, made.holes),
         ("from", float, made.starts),
         ("to", float, made.ends),
     ]
-    columns.append(("length", float, made.ends - made.starts))
+    columns += [("length", float, lengths), *([] if thickness is None else [("thickness", float, thickness)])]
     if database.domain:
         columns.append((database.domain, str, made.domains))
     first_grade = len(columns)
     columns += [(name, float, grades) for name, grades in zip(database.names, made.grades.T)]
-    columns += [(f"{name}_len", float, lengths) for name, lengths in zip(database.names, made.assayed.T)]
+    columns += [(f"{name}_len", float, own) for name, own in zip(database.names, made.assayed.T)]
     columns += [(axis, float, values) for axis, values in coordinate_columns(made.coordinates).items()]
     unnamed = (
         (name, unit) for name, unit in zip(database.names, database.units) if unit not in (None, unit_in_name(name))
@@ -192,7 +206,11 @@ def _write_composites(run: Run, database: Database, made: Composites) -> None:
 
 def _read_compositing(run: Run, database: Database) -> Compositing:
     length, bench_height, assays = run.number("LENGTH"), run.number("BENCH_HEIGHT"), database.assays
-    if length is None and bench_height is None:
+    if run.flag("INTERCEPTS") and (length or bench_height):
+        raise InputError("INTERCEPTS takes the place of LENGTH and BENCH_HEIGHT. Leave them out.")
+    if run.flag("INTERCEPTS"):
+        length = WHOLE_RUN
+    elif length is None and bench_height is None:
         lengths = (assays.ends - assays.starts)[assays.starts < assays.ends] / database.depth_factor
         distinct, counts = np.unique(lengths.round(6), return_counts=True)
         length = float(distinct[counts.argmax()])

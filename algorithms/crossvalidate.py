@@ -18,7 +18,7 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.estimator import estimator_parameters, read_unit, unit_parameter
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_holdout, read_samples, sample_parameters
+from .inputs.groups.samples import SampleLayer, read_holdout, read_samples, sample_parameters, thickness_parameter
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
@@ -61,6 +61,7 @@ class CrossValidate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
+        yield thickness_parameter()
         yield from estimator_parameters()
         yield from variogram_parameters()
         yield unit_parameter("LEAVE_OUT", "Leave out", "One sample at a time, or its whole hole.")

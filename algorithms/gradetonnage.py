@@ -20,6 +20,7 @@ from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.reading_rules import negatives_parameter
 from .inputs.groups.samples import domain_outline_parameters
+from .inputs.groups.smoothing import read_smoothing, support_parameters
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
 from .inputs.layers.domains import DomainOutlines, read_domain_outlines
 from .inputs.layers.outlines import read_outlines
@@ -43,8 +44,14 @@ class GradeTonnage(Algorithm):
         grams.
 
         Estimates are smoother than true block grades, so the curves tend to overstate tonnes at low cut-offs
-        and understate grade at high ones.
+        and understate grade at high ones. Give the samples to see by how much: the report then draws the curve of true
+        blocks, by the discrete Gaussian model.
     """
+    BASIC = "INPUT CUTOFFS DENSITY THICKNESS POLYGONS SURFACE SAMPLES VARIOGRAM"
+    NUMBERS = (
+        ("SMOOTHING", "Variance of the estimates over that of true blocks"),
+        ("SUPPORT_COEFFICIENT", "Support coefficient"),
+    )
 
     def define(self) -> Iterable[p.Parameter]:
         yield p.raster("INPUT", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
@@ -56,7 +63,10 @@ class GradeTonnage(Algorithm):
         yield from domain_outline_parameters()
         help = "One curve for each domain that the blocks were estimated in. DOMAINS gives exact parts of blocks."
         yield from p.advanced(p.flag("BY_DOMAIN", "By the blocks' domains", help), negatives_parameter())
+        yield from support_parameters()
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
+        help = "With samples: for the whole model, the share and grade of the estimates and of true blocks."
+        yield p.features_output("OUTPUT_SUPPORT", "True blocks", help, p.TABLE)
         yield p.report_output(
             "Grade-tonnage report",
         )
@@ -64,6 +74,7 @@ class GradeTonnage(Algorithm):
     def execute(self, run: Run) -> None:
         rock, cutoffs = read_rock(run), sorted(set(run.numbers("CUTOFFS")))
         model = read_block_raster(run, "INPUT")
+        rock = rock.of_seam(model.maps.thickness is not None)
         state_units(run, rock, model.grid, model.crs, model.grade_unit)
         if not cutoffs:
             cutoffs = default_cutoffs(model.values)
@@ -77,14 +88,20 @@ class GradeTonnage(Algorithm):
             for part, (_, curve) in zip(parts, curves):
                 for row in zip(*(curve[column] for column in _COLUMNS)):
                     table.add([part.key, *row, *[part.domain] * len(by_domain)])
+        smoothing = read_smoothing(run, model, cutoffs)
+        if smoothing is not None and run.given("OUTPUT_SUPPORT"):
+            with open_table(run, "OUTPUT_SUPPORT", dict.fromkeys(smoothing.curves, float)) as table:
+                for row in zip(*smoothing.curves.values()):
+                    table.add(row)
         if run.given("REPORT"):
-            write_tonnage_report(run, curves, model.crs, model.grade_unit)
+            write_tonnage_report(run, curves, model.crs, model.grade_unit, smoothing)
 
 
 class _Part(NamedTuple):
     """What the table and people call a shape, and which domain of it this is.
 
-    Then its blocks' grades, their fractions (None if all are whole), and the share of it that has a grade.
+    Then its blocks' grades, their fractions (None if all are whole), the share of it that has a grade, and any seam's
+    thickness.
     """
 
     key: str
@@ -93,6 +110,7 @@ class _Part(NamedTuple):
     grades: Floats
     fractions: Floats | None
     coverage: float
+    thickness: Floats | None = None
 
     @property
     def title(self) -> str:
@@ -100,7 +118,7 @@ class _Part(NamedTuple):
 
 
 def _parts(run: Run, model: BlockRaster) -> list[_Part]:
-    grid, grades = model.grid, model.values.ravel()
+    grid, grades, thickness = model.grid, model.values.ravel(), model.maps.thickness
     if grid.dimensions == 2 and any(map(run.given, ("TOP_FIELD", "BOTTOM_FIELD", "SURFACE"))):
         raise InputError(
             "SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS."
@@ -116,7 +134,7 @@ def _parts(run: Run, model: BlockRaster) -> list[_Part]:
     elif domains:
         shapes = [("all", "all", Shape.of_domains(rock.apart(domains.regions(rock)), 0.0))]
     elif rock.surface is None and model.maps.rock is None and not run.flag("BY_DOMAIN"):
-        return [_Part("all", "all", None, grades, None, 1.0)]
+        return [_Part("all", "all", None, grades, None, 1.0, None if thickness is None else thickness.ravel())]
     else:
         estimated = np.flatnonzero(np.isfinite(grades))
         shapes = [("all", "all", Shape(estimated, rock.capacity(estimated)))]
@@ -129,7 +147,10 @@ def _parts(run: Run, model: BlockRaster) -> list[_Part]:
         own = grades[shape.blocks] if domains is None else _grades_by_domain(run, model, shape, list(domains.outlines))
         coverage = float(ratio(fractions[np.isfinite(own)].sum(), shape.size, 0.0)) if run.given("POLYGONS") else 1.0
         for domain, rows in _by_domain(run, model, shape, domains).items():
-            parts.append(_Part(key, name, domain, own[rows], fractions[rows], 1.0 if coverage > 1 - 1e-6 else coverage))
+            widths = None if thickness is None else thickness.ravel()[shape.blocks[rows]]
+            parts.append(
+                _Part(key, name, domain, own[rows], fractions[rows], 1.0 if coverage > 1 - 1e-6 else coverage, widths)
+            )
     if partial := list(dict.fromkeys(part.name for part in parts if part.coverage < 1)):
         run.warn(
             f"{counted(len(partial), 'shape')} ({listing(partial)}): partly or wholly outside the estimated blocks, so "
@@ -185,14 +206,18 @@ def _warn_of_negatives(run: Run, parts: list[_Part], grid: Grid, rock: Rock) -> 
 
 def _curve(part: _Part, cutoffs: list[float], grid: Grid, rock: Rock) -> dict[str, Floats]:
     blocks, grade = above_cutoffs(part.grades, part.fractions, [-math.inf, *cutoffs])
-    whole, blocks, grade = blocks[0], blocks[1:], grade[1:]
-    tonnes = blocks * rock.block_tonnes(grid)
+    bulk = blocks
+    if part.thickness is not None:
+        weights = part.thickness.astype(float) * (1.0 if part.fractions is None else part.fractions)
+        bulk, grade = above_cutoffs(part.grades, weights, [-math.inf, *cutoffs])
+    whole, blocks, bulk, grade = bulk[0], blocks[1:], bulk[1:], grade[1:]
+    tonnes = bulk * rock.block_tonnes(grid)
     return {
         "cutoff": np.array(cutoffs),
         "n_blocks": blocks,
-        "share": ratio(blocks, whole),
+        "share": ratio(bulk, whole),
         "area": blocks * (math.prod(grid.size) if grid.dimensions == 2 else math.nan),
-        "volume": blocks * rock.block_volume(grid),
+        "volume": bulk * rock.block_volume(grid),
         "tonnes": tonnes,
         "grade": grade,
         "metal": tonnes * np.nan_to_num(grade),

@@ -18,7 +18,7 @@ from .framework.run import Run
 from .inputs.groups.blockmodel import block_model_parameters, read_regions
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
 from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.samples import read_samples, sample_parameters, thickness_parameter
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
@@ -53,6 +53,7 @@ class PolygonEstimate(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
+        yield thickness_parameter()
         yield p.features(
             "POLYGONS", "Polygons or solids", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True
         )
@@ -73,7 +74,7 @@ class PolygonEstimate(Algorithm):
         yield p.report_output("Polygon estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
-        rock, layer = read_rock(run), read_samples(run)
+        layer, rock = read_samples(run), read_rock(run)
         outlines = read_outlines(run, layer.crs, layer.samples.dimensions)
         plan = read_plan(run, layer, run.monitor.part(0.0, 0.1), outlines.sizes(run, layer.samples.coordinates))
         kriging = plan.kriging

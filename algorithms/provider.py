@@ -21,6 +21,7 @@ ALGORITHMS = {
     "variogram": "FitVariogram",
     "blockestimate": "BlockEstimate",
     "polygonestimate": "PolygonEstimate",
+    "probability": "Probability",
     "crossvalidate": "CrossValidate",
     "neighbourhood": "Neighbourhood",
     "validate": "Validate",

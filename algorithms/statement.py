@@ -22,7 +22,7 @@ from .inputs.groups.density import density_parameters, read_stated_density, with
 from .inputs.groups.estimator import estimator_parameters
 from .inputs.groups.grades import GradeField, grade_parameters, read_grade_fields
 from .inputs.groups.plan import plan_like, read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters, thickness_parameter
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import rock_parameters, shape_parameters
@@ -55,6 +55,7 @@ class ResourceStatement(Algorithm):
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
+        yield thickness_parameter()
         yield from grade_parameters()
         help = "A list. The first is the statement's, and the rest show its sensitivity. 0 and five steps if left out."
         yield p.text("CUTOFFS", "Cut-off grades", help)

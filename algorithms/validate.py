@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from ..jk_plugin.base.arrays import Flags, Floats
+from ..jk_plugin.base.arrays import Floats
 from ..jk_plugin.base.errors import InputError
-from ..jk_plugin.base.ledger import counted, in_domain, listing
+from ..jk_plugin.base.ledger import counted, in_domain
 from ..jk_plugin.checks.bias import biases
 from ..jk_plugin.checks.sections import Scene, traces_through
 from ..jk_plugin.checks.statistics import Agreement
 from ..jk_plugin.checks.swaths import Swaths, swaths
-from ..jk_plugin.data.samples import Samples
 from ..jk_plugin.geometry.mesh import Mesh
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
+from .inputs.groups.compared import compared_with, in_unit_of, samples_on
 from .inputs.groups.samples import SampleLayer, domain_parameters, read_samples, sample_parameters
-from .inputs.groups.scene import SceneLayers, in_unit_of, samples_on
+from .inputs.groups.scene import SceneLayers
 from .inputs.groups.settings import settings_parameter
 from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
 from .outputs.tables import open_table
@@ -60,13 +59,9 @@ class Validate(Algorithm):
 
     def execute(self, run: Run) -> None:
         model = read_block_raster(run, "ESTIMATE")
-        layer = in_unit_of(run, read_samples(run), model)
-        samples, at_samples = _samples_in_model(run, layer, model)
-        blocks_of = _blocks_by_domain(run, layer, samples, model)
-        if samples.domains is not None:
-            compared = np.isin(samples.domains, list(blocks_of))
-            samples, at_samples = samples.subset(compared), at_samples[compared]
-            model = replace(model, values=np.where(np.any(list(blocks_of.values()), axis=0), model.values, np.nan))
+        every = in_unit_of(run, read_samples(run), model)
+        layer, at_samples, blocks_of, model = compared_with(run, every, model)
+        samples = layer.samples
         stage = run.monitor.part(0.1, 0.6)
         whole, by_domain = biases(samples, model.values, model.maps.rock, blocks_of, run.number("CELL_SIZE"), stage)
         declustered = whole.declustered
@@ -83,14 +78,14 @@ class Validate(Algorithm):
         truth = _against_truth(run, model) if run.given("TRUTH") else None
         write_validation_report(
             run,
-            replace(layer, samples=samples),
+            layer,
             declustered,
             model.values,
             at_samples,
             slices,
             truth,
             by_domain,
-            _scene(run, layer, model),
+            _scene(run, every, model),
         )
 
 
@@ -102,52 +97,6 @@ def _scene(run: Run, layer: SampleLayer, model: BlockRaster) -> SceneLayers | No
     return SceneLayers(
         Scene(model.grid, model.values, samples, traces_through(samples), solids), model.crs, layer.title
     )
-
-
-def _blocks_by_domain(run: Run, layer: SampleLayer, samples: Samples, model: BlockRaster) -> dict[str, Flags]:
-    """By the model's own domains if it has the samples', or else by DOMAINS, or else by the nearest sample."""
-    is_estimated, maps = np.isfinite(model.values), model.maps
-    if samples.domains is None:
-        if len(maps.names) > 1:
-            run.warn(
-                "ESTIMATE has domains, and is compared as a whole. Give its DOMAIN_FIELD or DOMAINS for a fair bias."
-            )
-        return {"": is_estimated}
-    if maps.domains is not None and set(maps.names) & set(samples.parts):
-        labels = np.append(maps.names, "")[np.clip(maps.domains[is_estimated], -1, len(maps.names))]
-    else:
-        centres = model.grid.centres(np.flatnonzero(is_estimated))
-        if layer.domain_outlines and layer.crs == model.crs:
-            labels = layer.domain_outlines.at(centres)
-        else:
-            labels = samples.domains[samples.ground.tree.query(centres)[1]]
-    blocks_of = {name: np.zeros(is_estimated.shape, dtype=bool) for name in samples.parts if name in labels}
-    for name, own in blocks_of.items():
-        own[is_estimated] = labels == name
-    if not blocks_of:
-        raise InputError("No estimated block is in a domain that has samples. Check DOMAIN_FIELD and DOMAINS.")
-    if alone := sorted((set(np.unique(labels)) | set(samples.parts)) - {"", *blocks_of}):
-        run.warn(f"Domains that lack either blocks or samples are left out of the comparison: {listing(alone)}.")
-    return blocks_of
-
-
-def _samples_in_model(run: Run, layer: SampleLayer, model: BlockRaster) -> tuple[Samples, Floats]:
-    """The samples that lie in estimated blocks, in the model's CRS, and the estimates of those blocks."""
-    samples = layer.samples
-    if samples.dimensions != model.grid.dimensions:
-        remedy = "Set USE_Z or Z_FIELD" if samples.dimensions == 2 else "Clear USE_Z and Z_FIELD"
-        raise InputError(f"ESTIMATE is {model.grid.dimensions}D and the samples are {samples.dimensions}D. {remedy}.")
-    samples = samples_on(run, layer, model)
-    blocks = model.grid.locate(samples.coordinates)
-    estimates = np.where(blocks >= 0, model.values.ravel()[blocks], np.nan)
-    inside = np.isfinite(estimates)
-    if not inside.any():
-        raise InputError("No sample lies in an estimated block of ESTIMATE. Check that they belong together.")
-    if not inside.all():
-        run.note(
-            f"{counted(int((~inside).sum()), 'sample')} outside the estimated blocks, and left out of the comparison."
-        )
-    return samples.subset(inside), estimates[inside]
 
 
 def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:

@@ -65,6 +65,9 @@ def run_from(dialog: Any, name: str, keep: tuple[str, ...] = ("Estimate:",)) -> 
     loaded = [own for key, own in QgsProject.instance().mapLayers().items() if key not in before]
     top = QgsProject.instance().layerTreeRoot().children()[0]
     record["algorithms"][name] = {
+        "empty groups": [
+            own.name() for own in QgsProject.instance().layerTreeRoot().findGroups() if not own.children()
+        ],
         "group": [top.name(), *([node.name(), node.isVisible()] for node in top.children())],
         "results": sorted(dialog.results() or {}),
         "log": dialog.findChild(QTextEdit, "txtLog").toPlainText(),
@@ -97,7 +100,9 @@ def run_the_rest() -> None:
     stope.write_text("v 0 0 0\nv 60 0 0\nv 0 60 0\nv 0 0 60\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n")
     for name, required in {
         "polygonestimate": {**samples, **pits},
-        **dict.fromkeys(("variogram", "crossvalidate", "neighbourhood", "decluster", "topcut", "classify"), samples),
+        **dict.fromkeys(
+            ("variogram", "crossvalidate", "neighbourhood", "decluster", "topcut", "classify", "probability"), samples
+        ),
         "validate": {**samples, "ESTIMATE": layer("Estimate")},
         "gradetonnage": {"INPUT": layer("Estimate")},
         "importsamples": {"INPUT": str(Path(str(sys.modules[PLUGIN].__file__)).parent / "examples" / "collar.csv")},
@@ -224,8 +229,13 @@ def step_through(shell: Any) -> None:
     iface.mainWindow().resizeDocks([dock], [440], Qt.Orientation.Vertical)
     QTest.qWait(200)
     canvas.setExtent(shell.extent())
+    for node in QgsProject.instance().layerTreeRoot().findLayers():
+        node.setExpanded(node.layer() is rasters[0])
     dock.sections.draw.click()
-    middle, reach = canvas.viewport().rect().center(), QPoint(70, 100) if shell.crs().isValid() else QPoint(45, -12)
+    middle, reach = (
+        canvas.viewport().rect().center(),
+        QPoint(110, -25) if "JK_TOUR_MODEL" in os.environ else QPoint(70, 100),
+    )
     QTest.mousePress(canvas.viewport(), Qt.MouseButton.LeftButton, pos=middle - reach)
     QTest.mouseRelease(canvas.viewport(), Qt.MouseButton.LeftButton, pos=middle + reach)
     wait_until(lambda: dock.sections.plot.figure is not None)

@@ -10,8 +10,8 @@ from harness import ROOT
 ORDERS = {
     "": "ui algorithms jk_plugin",
     "algorithms/inputs": "groups tables layers",
-    "jk_plugin": "resources shapes shells checks blocks fitting kriging search variogram drilling data formats "
-    "geometry base",
+    "jk_plugin": "resources probability shapes shells checks blocks fitting kriging search variogram drilling data "
+    "formats geometry base",
 }
 
 

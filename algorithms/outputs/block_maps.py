@@ -1,4 +1,4 @@
-"""Each block's share of rock and its domain, which travel in an estimate raster's metadata.
+"""Each block's share of rock, its domain and its thickness, which travel in an estimate raster's metadata.
 
 Bands are benches, so these cannot be bands. They are zlib arrays in base 64, in a metadata domain of their own.
 """
@@ -16,25 +16,31 @@ from osgeo import gdal
 
 from ...jk_plugin.base.arrays import Floats, Integers
 from ...jk_plugin.blocks.tiles import Tile
+from ...jk_plugin.kriging.measures import THICKNESS
 
 MAPS_KEY = "JK_BLOCK_MAPS"
-_TYPES = {"ROCK_FRAC": "<f4", "DOMAIN": "<i4"}
+_TYPES = {"ROCK_FRAC": "<f4", "DOMAIN": "<i4", "THICKNESS": "<f4"}
 
 
 @dataclass(frozen=True, eq=False)
 class BlockMaps:
-    """Both are shaped like the grid. `domains` has positions in `names`."""
+    """They are shaped like the grid. `domains` has positions in `names`."""
 
     rock: Floats | None = None
     domains: Integers | None = None
     names: Sequence[str] = ()
+    thickness: Floats | None = None
 
     def write(self, tile: Tile) -> None:
         if self.domains is not None:
             self.domains[tile.window] = tile.domain
+        if self.thickness is not None:
+            self.thickness[tile.window] = tile.values[THICKNESS]
 
     def store_in(self, dataset: gdal.Dataset) -> None:
-        arrays = {key: array for key, array in zip(_TYPES, (self.rock, self.domains)) if array is not None}
+        arrays = {
+            key: array for key, array in zip(_TYPES, (self.rock, self.domains, self.thickness)) if array is not None
+        }
         if arrays:
             packed = {key: zlib.compress(array.astype(_TYPES[key]).tobytes()) for key, array in arrays.items()}
             texts = {key: base64.b64encode(data).decode() for key, data in packed.items()}
@@ -51,13 +57,13 @@ class BlockMaps:
         if texts.get("GRID") != _grid_of(dataset):
             return None if dataset.GetMetadataItem(MAPS_KEY) else cls()
         try:
-            rock, domains = (
+            rock, domains, thickness = (
                 np.frombuffer(zlib.decompress(base64.b64decode(texts[key])), kind).reshape(shape)
                 if key in texts
                 else None
                 for key, kind in _TYPES.items()
             )
-            return cls(rock, domains, json.loads(texts["NAMES"]))
+            return cls(rock, domains, json.loads(texts["NAMES"]), thickness)
         except (ValueError, KeyError, zlib.error):
             return None
 

@@ -118,4 +118,7 @@ class _Tree:
                 moved = group.addLayer(node.layer())
                 moved.setItemVisibilityChecked(self.layers[place][1])
                 moved.setExpanded(self.layers[place][1] and isinstance(node.layer(), QgsRasterLayer))
-                node.parent().removeChildNode(node)
+                former = node.parent()
+                former.removeChildNode(node)
+                if former.name() == self.title and not former.children():
+                    former.parent().removeChildNode(former)

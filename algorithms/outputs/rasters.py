@@ -20,6 +20,7 @@ from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.blocks.tiles import Tile
 from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.kriging.measures import THICKNESS
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..framework.staging import unwritable
@@ -47,7 +48,7 @@ class Bench(NamedTuple):
 
 def bench_named(band: str) -> Bench | None:
     """From a band's name. The measure is in it only if the raster has several."""
-    found = re.fullmatch(r"(?:(\w+) )?({0}) to ({0})".format(r"-?\d+(?:\.\d+)?(?:e-?\d+)?"), band)
+    found = re.fullmatch(r"(?:([a-z]\S*) )?({0}) to ({0})".format(r"-?\d+(?:\.\d+)?(?:e-?\d+)?"), band)
     return Bench(found[1] or "", float(found[2]), float(found[3])) if found else None
 
 
@@ -79,7 +80,7 @@ class RasterWriter:
             for number, description in enumerate(names, start=1):
                 dataset.GetRasterBand(number).SetDescription(description)
                 dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
-                if unit and len(self._measures) == 1:
+                if unit and len(self._measures) == 1 and self._measures[0] != THICKNESS:
                     dataset.GetRasterBand(number).SetUnitType(unit)
 
     def write(self, tile: Tile) -> None:

@@ -13,7 +13,7 @@ from ...jk_plugin.blocks.stored import ESTIMATOR_FIELDS
 from ...jk_plugin.geometry.grid import Grid
 from ..framework.run import Run
 from ..inputs.groups.samples import SampleLayer
-from ..inputs.groups.settings import LAYERS
+from ..inputs.groups.settings import BOUNDS, LAYERS
 
 
 def with_samples(run: Run, layer: SampleLayer) -> Settings:
@@ -49,5 +49,5 @@ def _grid(run: Run, plan: Plan, grid: Grid | None) -> dict[str, object]:
     if run.has("EDGE_BLOCKS") and run.choice("EDGE_BLOCKS") != "auto":
         entries["edge_blocks"] = run.choice("EDGE_BLOCKS")
     elif grid is not None and not run.has("EDGE_BLOCKS") and not (run.given("POLYGONS") and run.given("MASK")):
-        entries.update({"edge_blocks": "fraction"} if any(map(run.given, LAYERS)) else {})
+        entries.update({"edge_blocks": "fraction"} if any(map(run.given, BOUNDS)) else {})
     return entries

@@ -28,7 +28,7 @@ _COLUMNS: dict[str, type] = {
 def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) -> dict[str, Any]:
     """The value of each output field."""
     figures = {name: getattr(result, name) for name in (*_ESTIMATED, *_COUNTED)}
-    blocks = result.n_blocks or math.nan
+    blocks = (result.n_blocks or math.nan) * (1.0 if math.isnan(result.thickness) else result.thickness)
     tonnes = blocks * rock.block_tonnes(grid)
     return {
         **figures,
@@ -38,6 +38,7 @@ def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) ->
         "metal": tonnes * result.estimate,
         "metal_low": tonnes * result.cal_low,
         "metal_high": tonnes * result.cal_high,
+        "thickness": result.thickness,
     }
 
 
@@ -48,7 +49,8 @@ def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict
     """
     source, features = outlines.polygons.source, outlines.polygons.features
     kind = QgsWkbTypes.multiType(source.wkb_type)
-    with open_table(run, name, _COLUMNS, kind, source.crs, source.fields) as table:
+    fields = {**_COLUMNS, "thickness": float} if run.given("THICKNESS_FIELD") else _COLUMNS
+    with open_table(run, name, fields, kind, source.crs, source.fields) as table:
         for group, values in zip(outlines.groups, figures):
             columns = zip(*(features[i].attributes() for i in group))
             own = [column[0] if all(value == column[0] for value in column) else None for column in columns]
@@ -62,7 +64,7 @@ def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict
                     geometry = next(iter(geometry.coerceToType(kind)), QgsGeometry())
                 own[outlines.group_field] = features[group[0]].attribute(outlines.group_field)
             geometry.convertToMultiType()
-            table.add([*own, *values.values()], geometry)
+            table.add([*own, *(values[key] for key in fields)], geometry)
     return table.fields.names()[source.fields.count()]
 
 

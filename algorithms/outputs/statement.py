@@ -11,6 +11,7 @@ import numpy as np
 from ...jk_plugin.base.arrays import Floats, ratio
 from ...jk_plugin.formats.omf import Volume
 from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.kriging.measures import THICKNESS
 from ...jk_plugin.resources.classes import BOTH, CLASSES
 from ...jk_plugin.resources.inventory import BlockTable, Grade
 from ...jk_plugin.resources.statement import Line, Statement
@@ -66,13 +67,14 @@ def write_block_table(run: Run, statement: Statement, grades: Sequence[Grade], g
         "domain": (domains, table.domains),
         "class": (CLASSES, table.classes),
     }
-    tonnes = table.fractions * table.density * statement.block_volume
+    tonnes = table.fractions * table.thickness * table.density * statement.block_volume
     numbers = [
         ("rock_frac", table.fractions),
         ("density", table.density),
         ("tonnes", tonnes),
         *_grade_columns(run, table, grades),
     ]
+    numbers += [(THICKNESS, table.thickness)] * run.given("THICKNESS_FIELD")
     columns = [
         *((name, float) for name in place_names(grid)),
         *((name, str) for name in labels),
@@ -108,7 +110,9 @@ def _volume(run: Run, name: str, rows: BlockTable, grades: Sequence[Grade], grid
         return spread
 
     rock, masses = total(rows.fractions), total(rows.masses)
-    numbers = {"rock_frac": rock, "density": ratio(total(rows.fractions * rows.density), rock)}
+    bulk = rows.fractions * rows.thickness
+    numbers = {"rock_frac": rock, "density": ratio(total(bulk * rows.density), total(bulk))}
+    numbers.update({THICKNESS: ratio(total(bulk), rock)} if run.given("THICKNESS_FIELD") else {})
     for title, values in _grade_columns(run, rows, grades):
         means = np.where(
             total(np.isfinite(values)) > 0, ratio(total(rows.masses * np.nan_to_num(values)), masses), np.nan

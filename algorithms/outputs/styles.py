@@ -54,10 +54,16 @@ def _ramp(colours: tuple[str, ...]) -> QgsGradientColorRamp:
     return QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
 
 
-def style_raster(layer: QgsRasterLayer, colours: tuple[str, ...], benches: int = 1, unit: str | None = None) -> None:
+def style_raster(
+    layer: QgsRasterLayer,
+    colours: tuple[str, ...],
+    benches: int = 1,
+    unit: str | None = None,
+    limits: tuple[float, float] | None = None,
+) -> None:
     """Show the fullest of the first `benches` bands, with one scale for them all."""
     values = preview(layer.source(), benches)
-    low, high = colour_limits(values)
+    low, high = limits or colour_limits(values)
     ramp = QgsColorRampShader(low, high, _ramp(colours))
     levels = map(float, np.linspace(low, high, len(colours)))
     ramp.setColorRampItemList(
@@ -136,7 +142,7 @@ def style_like_blocks(layer: QgsVectorLayer, field: str, limits: tuple[float, fl
         column = (
             f"try(to_real(regexp_replace(replace({column}, ',', '.'), '[<> ]', '')) / if({column} LIKE '<%', 2, 1))"
         )
-    edges, ramp, classes = np.linspace(*limits, _STEPS + 1).tolist(), _ramp(GRADES), []
+    edges, ramp, classes = list(map(float, np.linspace(*limits, _STEPS + 1))), _ramp(GRADES), []
     for step, (low, high) in enumerate(zip([-_ENDLESS, *edges[1:-1]], [*edges[1:-1], _ENDLESS])):
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())
         symbol.setColor(ramp.color((step + 0.5) / _STEPS))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.kriging.estimator import Estimator
 from ...jk_plugin.kriging.status import Status
@@ -26,6 +27,7 @@ def reasons_for_loss(estimator: Estimator) -> dict[Status, str]:
         Status.SINGULAR_TREND: "their samples are collinear or too few to fix a trend, so the system is singular. "
         "Widen the search, or set TREND to none.",
         Status.SINGULAR_DELETION: f"deleting a {estimator.jackknife_unit} leaves a singular system. {remedy}",
+        Status.NO_MEAN: "MEAN_RASTER has no value there. Extend it over the blocks.",
     }
 
 
@@ -37,6 +39,8 @@ def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
             run.chosen.get("MIN_HOLES", run.integer("MIN_HOLES")) != 1
         )
         run.note(f"{counted(count, 'block')} left as NoData, with fewer than {fewest} within the search.")
+    if count := tally[Status.NO_THICKNESS]:
+        run.note(f"{counted(count, 'block')} left as NoData, where the seam is kriged to no thickness.")
     for status, reason in reasons_for_loss(estimator).items():
         if tally[status]:
             run.warn(f"{counted(tally[status], 'block')} left as NoData, because {reason}")
@@ -71,3 +75,17 @@ def log_adjustments(run: Run, noun: str, tally: Mapping[str, Any], total: float,
         )
     if estimator.max_relative_sd is not None and estimator.is_jackknife:
         run.note(f"{counted(fallback, noun)} exceeded MAX_RELATIVE_SD, and fell back to ordinary kriging.")
+
+
+def require_estimates(tally: Counter, estimator: Estimator) -> None:
+    if tally[Status.ESTIMATED]:
+        return
+    for status, reason in reasons_for_loss(estimator).items():
+        if tally[status]:
+            raise InputError(f"No block could be estimated, because {reason}")
+    if tally[Status.TOO_FAR] and not tally[Status.TOO_FEW_SAMPLES]:
+        raise InputError("No block's centre is within MAX_DISTANCE of a sample. Raise it, or lower BLOCK_SIZE.")
+    raise InputError(
+        "No block has MIN_SAMPLES samples within reach. Raise SEARCH_RADIUS or lower MIN_SAMPLES or MIN_HOLES, "
+        "and check that any EXTENT, MASK, DOMAINS and SURFACE lie over the samples."
+    )

@@ -11,6 +11,7 @@ import numpy as np
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.data.units import metal_unit, titled
 from ..framework.run import Run
+from ..inputs.groups.smoothing import Smoothing
 from ..inputs.layers.crs import Crs, unit_of
 from .charts import label
 from .page import COLOURS, Page, format_value
@@ -19,7 +20,11 @@ _MOST_SHAPES = 20
 
 
 def write_tonnage_report(
-    run: Run, curves: Sequence[tuple[str, dict[str, Floats]]], crs: Crs, grade_unit: str | None
+    run: Run,
+    curves: Sequence[tuple[str, dict[str, Floats]]],
+    crs: Crs,
+    grade_unit: str | None,
+    smoothing: Smoothing | None,
 ) -> None:
     page, unit = Page("Grade and tonnage"), unit_of(crs)
     amounts = {"tonnes": "tonnes", "volume": f"cubic {unit}", "area": f"square {unit}", "n_blocks": "blocks"}
@@ -54,7 +59,28 @@ def write_tonnage_report(
         page.table(list(titles.values()), zip(*(curve[key] for key in titles)))
     if len(curves) > _MOST_SHAPES:
         page.finding(f"This page shows {_MOST_SHAPES} of the {len(curves):,} shapes. The output table has them all.")
+    if smoothing is not None:
+        page.finding(smoothing.verdict)
+        page.section(
+            "Beside true blocks",
+            "For the whole model. The discrete Gaussian model makes the distribution of true blocks from that of the "
+            "declustered samples and the variogram. It says how many blocks are above a cut-off, and not which.",
+        )
+        page.chart(
+            "The share of the rock at or above each cut-off, and its grade.",
+            partial(_draw_true, smoothing.curves, titles),
+        )
+        header = titles["cutoff"], "Share", titles["grade"], "Share of true blocks", "Their grade"
+        page.table(header, zip(*smoothing.curves.values()))
     page.write(run)
+
+
+def _draw_true(curves: dict[str, Floats], titles: dict[str, str], figure: Any) -> None:
+    for axes, key in zip(figure.subplots(1, 2), ("share", "grade")):
+        axes.plot(curves["cutoff"], curves[key], "o-", ms=4, color=COLOURS[0], label="Estimates")
+        axes.plot(curves["cutoff"], curves[f"true_{key}"], "--", color=COLOURS[1], label="True blocks")
+        label(axes, titles["cutoff"], titles[key])
+        axes.legend()
 
 
 def _draw(figure: Any, curve: dict[str, Floats], amount: str, titles: dict[str, str]) -> None:

@@ -36,7 +36,7 @@ _NESTED = Kind("a set of entries in braces", lambda value: isinstance(value, dic
 
 SAMPLES = {
     "use_z": _FLAG,
-    **dict.fromkeys(("z_field", "hole_field", "domain_field"), _TEXT.or_none),
+    **dict.fromkeys(("z_field", "hole_field", "domain_field", "thickness_field"), _TEXT.or_none),
     **dict.fromkeys(("duplicates", "negatives", "decimal_mark"), _TEXT),
     "detection_limit": _NUMBER.or_none,
 }
@@ -56,7 +56,7 @@ DOMAIN = {
     "variogram": _NESTED,
 }
 GRADE = {
-    **dict.fromkeys(("estimator", "trend", "jackknife_unit"), _TEXT),
+    **dict.fromkeys(("estimator", "trend", "jackknife_unit", "back_transform"), _TEXT),
     **dict.fromkeys(("power", "confidence"), _NUMBER),
     **dict.fromkeys(("clamp_negative", "stop_at_outline"), _FLAG),
     "correction": Kind(f'"auto", or {_SHARE.remedy}', lambda value: value == "auto" or _SHARE.holds(value)),

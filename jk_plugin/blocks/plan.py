@@ -15,6 +15,7 @@ from ..base.ledger import Ledger, counted, in_domain
 from ..base.monitor import SILENT, Monitor
 from ..data.samples import Samples
 from ..fitting.domains import Given, Variograms, choose_variograms
+from ..geometry.field import Field
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
@@ -50,16 +51,25 @@ class Plan:
     poles: Mapping[str, Floats] = field(default_factory=dict)
     domain_at: Callable[[Floats], Labels] | None = None
     stored: GradeSettings = field(default_factory=GradeSettings)
+    local_mean: Field | None = None
 
     @lazy
     def support(self) -> Support:
         return choose_support(self.samples, self.grid, self.shapes, self.ledger)
 
+    @property
+    def _modelled(self) -> Samples:
+        """What the variogram is of: the grades, their residuals from a local mean, or grade × thickness."""
+        samples = self.samples
+        if self.local_mean is not None:
+            return replace(samples, values=samples.values - self.local_mean.at(samples.coordinates))
+        return samples if samples.thickness is None else replace(samples, values=samples.values * samples.thickness)
+
     @lazy
     def variograms(self) -> Variograms:
         stage, stored = self.monitor.part(0.0, 0.8), self.stored.each("variogram", self.samples.parts)
         return choose_variograms(
-            self.samples, self.variogram, self.ledger, monitor=stage, poles=self.poles, stored=stored
+            self._modelled, self.variogram, self.ledger, monitor=stage, poles=self.poles, stored=stored
         )
 
     @lazy
@@ -76,8 +86,8 @@ class Plan:
             self.ledger.chosen["CORRECTION"] = estimator.correction
         self._warn_of_wide_gaps(searches)
         fabric = None if self.fabric_domain is None else variograms[self.fabric_domain].anisotropy
-        known = (self.stored.each(key, choices) for key in ("share", "mean"))
-        kriging = Kriging(self.samples, variograms, searches, estimator, fabric, *known)
+        shares, means = (self.stored.each(key, choices) for key in ("share", "mean"))
+        kriging = Kriging(self.samples, variograms, searches, estimator, fabric, shares, means, self.local_mean)
         for name, tuning in kriging.prepare(estimator, self.monitor.part(0.8, 1.0)).items():
             self.ledger.note(
                 f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "
@@ -160,7 +170,12 @@ def _remark_on(kriging: Kriging, ledger: Ledger) -> None:
             ledger.warn(f"There are fewer holes{in_domain(name)} than MIN_HOLES, so no block there is estimated.")
         if domain.finder.most < domain.search.min_samples:
             ledger.warn(f"Domain '{name}' has too few samples for MIN_SAMPLES, so its blocks are not estimated.")
-    if estimator.method == "simple" and estimator.mean is None:
+    for name in kriging.domains if estimator.back_transform != "none" else ():
+        ledger.note(
+            f"BACK_TRANSFORM multiplies the grades{in_domain(name)} by {kriging.scale(estimator, name):g}, to their "
+            "declustered mean."
+        )
+    if estimator.method == "simple" and estimator.mean is None and kriging.local_mean is None:
         for name, mean in (item for item in kriging.means.items() if item[0] not in kriging.known_means):
             ledger.note(f"MEAN{in_domain(name)} = {mean:.6g}: the cell-declustered mean of the samples.")
     if estimator.method == "log-jackknife" and (zeros := int((samples.values == 0).sum())):

@@ -153,7 +153,7 @@ def used_by(plan: Plan, top_cuts: Mapping[str, float]) -> GradeSettings:
         own.update({key: getattr(domain.search, key) or 0 for key in LIMITS}, may_widen=plan.may_widen(name))
         if estimator.correction == AUTO and estimator.is_jackknife:
             own["share"] = kriging.share(estimator, name)
-        if estimator.method == "simple":
+        if estimator.method == "simple" and kriging.local_mean is None:
             own["mean"] = kriging.means[name]
         domains[name] = own
     return GradeSettings({**common, **domains.pop("", {})}, domains)

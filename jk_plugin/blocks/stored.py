@@ -15,7 +15,16 @@ ESTIMATOR_FIELDS = {
     "estimator": "method",
     **{
         key: key
-        for key in ("trend", "power", "jackknife_unit", "max_relative_sd", "clamp_negative", "confidence", "correction")
+        for key in (
+            "trend",
+            "power",
+            "jackknife_unit",
+            "max_relative_sd",
+            "clamp_negative",
+            "confidence",
+            "correction",
+            "back_transform",
+        )
     },
 }
 RADIUS_FIELDS = {f"search_{key}": key for key in ("radius", "radius_minor", "radius_vertical")}

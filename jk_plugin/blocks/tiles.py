@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from ..base.parallel import ALL_CORES, Workers
 from ..geometry.grid import Grid, Window
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
-from ..kriging.measures import MEASURES
+from ..kriging.measures import MEASURES, THICKNESS
 from ..kriging.status import Status
 from .model import BlockModel
 
 ROCK = "rock_frac"
 """The one measure that is the model's, and not the kriging's."""
+Derivation = Callable[[Estimates], Mapping[str, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,9 @@ class Tile:
     tally: Counter
 
 
-def estimate_tile(kriging: Kriging, model: BlockModel, measures: Sequence[str], window: Window) -> Tile:
+def estimate_tile(
+    kriging: Kriging, model: BlockModel, measures: Sequence[str], derive: Derivation | None, window: Window
+) -> Tile:
     numbers = model.grid.numbers(window)
     shape, numbers = numbers.shape, numbers.ravel()
     centres = model.grid.centres(numbers)
@@ -48,10 +52,15 @@ def estimate_tile(kriging: Kriging, model: BlockModel, measures: Sequence[str], 
     values = {name: np.full(len(numbers), np.nan) for name in measures}
     tally: Counter = Counter()
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
-        blocks = Estimates(kriging, batch)
+        blocks = kriging.estimates(batch)
         status[batch.rows], good = blocks.status, blocks.is_estimated
+        derived = {
+            ROCK: _rock(model, numbers[batch.rows]),
+            THICKNESS: blocks.thickness,
+            **(derive(blocks) if derive else {}),
+        }
         for name in measures:
-            own = _rock(model, numbers[batch.rows]) if name == ROCK else MEASURES[name](blocks)
+            own = derived[name] if name in derived else MEASURES[name](blocks)
             values[name][batch.rows] = np.where(good, own, np.nan)
         tally["negative"] += int((good & (blocks.unclamped < kriging.negative_below)).sum())
         tally["lift"] += (blocks.estimate - blocks.unclamped)[good].sum()
@@ -73,15 +82,19 @@ def block_tiles(
     workers: Workers = ALL_CORES,
     monitor: Monitor = SILENT,
     tile_size: int | None = None,
+    derive: Derivation | None = None,
 ) -> Generator[Tile, None, None]:
-    """Yield tiles from the north down as they finish. Memory does not grow with the grid."""
+    """Yield tiles from the north down as they finish. Memory does not grow with the grid.
+
+    `derive` makes further measures of each batch.
+    """
     model = BlockModel.for_samples(blocks, kriging)
-    for name in measures:
-        require_choice("A measure", name, (*MEASURES, ROCK))
+    for name in measures if derive is None else ():
+        require_choice("A measure", name, (*MEASURES, ROCK, THICKNESS))
     kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
     size = tile_size or kriging.tile_size // (8 if "stat_eff" in measures else 1)
     windows = list(model.grid.windows(model.grid.tile_shape(size)))
-    return workers.map(partial(estimate_tile, kriging, model, tuple(measures)), windows, monitor)
+    return workers.map(partial(estimate_tile, kriging, model, tuple(measures), derive), windows, monitor)
 
 
 def estimate_blocks(

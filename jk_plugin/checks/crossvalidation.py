@@ -15,7 +15,6 @@ from ..base.parallel import ALL_CORES, Workers
 from ..data.samples import Samples
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates
 from ..kriging.estimator import AUTO, METHODS, UNITS, WITHOUT_SD, Estimator
 from ..kriging.measures import MEASURES
 from ..search.finder import Exclusion
@@ -86,7 +85,7 @@ def cross_validate(
     """Estimate each sample without itself ('sample') or its hole ('hole'), or estimate hold-out samples.
 
     The search is made afresh at each, and the support is a point. `only` picks some samples to test.
-    Log-jackknife is left out where the grades have no logarithm.
+    A method that does not suit the samples is left out, and so is an intercept with no thickness.
     """
     labels = None
     if isinstance(leave_out, Samples):
@@ -101,7 +100,8 @@ def cross_validate(
                 raise InputError("LEAVE_OUT is 'hole', but the samples have no holes. Give HOLE_FIELD.")
             labels = targets.hole_codes
     tested = np.arange(len(targets)) if only is None else only
-    variants = {m: _variant(kriging.estimator, m) for m in methods if m != "log-jackknife" or kriging.has_logs}
+    tested = tested[targets.masses[tested] > 0]
+    variants = {m: _variant(kriging.estimator, m) for m in methods if kriging.takes(m)}
     estimators = list(dict.fromkeys([kriging.estimator, *variants.values()]))
     for estimator in estimators:
         kriging.prepare(estimator, monitor.part(0.0, 0.0))
@@ -118,7 +118,8 @@ def _variant(estimator: Estimator, method: str) -> Estimator:
         method = estimator.method if estimator.is_jackknife else "jackknife"
         return replace(estimator, method=method, correction=AUTO if estimator.is_published else estimator.correction)
     trend = "none" if method in ("simple", *WITHOUT_SD) else estimator.trend
-    return replace(estimator, method=method, trend=trend, correction=1.0)
+    back_transform = estimator.back_transform if method == estimator.method else "none"
+    return replace(estimator, method=method, trend=trend, correction=1.0, back_transform=back_transform)
 
 
 def _validate_tile(
@@ -135,7 +136,7 @@ def _validate_tile(
     table = np.full((len(estimators), len(_MEASURES), len(tile)), np.nan)
     for batch in kriging.batches(points, Support.point(targets.dimensions), domain_of, exclusion):
         for estimator, rows in zip(estimators, table):
-            estimates = Estimates(kriging, batch, estimator)
+            estimates = kriging.estimates(batch, estimator)
             values = [MEASURES[name](estimates) for name in _MEASURES]
             rows[:, batch.rows] = np.where(estimates.is_estimated, values, np.nan)
     return table

@@ -15,7 +15,6 @@ from ..blocks.searches import hole_limit
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates
 from ..kriging.estimator import Estimator
 from ..kriging.measures import MEASURES
 from ..search.settings import Search
@@ -134,7 +133,7 @@ def _run_trial(kriging: Kriging, places: Floats, rmse: dict[str, float], trial: 
     table = np.full((len(KINDS), len(CHECKS), len(places)), np.nan)
     for batch in kriging.batches(places, trial.support, kriging.domain_of_nearest(places)):
         for kind, rows in zip(KINDS, table):
-            blocks = Estimates(kriging, batch, Estimator(kind))
+            blocks = kriging.estimates(batch, Estimator(kind))
             rows[:, batch.rows] = np.where(blocks.is_estimated, [MEASURES[name](blocks) for name in CHECKS], np.nan)
     results = []
     for kind, rows in zip(KINDS, table):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Floats, ratio
+from ..base.groups import means
 
 
 def weighted_quantiles(values: Floats, weights: Floats | None, probabilities: Floats) -> Floats:
@@ -39,6 +40,32 @@ class Summary:
         sd = float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
         low, middle, high = weighted_quantiles(values, weights, np.array([0.25, 0.5, 0.75])).tolist()
         return cls(len(values), mean, sd, float(ratio(sd, mean)), values.min(), low, middle, high, values.max())
+
+
+@dataclass(frozen=True, eq=False)
+class Reliability:
+    """Probabilities against what happened. In each tenth that has any: their mean, the share that came true, the count.
+
+    `brier` is their mean squared error. `skill` is how far that is below the error of one probability for all.
+    `miscalibration` is the mean gap between the first two.
+    """
+
+    forecast: Floats
+    observed: Floats
+    counts: Floats
+    brier: float
+    skill: float
+    miscalibration: float
+
+    @classmethod
+    def of(cls, probabilities: Floats, outcomes: Floats) -> Reliability:
+        tenth = np.unique(np.minimum(10 * probabilities, 9).astype(int), return_inverse=True)[1]
+        forecast, observed, counts = means(tenth, probabilities), means(tenth, outcomes), np.bincount(tenth)
+        brier, gap = (
+            float(np.mean((probabilities - outcomes) ** 2)),
+            np.average(np.abs(forecast - observed), weights=counts),
+        )
+        return cls(forecast, observed, counts, brier, float(1 - ratio(brier, outcomes.var())), float(gap))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers
 from ..base.errors import InputError, require_choice, require_finite
+from ..base.groups import means, weighted_means
 from ..base.ledger import Ledger, counted, in_domain, listing
 from .samples import Samples
 from .spacing import linked_groups
@@ -95,7 +96,11 @@ def merge_coincident(samples: Samples, policy: str, ledger: Ledger, elevations: 
         order = np.lexsort([*holes, samples.values, *samples.coordinates.T, places])
         merged = samples.subset(order[np.cumsum(counts) - counts])
         departures = samples.values[order] - merged.values[places[order]]
-        merged = replace(merged, values=merged.values + np.bincount(places[order], departures) / counts)
+        widths = np.ones(len(order)) if samples.thickness is None else samples.thickness[order]
+        values = merged.values + weighted_means(places[order], departures, widths, len(counts))
+        merged = replace(
+            merged, values=values, thickness=None if samples.thickness is None else means(places[order], widths)
+        )
     action = "Averaged" if policy == "average" else "Kept the first of"
     message = f"{action} {found}. That leaves {counted(len(samples) - len(first), 'sample')} fewer.{advice}"
     (ledger.warn if advice else ledger.note)(message)

@@ -54,8 +54,8 @@ class _Registry:
 
     def volume(self, volume: Volume, thickness: float) -> str:
         grid, axes = volume.grid, {}
-        for axis, direction, size, count in zip("uvw", np.eye(3).tolist(), (*grid.size, thickness), grid.shape[::-1]):
-            axes.update({f"axis_{axis}": direction, f"tensor_{axis}": [float(size)] * count})
+        for axis, direction, size, count in zip("uvw", np.eye(3), (*grid.size, thickness), grid.shape[::-1]):
+            axes.update({f"axis_{axis}": direction.tolist(), f"tensor_{axis}": [float(size)] * count})
         geometry = self.add("VolumeGridGeometry", origin=[*map(float, grid.origin), 0.0][:3], **axes)
         data = [self._data("ScalarData", name, values, "<f8") for name, values in volume.numbers.items()]
         for name, (codes, labels) in volume.categories.items():

@@ -9,22 +9,25 @@ from typing import TypeVar
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Flags, Floats, Integers, gather
+from ..base.arrays import Flags, Floats, Integers, gather, ratio
 from ..base.errors import InputError
 from ..base.lazy import lazy
 from ..base.monitor import SILENT, Monitor
 from ..data.declustering import decluster_by_cells
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
+from ..geometry.field import Field
 from ..geometry.support import Support
 from ..search.finder import Exclusion
 from ..search.settings import Search
 from ..variogram.model import Variogram
+from .accumulations import PINCHED, SeamEstimates
 from .batch import Batch, batches_of
 from .domain import Domain
+from .estimates import Estimates
 from .estimator import AUTO, Estimator
 from .status import Status
-from .tuning import Tuning, tune
+from .tuning import Tuning, back_transform_scales, tune
 
 Setting = TypeVar("Setting")
 
@@ -39,6 +42,7 @@ class Kriging:
     With domains, `variogram` and `search` may each be a mapping from the domain's name. `fabric` measures the
     distance by which a place takes the domain of its nearest sample, which is a straight line without it.
     A domain with a known share of the correction is not tuned, and one with a known mean is not declustered.
+    A `local_mean` takes the place of that mean in simple kriging, and the variogram is then of the residuals.
     """
 
     samples: Samples
@@ -48,6 +52,7 @@ class Kriging:
     fabric: Ellipsoid | None = None
     known_shares: Mapping[str, float] = field(default_factory=dict)
     known_means: Mapping[str, float] = field(default_factory=dict)
+    local_mean: Field | None = None
 
     def __post_init__(self) -> None:
         if len(self.samples) == 0:
@@ -59,6 +64,19 @@ class Kriging:
                 "ESTIMATOR 'log-jackknife' needs grades above 0 and none below. Choose another ESTIMATOR, or "
                 "use NEGATIVES to say what the negative values mean."
             )
+        if self.samples.thickness is not None and not self.takes(self.estimator.method):
+            raise InputError(
+                "THICKNESS_FIELD needs weights that sum to 1, and grades. Choose another ESTIMATOR than "
+                f"'{self.estimator.method}'."
+            )
+        if self.estimator.back_transform != "none" and self.estimator.method != "log-jackknife":
+            raise InputError("BACK_TRANSFORM is for ESTIMATOR log-jackknife. Choose that, or set it to none.")
+        if self.local_mean is not None and (self.estimator.method != "simple" or self.estimator.mean is not None):
+            raise InputError(
+                "MEAN_RASTER is for simple kriging, in place of MEAN. Set ESTIMATOR to simple, and clear MEAN."
+            )
+        if self.local_mean is not None and np.isnan(self.residuals).any():
+            raise InputError("The local mean has no value at some samples. Leave them out.")
         needed = min(domain.search.min_samples for domain in self.domains.values())
         possible = max(domain.finder.most for domain in self.domains.values())
         if possible < needed:
@@ -77,6 +95,15 @@ class Kriging:
                 raise InputError(f"{limit} is set, but the samples have no holes. Give HOLE_FIELD.")
             domains[name] = Domain(name, self.samples, index, _for_domain(self.variogram, name, "variogram"), search)
         return domains
+
+    def takes(self, method: str) -> bool:
+        """Whether these samples can be estimated by a method."""
+        if self.samples.thickness is not None:
+            return method not in ("simple", "log-jackknife")
+        return method != "log-jackknife" or self.has_logs
+
+    def estimates(self, batch: Batch, estimator: Estimator | None = None) -> Estimates:
+        return (Estimates if self.samples.thickness is None else SeamEstimates)(self, batch, estimator)
 
     def with_search(self, search: Search | Mapping[str, Search]) -> Kriging:
         """The same kriging under another search, without declustering again."""
@@ -106,6 +133,28 @@ class Kriging:
         return np.log(np.maximum(values, values[values > 0].min() / 2))
 
     @lazy
+    def residuals(self) -> Floats:
+        return self.samples.values - (0.0 if self.local_mean is None else self.local_mean.at(self.samples.coordinates))
+
+    @lazy
+    def accumulations(self) -> tuple[Floats, Floats]:
+        """Grade × thickness, and thickness."""
+        return self.samples.values * self.samples.masses, self.samples.masses
+
+    @lazy
+    def least_thickness(self) -> float:
+        return PINCHED * float(self.samples.masses.mean())
+
+    @lazy
+    def seam_spreads(self) -> dict[str, float]:
+        spreads = {}
+        for name, domain in self.domains.items():
+            grades, widths = domain.samples.values, domain.samples.masses
+            mean = ratio(grades @ widths, widths.sum(), 0.0)
+            spreads[name] = float(np.std(widths * (grades - mean)) / domain.variogram.sill**0.5)
+        return spreads
+
+    @lazy
     def means(self) -> dict[str, float]:
         """The mean that simple kriging uses in each domain."""
         known = {name: self.known_means.get(name, self.estimator.mean) for name in self.domains}
@@ -118,6 +167,11 @@ class Kriging:
         """Do, once, what every tile would otherwise do for itself. Returns each domain's tuning, if there is any."""
         if estimator.method == "simple":
             _ = self.means
+        if estimator.back_transform != "none" and estimator not in self._scales:
+            plain = replace(estimator, back_transform="none")
+            self._tunings[estimator] = tunings = self.prepare(plain, monitor.part(0.0, 0.7))
+            self._scales[estimator] = back_transform_scales(self, plain, monitor.part(0.7, 1.0))
+            return tunings
         if estimator.correction != AUTO or not estimator.is_jackknife:
             return {}
         if estimator not in self._tunings:
@@ -127,6 +181,17 @@ class Kriging:
     @lazy
     def _tunings(self) -> dict[Estimator, dict[str, Tuning]]:
         return {}
+
+    @lazy
+    def _scales(self) -> dict[Estimator, dict[str, float]]:
+        return {}
+
+    def scale(self, estimator: Estimator, domain: str) -> float:
+        """What brings the log-jackknife's grades to the declustered mean, if that is asked for."""
+        if estimator.back_transform == "none":
+            return 1.0
+        self.prepare(estimator)
+        return self._scales[estimator][domain]
 
     def share(self, estimator: Estimator, domain: str) -> float:
         """θ, the share of the jackknife's correction that is applied."""

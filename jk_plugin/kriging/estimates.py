@@ -20,12 +20,43 @@ if TYPE_CHECKING:
 
 
 class Estimates(Verdict):
-    """The estimates of a batch's B blocks. Their values mean something only where `status` is ESTIMATED."""
+    """The estimates of a batch's B blocks. Their values mean something only where `status` is ESTIMATED.
 
-    def __init__(self, kriging: Kriging, batch: Batch, estimator: Estimator | None = None) -> None:
+    They are of the grades, or of other (N,) `values` with the same weights, whose simple kriging is about `mean`.
+    """
+
+    def __init__(
+        self,
+        kriging: Kriging,
+        batch: Batch,
+        estimator: Estimator | None = None,
+        values: Floats | None = None,
+        mean: float = 0.0,
+    ) -> None:
         self.kriging, self.batch = kriging, batch
         self.estimator = estimator or kriging.estimator
-        self.are_grades = kriging.are_grades
+        self.are_grades = kriging.are_grades and values is None
+        self.has_local_mean = kriging.local_mean is not None and self.estimator.method == "simple" and values is None
+        self._values, self._mean = kriging.residuals if self.has_local_mean else values, mean
+
+    @property
+    def scale(self) -> float:  # type: ignore[override]
+        return self.kriging.scale(self.estimator, self.batch.domain.name)
+
+    @lazy
+    def thickness(self) -> Floats:
+        """Of the seam, by which a block's grade weighs. Without one it is 1."""
+        return np.ones(len(self.batch.rows))
+
+    @lazy
+    def error_scale(self) -> Floats:
+        """The error of a block's grade, in errors of the variable that the variogram is of."""
+        return np.ones(len(self.batch.rows))
+
+    @lazy
+    def _local_mean(self) -> Floats:
+        field = self.kriging.local_mean
+        return np.zeros(1) if field is None else field.over(self.batch.centres.T, self.batch.support)
 
     @lazy
     def centre(self) -> Floats:
@@ -43,15 +74,18 @@ class Estimates(Verdict):
 
     def _weighted_mean(self, weights: Floats, level: Floats, departures: Floats) -> Floats:
         by_block = self.batch.neighbourhoods.by_block
-        return by_block(level) + dot(weights, by_block(departures))
+        kriged = by_block(level) + dot(weights, by_block(departures))
+        return kriged + self._local_mean if self.has_local_mean else kriged
 
     @lazy
     def _grades(self) -> tuple[Floats, Floats]:
-        return self._about_level(self.kriging.samples.values)
+        return self._about_level(self.kriging.samples.values if self._values is None else self._values)
 
     @lazy
     def _variable(self) -> tuple[Floats, Floats]:
         """What the estimator works on: the grades, their logs, or the grades about the mean."""
+        if self.estimator.method == "simple" and self._values is not None:
+            return self._about_level(self._values, self._mean)
         if self.estimator.method == "simple":
             return self._about_level(self.kriging.samples.values, self.kriging.means[self.batch.domain.name])
         return self._about_level(self.kriging.logs) if self.on_logs else self._grades
@@ -89,20 +123,24 @@ class Estimates(Verdict):
         return np.abs(self.batch.unbiased(self.estimator).weights)
 
     @lazy
+    def residuals(self) -> Floats:
+        """rᵢ, each sample's standardised error when it is kriged from the others: (n, B)."""
+        solution = self.batch.unbiased(self.estimator)
+        return self.batch.neighbourhoods.by_block(solution.apply_inverse(self._grades[1]) / np.sqrt(solution.precision))
+
+    @lazy
     def surprise(self) -> Floats:
         """|wᵢ| r²ᵢ, with r²ᵢ = αᵢ² / Aᵢᵢ: (n, B).
 
         A sample that the others cannot predict says nothing about the local variance, so it counts as 1.
         """
-        solution = self.batch.unbiased(self.estimator)
-        squared_residuals = solution.apply_inverse(self._grades[1]) ** 2 / solution.precision
-        return self.influence * self.batch.neighbourhoods.by_block(np.nan_to_num(squared_residuals, nan=1.0))
+        return self.influence * np.nan_to_num(self.residuals**2, nan=1.0)
 
     @lazy
     def calibrated(self) -> Calibrated:
         variance = self.batch.unbiased(self.estimator).variance * (not self.kriging.is_constant)
         variance[np.isnan(self.ordinary)] = np.nan
-        return calibrate(variance, self.influence, self.surprise)
+        return calibrate(variance * self.error_scale**2, self.influence, self.surprise)
 
     @lazy
     def status(self) -> Integers:
@@ -112,6 +150,8 @@ class Estimates(Verdict):
         if self.estimator.has_sd:
             status[self.batch.solution(self.estimator).singular] = Status.SINGULAR_TREND
             status[self.batch.ill_conditioned] = Status.ILL_CONDITIONED
+        if self.has_local_mean:
+            status[np.isnan(self._local_mean)] = Status.NO_MEAN
         return status
 
     @lazy

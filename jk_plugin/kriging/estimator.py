@@ -14,6 +14,7 @@ METHODS = (*JACKKNIVES, "ordinary", "simple", *WITHOUT_SD)
 TRENDS = ("none", "linear")
 UNITS = ("sample", "hole")
 AUTO = "auto"
+BACK_TRANSFORMS = ("none", "mean")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Estimator:
 
     `correction` is the share of the jackknife's correction to ordinary kriging that is applied, or 'auto' to
     tune it to the samples. None is the whole of it, as published, unless a `Plan` derives the search.
+    With a `back_transform` of 'mean', log-jackknife is scaled to each domain's declustered mean.
     """
 
     method: str = "jackknife"
@@ -37,11 +39,13 @@ class Estimator:
     clamp_negative: bool = False
     confidence: float = 95.0
     correction: float | str | None = None
+    back_transform: str = "none"
 
     def __post_init__(self) -> None:
         require_choice("ESTIMATOR", self.method, METHODS)
         require_choice("TREND", self.trend, TRENDS)
         require_choice("JACKKNIFE_UNIT", self.jackknife_unit, UNITS)
+        require_choice("BACK_TRANSFORM", self.back_transform, BACK_TRANSFORMS)
         require_positive("POWER", self.power)
         require_confidence(self.confidence)
         if self.mean is not None:

@@ -75,3 +75,5 @@ MEASURES: dict[str, Callable[[Estimates], Floats]] = {
     "n_holes": lambda blocks: blocks.batch.leads_hole.sum(axis=0),
     "near_dist": lambda blocks: blocks.batch.domain.distance_to_nearest(blocks.batch.centres),
 }
+THICKNESS = "thickness"
+"""A further measure, of seams alone."""

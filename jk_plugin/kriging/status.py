@@ -18,6 +18,8 @@ class Status(IntEnum):
     SINGULAR_TREND = 4
     SINGULAR_DELETION = 5
     TOO_FAR = 6
+    NO_MEAN = 7
+    NO_THICKNESS = 8
 
     @classmethod
     def tally(cls, statuses: Integers) -> Counter:

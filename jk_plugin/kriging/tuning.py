@@ -1,4 +1,4 @@
-"""How much of the jackknife's correction to apply.
+"""How much of the jackknife's correction to apply, and how far to scale its logarithmic form.
 
 Jackknife kriging is ordinary kriging plus a correction c. On skewed, clustered samples that removes a bias, and
 elsewhere it adds only noise. Gray and Schucany's generalised jackknife leaves its size free: Z* + θc.
@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers, chunks
+from ..base.arrays import Floats, Integers, chunks, ratio
 from ..base.monitor import Monitor
 from ..geometry.support import Support
 from ..search.finder import Exclusion
 from .domain import Domain
-from .estimates import Estimates
 from .estimator import Estimator
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ class Tuning:
 def tune(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, Tuning]:
     """Each domain's θ. It depends on no extent, block size or shape."""
     published, count = replace(estimator, correction=1.0), len(kriging.domains)
-    known = kriging.known_shares if estimator == kriging.estimator else {}
+    known = kriging.known_shares if estimator == replace(kriging.estimator, back_transform="none") else {}
     return {
         name: Tuning(known[name])
         if name in known
@@ -60,19 +59,42 @@ def tune(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, 
     }
 
 
+def back_transform_scales(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, float]:
+    """For each domain, the polygonal declustered mean over the mean of the estimates, to four places.
+
+    Journel and Huijbregts proposed it for lognormal kriging.
+    """
+    scales, count = {}, len(kriging.domains)
+    for code, (name, domain) in enumerate(kriging.domains.items()):
+        probes = _probes(kriging, code, domain)
+        logs = _krige(kriging, estimator, code, probes, None, monitor.part(code / count, (code + 1) / count)).sum(
+            axis=0
+        )
+        known = np.isfinite(logs)
+        declustered = domain.samples.values[domain.samples.ground.tree.query(probes[known])[1]].sum()
+        scales[name] = round(float(ratio(declustered, np.exp(logs[known]).sum(), 1.0)), 4)
+    return scales
+
+
+def _probes(kriging: Kriging, code: int, domain: Domain) -> Floats:
+    ground = domain.samples.ground
+    reach = ground.reach(domain.variogram.shortest_range(domain.samples.dimensions))
+    probes = ground.probes_within(reach, ground.margins / 2, _PROBES)[0]
+    return probes[kriging.domain_of_nearest(probes) == code]
+
+
 def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Domain, monitor: Monitor) -> Tuning:
     """Each probe of a lattice over the ground votes for its nearest sample, which gives polygonal weights pᵢ."""
     samples, ground = domain.samples, domain.samples.ground
-    reach = ground.reach(domain.variogram.shortest_range(samples.dimensions))
-    probes = ground.probes_within(reach, ground.margins / 2, _PROBES)[0]
-    probes = probes[kriging.domain_of_nearest(probes) == code]
+    probes = _probes(kriging, code, domain)
     if not len(probes):
         return Tuning(0.0, 0.0)
     nearest = ground.tree.query(probes)[1]
     on_logs = estimator.method == "log-jackknife"
     values = kriging.logs[domain.index] if on_logs else samples.values
 
-    tested, weights = np.unique(nearest, return_counts=True)
+    tested, counts = np.unique(nearest, return_counts=True)
+    weights, masses = counts * samples.masses[tested], samples.masses[nearest]
     labels = np.zeros(len(kriging.samples), dtype=np.int64)
     labels[domain.index] = samples.hole_codes if ground.strings is None else ground.strings
     left_out = labels, labels[domain.index[tested]]
@@ -83,10 +105,10 @@ def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Doma
 
     kriged, correction = _krige(kriging, estimator, code, probes, None, monitor.part(0.4, 1))
     known = np.isfinite(correction)
-    declustered, shift = values[nearest[known]].sum(), correction[known].sum()
+    declustered, shift = (masses * values[nearest])[known].sum(), (masses * correction)[known].sum()
     if abs(shift) <= _MATERIAL_SHIFT * abs(declustered):
         return Tuning(by_errors, by_errors)
-    by_mean = _held(declustered - kriged[known].sum(), shift)
+    by_mean = _held(declustered - (masses * kriged)[known].sum(), shift)
     return Tuning(min(by_errors, by_mean), by_errors, by_mean)
 
 
@@ -100,7 +122,7 @@ def _krige(
         domain_of: Integers = np.full(part.stop - part.start, code)
         exclusion = None if left_out is None else (left_out[0], left_out[1][part])
         for batch in kriging.batches(points[part], Support.point(points.shape[1]), domain_of, exclusion):
-            at = Estimates(kriging, batch, estimator)
+            at = kriging.estimates(batch, estimator)
             results[:, part.start + batch.rows] = np.where(at.is_estimated, [at.linear, at.centre - at.linear], np.nan)
     return results
 

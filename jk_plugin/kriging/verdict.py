@@ -20,6 +20,8 @@ class Verdict:
     estimator: Estimator
     are_grades: bool
     """Whether no sample is negative, so that no true value can be."""
+    scale = 1.0
+    """What multiplies the grades that come back from logarithms."""
 
     @lazy
     def linear(self) -> Floats:
@@ -40,9 +42,9 @@ class Verdict:
         return self.estimator.method == "log-jackknife"
 
     def as_grades(self, values: Floats) -> Floats:
-        """Undo the logarithm, if one was taken, with no bias correction."""
+        """Undo the logarithm, if one was taken."""
         with np.errstate(over="ignore"):
-            return np.exp(values) if self.on_logs else values
+            return self.scale * np.exp(values) if self.on_logs else values
 
     @lazy
     def centre(self) -> Floats:

@@ -17,6 +17,7 @@ from ..blocks.tiles import ROCK, block_tiles
 from ..geometry.grid import Grid
 from ..geometry.shape import Shape
 from ..kriging.engine import Kriging
+from ..kriging.measures import THICKNESS
 from .classes import INDICATED, INFERRED, MEASURED, UNCLASSIFIED
 from .coherence import smoothed, without_islands, without_pockets
 from .drill_spacing import USUAL_DENSITY, default_spacings, drill_spacing, holes_of
@@ -56,7 +57,7 @@ def classify_blocks(
     `density` serves only to derive the spacings, which vary little with it.
     """
     model, ledger = BlockModel.for_samples(blocks, kriging), ledger or Ledger()
-    _check(annual_blocks, spacings)
+    _check(annual_blocks, float(kriging.samples.masses.mean()), spacings)
     grades, rock, domains = _estimated(kriging, model, workers, monitor.part(0.0, 0.3))
     volumes = np.bincount(domains[domains >= 0], rock[domains >= 0], len(kriging.domains)) * np.prod(model.grid.size)
     limits = {
@@ -84,25 +85,25 @@ def classify_blocks(
     return Classification(classes, spacing.reshape(model.grid.shape), grades, rock, limits)
 
 
-def _check(annual_blocks: float | None, spacings: Sequence[float]) -> None:
+def _check(annual_blocks: float | None, usual_rock: float, spacings: Sequence[float]) -> None:
     if spacings and not (len(spacings) == 3 and 0 <= spacings[0] <= spacings[1] <= spacings[2] > 0):
         raise InputError("SPACINGS needs three rising distances, for measured, indicated and inferred: 25, 50, 100.")
     if annual_blocks is not None:
         require_positive("ANNUAL_TONNES", annual_blocks)
-        if annual_blocks < 4:
+        if annual_blocks < 4 * usual_rock:
             raise InputError(
-                f"A quarter's production is only {annual_blocks / 4:.2g} of a block. Give ANNUAL_TONNES in tonnes, not "
-                "in millions, or lower BLOCK_SIZE."
+                f"A quarter's production is only {annual_blocks / 4 / usual_rock:.2g} of a block. Give ANNUAL_TONNES "
+                "in tonnes, not in millions, or lower BLOCK_SIZE."
             )
 
 
 def _estimated(
     kriging: Kriging, model: BlockModel, workers: Workers, monitor: Monitor
 ) -> tuple[Floats, Floats, Integers]:
-    """Each block's grade, its share of rock, and its domain or −1."""
+    """Each block's grade, its share of rock times any seam's thickness, and its domain or −1."""
     (grades, rock), domains = np.empty((2, *model.grid.shape), np.float32), np.empty(model.grid.shape, np.int32)
-    for tile in block_tiles(kriging, model, ("estimate", ROCK), workers=workers, monitor=monitor):
-        grades[tile.window], rock[tile.window] = tile.values["estimate"], tile.values[ROCK]
+    for tile in block_tiles(kriging, model, ("estimate", ROCK, THICKNESS), workers=workers, monitor=monitor):
+        grades[tile.window], rock[tile.window] = tile.values["estimate"], tile.values[ROCK] * tile.values[THICKNESS]
         domains[tile.window] = np.where(np.isnan(tile.values["estimate"]), -1, tile.domain)
     if domains.max() < 0:
         raise InputError("No block could be estimated, so none can be classified. 'Estimate blocks' will say why.")
@@ -114,7 +115,7 @@ def _state_rules(
 ) -> None:
     if annual_blocks is not None:
         ledger.note(
-            f"Ground is measured where a quarter's production, of {annual_blocks / 4:,.0f} blocks, is known to "
+            f"Ground is measured where a quarter's production is known to "
             f"±{PRECISION:.0%} with {CONFIDENCE:g}% confidence, and indicated where a year's is."
         )
     for name, (measured, indicated, inferred) in limits.items():

@@ -82,7 +82,7 @@ def line_sums(
         matrix = error_covariances(
             covariances_of(own.variogram, model.support),
             np.ascontiguousarray(model.grid.centres(rows.blocks[picked]).T),
-            masses[picked],
+            (masses * rows.error_scales[grade])[picked],
             parcel_of[picked],
             np.ascontiguousarray(kriging.samples.coordinates[used].T),
             weights,

@@ -45,7 +45,8 @@ class BlockTable:
     """A row for each block's part in a shape, class and domain that has the first grade. Columns are (M,), or (G, M).
 
     `domains` has positions in the first grade's. A grade is NaN where it has no estimate, and counts as 0. `density` is
-    NaN if none is known. `steps` counts the cut-offs that the `selecting` grade reaches.
+    NaN if none is known, and `thickness` is 1 but in a seam. `steps` counts the cut-offs that the `selecting` grade
+    reaches.
     """
 
     shapes: Integers
@@ -53,11 +54,13 @@ class BlockTable:
     domains: Integers
     blocks: Integers
     fractions: Floats
+    thickness: Floats
     density: Floats
     density_is_kriged: Flags
     grades: Floats
     ordinary: Floats
     slopes: Floats
+    error_scales: Floats
     selecting: Floats
     steps: Integers
 
@@ -71,7 +74,7 @@ class BlockTable:
     @property
     def masses(self) -> Floats:
         """What a row weighs in a grade: tonnes over a block's volume, or with no density, its fraction."""
-        return self.fractions * np.nan_to_num(self.density, nan=1.0)
+        return self.fractions * self.thickness * np.nan_to_num(self.density, nan=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,18 +152,20 @@ def _count_tile(
         measured = np.clip(following(density.kriging, False).values[0], known.min(), known.max()) * density.factor
     kept = np.flatnonzero(domain[target_of] >= 0)
     overlaps, targets = overlaps.subset(kept), target_of[kept]
-    estimates, ordinary, slopes = np.stack([own.values[:, targets] for own in kriged], axis=1)
+    estimates, ordinary, slopes, error_scales, thickness = np.stack([own.values[:, targets] for own in kriged], axis=1)
     selecting = sum(grade.weight * np.nan_to_num(own) for grade, own in zip(grades, estimates)) + np.zeros(len(kept))
     table = BlockTable(
         *np.divmod(overlaps.shapes, len(CLASSES)),
         domains=domain[targets],
         blocks=overlaps.blocks,
         fractions=overlaps.fractions,
+        thickness=thickness[0],
         density=np.where(np.isnan(measured[targets]), usual_densities[domain[targets]], measured[targets]),
         density_is_kriged=np.isfinite(measured[targets]),
         grades=estimates,
         ordinary=ordinary,
         slopes=slopes,
+        error_scales=error_scales,
         selecting=selecting,
         steps=np.searchsorted(cutoffs, selecting, side="right"),
     )
@@ -171,7 +176,7 @@ def _count_tile(
 
 
 class _Kriged:
-    """One grade at T targets. `values` has the estimate, ordinary kriging and its slope, and `terms` are (T, N)."""
+    """One grade at T targets. `values` has the rows that `BlockTable` takes, and `terms` are (T, N)."""
 
     TERMS = ("weight", "influence", "surprise", "deletion")
 
@@ -179,12 +184,14 @@ class _Kriged:
         self, kriging: Kriging, support: Support, centres: Floats, domain: Integers, with_terms: bool = True
     ) -> None:
         self.status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
-        self.values = np.full((3, len(centres)), np.nan)
-        places, terms = [np.empty((2, 0), dtype=np.int64)], [np.empty((len(self.TERMS), 0))]
+        self.values = np.full((5, len(centres)), np.nan)
+        places: list[Integers] = [np.empty((2, 0), dtype=np.int64)]
+        terms: list[Floats] = [np.empty((len(self.TERMS), 0))]
         for batch in kriging.batches(centres, support, domain, on_grid=True, status=self.status):
-            blocks = Estimates(kriging, batch)
+            blocks = kriging.estimates(batch)
             self.status[batch.rows] = blocks.status
-            values = blocks.estimate, blocks.ordinary, np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
+            slopes = np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
+            values = blocks.estimate, blocks.ordinary, slopes, blocks.error_scale, blocks.thickness
             self.values[:, batch.rows] = np.where(blocks.is_estimated, values, np.nan)
             if with_terms:
                 used = batch.filled & blocks.is_estimated
@@ -210,9 +217,10 @@ def _sample_terms(blocks: Estimates) -> tuple[Floats, ...]:
         "sample" if blocks.kriging.samples.holes is None else "hole",
     )
     has_them = (estimator.method, estimator.trend, estimator.jackknife_unit) == ("jackknife", "none", unit)
-    jackknife = (blocks if has_them else Estimates(blocks.kriging, batch, Estimator(jackknife_unit=unit))).jackknife
+    jackknife = (blocks if has_them else blocks.kriging.estimates(batch, Estimator(jackknife_unit=unit))).jackknife
     deletions = np.nan_to_num(jackknife.deletions)
     deletions[0] = np.where(
         jackknife.count == 1, blocks.estimate, deletions[0]
     )  # with its only hole goes all its metal
-    return batch.unbiased(blocks.estimator).weights, blocks.influence, blocks.surprise, deletions
+    terms = batch.unbiased(blocks.estimator).weights, blocks.influence, blocks.surprise
+    return (*(own * blocks.error_scale for own in terms), deletions)

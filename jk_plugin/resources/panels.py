@@ -28,7 +28,7 @@ def panels_of(centres: Floats, rock: Floats, size: float, turn: float = 0.0, sha
     """
     points = centres.copy()
     points[:, :2] = centres[:, :2] @ [[math.cos(turn), -math.sin(turn)], [math.sin(turn), math.cos(turn)]]
-    pending = [(np.arange(len(rock)), math.ceil(rock.sum() / size))] if len(rock) else []
+    pending: list[tuple[Integers, int]] = [(np.arange(len(rock)), math.ceil(rock.sum() / size))] if len(rock) else []
     while pending:
         rows, count = pending.pop()
         if count <= 1 or len(rows) == 1:
@@ -55,7 +55,10 @@ def relative_errors(
     that is more widely drilled than its panel, by the grid's `spacing`, is that much less sure.
     """
     panels = [
-        (kind, Shape(body.blocks[rows], body.fractions[rows]))
+        (
+            kind,
+            Shape(body.blocks[rows], body.fractions[rows] if kriging.samples.thickness is None else np.ones(len(rows))),
+        )
         for body in bodies
         for kind, size in enumerate(sizes)
         for layout in _LAYOUTS

@@ -114,7 +114,7 @@ def state_resources(
     """The rock is what the first grade estimates. A shape is unclassified, or comes as its part in each class."""
     classed = [by_class(own, np.array(UNCLASSIFIED)) if isinstance(own, Shape) else own for own in shapes.values()]
     overlaps, cutoffs = Overlaps.of([part for parts in classed for part in parts], model), sorted(set(cutoffs))
-    volume = Rock(thickness=thickness).block_volume(model.grid)
+    volume = Rock(thickness=thickness).of_seam(grades[0].kriging.samples.thickness is not None).block_volume(model.grid)
     stage = monitor.part(0.0, 0.6)
     inventory = take_inventory(grades, density or Density(), model, overlaps, len(shapes), cutoffs, workers, stage)
     table, members = inventory.table, _members(len(cutoffs))
@@ -178,7 +178,10 @@ def _lines(
 ) -> Iterator[Line]:
     """Of the classes that have any rock here. The limits of an equivalent take its metals' errors to go together."""
     parcel_of = rows.classes * (len(cutoffs) + 1) + rows.steps
-    blocks, masses = (members @ np.bincount(parcel_of, own, members.shape[1]) for own in (rows.fractions, rows.masses))
+    blocks, masses = (
+        members @ np.bincount(parcel_of, own, members.shape[1])
+        for own in (rows.fractions * rows.thickness, rows.masses)
+    )
     tonnes = masses * (block_volume if np.isfinite(rows.density).all() else math.nan)
     values = ratio(np.array([[own.metal, *own.limits(grade.kriging)] for grade, own in zip(grades, totals)]), masses)
     selecting = sum(grade.weight * own for grade, own in zip(grades, values) if grade.weight) + np.zeros(

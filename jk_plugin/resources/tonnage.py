@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -26,6 +26,14 @@ class Rock:
         for name, value in (("DENSITY", self.density), ("THICKNESS", self.thickness)):
             if value is not None:
                 require_positive(name, value)
+
+    def of_seam(self, is_seam: bool) -> Rock:
+        """Where blocks have thicknesses of their own, a block's volume and tonnes are those of a unit of it."""
+        if is_seam and self.thickness is not None:
+            raise InputError(
+                "THICKNESS is given, and the blocks have their own from THICKNESS_FIELD. Leave THICKNESS out."
+            )
+        return replace(self, thickness=1.0) if is_seam else self
 
     def block_volume(self, grid: Grid) -> float:
         """NaN for a 2D block of unknown thickness."""

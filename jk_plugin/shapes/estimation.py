@@ -94,6 +94,8 @@ def _conclude(kriging: Kriging, model: BlockModel, monitor: Monitor, totalled: _
                 domain.rounding,
                 monitor,
             )
+        if kriging.samples.thickness is not None:
+            variance *= (kriging.seam_spreads[domain.name] / verdict.thickness) ** 2
         variances.append((rows, variance))
     return verdict.report(verdict.calibrated(variances), shape.size)
 

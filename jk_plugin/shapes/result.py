@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
+from ..kriging.accumulations import ratio_deletions
 from ..kriging.calibration import Calibrated, calibrate
 from ..kriging.engine import Kriging
 from ..kriging.estimator import AUTO
@@ -35,7 +36,7 @@ class Contributions:
 class ShapeEstimate:
     """The figures of a shape's estimated part. They are NaN where there is none.
 
-    `lift` is the part of `estimate` that comes of setting negative grades to 0.
+    `lift` is the part of `estimate` that comes of setting negative grades to 0. `thickness` is a seam's mean.
     """
 
     estimate: float = nan
@@ -54,6 +55,7 @@ class ShapeEstimate:
     was_negative: bool = False
     contributions: Contributions = field(default_factory=Contributions)
     lift: float = 0.0
+    thickness: float = nan
 
 
 class ShapeVerdict(Verdict):
@@ -64,7 +66,8 @@ class ShapeVerdict(Verdict):
         self.samples = by_sample.keys
         self._sums = totals.columns, by_sample.columns
         self.size = float(totals.columns["size"][0])
-        self._totals = {name: column / self.size for name, column in totals.columns.items()}
+        self.thickness = float(totals.columns["mass"][0]) / self.size
+        self._totals = {name: column / (self.size * self.thickness) for name, column in totals.columns.items()}
         self.by_sample = {name: column / self.size for name, column in by_sample.columns.items()}
 
     @lazy
@@ -101,6 +104,9 @@ class ShapeVerdict(Verdict):
             deletions = self.linear - np.log(np.where(reaches_all, 0.0, unreached) + self._by_unit("grade_left"))
         else:
             deletions = self._by_unit("deletion")
+        if "thinning" in self.by_sample:
+            whole_seam = self.linear * self.thickness, np.array([self.thickness])
+            deletions = ratio_deletions(*whole_seam, deletions, self._by_unit("thinning"), self.kriging.least_thickness)
         weights = self._by_unit("weight") if self.estimator.method == "weighted-jackknife" else None
         return Jackknife(self.linear, np.array([len(deletions)]), deletions, weights)
 
@@ -138,4 +144,5 @@ class ShapeVerdict(Verdict):
             was_negative=self.unclamped.item() < self.kriging.negative_below,
             contributions=self.contributions(),
             lift=(self.estimate - self.unclamped + self._totals.get("lift", 0.0)).item(),
+            thickness=nan if self.kriging.samples.thickness is None else self.thickness,
         )

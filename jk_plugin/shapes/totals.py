@@ -3,7 +3,7 @@
     Z* = Σ f_b Z*_b        λᵢ = Σ f_b w_bi        Dᵢ = Σ f_b d_bi
 
 A block is kriged once for each of its domains, however many shapes share it.
-The fractions are not yet scaled to sum to 1.
+The fractions are not yet scaled to sum to 1. In a seam, grades and deletions are of grade × thickness.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from scipy.sparse import csr_matrix
 
 from ..base.arrays import Flags, Floats, Integers
 from ..blocks.model import BlockModel
+from ..kriging.accumulations import SeamEstimates
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
 from ..kriging.estimator import AUTO
@@ -66,7 +67,7 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     by_shape, by_sample = [], []
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
-        blocks = Estimates(kriging, batch)
+        blocks = kriging.estimates(batch)
         status[batch.rows] = blocks.status
         column_of = np.full(len(centres), -1)
         column_of[batch.rows[blocks.is_estimated]] = np.flatnonzero(blocks.is_estimated)
@@ -91,7 +92,11 @@ def _block_terms(blocks: Estimates) -> dict[str, Floats]:
     terms = {"size": np.ones(len(grade)), "grade": grade, "ordinary": blocks.ordinary}
     if blocks.estimator.correction == AUTO:
         terms.update(estimate=blocks.estimate, lift=blocks.estimate - blocks.unclamped)
-    return terms
+    return {
+        **{name: own * blocks.thickness for name, own in terms.items()},
+        "size": terms["size"],
+        "mass": blocks.thickness,
+    }
 
 
 def _split(grades: Floats, kriging: Kriging) -> dict[str, Floats]:
@@ -121,6 +126,8 @@ def _sample_terms(blocks: Estimates) -> dict[str, Floats]:
         is_unit = _is_unit(blocks)
         terms["size_reached"] = is_unit.astype(float)
         terms["grade_left"] = is_unit * blocks.as_grades(blocks.linear - blocks.jackknife.deletions)
+    elif blocks.estimator.has_sd and isinstance(blocks, SeamEstimates):
+        terms.update(deletion=blocks.metal.jackknife.deletions, thinning=blocks.width.jackknife.deletions)
     elif blocks.estimator.has_sd:
         terms["deletion"] = blocks.jackknife.deletions
     return terms

@@ -114,6 +114,11 @@ class Variogram:
         """Of the model as a whole. A pure nugget has none."""
         return 1 / float(np.linalg.norm(self.anisotropy.transform(dimensions), 2)) if self.structures else 0.0
 
+    def with_sill(self, sill: float) -> Variogram:
+        """The same shape, which gives the same weights."""
+        structures = (replace(s, partial_sill=s.partial_sill * sill / self.sill) for s in self.structures)
+        return Variogram(self.nugget * sill / self.sill, tuple(structures))
+
     def semivariance(self, lags: Floats) -> Floats:
         """γ at lags shaped (..., dimensions)."""
         return self.sill - self.covariance(lags)

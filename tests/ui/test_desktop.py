@@ -17,13 +17,12 @@ def test_a_new_user_installs_the_zip_and_runs_everything(tmp_path):
     assert [name for name, run in runs.items() if not run["results"]] == []
     assert runs["blockestimate"]["layers"]["Estimate: au"] == "singlebandpseudocolor"
     assert runs["benches"]["group"] == [
-        *(
-            "Blocks of au (g/t)",
-            ["Samples: au (g/t)", True],
-            ["Estimate: au (g/t)", True],
-            ["Jackknife SD: au (g/t)", False],
-        )
+        "Blocks of au (g/t)",
+        ["Samples: au (g/t)", True],
+        ["Estimate: au (g/t)", True],
+        ["Jackknife SD: au (g/t)", False],
     ]
+    assert not any(run["empty groups"] for run in runs.values())
     assert not visit["unfilled grade"]
     assert visit["filled"] == {"FIELD": "au", "USE_Z": True, "HOLE_FIELD": "hole", "DOMAIN_FIELD": "rock"}
     (first, stepped, restored) = visit["viewer"]["bands"]

@@ -60,6 +60,7 @@ def with_measurements(
         return density, []
     with run.about(str(run.text("DENSITY_FIELD"))):
         layer = read_further_field(run, main, index)
+        layer = replace(layer, samples=replace(layer.samples, thickness=None))
         if blanks := int((layer.samples.values <= 0).sum()):
             run.warn(f"{counted(blanks, 'value')} of 0 or less taken as not measured.")
             layer = replace(layer, samples=layer.samples.subset(layer.samples.values > 0))

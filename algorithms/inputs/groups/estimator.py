@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....jk_plugin.kriging.estimator import AUTO, METHODS, TRENDS, UNITS, Estimator
+from ....jk_plugin.kriging.estimator import AUTO, BACK_TRANSFORMS, METHODS, TRENDS, UNITS, Estimator
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
@@ -34,7 +34,7 @@ def estimator_parameters() -> list[p.Parameter]:
             "ESTIMATOR",
             "Estimator",
             "The jackknives correct ordinary kriging, by a share that CORRECTION sets. 'Cross-validate' compares them "
-            "all on your data. log-jackknife runs low unless grades are lognormal. "
+            "all on your data. log-jackknife runs low unless BACK_TRANSFORM is set. "
             "inverse-distance and nearest are for comparison, and have no SD.",
             METHODS,
             "jackknife",
@@ -52,6 +52,18 @@ def estimator_parameters() -> list[p.Parameter]:
             ),
             p.choice("TREND", "Trend", "linear lets the mean slope within each neighbourhood.", TRENDS, "none"),
             p.number("MEAN", "Mean for simple kriging", "The declustered mean if left out.", decimals=9),
+            p.raster(
+                "MEAN_RASTER",
+                "Or a local mean",
+                "For simple kriging about a mean that varies. The variogram is then of the residuals.",
+            ),
+            p.choice(
+                "BACK_TRANSFORM",
+                "Back-transform of log-jackknife",
+                "mean scales each domain to its declustered mean.",
+                BACK_TRANSFORMS,
+                "none",
+            ),
             p.number(
                 "POWER",
                 "Power of inverse distance",
@@ -78,16 +90,20 @@ def estimator_parameters() -> list[p.Parameter]:
 
 
 def read_estimator(run: Run) -> Estimator:
+    if run.given("MEAN_RASTER") and not (run.is_stated("ESTIMATOR") or "ESTIMATOR" in run.adopted):
+        run.adopt("ESTIMATOR", "simple")
+        run.chose("ESTIMATOR", "simple", "there is a MEAN_RASTER")
     return Estimator(
         method=run.choice("ESTIMATOR"),
         trend=run.choice("TREND"),
         mean=run.number("MEAN"),
-        power=run.number("POWER"),
+        power=run.number("POWER") if run.has("POWER") else Estimator.power,
         jackknife_unit=read_unit(run, "JACKKNIFE_UNIT"),
         max_relative_sd=run.number("MAX_RELATIVE_SD"),
         clamp_negative=run.flag("CLAMP_NEGATIVE"),
-        confidence=run.number("CONFIDENCE"),
+        confidence=run.number("CONFIDENCE") if run.has("CONFIDENCE") else Estimator.confidence,
         correction=_read_correction(run),
+        back_transform=run.choice("BACK_TRANSFORM") or "none",
     )
 
 

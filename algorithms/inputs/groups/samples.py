@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import counted
+from ....jk_plugin.base.ledger import counted, listing
 from ....jk_plugin.blocks.settings import Settings
 from ....jk_plugin.data.assays import AssayRules, read_measurements
 from ....jk_plugin.data.cleaning import DUPLICATES, clean_samples
 from ....jk_plugin.data.samples import Samples
 from ....jk_plugin.data.units import grade_factor, titled
+from ....jk_plugin.geometry.field import Field
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.snapshots import Features
@@ -21,6 +22,7 @@ from ...framework.steps import step
 from ..layers.crs import Crs, check_crs, transform_into, transformed_points, unit_of, warn_of_strays
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
+from ..layers.rasters import read_field
 from ..tables.composites import adopt_drilling, warn_if_drilled, warn_of_gaps
 from ..tables.coordinates import names_degrees
 from ..tables.reading import as_table
@@ -61,6 +63,15 @@ def elevation_parameter() -> p.Parameter:
 def duplicates_parameter() -> p.Parameter:
     help = "Average them, keep the first in the layer, or stop and list them."
     return p.choice("DUPLICATES", "Samples at one place", help, DUPLICATES, "average")
+
+
+@step("Samples")
+def thickness_parameter() -> p.Parameter:
+    help = (
+        "For a seam or vein in 2D, with one intercept a hole: its upright thickness. That and grade × thickness are "
+        "kriged with the same weights, and the grade is their ratio. A hole of no thickness counts."
+    )
+    return p.advanced(p.field("THICKNESS_FIELD", "Thickness field", help))[0]
 
 
 @step("Samples")
@@ -112,6 +123,7 @@ class SampleLayer:
     grade_unit: str | None = None
     settings: Settings = Settings()  # noqa: RUF009, as it is frozen
     top_cuts: Mapping[str, float] | None = None
+    local_mean: Field | None = None
 
     @property
     def title(self) -> str:
@@ -123,17 +135,17 @@ class SampleLayer:
         return unit_of(self.crs)
 
 
-def read_samples(run: Run, finds_holes: bool = False) -> SampleLayer:
+def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT") -> SampleLayer:
     """With `finds_holes`, composites are taken in 3D and by hole unless the run says otherwise."""
-    settings, source = adopt_settings(run), point_source(run, "INPUT")
-    if finds_holes:
+    settings, source = adopt_settings(run), point_source(run, name)
+    if finds_holes and not run.given("THICKNESS_FIELD"):
         adopt_drilling(run, source)
     crs = source.crs
-    points, rules, preview = _read_points(run, "INPUT", source, run.field("FIELD", source))
+    points, rules, preview = _read_points(run, name, source, run.field("FIELD", source))
     if not crs.isValid() and _has_degrees_for_geometry(preview, points):
         crs = Crs("EPSG:4326")
     warn_if_drilled(run, source, points.coordinates)
-    check_crs(run, "INPUT", crs, points.coordinates)
+    check_crs(run, name, crs, points.coordinates)
     outlines = read_domain_outlines(run, crs, 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2)
     layer = _as_layer(run, points, points.as_samples(rules, outlines), crs, outlines, settings, is_main=True)
     warn_of_gaps(run, source, points.grade_field)
@@ -157,6 +169,9 @@ def _as_layer(
     settings: Settings,
     is_main: bool,
 ) -> SampleLayer:
+    local_mean = read_field(run, "MEAN_RASTER", crs, points.grade_unit, samples.dimensions) if is_main else None
+    if local_mean is not None:
+        samples = _with_a_mean(run, samples, local_mean)
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
     grade, stored, stated = (
         points.grade_field,
@@ -179,7 +194,19 @@ def _as_layer(
     )
     if np.ptp(values) == 0:
         run.note(f"All grades are equal, so kriging gives {values[0]:g} everywhere, with an SD of 0.")
-    return SampleLayer(samples, crs, grade, outlines, points.grade_unit, settings, top_cuts)
+    return SampleLayer(samples, crs, grade, outlines, points.grade_unit, settings, top_cuts, local_mean)
+
+
+def _with_a_mean(run: Run, samples: Samples, local_mean: Field) -> Samples:
+    lacking = np.isnan(local_mean.at(samples.coordinates))
+    if lacking.all():
+        raise InputError("MEAN_RASTER has no value at any sample. Check its CRS and extent.")
+    if lacking.any():
+        run.warn(
+            f"{counted(int(lacking.sum()), 'sample')} skipped, where MEAN_RASTER has no value (feature "
+            f"{listing(np.asarray(samples.ids)[lacking])})."
+        )
+    return samples.subset(~lacking)
 
 
 def read_holdout(run: Run, like: SampleLayer) -> Samples:
@@ -212,5 +239,5 @@ def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
 
 
 def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | Mapping[str, float] | None) -> Samples:
-    ignored_z = points.elevations if samples.dimensions == 2 else None
+    ignored_z = points.elevations if samples.dimensions == 2 and len(points.elevations) == len(samples) else None
     return clean_samples(samples, top_cut, run.choice("DUPLICATES"), run, ignored_z)

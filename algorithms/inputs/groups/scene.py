@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,17 +10,17 @@ from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.checks.sections import Scene, segments_of, traces_through
 from ....jk_plugin.data.assays import read_label
-from ....jk_plugin.data.samples import Samples
-from ....jk_plugin.data.units import grade_factor, titled
+from ....jk_plugin.data.units import titled
 from ....jk_plugin.geometry.grid import Grid
 from ....jk_plugin.geometry.mesh import Mesh
 from ...framework.compat import plain
 from ...framework.run import Run
-from ..layers.crs import Crs, transform_into, transformed_points
+from ..layers.crs import Crs, moved_into, transform_into
 from ..layers.polygons import wireframes_of
 from ..layers.rasters import BlockRaster, read_block_raster, resampled
 from ..tables.column_names import usual_columns
-from .samples import SampleLayer, read_samples
+from .compared import in_unit_of, samples_on
+from .samples import read_samples
 
 _GROUND_CELLS = 1000  # a side
 
@@ -60,19 +60,6 @@ def read_scene(run: Run) -> SceneLayers:
     return SceneLayers(scene, model.crs, title, other)
 
 
-def in_unit_of(run: Run, layer: SampleLayer, model: BlockRaster) -> SampleLayer:
-    if (factor := grade_factor("INPUT", layer.grade_unit, model.grade_unit, run)) == 1:
-        return layer
-    return replace(
-        layer, samples=replace(layer.samples, values=layer.samples.values * factor), grade_unit=model.grade_unit
-    )
-
-
-def samples_on(run: Run, layer: SampleLayer, model: BlockRaster) -> Samples:
-    """In the model's CRS."""
-    return replace(layer.samples, coordinates=_moved(run, "INPUT", layer.crs, model.crs, layer.samples.coordinates))
-
-
 def read_lines(run: Run, name: str, role: str, crs: Crs) -> list[tuple[str, Floats]]:
     """Each part of each line as (K, 3), with its value in the field that is usual for this role, or else its id."""
     source, lines = run.source(name), []
@@ -84,15 +71,10 @@ def read_lines(run: Run, name: str, role: str, crs: Crs) -> list[tuple[str, Floa
         for part in feature.geometry().asGeometryCollection() if feature.hasGeometry() else ():
             straight = part.constGet().segmentize()  # which must outlive the walk along it
             path = np.array([(own.x(), own.y(), own.z()) for own in straight.vertices()])
-            lines += [(label, _moved(run, name, source.crs, crs, path))] if len(path) > 1 else []
+            lines += [(label, moved_into(run, name, source.crs, crs, path))] if len(path) > 1 else []
     if not lines:
         raise InputError(f"{name} has no lines. Check its filter and selection.")
     return lines
-
-
-def _moved(run: Run, name: str, own: Crs, crs: Crs, points: Floats) -> Floats:
-    transform = transform_into(run, name, own, crs)
-    return np.column_stack([transformed_points(name, transform, points), points[:, 2:]]) if transform else points
 
 
 def _read_solids(run: Run, crs: Crs) -> dict[str, Mesh]:

@@ -15,7 +15,8 @@ from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
 
-LAYERS = ("DOMAINS", "MASK", "SURFACE")
+BOUNDS = ("DOMAINS", "MASK", "SURFACE")
+LAYERS = (*BOUNDS, "MEAN_RASTER")
 _FILES = "Settings files (*.json)"
 _OF_THE_MAIN_GRADE = ("top_cut", "mean")
 
@@ -50,6 +51,10 @@ def adopt_settings(run: Run) -> Settings:
                 run.adopt(name, value)
                 run.stored[name] = value
     for name in settings.layers:
+        if name == "MEAN_RASTER" and run.has(name) and not run.given(name):
+            raise InputError(
+                "SETTINGS has the variogram of residuals from a MEAN_RASTER, and this run has none. Give it too."
+            )
         if name in LAYERS and run.has(name) and not run.given(name):
             run.warn(
                 f"SETTINGS was saved by a run with {name}, and this one has none. For the same model, give it too."

@@ -56,7 +56,7 @@ def shape_parameters() -> list[p.Parameter]:
 
 
 def read_rock(run: Run) -> Rock:
-    return Rock(run.number("DENSITY"), run.number("THICKNESS"))
+    return Rock(run.number("DENSITY"), run.number("THICKNESS")).of_seam(run.given("THICKNESS_FIELD"))
 
 
 def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs, grade_unit: str | None) -> None:

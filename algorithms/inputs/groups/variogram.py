@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 from ....jk_plugin.base.errors import InputError, require_not_negative
 from ....jk_plugin.base.ledger import in_domain
 from ....jk_plugin.fitting.domains import Variograms
@@ -81,6 +84,20 @@ def read_variogram(run: Run, layer: SampleLayer) -> Variogram | ModelFile | None
     if model.grade_field not in (None, layer.field):
         run.warn(f"VARIOGRAM was made for the field '{model.grade_field}', and FIELD is '{layer.field}'.")
     return model
+
+
+def near_sill(run: Run, given: Variogram | ModelFile | None, sill: float) -> Variogram | ModelFile | None:
+    def scaled(variogram: Any) -> Any:
+        if variogram is None or 0.5 < variogram.sill / sill < 2:
+            return variogram
+        run.note(f"The variogram's sill of {variogram.sill:.4g} is scaled to {sill:.4g}, that of what is kriged.")
+        return variogram.with_sill(sill)
+
+    if not isinstance(given, ModelFile):
+        return scaled(given)
+    return replace(
+        given, variogram=scaled(given.variogram), domains={name: scaled(own) for name, own in given.domains.items()}
+    )
 
 
 def require_stored_variograms(run: Run, layer: SampleLayer, given: Variogram | ModelFile | None) -> None:

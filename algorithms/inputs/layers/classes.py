@@ -35,7 +35,7 @@ def shapes_by_class(
     if polygons is None:
         return [by_class(shape, np.array(UNCLASSIFIED)) for shape, _ in regions]
     codes, others = _drawn_codes(run, polygons), domains.regions(rock) if domains else []
-    bodies = (polygons.body(np.flatnonzero(codes == code).tolist()) for code in range(1, len(CLASSES)))
+    bodies = (polygons.body(list(np.flatnonzero(codes == code))) for code in range(1, len(CLASSES)))
     drawn = [body_region(rock, body) for body in bodies]
     return [rock.divide(region, others, drawn) for region in regions]
 

@@ -134,3 +134,8 @@ def read_crs(run: Run, layer: str | None = None) -> Crs:
             f"CRS is {crs.authid()}, but {layer} is in {own.authid()}. Leave CRS out, or reproject {layer}."
         )
     return crs if crs.isValid() else own
+
+
+def moved_into(run: Run, name: str, own: Crs, crs: Crs, points: Floats) -> Floats:
+    transform = transform_into(run, name, own, crs)
+    return np.column_stack([transformed_points(name, transform, points), points[:, 2:]]) if transform else points

@@ -61,8 +61,8 @@ class Points:
         self.grade_unit: str | None = None
         self._units = units and (source.fields.at(units[0]).name(), units[1])
         fields["units"] = None if units is None else units[0]
-        for key in ("HOLE_FIELD", "DOMAIN_FIELD"):
-            if name == "INPUT" or source.fields.lookupField(run.text(key) or "") >= 0:
+        for key in ("HOLE_FIELD", "DOMAIN_FIELD", "THICKNESS_FIELD"):
+            if name != "HOLDOUT" or source.fields.lookupField(run.text(key) or "") >= 0:
                 fields[key] = run.field(key, source)
         self._read(source, {key: index for key, index in fields.items() if index is not None})
 
@@ -108,6 +108,12 @@ class Points:
                 f"'{name}': {grades[lone][0]:g} is over ten times any other grade, and is kept (feature "
                 f"{listing(self._ids[lone])}). Check it, or give a TOP_CUT."
             )
+        thickness = None
+        if "THICKNESS_FIELD" in self._cells:
+            thickness = read_measurements(
+                self._cells["THICKNESS_FIELD"], str(run.text("THICKNESS_FIELD")), rules.decimal_mark
+            )
+            grades = np.where((thickness == 0) & np.isnan(grades), 0.0, grades)  # a hole that missed the seam
         self._kept = np.isfinite(grades)
         if not self._kept.any():
             raise InputError(f"FIELD '{self.grade_field}' holds no grades. Choose a field of numbers.")
@@ -122,6 +128,13 @@ class Points:
                 "an elevation",
                 "Check USE_Z or Z_FIELD.",
             )
+        if thickness is not None:
+            self._require(
+                (thickness >= 0) & ~are_codes(thickness), "a thickness of 0 or more", "Check THICKNESS_FIELD."
+            )
+            thickness = np.where(self._kept, thickness, 0.0)
+            if not thickness.any():
+                raise InputError("THICKNESS_FIELD is 0 throughout. Choose the field of thicknesses.")
         domains = self._labels("DOMAIN_FIELD")
         if domains is None and outlines is not None:
             domains = outlines.at(self.coordinates)
@@ -138,7 +151,9 @@ class Points:
             run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")
             holes = np.array([hole or f"(feature {fid})" for hole, fid in zip(holes, self._ids)])
         coordinates: Floats = self.coordinates[:, : 3 if is_3d else 2]
-        return Samples(np.nan_to_num(coordinates), np.nan_to_num(grades), holes, domains, self._ids).subset(self._kept)
+        return Samples(np.nan_to_num(coordinates), np.nan_to_num(grades), holes, domains, self._ids, thickness).subset(
+            self._kept
+        )
 
     @property
     def elevations(self) -> Floats:

@@ -16,7 +16,8 @@ from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted, listing
 from ....jk_plugin.data.outliers import are_codes, is_zero_fill
-from ....jk_plugin.data.units import unit_named
+from ....jk_plugin.data.units import grade_factor, unit_named
+from ....jk_plugin.geometry.field import Field
 from ....jk_plugin.geometry.grid import Grid
 from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
@@ -36,8 +37,15 @@ class BlockRaster:
     is_under_a_surface: bool
     grade_unit: str | None
     maps: BlockMaps
-    field: str | None = None
-    measure: str = "estimate"
+    metadata: dict[str, str]
+
+    @property
+    def field(self) -> str | None:
+        return self.metadata.get("JK_FIELD")
+
+    @property
+    def measure(self) -> str:
+        return self.metadata.get(MEASURES_KEY, "estimate")
 
 
 @contextmanager
@@ -103,7 +111,7 @@ def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> 
         values, crs = read_bands(dataset, no_data=layer.no_data), layer.crs
         unit, maps = unit_named(dataset.GetRasterBand(1).GetUnitType()), BlockMaps.stored_in(dataset)
     if maps is None:
-        (run.alarm if "ROCK_FRAC" in metadata.get(MAPS_KEY, "") else run.warn)(
+        (run.warn if metadata.get(MAPS_KEY) == "DOMAIN" else run.alarm)(
             f"{name} has been cut or rewritten, and has lost its blocks' domains and shares of rock, so every block "
             "counts whole. Use the raster as it was estimated."
         )
@@ -112,16 +120,7 @@ def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> 
     if np.isnan(values).all():
         raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
     check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
-    return BlockRaster(
-        grid,
-        values,
-        crs,
-        "JK_SURFACE" in metadata,
-        unit,
-        maps or BlockMaps(),
-        metadata.get("JK_FIELD"),
-        metadata.get(MEASURES_KEY, "estimate"),
-    )
+    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit, maps or BlockMaps(), metadata)
 
 
 def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
@@ -147,6 +146,26 @@ def read_surface(run: Run, grid: Grid, crs: Crs) -> Floats | None:
     return surface
 
 
+def read_field(run: Run, name: str, crs: Crs, grade_unit: str | None, dimensions: int) -> Field | None:
+    """Grades that are known everywhere, in this CRS and unit."""
+    if not run.given(name):
+        return None
+    raster = read_block_raster(run, name)
+    grid, values = raster.grid, raster.values
+    if grid.dimensions > dimensions:
+        raise InputError(f"{name} has benches, and the samples are in 2D. Set USE_Z or Z_FIELD.")
+    if transform := transform_into(run, name, raster.crs, crs):
+        outline = transformed_points(name, transform, _lattice_over(grid))
+        low, spans = outline.min(axis=0), np.ptp(outline, axis=0)
+        grid = Grid((*low, *grid.origin[2:]), (*spans / grid.counts[:2], *grid.size[2:]), grid.counts)
+        values = resampled(run, name, grid, crs)
+    return Field(grid, values * grade_factor(name, raster.grade_unit, grade_unit, run))
+
+
+def _lattice_over(grid: Grid) -> Floats:
+    return np.stack(np.meshgrid(*np.linspace(grid.origin[:2], grid.far_corner[:2], 9).T), axis=-1).reshape(-1, 2)
+
+
 def _treat_codes(run: Run, name: str, values: Floats, policy: str) -> None:
     """Set to NaN, in place, the codes for nothing that the file does not declare. `policy` is that for negatives."""
     codes = are_codes(values)
@@ -170,7 +189,7 @@ def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
     with _opened(run, name) as (dataset, layer):
         transform = transform_into(run, name, layer.crs, crs)
         systems = {"srcSRS": layer.crs.toWkt(), "dstSRS": crs.toWkt()} if transform else {}
-        edge = np.stack(np.meshgrid(*np.linspace(grid.origin[:2], grid.far_corner[:2], 9).T), axis=-1).reshape(-1, 2)
+        edge = _lattice_over(grid)
         if transform:
             edge = transformed_points(
                 name, QgsCoordinateTransform(crs, layer.crs, run.context.transformContext()), edge

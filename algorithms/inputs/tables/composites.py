@@ -69,7 +69,7 @@ def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:
 def warn_of_gaps(run: Run, source: Features, grade: str) -> None:
     """The composites of jk:composite show how much of each hole was assayed, unless some have been filtered out."""
     fields = [source.fields.lookupField(name) for name in ("hole", "to", f"{grade}_len", grade)]
-    if min(fields) < 0 or not source.is_as_stored:
+    if min(fields) < 0 or not source.is_as_stored or run.given("THICKNESS_FIELD"):
         return
     holes, *cells = zip(*([plain(feature.attribute(i)) for i in fields] for feature in source.read(fields)))
     ends, lengths, grades = (np.nan_to_num(read_measurements(column, grade, "point")) for column in cells)

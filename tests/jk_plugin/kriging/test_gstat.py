@@ -1,5 +1,7 @@
 """R's gstat is the peer. fixtures/gstat/make.R made its answers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -35,6 +37,35 @@ def test_estimates_and_variances(dimensions, support, kind):
     blocks = jk.estimate_blocks(kriging(dimensions, kind), model, ["estimate", "krig_var"])
     np.testing.assert_allclose(blocks["estimate"].ravel(), answers["estimate"], rtol=1e-6)
     np.testing.assert_allclose(blocks["krig_var"].ravel(), answers["variance"], rtol=1e-6)
+
+
+def further(dimensions):
+    answers = read_columns(FIXTURES / "gstat" / "further.csv")
+    grid = jk.Grid((40, 50, 30)[:dimensions], (20, 10, 6)[:dimensions], (4, 3, 1)[:dimensions])
+    return answers[answers["dimensions"] == dimensions], grid
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_simple_kriging_about_a_varying_mean(dimensions):
+    (answers, grid), cells = further(dimensions), jk.Grid((0, 0), (20, 10), (10, 15))
+    x, y = cells.centres(np.arange(cells.block_count)).T
+    mean = jk.Field(cells, (1 + x // 20 / 10 - y // 10 / 25).reshape(cells.shape))
+    varying = replace(kriging(dimensions, "simple"), estimator=jk.Estimator("simple"), local_mean=mean)
+    estimates = jk.estimate_blocks(varying, grid, ["estimate"])["estimate"]
+    np.testing.assert_allclose(estimates.ravel(), answers["local_mean"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_indicator_kriging(dimensions):
+    """gstat leaves the order relations as they fall, so they are mended here as GSLIB's ik3d does it."""
+    (answers, grid), plain = further(dimensions), kriging(dimensions, "ordinary")
+    raw = np.clip([answers[f"above_{k}"] for k in (1, 2, 3, 4)], 0, 1)
+    expected = [(raw[: k + 1].min(axis=0) + raw[k:].max(axis=0)) / 2 for k in range(4)]
+    grades = jk.Distribution(plain.samples)
+    of_indicators = replace(plain, samples=grades.kriged_for("indicator"))
+    found = jk.ProbabilityMap.of(of_indicators, grades, "indicator", [0.5, 1, 1.2, 2])
+    (tile,) = found.tiles(grid)
+    np.testing.assert_allclose([tile.values[band].ravel() for band in found.bands], expected, atol=1e-6)
 
 
 def test_cross_validation_equals_krige_cv():

@@ -1,0 +1,165 @@
+"""jk:probability"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.blocks.model import BlockModel
+from ..jk_plugin.blocks.stored import RADIUS_FIELDS
+from ..jk_plugin.kriging.status import Status
+from ..jk_plugin.probability.maps import ProbabilityMap
+from ..jk_plugin.probability.transforms import INDICATOR, METHODS, RANK, Distribution
+from .framework import parameters as p
+from .framework.algorithm import Algorithm
+from .framework.run import Run
+from .framework.steps import in_step
+from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
+from .inputs.groups.estimator import estimator_parameters
+from .inputs.groups.plan import read_plan, read_workers, threads_parameter
+from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.search import search_parameters
+from .inputs.groups.settings import check_grade, settings_output, settings_parameter
+from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .outputs.block_maps import BlockMaps
+from .outputs.loading import Group
+from .outputs.rasters import open_rasters
+from .outputs.settings import save_settings
+from .outputs.styles import GRADES, SPREAD, style_raster
+from .outputs.tally import log_lost_blocks, require_estimates
+from .reports.probability import write_probability_report
+
+_NOT_FOR_PROBABILITIES = (
+    "MEAN",
+    "MEAN_RASTER",
+    "BACK_TRANSFORM",
+    "POWER",
+    "MAX_RELATIVE_SD",
+    "CLAMP_NEGATIVE",
+    "CONFIDENCE",
+)
+
+
+class Probability(Algorithm):
+    ID = "probability"
+    TITLE = "Map the chance of ore"
+    GROUP = "estimate"
+    BASIC = "INPUT FIELD METHOD CUTOFFS DOMAIN_FIELD BLOCK_SIZE BENCH_HEIGHT SETTINGS"
+    HELP = """
+        Answers "where is it ore?" with a band for each cut-off, from 0 to 1, and gives a mean grade beside it.
+
+        indicator gives the share of each block that is at or above the cut-off, at the scale of the samples.
+        normal-score gives the chance that the block's own grade is, which is what a mine that digs whole blocks wants.
+        rank has no cut-offs: it maps each block's place among the grades, which outliers cannot disturb.
+
+        A variogram that you give is of what is kriged: the median's indicator, the normal scores or the ranks. The
+        report checks the probabilities by cross-validation.
+    """
+    NUMBERS = (("BLOCKS_ESTIMATED", "Blocks estimated"),)
+
+    def define(self) -> Iterable[p.Parameter]:
+        yield from sample_parameters()
+        yield p.choice("METHOD", "Method", "What is kriged in place of the grades.", METHODS, INDICATOR)
+        yield p.text("CUTOFFS", "Cut-off grades", "A list. Near the median, upper quartile and top tenth if left out.")
+        yield from (*variogram_parameters(), *block_model_parameters(), *edge_parameter(), *search_parameters())
+        help = "For indicators. each fits one at every threshold, which is slow; median serves them all with one."
+        yield from in_step(
+            "Variogram", p.choice("INDICATOR_VARIOGRAMS", "Of the thresholds", help, ("median", "each"), "median")
+        )
+        yield from (own for own in estimator_parameters() if own.name() not in _NOT_FOR_PROBABILITIES)
+        help = "For indicators, the mean grade above the last threshold. The declustered samples' if left out."
+        yield from in_step("Estimator", p.number("UPPER_TAIL", "Grade of the upper tail", help))
+        yield settings_parameter()
+        yield from threads_parameter()
+        yield p.raster_output(
+            "OUTPUT", "Probability", "In 3D, all the benches of one cut-off come before the next.", True
+        )
+        help = (
+            "The mean grade of each block. For rank it is the grade of its rank, which is near a median and gives no "
+            "metal."
+        )
+        yield p.raster_output("OUTPUT_ESTIMATE", "Grade", help, ticked=True)
+        yield p.raster_output("OUTPUT_SD", "Jackknife SD", "How much each probability depends on its samples.")
+        yield variogram_output()
+        yield settings_output()
+        yield p.report_output("Probability report")
+
+    def execute(self, run: Run) -> None:
+        method, cutoffs, fits_each = (
+            run.choice("METHOD"),
+            run.numbers("CUTOFFS"),
+            run.choice("INDICATOR_VARIOGRAMS") == "each",
+        )
+        if method != INDICATOR and (fits_each or run.given("UPPER_TAIL")):
+            raise InputError(
+                "INDICATOR_VARIOGRAMS and UPPER_TAIL are for METHOD indicator. Choose that, or leave them out."
+            )
+        layer = read_samples(run, finds_holes=True)
+        grades = Distribution(layer.samples)
+        if method == RANK and cutoffs:
+            run.warn("METHOD rank gives no probabilities, so CUTOFFS is not used.")
+        elif method != RANK and not cutoffs:
+            cutoffs = grades.default_cutoffs()
+            run.chose("CUTOFFS", cutoffs, "near the declustered median, upper quartile and top tenth")
+        if not run.given("CORRECTION"):
+            run.adopt("CORRECTION", "auto")
+        kriged = _transformed(run, layer, grades, method)
+        plan = read_plan(run, kriged, run.monitor.part(0.0, 0.2), sill=float(kriged.samples.values.var()) or None)
+        kriging, model = plan.kriging, read_block_model(run, kriged, plan)
+        save_settings(run, [(kriged, plan)], model.grid)
+        stage = run.monitor.part(0.2, 0.4)
+        found = ProbabilityMap.of(kriging, grades, method, cutoffs, fits_each, run.number("UPPER_TAIL"), run, stage)
+        _write_rasters(run, layer, found, model)
+        group, benches = Group(run, f"Chance of ore in {layer.title}"), model.grid.shape[0]
+        group.add(
+            "OUTPUT",
+            partial(style_raster, colours=GRADES, benches=benches, limits=(0.0, 1.0)),
+            f"{layer.field} {found.bands[0].replace('_', ' ')}",
+        )
+        group.add(
+            "OUTPUT_ESTIMATE",
+            partial(style_raster, colours=GRADES, benches=benches, unit=layer.grade_unit),
+            layer.title,
+            False,
+        )
+        group.add("OUTPUT_SD", partial(style_raster, colours=SPREAD, benches=benches), is_shown=False)
+        if run.given("REPORT"):
+            write_probability_report(run, layer, found, model.grid)
+
+
+def _transformed(run: Run, layer: SampleLayer, grades: Distribution, method: str) -> SampleLayer:
+    """In a settings file it is a grade of its own. It starts from the real one's entries, less the fitted ones."""
+    name, settings = f"{layer.field} ({method})", layer.settings
+    if settings.key_of(name) is None:
+        settings = settings.with_grade(
+            name, settings.grade(layer.field).without(("variogram", "share", "mean", *RADIUS_FIELDS))
+        )
+    check_grade(run, name, settings.grade(name), layer.samples.parts, is_main=True)
+    return replace(layer, samples=grades.kriged_for(method), field=name, grade_unit=None, settings=settings)
+
+
+def _write_rasters(run: Run, layer: SampleLayer, found: ProbabilityMap, model: BlockModel) -> None:
+    outputs = {name: own for name, own in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)}
+    domains = np.empty(model.grid.shape, dtype=np.int32) if any(found.kriging.domains) else None
+    maps, tally = BlockMaps(model.rock, domains, list(found.kriging.domains)), Counter[Status]()
+    grade = {"OUTPUT_ESTIMATE": ["estimate"]} if run.given("OUTPUT_ESTIMATE") else {}
+    with ExitStack() as stack:
+        first = stack.enter_context(open_rasters(run, outputs, model.grid, layer.crs, None))
+        second = stack.enter_context(open_rasters(run, grade, model.grid, layer.crs, layer.grade_unit, maps))
+        tiles = stack.enter_context(closing(found.tiles(model, read_workers(run), run.monitor.part(0.4, 0.9))))
+        for tile in tiles:
+            tally.update(tile.tally)
+            maps.write(tile)
+            for writer in (*first, *second):
+                writer.write(tile)
+        require_estimates(tally, found.kriging.estimator)
+        run.results["BLOCKS_ESTIMATED"] = tally[Status.ESTIMATED]
+        run.note(f"Estimated {counted(tally[Status.ESTIMATED], 'block')}.")
+        log_lost_blocks(run, tally, found.kriging.estimator)

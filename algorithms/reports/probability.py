@@ -1,0 +1,90 @@
+"""The report of jk:probability."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.checks.statistics import Agreement, Reliability
+from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.probability.maps import ProbabilityMap
+from ...jk_plugin.probability.transforms import INDICATOR, RANK
+from ..framework.run import Run
+from ..inputs.groups.samples import SampleLayer
+from ..outputs.rasters import preview
+from .charts import add_errors_chart, label
+from .maps import Panel, add_maps
+from .model_used import add_model_used
+from .page import COLOURS, Page, format_value
+
+_MOST_MAPS = 3
+
+
+def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap, grid: Grid) -> None:
+    page = Page(f"Chance of ore in {layer.title}, by {found.method} kriging")
+    bands = np.split(preview(run.output_path("OUTPUT")), len(found.bands))
+    what = "the share of a block" if found.method == INDICATOR else "the chance that a block is"
+    page.section("Maps", "" if found.method == RANK else f"Each is {what} at or above its cut-off.")
+    panels = [
+        Panel(name.replace("_", " ").capitalize(), own, "viridis", (0.0, 1.0)) for name, own in zip(found.bands, bands)
+    ]
+    add_maps(page, layer, grid, panels[:: -(-len(panels) // _MOST_MAPS)])
+    tested, values = found.cross_validated(run.monitor.part(0.9, 0.98))
+    true = layer.samples.values[tested]
+    page.section(
+        "Cross-validation",
+        f"At {counted(len(tested), 'sample')}, each without its hole. This tests points, which are less sure than "
+        "blocks.",
+    )
+    if len(tested) and found.method == RANK:
+        ranks = found.kriging.samples.values[tested]
+        page.finding(f"Kriged and true ranks have a correlation of {Agreement.of(ranks, values[0]).correlation:.2f}.")
+        add_errors_chart(page, "True ranks against their estimates, and the errors.", ranks, values[0], "rank")
+    elif len(tested):
+        _add_reliability(page, found, true, values)
+        errors = Agreement.of(true, values[-1])
+        page.finding(
+            f"The mean grade has an RMSE of {format_value(errors.rmse)}, and a mean error of "
+            f"{format_value(errors.mean_error)}."
+        )
+    add_model_used(page, found.kriging)
+    page.write(run)
+
+
+def _add_reliability(page: Page, found: ProbabilityMap, true: Floats, values: Floats) -> None:
+    outcomes = [(true >= cutoff).astype(float) for cutoff in found.cutoffs]
+    checks = {cutoff: Reliability.of(own, happened) for cutoff, own, happened in zip(found.cutoffs, values, outcomes)}
+    for cutoff, own in checks.items():
+        skill = (
+            f"their squared error is {own.skill:.0%} less than that of one figure for all"
+            if own.skill > 0
+            else "they do no better than one figure for all"
+        )
+        page.finding(
+            f"At {cutoff:g}, the probabilities are {100 * own.miscalibration:.0f} points from what happened on "
+            f"average, and {skill}."
+        )
+    page.chart(
+        "Reliable probabilities lie on the diagonal. Larger dots have more samples.", partial(_draw, checks), 4.2
+    )
+    rows = (
+        [c, float(p.mean()), float(o.mean()), own.brier, own.skill]
+        for (c, own), p, o in zip(checks.items(), values, outcomes)
+    )
+    page.table(["Cut-off", "Mean probability", "Share that was above", "Brier score", "Skill"], rows)
+
+
+def _draw(checks: dict[float, Reliability], figure: Any) -> None:
+    axes = figure.subplots()
+    axes.plot([0, 1], [0, 1], color="0.4", ls="--", lw=1)
+    for place, (cutoff, own) in enumerate(checks.items()):
+        colour = COLOURS[place % len(COLOURS)]
+        axes.plot(own.forecast, own.observed, color=colour, lw=1, label=f"{cutoff:g}")
+        axes.scatter(own.forecast, own.observed, 6 + 90 * own.counts / own.counts.max(), colour)
+    label(axes, "Probability given", "Share that was above")
+    axes.set_aspect("equal")
+    axes.legend(title="Cut-off", loc="center left", bbox_to_anchor=(1, 0.5))

@@ -1,0 +1,61 @@
+"""One intercept for each hole and domain, with the thickness of the seam there."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.arrays import Floats, ratio
+from ..base.groups import weighted_means
+from ..base.ledger import Ledger, in_domain
+from ..base.monitor import SILENT, Monitor
+from .compositing import Composites, Compositing, composite
+from .tables import TOUCHING, Hole
+
+WHOLE_RUN = 1e12
+_STEEPEST = 75.0
+
+
+def intercepts(
+    holes: Sequence[Hole], settings: Compositing, ledger: Ledger, monitor: Monitor = SILENT
+) -> tuple[Composites, Floats, Floats]:
+    """With each one's length down the hole, and its upright thickness. A domain that is met twice is added up."""
+    runs = composite(
+        holes, replace(settings, length=WHOLE_RUN, bench_height=None, min_assayed=0, min_length=0), monitor
+    )
+    names, first, group = np.unique(
+        np.column_stack([runs.holes, runs.domains]), return_index=True, return_inverse=True, axis=0
+    )
+    group, traces, lengths = group.ravel(), {hole.name: hole.trace for hole in holes}, runs.ends - runs.starts
+    length, assayed = np.bincount(group, lengths), np.column_stack([np.bincount(group, own) for own in runs.assayed.T])
+    metal = np.column_stack([np.bincount(group, own) for own in (runs.assayed * np.nan_to_num(runs.grades)).T])
+    places = np.column_stack([weighted_means(group, axis, lengths, len(names)) for axis in runs.coordinates.T])
+    poles = {str(name): _pole(places[names[:, 1] == name], str(name), ledger) for name in np.unique(names[:, 1])}
+    upright = [
+        abs(np.diff(traces[hole].at(np.array(ends)), axis=0)[0] @ poles[domain]) / poles[domain][2]
+        for hole, domain, *ends in zip(runs.holes, runs.domains, runs.starts, runs.ends)
+    ]
+    is_grade, ends = ~np.isin(np.arange(metal.shape[1]), settings.densities), np.zeros(len(names))
+    np.maximum.at(ends, group, runs.ends)
+    assayed *= assayed >= length[:, None] * is_grade * settings.min_assayed / 100 - TOUCHING
+    kept = assayed[:, is_grade].any(axis=1) & (length >= settings.min_length - TOUCHING)
+    columns = names[:, 0], names[:, 1], runs.starts[first], ends, places, ratio(metal, assayed), assayed
+    return Composites(*(own[kept] for own in columns)), length[kept], np.bincount(group, upright)[kept]
+
+
+def _pole(places: Floats, domain: str, ledger: Ledger) -> Floats:
+    """Of the plane through the intercepts, pointing up. Too few, or those along one line, are taken to be level."""
+    spreads, axes = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)[1:]
+    if len(places) < 4 or not spreads[1] > max(3 * spreads[2], 1e-6 * spreads[0]):
+        ledger.note(f"The intercepts{in_domain(domain)} show no plane, so their thickness is that of a level seam.")
+        return np.array([0.0, 0.0, 1.0])
+    pole = axes[2] * np.copysign(1, axes[2, 2])
+    dip = np.degrees(np.arccos(min(pole[2], 1)))
+    ledger.note(f"The thickness{in_domain(domain)} is upright, through a plane that dips {dip:.0f}°.")
+    if dip > _STEEPEST:
+        ledger.warn(
+            f"The seam{in_domain(domain)} is too steep to be estimated in plan. Estimate it in 3D, inside a shell."
+        )
+    return np.append(pole[:2], max(pole[2], 1e-6))

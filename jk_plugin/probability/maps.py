@@ -1,0 +1,104 @@
+"""One way of working for the three methods: the bands that they give, for blocks and in cross-validation."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ..base.arrays import Floats, chunks
+from ..base.errors import InputError
+from ..base.ledger import Ledger
+from ..base.monitor import SILENT, Monitor
+from ..base.parallel import ALL_CORES, Workers
+from ..blocks.model import BlockModel
+from ..blocks.tiles import Tile, block_tiles
+from ..geometry.grid import Grid
+from ..geometry.support import Support
+from ..kriging.engine import Kriging
+from ..kriging.estimates import Estimates
+from .indicators import Indicators
+from .scores import NormalScores, Ranks
+from .transforms import INDICATOR, NORMAL_SCORE, RANK, Distribution
+
+ESTIMATORS = ("jackknife", "weighted-jackknife", "ordinary", "simple")
+_MOST_TESTED = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class ProbabilityMap:
+    """`kriging` is of `grades.kriged_for(method)`. `read` makes the bands, their SDs and a grade of its estimates."""
+
+    kriging: Kriging
+    grades: Distribution
+    method: str
+    cutoffs: Sequence[float]
+    read: Callable[[Estimates], tuple[Floats, Floats, Floats]]
+
+    @classmethod
+    def of(
+        cls,
+        kriging: Kriging,
+        grades: Distribution,
+        method: str,
+        cutoffs: Sequence[float],
+        fits_each: bool = False,
+        upper_tail: float | None = None,
+        ledger: Ledger | None = None,
+        monitor: Monitor = SILENT,
+    ) -> ProbabilityMap:
+        """`fits_each` and `upper_tail` are for indicators."""
+        if kriging.estimator.method not in ESTIMATORS:
+            raise InputError(
+                f"ESTIMATOR is '{kriging.estimator.method}'. For probabilities, choose one of: {', '.join(ESTIMATORS)}."
+            )
+        cutoffs = sorted(set(cutoffs))
+        if method == INDICATOR:
+            return cls(
+                kriging,
+                grades,
+                method,
+                cutoffs,
+                Indicators(kriging, grades, cutoffs, fits_each, upper_tail, ledger, monitor),
+            )
+        return cls(
+            kriging, grades, method, cutoffs, NormalScores(grades, cutoffs) if method == NORMAL_SCORE else Ranks(grades)
+        )
+
+    @property
+    def bands(self) -> list[str]:
+        return [RANK] if self.method == RANK else [f"above_{cutoff:.10g}" for cutoff in self.cutoffs]
+
+    @property
+    def sd_bands(self) -> list[str]:
+        return [f"sd_{band}" for band in self.bands]
+
+    def measures(self, blocks: Estimates) -> dict[str, Floats]:
+        bands, sds, grades = self.read(blocks)
+        return {**dict(zip(self.bands, bands)), **dict(zip(self.sd_bands, sds)), "estimate": grades}
+
+    def tiles(
+        self, blocks: BlockModel | Grid, workers: Workers = ALL_CORES, monitor: Monitor = SILENT
+    ) -> Generator[Tile, None, None]:
+        names = *self.bands, *self.sd_bands, "estimate"
+        return block_tiles(self.kriging, blocks, names, workers=workers, monitor=monitor, derive=self.measures)
+
+    def cross_validated(self, monitor: Monitor = SILENT) -> tuple[np.ndarray, Floats]:
+        """Some samples, and the (bands + 1, samples) bands and grade at each without its hole. They are for points."""
+        kriging, samples = self.kriging, self.kriging.samples
+        tested = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED]
+        holes = samples.hole_codes if samples.ground.strings is None else samples.ground.strings
+        found, point = np.full((len(self.bands) + 1, len(tested)), np.nan), Support.point(samples.dimensions)
+        for part in chunks(len(tested), kriging.tile_size // 4):
+            monitor.step(part.start / len(tested))
+            own = tested[part]
+            for batch in kriging.batches(
+                samples.coordinates[own], point, kriging.domain_of_sample[own], (holes, holes[own])
+            ):
+                blocks = kriging.estimates(batch)
+                bands, _, grades = self.read(blocks)
+                found[:, part.start + batch.rows] = np.where(blocks.is_estimated, [*bands, grades], np.nan)
+        known = np.isfinite(found).all(axis=0)
+        return tested[known], found[:, known]
