@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
@@ -22,8 +21,8 @@ def place_names(grid: Grid) -> list[str]:
     return [prefix + axis for prefix in ("", "d") for axis in "xyz"[: grid.dimensions]]
 
 
-def place_columns(grid: Grid, centres: Floats) -> list[Any]:
-    return [*centres.T.tolist(), *([size] * len(centres) for size in grid.size)]
+def place_columns(grid: Grid, centres: Floats) -> list[np.ndarray]:
+    return [*centres.T, *(np.full(len(centres), float(size)) for size in grid.size)]
 
 
 class BlockPoints:
@@ -35,10 +34,10 @@ class BlockPoints:
         centres = self._grid.centres(self._grid.numbers(tile.window)[estimated])
         columns = place_columns(self._grid, centres)
         if any(self._domains):
-            columns.append([self._domains[code] for code in tile.domain[estimated]])
+            columns.append(np.array(self._domains)[tile.domain[estimated]])
         for name in self._measures:
-            columns.append(tile.values[name][estimated].astype(int if name in _WHOLE_NUMBERS else float).tolist())
-        self._table.add_points(centres, columns)
+            columns.append(tile.values[name][estimated].astype(int if name in _WHOLE_NUMBERS else float))
+        self._table.add_arrays(centres, columns)
 
 
 @contextmanager

@@ -52,5 +52,7 @@ def census_of_file(path: Path, failure: Failure, monitor: Monitor = SILENT) -> C
     """Of all its layers, as some formats sort one table into several."""
     with gdal_failures(failure):
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        if dataset.GetDriver().ShortName == "CSV":  # it states no count, so its driver reads every row to find one
+            return Census(dataset.GetLayer(0).GetFeatureCount())
         layers = (dataset.GetLayer(number) for number in range(dataset.GetLayerCount()))
         return sum((Census.of(layer, monitor) for layer in layers), Census())

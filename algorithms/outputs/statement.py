@@ -82,10 +82,10 @@ def write_block_table(run: Run, statement: Statement, grades: Sequence[Grade], g
     ]
     centres, words = (
         grid.centres(table.blocks),
-        [np.array(list(names))[codes].tolist() for names, codes in labels.values()],
+        [np.array(list(names))[codes] for names, codes in labels.values()],
     )
     with open_table(run, "OUTPUT_BLOCKS", columns, point_type(grid.dimensions), crs) as output:
-        output.add_points(centres, [*place_columns(grid, centres), *words, *(own.tolist() for _, own in numbers)])
+        output.add_arrays(centres, [*place_columns(grid, centres), *words, *(own for _, own in numbers)])
 
 
 def volumes(run: Run, statement: Statement, grades: Sequence[Grade], grid: Grid) -> Iterator[Volume]:

@@ -5,14 +5,17 @@ from __future__ import annotations
 import re
 import shutil
 import struct
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsVectorFileWriter, QgsWkbTypes
 
 from ...jk_plugin.base.errors import InputError
 from ..framework.run import Run
 from ..framework.staging import parts_of
+from .csv_rows import csv_rows
 from .read_back import Census, Failure, census_of_file
 
 _GEOPACKAGES_OWN = {"fid": "FID=jk_fid", "geom": "GEOMETRY_NAME=jk_geom"}  # a user's column keeps these names
@@ -79,6 +82,16 @@ class TableFile:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise self._failure(writer.errorMessage())
         return writer
+
+    def append_to_csv(self, columns: Sequence[np.ndarray]) -> None:
+        try:
+            with self._working.open("ab+") as file:
+                file.seek(0)
+                if not (header := file.readline()).endswith(b"\n"):
+                    raise self._failure("its header is cut short")
+                file.write(csv_rows(columns, self.inert, "\r\n" if header.endswith(b"\r\n") else "\n").encode())
+        except OSError as error:
+            raise self._failure(str(error.strerror)) from error
 
     def inert(self, text: str) -> str:
         """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""

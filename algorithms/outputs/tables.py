@@ -25,7 +25,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...jk_plugin.base.arrays import Floats
+from ...jk_plugin.base.arrays import Floats, chunks
 from ...jk_plugin.base.errors import InputError
 from ..framework.run import Run
 from ..framework.staging import unwritable
@@ -33,6 +33,8 @@ from .deliveries import DatabaseFile, through_provider
 from .fields import Columns, fields_of
 from .read_back import Census, Failure
 from .table_files import TableFile
+
+_ROWS_AT_ONCE = 10_000
 
 
 class Table:
@@ -43,6 +45,7 @@ class Table:
         self.fields, self.written = fields, Census()
         self.sink: Any = None
         self.inert: Callable[[str], str] = str
+        self.in_bulk: Callable[[Sequence[np.ndarray]], None] | None = None
 
     def add(self, values: Sequence[Any], geometry: QgsGeometry | None = None) -> None:
         feature = QgsFeature(self.fields)
@@ -58,6 +61,17 @@ class Table:
         kind = point_type(points.shape[1])
         for point, *values in zip(points.tolist(), *columns):
             self.add(values, QgsGeometry(QgsPoint(*point, wkbType=kind)))
+
+    def add_arrays(self, points: Floats, columns: Sequence[np.ndarray]) -> None:
+        """The same, and much faster where the format allows. No other way of adding rows may follow."""
+        for part in chunks(len(points), _ROWS_AT_ONCE):
+            if self.in_bulk is None:
+                self.add_points(points[part], [column[part].tolist() for column in columns])
+                continue
+            self.sink = None  # closes the file, with its header written
+            self.in_bulk([column[part] for column in columns])
+            self.written += Census(len(points[part]), len(points[part]))
+            self._monitor.check()
 
     def _attribute(self, value: Any) -> Any:
         if isinstance(value, np.generic):
@@ -106,6 +120,7 @@ def open_table(
             table.sink = _remapping_sink(run, destination.remapping, table.fields, crs, writer)
         else:
             table.sink = file.open(*layout, destination.layer)
+            table.in_bulk = file.append_to_csv if file.path.suffix.lower() == ".csv" else None
         yield table
     finally:
         table.sink = writer = None  # closes the file

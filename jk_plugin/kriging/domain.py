@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
@@ -47,10 +48,14 @@ class Domain:
     def _nearest_finder(self) -> NeighbourFinder:
         return NeighbourFinder(self.coordinates, Search(Ellipsoid.sphere(1.0), 1, 1))
 
-    def distance_to_nearest(self, targets: Floats, exclusion: Exclusion | None = None) -> Floats:
-        """From (dimensions, B) targets in a straight line, whatever the search."""
+    @lazy
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.samples.coordinates, balanced_tree=False, compact_nodes=False)
+
+    def distance_to_nearest(self, targets: Floats, exclusion: Exclusion | None = None, most: float = np.inf) -> Floats:
+        """From (dimensions, B) targets in a straight line, whatever the search. Beyond `most` it may be endless."""
         if exclusion is None:
-            return self.samples.ground.tree.query(targets.T)[0]
+            return self._tree.query(targets.T, distance_upper_bound=most * 1.001)[0]
         nearest = self._nearest_finder.find(targets, np.inf, None, exclusion)[:, 0]
         return np.where(nearest < 0, np.inf, np.linalg.norm(self.coordinates[:, nearest] - targets, axis=0))
 

@@ -254,8 +254,8 @@ class Kriging:
         for code, domain in enumerate(self.domains.values()):
             rows = np.flatnonzero(domain_of == code)
             if domain.search.max_distance is not None and len(rows):
-                distances = domain.distance_to_nearest(gather(targets, rows), _within(exclusion, domain, rows))
-                is_far = distances > domain.search.max_distance
+                most, banned = domain.search.max_distance, _within(exclusion, domain, rows)
+                is_far = domain.distance_to_nearest(gather(targets, rows), banned, most) > most
                 if status is not None:
                     status[rows[is_far]] = Status.TOO_FAR
                 rows = rows[~is_far]

@@ -53,16 +53,45 @@ class LineSums:
         return (np.maximum(low, np.minimum(self.metal, 0)) if kriging.are_grades else low), high
 
 
-def line_sums(
+def line_variances(
     kriging: Kriging,
     domain: str,
     model: BlockModel,
     rows: BlockTable,
     grade: int,
-    mean: float,
     by_sample: dict[str, csr_matrix],
     lines: Floats,
     monitor: Monitor,
+) -> Floats:
+    """σ²_E of each line's mass × grade. The arguments are those of `line_sums`."""
+    rows, used = (
+        rows.subset(np.isfinite(rows.grades[grade]) & (rows.steps > 0)),
+        np.unique(by_sample["influence"].indices),
+    )
+    if not len(used):
+        return np.zeros(len(lines))
+    own = kriging.domains[domain]
+    matrix = error_covariances(
+        covariances_of(own.variogram, model.support),
+        np.ascontiguousarray(model.grid.centres(rows.blocks).T),
+        rows.masses * rows.error_scales[grade],
+        rows.classes * (lines.shape[1] // len(CLASSES)) + rows.steps,
+        np.ascontiguousarray(kriging.samples.coordinates[used].T),
+        by_sample["weight"][:, used].toarray(),
+        own.rounding,
+        monitor,
+    )
+    return np.maximum(np.einsum("lp,pq,lq->l", lines, matrix, lines), 0)
+
+
+def line_sums(
+    kriging: Kriging,
+    rows: BlockTable,
+    grade: int,
+    mean: float,
+    by_sample: dict[str, csr_matrix],
+    lines: Floats,
+    variance: Floats,
 ) -> LineSums:
     """For the rows of one shape and domain. `lines` is (L, P), with 1 for a line's parcels. `by_sample` is (P, N)."""
     rows = rows.subset(np.isfinite(rows.grades[grade]))
@@ -75,23 +104,12 @@ def line_sums(
         lines @ np.bincount(parcel_of, masses * own, count)
         for own in (estimates, estimates - expected - unpicked[rows.classes])
     )
-    used, picked, variance = np.unique(by_sample["influence"].indices), rows.steps > 0, np.zeros(len(lines))
-    weights, influence, surprise = (by_sample[name][:, used].toarray() for name in ("weight", "influence", "surprise"))
-    if len(used) and not kriging.is_constant:
-        own = kriging.domains[domain]
-        matrix = error_covariances(
-            covariances_of(own.variogram, model.support),
-            np.ascontiguousarray(model.grid.centres(rows.blocks[picked]).T),
-            (masses * rows.error_scales[grade])[picked],
-            parcel_of[picked],
-            np.ascontiguousarray(kriging.samples.coordinates[used].T),
-            weights,
-            own.rounding,
-            monitor,
-        )
-        variance = np.maximum(np.einsum("lp,pq,lq->l", lines, matrix, lines), 0)
+    used = np.unique(by_sample["influence"].indices)
+    influence, surprise = (lines @ by_sample[name][:, used].toarray() for name in ("influence", "surprise"))
     holes = kriging.samples.hole_codes
     deletions = (
         csr_matrix(lines) @ by_sample["deletion"] @ csr_matrix((np.ones(len(holes)), (np.arange(len(holes)), holes)))
     )
-    return LineSums(metal, overstatement, calibrate(variance, (lines @ influence).T, (lines @ surprise).T), deletions)
+    return LineSums(
+        metal, overstatement, calibrate(variance * (not kriging.is_constant), influence.T, surprise.T), deletions
+    )

@@ -6,7 +6,7 @@ A parcel is the rock of one shape, class and domain between two cut-offs. Every 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,11 +18,12 @@ from ..base.errors import InputError
 from ..base.monitor import Monitor
 from ..base.parallel import Workers
 from ..blocks.model import BlockModel
-from ..geometry.support import Support
+from ..kriging.batch import Batch
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
 from ..kriging.estimator import Estimator
 from ..kriging.measures import slope_of_regression
+from ..kriging.sharing import sharing, sill_ratio
 from ..kriging.status import Status
 from ..shapes.overlaps import Overlaps
 from .classes import CLASSES
@@ -105,7 +106,10 @@ def take_inventory(
     for grade in grades:
         grade.kriging.prepare(grade.kriging.estimator, monitor.part(0.0, 0.0))
     parcels = shape_count, len(main.domains), len(CLASSES), len(cutoffs) + 1
-    work = partial(_count_tile, grades, density, density.of_domains(list(main.domains)), model, cutoffs, parcels)
+    groups = sharing(_krigings(grades, density))
+    work = partial(
+        _count_tile, grades, groups, density, density.of_domains(list(main.domains)), model, cutoffs, parcels
+    )
     tiles = overlaps.by_tile(model.grid, main.tile_size) if len(overlaps.blocks) else []
     counted = list(workers.map(work, [overlaps.subset(tile) for tile in tiles], monitor))
     if not any(len(own.table.blocks) for own in counted):
@@ -121,6 +125,10 @@ def take_inventory(
     )
 
 
+def _krigings(grades: Sequence[Grade], density: Density) -> list[Kriging]:
+    return [own for own in (*(grade.kriging for grade in grades), density.kriging) if own is not None]
+
+
 def _added(matrices: Sequence[coo_matrix]) -> csr_matrix:
     values, rows, columns = (np.concatenate([getattr(own, key) for own in matrices]) for key in ("data", "row", "col"))
     return csr_matrix((values, (rows, columns)), matrices[0].shape)
@@ -128,6 +136,7 @@ def _added(matrices: Sequence[coo_matrix]) -> csr_matrix:
 
 def _count_tile(
     grades: Sequence[Grade],
+    groups: Sequence[Sequence[int]],
     density: Density,
     usual_densities: Floats,
     model: BlockModel,
@@ -137,19 +146,23 @@ def _count_tile(
 ) -> Inventory:
     main = grades[0].kriging
     centres, domain, target_of = overlaps.targets(main, model)
-    kriged = [_Kriged(main, model.support, centres, domain)]
-    domain = np.where(kriged[0].status == Status.ESTIMATED, domain, -1)
-
-    def following(kriging: Kriging, with_terms: bool = True) -> _Kriged:
-        codes = {name: code for code, name in enumerate(kriging.domains)}
-        own = np.array([*(codes.get(name, -1) for name in main.domains), -1])[domain]
-        return _Kriged(kriging, model.support, centres, own, with_terms)
-
-    kriged += [following(grade.kriging) for grade in grades[1:]]
-    measured = np.full(len(centres), np.nan)
+    krigings = _krigings(grades, density)
+    found: dict[int, _Kriged] = {}
+    for group in groups:
+        first = krigings[group[0]]
+        own = [_Kriged(krigings[place], first, len(centres), place < len(grades)) for place in group]
+        codes = {name: code for code, name in enumerate(first.domains)}
+        its_domain = np.array([*(codes.get(name, -1) for name in main.domains), -1])[domain]
+        status = np.where(its_domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
+        for batch in first.batches(centres, model.support, its_domain, on_grid=True, status=status):
+            status[batch.rows], *_ = (each.add(batch) for each in own)
+        found.update(zip(group, own))
+        if not group[0]:
+            tally, domain = Status.tally(status), np.where(status == Status.ESTIMATED, domain, -1)
+    kriged, measured = [found[place] for place in range(len(grades))], np.full(len(centres), np.nan)
     if density.kriging is not None:
         known = density.kriging.samples.values
-        measured = np.clip(following(density.kriging, False).values[0], known.min(), known.max()) * density.factor
+        measured = np.clip(found[len(grades)].values[0], known.min(), known.max()) * density.factor
     kept = np.flatnonzero(domain[target_of] >= 0)
     overlaps, targets = overlaps.subset(kept), target_of[kept]
     estimates, ordinary, slopes, error_scales, thickness = np.stack([own.values[:, targets] for own in kriged], axis=1)
@@ -171,42 +184,43 @@ def _count_tile(
     )
     parcel_of = np.ravel_multi_index((table.shapes, table.domains, table.classes, table.steps), parcels)
     masses = csr_matrix((table.masses * (table.steps > 0), (parcel_of, targets)), (int(np.prod(parcels)), len(centres)))
-    by_sample = [{name: (masses @ terms).tocoo() for name, terms in own.terms.items()} for own in kriged]
-    return Inventory(table, by_sample, parcels, Status.tally(kriged[0].status))
+    by_sample = [{name: (masses @ terms).tocoo() for name, terms in own.terms()} for own in kriged]
+    return Inventory(table, by_sample, parcels, tally)
 
 
 class _Kriged:
-    """One grade at T targets. `values` has the rows that `BlockTable` takes, and `terms` are (T, N)."""
+    """One grade at T targets, from the batches of the `first` that it shares weights with.
+
+    `values` has the rows that `BlockTable` takes.
+    """
 
     TERMS = ("weight", "influence", "surprise", "deletion")
 
-    def __init__(
-        self, kriging: Kriging, support: Support, centres: Floats, domain: Integers, with_terms: bool = True
-    ) -> None:
-        self.status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
-        self.values = np.full((5, len(centres)), np.nan)
-        places: list[Integers] = [np.empty((2, 0), dtype=np.int64)]
-        terms: list[Floats] = [np.empty((len(self.TERMS), 0))]
-        for batch in kriging.batches(centres, support, domain, on_grid=True, status=self.status):
-            blocks = kriging.estimates(batch)
-            self.status[batch.rows] = blocks.status
-            slopes = np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
-            values = blocks.estimate, blocks.ordinary, slopes, blocks.error_scale, blocks.thickness
-            self.values[:, batch.rows] = np.where(blocks.is_estimated, values, np.nan)
-            if with_terms:
-                used = batch.filled & blocks.is_estimated
-                samples = batch.neighbourhoods.by_block(batch.samples)
-                places.append(np.array([np.broadcast_to(batch.rows, used.shape)[used], samples[used]]))
-                terms.append(np.array([own[used] for own in _sample_terms(blocks)]))
-        rows, samples = np.concatenate(places, axis=1)
-        order, starts = (
-            np.argsort(rows, kind="stable"),
-            np.append(0, np.bincount(rows, minlength=len(centres)).cumsum()),
-        )
-        self.terms = {
-            name: csr_matrix((own[order], samples[order], starts), (len(centres), len(kriging.samples)))
-            for name, own in zip(self.TERMS, np.concatenate(terms, axis=1))
-        }
+    def __init__(self, kriging: Kriging, first: Kriging, count: int, with_terms: bool) -> None:
+        self._kriging, self._first, self.values = kriging, first, np.full((5, count), np.nan)
+        width = max(domain.finder.most for domain in first.domains.values()) * with_terms
+        self._samples, self._terms = np.zeros((count, width), dtype=np.int32), np.zeros((len(self.TERMS), count, width))
+
+    def add(self, batch: Batch) -> Integers:
+        """Returns the blocks' `Status`."""
+        blocks = self._kriging.estimates(batch)
+        slopes = np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
+        values = blocks.estimate, blocks.ordinary, slopes, blocks.error_scale, blocks.thickness
+        self.values[:, batch.rows] = np.where(blocks.is_estimated, values, np.nan)
+        if self._samples.size:
+            used, (weight, influence, surprise, deletion) = batch.filled & blocks.is_estimated, _sample_terms(blocks)
+            surprise = surprise / sill_ratio(self._kriging, self._first, batch.domain.name)
+            self._samples[batch.rows, : len(used)] = batch.neighbourhoods.by_block(batch.samples).T
+            for terms, own in zip(self._terms, (weight, influence, surprise, deletion)):
+                terms[batch.rows, : len(used)] = np.where(used, own, 0.0).T
+        return blocks.status
+
+    def terms(self) -> Iterator[tuple[str, csr_matrix]]:
+        """Each as (T, N)."""
+        count, width = self._samples.shape
+        places = self._samples.ravel(), np.arange(count + 1, dtype=np.int32) * width
+        for name, own in zip(self.TERMS, self._terms):
+            yield name, csr_matrix((own.ravel(), *places), (count, len(self._kriging.samples)))
 
 
 def _sample_terms(blocks: Estimates) -> tuple[Floats, ...]:

@@ -18,10 +18,11 @@ from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
 from ..data.spacing import round_number
 from ..geometry.shape import Shape
+from ..kriging.sharing import sharing, sill_ratio
 from ..shapes.overlaps import Overlaps
 from .classes import CLASSES, REPORTED, UNCLASSIFIED, by_class
 from .density import Density
-from .intervals import LineSums, line_sums
+from .intervals import LineSums, line_sums, line_variances
 from .inventory import BlockTable, Grade, Inventory, take_inventory
 from .metal import metal_factor
 from .tonnage import Rock
@@ -125,7 +126,7 @@ def state_resources(
     tasks = list(_tasks(grades, inventory, rows))
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
     results = workers.map(partial(_sum_lines, grades, model, members, stoppable), tasks, monitor.part(0.6, 1.0))
-    sums = {task[:3]: result for task, result in zip(tasks, results)}
+    sums = {(*task[:2], g): own for task, result in zip(tasks, results) for g, own in zip(task[2], result)}
     lines: list[Line] = []
     names = list(grades[0].kriging.domains)
     for code, (shape, own) in enumerate(zip(shapes, rows)):
@@ -147,23 +148,34 @@ def _members(cutoff_count: int) -> Floats:
 
 
 def _tasks(grades: Sequence[Grade], inventory: Inventory, rows: list[BlockTable]) -> Iterator[tuple]:
-    """Each shape, domain and grade, with its rows, the domain's mean, and its parcels' sums by sample."""
+    """Each shape, domain and group of grades, with its rows, the domain's means, and its parcels' sums by sample."""
     table, (_, domain_count, *rest) = inventory.table, inventory.parcels
     means = [weighted_means(table.domains, own, table.masses, domain_count) for own in table.ordinary]
+    groups = sharing([grade.kriging for grade in grades])
     for shape, own in enumerate(rows):
         for domain in np.unique(own.domains).tolist():
             first, part = (shape * domain_count + domain) * math.prod(rest), own.subset(own.domains == domain)
-            for g in range(len(grades)):
-                by_sample = {
-                    name: sums[first : first + math.prod(rest)] for name, sums in inventory.by_sample[g].items()
-                }
-                yield shape, domain, g, part, means[g][domain], by_sample
+            parcels = slice(first, first + math.prod(rest))
+            for group in groups:
+                by_sample = [{name: sums[parcels] for name, sums in inventory.by_sample[g].items()} for g in group]
+                yield shape, domain, group, part, [means[g][domain] for g in group], by_sample
 
 
-def _sum_lines(grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, task: tuple) -> LineSums:
-    _, domain, g, rows, mean, by_sample = task
-    name = list(grades[0].kriging.domains)[domain]
-    return line_sums(grades[g].kriging, name, model, rows, g, mean, by_sample, members, monitor)
+def _sum_lines(
+    grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, task: tuple
+) -> list[LineSums]:
+    """Grades that share their weights and their blocks have variances in proportion to their sills."""
+    _, domain, group, rows, means, by_sample = task
+    name, first = list(grades[0].kriging.domains)[domain], grades[group[0]].kriging
+    of_first, sums = line_variances(first, name, model, rows, group[0], by_sample[0], members, monitor), []
+    for g, mean, own in zip(group, means, by_sample):
+        kriging = grades[g].kriging
+        if name in kriging.domains and np.array_equal(*np.isfinite(rows.grades[[g, group[0]]])):
+            variance = of_first * sill_ratio(kriging, first, name)
+        else:
+            variance = line_variances(kriging, name, model, rows, g, own, members, monitor)
+        sums.append(line_sums(kriging, rows, g, mean, own, members, variance))
+    return sums
 
 
 def _lines(

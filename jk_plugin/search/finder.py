@@ -2,16 +2,20 @@
 
 Adjacent blocks want nearly the same samples, so the tree is asked once for a patch of them, and each block
 ranks that short list. The answer is exact: a patch is asked again, for more, until every sample that it has
-not seen is provably too far to matter.
+not seen is provably too far to matter. Under a hole limit that can be most of the
+samples, since an empty sector is known to be so only at the edge of the ellipsoid. Then each hole is asked instead.
 """
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, chunks, gather
 from ..base.errors import InputError
+from ..base.lazy import lazy
 from . import shortlist
 from .patches import PatchPlan, form_patches, plan_patches
 from .ranking import (
@@ -27,9 +31,13 @@ from .ranking import (
     sector_of,
 )
 from .settings import Search
+from .traces import Traces, packed
 
 _DISTANCES_AT_ONCE = 400_000
 _BLOCKS_RANKED_AT_ONCE = 3000
+_WINDOWS_AT_ONCE = 40_000
+_CANDIDATES_A_HOLE = 0.25  # from the tree, at which it costs less to ask every hole
+_PATCH_AMONG_HOLES = (2, 4, 4)
 _ON_A_PLANE = 1e-11  # of a radius
 _FAR = 1e100  # where the missing candidates of a short list stand
 
@@ -53,7 +61,7 @@ class NeighbourFinder:
         self._transform = search.ellipsoid.transform(dimensions)
         self._origin = coordinates[:, :1]
         scaled = self._scaled(coordinates)
-        self._tree = cKDTree(scaled.T)
+        self._tree = cKDTree(scaled.T, balanced_tree=False, compact_nodes=False)  # quicker among holes
         self._points = np.append(scaled, np.full((dimensions, 1), _FAR), axis=1)
         self.most = min(search.max_samples, self._count)
         if search.max_per_sector:
@@ -83,6 +91,13 @@ class NeighbourFinder:
         neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)
         while len(pending):
             candidates = min(max(candidates, self.most + 1), self._count + 1)
+            if self._is_quicker_by_hole(candidates, exclusion):
+                rows = np.unique(pending)
+                banned = None if exclusion is None else (exclusion[0], exclusion[1][rows])
+                neighbours[rows] = self._by_hole(
+                    gather(targets, rows), reach, block_size if banned is None else None, banned
+                )
+                break
             settled = np.empty(len(pending), dtype=bool)
             for part in chunks(len(pending), _DISTANCES_AT_ONCE // (candidates * pending.shape[1])):
                 patches = pending[part]
@@ -97,6 +112,53 @@ class NeighbourFinder:
                     neighbours[patches[alike]], farthest[alike] = found
                 settled[part] = ((farthest * (1 + TOLERANCE) < horizon) | np.isinf(horizon)).all(axis=1)
             pending, candidates = pending[~settled], 2 * candidates
+        return neighbours
+
+    @lazy
+    def _traces(self) -> Traces:
+        return Traces(self._points[:, :-1], self._holes[:-1], self._search.max_per_hole or self._count)
+
+    def _is_quicker_by_hole(self, candidates: int, exclusion: Exclusion | None) -> bool:
+        """It is also possible only if what is barred is whole holes."""
+        if not self._search.max_per_hole or candidates < _CANDIDATES_A_HOLE * len(self._traces):
+            return False
+        changes = [] if exclusion is None else np.flatnonzero(np.diff(exclusion[0][self._traces.order])) + 1
+        return bool(np.isin(changes, self._traces.starts).all())
+
+    def _by_hole(self, targets: Floats, reach: float, block_size: Floats | None, banned: Exclusion | None) -> Integers:
+        """A patch picks the holes that any of its blocks could want, and each block the samples of those."""
+        search, traces, scaled = self._search, self._traces, self._scaled(targets)
+        limits = reach, self.most, search.max_per_hole or 1, search.max_per_sector, len(targets)
+        every, point = np.arange(len(traces)), np.zeros((len(targets), 1, 1))
+        if block_size is None:
+            holes_of = np.broadcast_to(every, (targets.shape[1], len(every)))
+            counts, patch_of = np.full(len(holes_of), len(every)), np.arange(len(holes_of))
+        else:
+            patches = form_patches(targets, block_size, _PATCH_AMONG_HOLES[: len(targets)])
+            blocks, patch_of = gather(scaled, patches), np.empty(targets.shape[1], dtype=np.int64)
+            low, high = blocks.min(axis=-1, keepdims=True), blocks.max(axis=-1, keepdims=True)
+            picked = np.concatenate(
+                [
+                    traces.windows((low + high)[:, part] / 2, (high - low)[:, part] / 2, every[None]).wanted(*limits)
+                    for part in chunks(len(patches), _WINDOWS_AT_ONCE // len(every))
+                ]
+            )
+            counts, patch_of[patches] = picked.sum(axis=1), np.arange(len(patches))[:, None]
+            holes_of = packed(np.nonzero(picked)[1], counts, 1, 0)
+        neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)
+        for rows, width in _of_like_length(np.maximum(counts[patch_of], 1), _WINDOWS_AT_ONCE):
+            windows = traces.windows(scaled[:, rows, None], point, holes_of[patch_of[rows], :width])
+            is_out = np.arange(width) >= counts[patch_of[rows], None]
+            if banned is not None:
+                is_out |= banned[0][traces.order[windows.starts]] == banned[1][rows, None]
+            windows.far[is_out] = np.inf
+            listed = traces.samples(windows, windows.wanted(*limits) & ~is_out, self.most)
+            for alike, length in _of_like_length(
+                np.maximum((listed < self._count).sum(axis=1), self.most), _WINDOWS_AT_ONCE
+            ):
+                neighbours[rows[alike]] = self._choose(scaled[:, rows[alike], None], listed[alike, :length], reach)[0][
+                    :, 0
+                ]
         return neighbours
 
     def _scaled(self, points: Floats) -> Floats:
@@ -167,6 +229,15 @@ class NeighbourFinder:
         neighbours[keys > last] = -1
         neighbours.view(np.uint32).sort(axis=-1)  # unsigned, so that −1 goes last
         return neighbours, distance_of(np.minimum(keys[..., -1], last))
+
+
+def _of_like_length(lengths: Integers, most: int) -> Iterator[tuple[Integers, int]]:
+    """Rows in groups that need little padding, and hold at most so many values with it."""
+    order = np.argsort(lengths, kind="stable")
+    while len(order):
+        fitting = np.arange(1, len(order) + 1) * lengths[order] <= most
+        alike, order = np.split(order, [max(int(fitting.sum()), 1)])
+        yield alike, int(lengths[alike[-1]])
 
 
 def _sectors(lags: Floats) -> Integers:

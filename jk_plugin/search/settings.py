@@ -103,10 +103,12 @@ class Neighbourhoods:
         if self.members.shape[1] <= most_sets:
             yield slice(None), self
             return
-        for sets in chunks(self.members.shape[1], most_sets):
-            blocks = np.flatnonzero((self.set_of >= sets.start) & (self.set_of < sets.stop))
+        order = np.argsort(self.members[0], kind="stable")  # sets that overlap go together, and share covariances
+        place_of = np.argsort(order)[self.set_of]
+        for part in chunks(len(order), most_sets):
+            blocks, sets = np.flatnonzero((place_of >= part.start) & (place_of < part.stop)), order[part]
             width = self.filled[:, sets].any(axis=1).sum()
-            yield blocks, Neighbourhoods(self.members[:width, sets].copy(), self.set_of[blocks] - sets.start)
+            yield blocks, Neighbourhoods(self.members[:width].take(sets, axis=1), place_of[blocks] - part.start)
 
 
 _MULTIPLIERS = np.random.default_rng(0).integers(2**62, size=MOST_NEIGHBOURS) * 2 + 1

@@ -5,8 +5,6 @@ Each function takes a patch's candidates nearest first, as (patches, candidates)
 
 from __future__ import annotations
 
-from itertools import product
-
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers
@@ -20,21 +18,34 @@ def within_reach_of_first(distances: Floats, counted: Flags, count: int, diamete
     return distances <= ((last + diameter) * (1 + TOLERANCE))[:, None]
 
 
+def sectors_between(lows: Floats, highs: Floats) -> np.ndarray:
+    """A bit for each sector that a lag may be in, given its least and most on each axis: (dimensions, ...) to (...)."""
+    sectors = np.ones(lows.shape[1:], dtype=np.uint8)
+    for axis, (low, high) in enumerate(zip(lows, highs)):
+        sectors = sectors * (low < TOLERANCE) | (sectors << 2**axis) * (high > -TOLERANCE)
+    return sectors
+
+
 def by_sector(distances: Floats, lags: Floats, half_box: Floats, limit: int, diameter: Floats) -> tuple[Flags, Flags]:
     """The candidates that may pass a sector limit, and those sure to fill a place or lose it to a nearer.
 
     `lags` is (dimensions, patches, candidates), from the centre of the patch along the search's axes, and
     `half_box` is (dimensions, patches, 1). Beside the patch, a candidate's sector depends on the block.
     """
-    margin = half_box + TOLERANCE
-    may_be = [(lag < edge, lag > -edge) for lag, edge in zip(lags, margin)]
-    one_sector = (np.abs(lags) >= margin).all(axis=0) & np.isfinite(distances)
+    sectors, rows = (
+        sectors_between(lags - half_box, lags + half_box) * np.isfinite(distances),
+        np.arange(len(distances)),
+    )
     possible, sure = np.zeros((2, *distances.shape), dtype=bool)
-    for sides in product(*may_be):
-        maybe = np.logical_and.reduce(sides)
-        certain = maybe & one_sector
-        possible |= maybe & within_reach_of_first(distances, certain, limit, diameter)
-        sure |= certain & (np.cumsum(certain, axis=-1, dtype=np.int32) <= limit)
+    for sector in (1 << place for place in range(2 ** len(lags))):
+        certain = sectors == sector
+        for _ in range(min(limit, distances.shape[1] + 1)):
+            nearest = certain.argmax(axis=-1)
+            is_filled = certain[rows, nearest]
+            sure[rows, nearest] |= is_filled
+            certain[rows, nearest] = False
+        reach = (np.where(is_filled, distances[rows, nearest], np.inf) + diameter) * (1 + TOLERANCE)
+        possible |= (sectors & sector > 0) & (distances <= reach[:, None])
     return possible, sure
 
 

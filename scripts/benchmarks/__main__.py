@@ -3,42 +3,21 @@
 from __future__ import annotations
 
 import argparse
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Callable
 
 import numpy as np
 
 from harness import make_profile, print_table, qgis_process
 
+from .babbitt import on_babbitt
 from .cases import NAMED, drilled, plan
 from .gstat import run_gstat
 from .jobs import settings_of
-
-Timer = Callable[[], float]
-
-
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def apart(*job: object) -> tuple[float, float]:
-    """The seconds and peak MB of a job in a process of its own."""
-    command = [sys.executable, "-m", "benchmarks.jobs", *map(str, job)]
-    seconds, megabytes = map(float, subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split())
-    return seconds, megabytes
-
-
-def alternated(rounds: int, *timers: Timer) -> np.ndarray:
-    """Seconds as (timers, rounds)."""
-    return np.array([[timer() for timer in timers] for _ in range(rounds)]).T
+from .responsiveness import silences
+from .timing import alternated, apart, ratio, timed
 
 
 def against_gstat(rounds: int, names: Sequence[str]) -> Iterator[list[str]]:
@@ -58,15 +37,11 @@ def against_gstat(rounds: int, names: Sequence[str]) -> Iterator[list[str]]:
         yield [name, f"{np.median(theirs):.1f} s", *speeds, f"{apart('core', name)[1]:.0f} MB"]
 
 
-def _ratio(title: str, rounds: int, job: Timer, baseline: Timer) -> list[str]:
-    seconds, base = alternated(rounds, job, baseline)
-    return [title, f"{np.median(seconds):.2f} s", f"{np.median(base):.2f} s", f"**{np.median(seconds / base):.2f}**"]
-
-
 def against_ourselves(rounds: int) -> Iterator[list[str]]:
     flat, deep = plan(1000), drilled()
     core, plain = partial(timed, flat.jackknife), partial(timed, deep.jackknife)
-    yield _ratio("Jackknife and SD, against ordinary and variance", rounds, core, partial(timed, flat.ordinary))
+    yield ratio("Jackknife and SD, against ordinary and variance", rounds, core, partial(timed, flat.ordinary))
+    yield ratio("Tuning the correction, against the million blocks", rounds, partial(timed, flat.tune), core)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         outputs = {"OUTPUT": folder / "estimate.tif", "OUTPUT_SD": folder / "sd.tif"}
@@ -75,7 +50,7 @@ def against_ourselves(rounds: int) -> Iterator[list[str]]:
         whole, start_up = (
             partial(run, **settings_of(*job)) for job in ((flat, folder), (plan(1, 10, 100), folder / "tiny"))
         )
-        yield _ratio(
+        yield ratio(
             "`qgis_process` less start-up, against the core", rounds, lambda: timed(whole) - timed(start_up), core
         )
     for title, limits in (
@@ -83,13 +58,13 @@ def against_ourselves(rounds: int) -> Iterator[list[str]]:
         ("4 a hole", {"max_per_hole": 4}),
         ("Both", {"max_per_sector": 3, "max_per_hole": 4}),
     ):
-        yield _ratio(
+        yield ratio(
             f"{title}, against a plain 3D search", rounds, partial(timed, deep.limited(**limits).jackknife), plain
         )
     many, one = (partial(_seconds, "polygons", *counts, 1000) for counts in ((40, 25), (1, 1)))
-    yield _ratio("1,000 adjoining polygons, against one (a million blocks)", rounds, many, one)
+    yield ratio("1,000 adjoining polygons, against one (a million blocks)", rounds, many, one)
     polygon, raster = partial(_seconds, "polygons", 1, 1, 500), partial(_seconds, "raster", 10_000, 500)
-    yield _ratio("A polygon of 250,000 blocks, against its raster", rounds, polygon, raster)
+    yield ratio("A polygon of 250,000 blocks, against its raster", rounds, polygon, raster)
 
 
 def _seconds(*job: object) -> float:
@@ -111,9 +86,8 @@ def at_scale() -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument(
-        "--tables", nargs="+", choices=["gstat", "ratios", "scale"], default=["gstat", "ratios", "scale"]
-    )
+    tables = ["gstat", "ratios", "babbitt", "scale", "cancel"]
+    parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
     parser.add_argument("--cases", type=int, default=len(NAMED), help="only the first so many cases against gstat")
     options = parser.parse_args()
     if "gstat" in options.tables:
@@ -121,6 +95,10 @@ def main() -> None:
         print_table(["Case", "gstat", "Ours, one thread", "Ours, all cores", "Our peak memory"], rows)
     if "ratios" in options.tables:
         print_table(["Comparison", "Time", "Baseline", "Ratio"], against_ourselves(options.rounds))
+    if "babbitt" in options.tables:
+        print_table(["On Babbitt", "Time", "Baseline", "Ratio"], on_babbitt(options.rounds))
+    if "cancel" in options.tables:
+        print_table(["A million samples", "Time", "Longest deaf to Cancel", "Longest without progress"], silences())
     if "scale" in options.tables:
         print_table(["Job, inside QGIS", "Time", "Time a block", "Peak memory"], at_scale())
 

@@ -33,6 +33,10 @@ class Case:
     def ordinary(self) -> dict[str, Floats]:
         return estimate_blocks(self.kriging("ordinary"), self.grid, ["estimate", "krig_var"])
 
+    def tune(self) -> object:
+        tuned = Estimator(correction="auto")
+        return replace(self.kriging(), estimator=tuned).prepare(tuned)
+
     def limited(self, **limits: int) -> Case:
         return replace(self, search=replace(self.search, **limits))  # type: ignore[arg-type]
 

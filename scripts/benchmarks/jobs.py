@@ -7,6 +7,7 @@ prints the job's seconds, without its set-up, and the process's peak memory in M
 
 from __future__ import annotations
 
+import json
 import re
 import sys
 import tempfile
@@ -119,6 +120,12 @@ def solid(folder: Path, triangles: str, blocks_a_side: str) -> Job:
         ),
     ]
     return lambda: [step() for step in steps]
+
+
+def algorithms(folder: Path, steps: str) -> Job:
+    """A JSON list of names and parameters."""
+    jobs = [_in_qgis(f"jk:{name}", parameters) for name, parameters in json.loads(steps)]
+    return lambda: [job() for job in jobs]
 
 
 def core(folder: Path, name: str) -> Job:

@@ -57,7 +57,8 @@ def test_missing_values_are_skipped_and_listed_and_zero_is_data():
 def test_negative_codes_stop_and_a_signed_variable_passes():
     layer = samples_layer([-9, -99, -9999, -0.01, *GRADES[4:]])
     with pytest.raises(
-        Refused, match=r"-9, -99, -9999, -0\.01.*\nIn the dialog, NEGATIVES is 'Negative values' under Advanced"
+        Refused,
+        match=r"-9, -99, -9999, -0\.01.*\nIn the dialog, NEGATIVES is 'Samples · Negative values' under Advanced",
     ):
         blocks(layer)
     assert_reads_as(blocks(layer, NEGATIVES="missing"), [None] * 4)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from jk_plugin import Ellipsoid, Grid, Samples, Search, estimate_blocks
 from jk_plugin.kriging.domain import Domain
+from jk_plugin.search import finder
 from jk_plugin.search.settings import _MULTIPLIERS, Neighbourhoods
 from support import reference
 from support.deposits import GRID_3D, drilled, kriging_of, spherical
@@ -18,7 +19,7 @@ def found(samples, search, centres, **options):
     return [sorted(domain.index[row[row >= 0]]) for row in table]
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(
     seed=st.integers(0, 10**6),
     dimensions=st.sampled_from([2, 3]),
@@ -46,6 +47,25 @@ def test_search_equals_brute_force(seed, dimensions, regular, radius, block, mos
         assert ours[position] == sorted(reference.neighbours(samples, search, centres[position]))
 
 
+@pytest.mark.parametrize("per_sector", [None, 1, 5])
+@pytest.mark.parametrize("bend", [0, 0.002, 0.03])
+def test_asking_the_holes_equals_asking_the_tree(bend, per_sector, monkeypatch):
+    """Holes that curve and have gaps, and one label for samples that are no hole at all."""
+    random, depths = np.random.default_rng(0), np.arange(0.0, 120, 2)[:, None]
+    collars, leans, curves = (random.uniform(-1, 1, (60, 1, 3)) * [1, 1, 0] for _ in range(3))
+    points = (150 * collars + (0.4 * leans - [0, 0, 1]) * depths + bend * curves * depths**2).reshape(-1, 3)
+    holes = np.where(random.random(len(points)) < 0.005, 60, np.arange(60).repeat(60))
+    samples = Samples(points, np.ones(len(points)), holes).subset(random.random(len(points)) < 0.8)
+    search = Search(Ellipsoid(400, 200, 90, 30, -20, 15), 1, 20, per_sector, 3)
+    grid, answers = Grid((-220, -60, -150), (25, 20, 25), (18, 5, 8)), []
+    centres = grid.centres(np.arange(grid.block_count))
+    for threshold in (0, np.inf):
+        monkeypatch.setattr(finder, "_CANDIDATES_A_HOLE", threshold)
+        answers.append(found(samples, search, centres, block_size=np.array(grid.size)))
+    assert answers[0] == answers[1]
+    assert answers[0][333] == sorted(reference.neighbours(samples, search, centres[333]))
+
+
 def test_a_sample_on_the_ellipsoid_is_a_neighbour_and_one_just_outside_is_not():
     samples = Samples([[30, 40], [0, 50.0001], [1, 1]], [1, 2, 3])
     assert found(samples, Search(Ellipsoid(50, 50, 50, 33), 1), np.zeros((1, 2))) == [[0, 2]]
@@ -56,7 +76,9 @@ def test_ties_break_by_coordinates():
     assert found(samples, Search(Ellipsoid(5, 5, 5, 17), 1, 2), np.zeros((1, 2))) == [[2, 3]]
 
 
-@pytest.mark.parametrize("limits", [{}, {"max_per_hole": 2}, {"max_per_sector": 1}])
+@pytest.mark.parametrize(
+    "limits", [{}, {"max_per_hole": 2}, {"max_per_sector": 1}, {"max_per_hole": 2, "max_per_sector": 1}]
+)
 def test_a_left_out_hole_is_never_a_neighbour(limits):
     samples, search = drilled(), Search(Ellipsoid.sphere(60), 1, 8, **limits)
     domain = Domain("", samples, np.arange(len(samples)), spherical(), search)

@@ -1,0 +1,128 @@
+"""Under a hole limit, asking each hole for its nearest few samples, without looking at the rest.
+
+A hole is taken as a line, with its samples at depths t along it. On a straight one, the next h samples are all nearer
+than sample i to any place that lies deeper than (tᵢ + tᵢ₊ₕ) / 2. If the hole turns from the line by at most κ, that
+depth is unsure by κ times the distance. So the window that is found holds the nearest h of any hole, however crooked.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats, Integers, gather
+from ..base.groups import principal_axes
+from .ranking import TOLERANCE
+from .shortlist import sectors_between
+
+_TINY = 1e-30
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """For R places and H holes, as (R, H): the samples from `starts` to `stops`, in the order of `Traces`.
+
+    They lie from `near` to `far`, in the `sectors` whose bits are set.
+    """
+
+    starts: Integers
+    stops: Integers
+    near: Floats
+    far: Floats
+    sectors: np.ndarray
+
+    def wanted(self, reach: float, most: int, per_hole: int, per_sector: int | None, dimensions: int) -> Flags:
+        """The holes that may give a neighbour. A sector is full once enough holes lie wholly in it."""
+        places = min(per_sector or most, most)
+        bits = [1 << place for place in range(2**dimensions)] if per_sector else [1]
+        sectors = self.sectors if per_sector else np.ones_like(self.sectors)
+        certain, holes = sectors * (self.stops - self.starts >= min(per_hole, places)), -(-places // per_hole)
+        full_at = np.full((len(bits), len(sectors)), np.inf)
+        for own, bit in zip(full_at, bits if holes <= sectors.shape[1] else ()):
+            far = np.where(certain == bit, self.far, np.inf)
+            own[:] = far.min(axis=1) if holes == 1 else np.partition(far, holes - 1, axis=1)[:, holes - 1]
+        enough = np.sort(full_at, axis=0)[min(-(-most // places), len(bits)) - 1]
+        wanted = np.zeros(sectors.shape, dtype=bool)
+        for own, bit in zip(np.minimum(np.minimum(full_at, enough), reach) * (1 + TOLERANCE), bits):
+            wanted |= (sectors & bit > 0) & (self.near <= own[:, None])
+        return wanted
+
+
+class Traces:
+    """The holes of (dimensions, N) points. `order` lists the samples hole by hole, and down each."""
+
+    def __init__(self, points: Floats, holes: Integers, limit: int) -> None:
+        holes, self._limit = np.unique(holes, return_inverse=True)[1], limit
+        middles, axes = principal_axes(points.T, holes)
+        self._middles, self._axes = middles.T.copy(), axes[:, :, -1].T.copy()
+        lags = points - self._middles[:, holes]
+        depths = np.einsum("an,an->n", lags, self._axes[:, holes])
+        self.order = np.lexsort((depths, holes))
+        aside, depths, holes = (
+            (lags - depths * self._axes[:, holes])[:, self.order],
+            depths[self.order],
+            holes[self.order],
+        )
+        self.starts = np.flatnonzero(np.diff(holes, prepend=-1))
+        self._stops, self._points, self._depths = np.append(self.starts[1:], len(holes)), points[:, self.order], depths
+        steps = np.where(np.diff(holes, append=-1) == 0, np.maximum(np.diff(depths, append=0), _TINY), np.inf)
+        self._least_steps = np.minimum.reduceat(steps, self.starts)
+        self._turns = np.maximum.reduceat(np.linalg.norm(np.diff(aside, append=0), axis=0) / steps, self.starts)
+        self._strays = np.maximum.reduceat(np.linalg.norm(aside, axis=0), self.starts)
+        self._half = float(np.abs(depths).max()) + _TINY  # every hole gets a stretch of its own on one scale of depths
+        later = np.minimum(np.arange(len(holes)) + limit, self._stops[holes])
+        turnovers = np.where(
+            later < self._stops[holes], (depths + gather(depths, later % len(holes))) / 2, 3 * self._half
+        )
+        self._turnovers = turnovers + 8 * self._half * holes
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def windows(self, centres: Floats, half_box: Floats, holes: Integers) -> Windows:
+        """Those that serve every place in (dimensions, R, 1) boxes. `holes` is (R, H), or (1, H) for all alike."""
+        lags, axes = centres - gather(self._middles, holes), gather(self._axes, holes)
+        radius, strays = np.linalg.norm(half_box, axis=0), gather(self._strays, holes)
+        depth, squares = (
+            np.einsum("arh,arh->rh", lags, np.broadcast_to(axes, lags.shape)),
+            np.einsum("arh,arh->rh", lags, lags),
+        )
+        aside_squared = np.maximum(squares - depth**2, 0)
+        ties = TOLERANCE * (squares + (radius + strays + self._half) ** 2) / gather(self._least_steps, holes)
+        unsure = gather(self._turns, holes) * (np.sqrt(aside_squared) + radius + strays) + ties + 1e-9 * self._half
+        if half_box.any():
+            unsure += (np.abs(axes) * half_box).sum(axis=0)
+        starts, stops = (
+            np.searchsorted(self._turnovers, np.clip(own, -2 * self._half, 2 * self._half) + 8 * self._half * holes)
+            for own in (depth - unsure, depth + unsure)
+        )
+        stops = np.minimum(stops + self._limit, gather(self._stops, holes))
+        first, last = gather(self._points, starts) - centres, gather(self._points, stops - 1) - centres
+        beyond = np.maximum(
+            np.maximum(gather(self._depths, starts) - depth, depth - gather(self._depths, stops - 1)), 0
+        )
+        near = np.sqrt(np.maximum(aside_squared + beyond**2 - TOLERANCE * squares, 0)) - strays - radius
+        far = np.sqrt(np.maximum(*(np.einsum("arh,arh->rh", own, own) for own in (first, last)))) + 2 * strays + radius
+        margin = half_box + 2 * strays
+        return Windows(
+            starts,
+            stops,
+            near,
+            far,
+            sectors_between(np.minimum(first, last) - margin, np.maximum(first, last) + margin),
+        )
+
+    def samples(self, windows: Windows, wanted: Flags, least: int) -> Integers:
+        """Those in the wanted windows, as (R, K) with N for none. K is `least` or more."""
+        lengths = (windows.stops - windows.starts) * wanted
+        counts, lengths = lengths.sum(axis=1), lengths[wanted]
+        places = np.arange(lengths.sum()) + (windows.starts[wanted] - lengths.cumsum() + lengths).repeat(lengths)
+        return packed(self.order[places], counts, least, len(self.order))
+
+
+def packed(values: Integers, counts: Integers, least: int, padding: int) -> Integers:
+    """Rows of so many of the values each, at least so wide."""
+    rows = np.full((len(counts), max(int(counts.max()), least)), padding)
+    rows[np.arange(rows.shape[1]) < counts[:, None]] = values
+    return rows
