@@ -45,7 +45,8 @@ class Run(Sources, Ledger):
     def work_in(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         """Each thread has a context of its own."""
         self.context, self.feedback = context, feedback
-        self.monitor = Monitor(lambda fraction: feedback.setProgress(100 * fraction), feedback.isCanceled)
+        bar = Monitor(_forwards_only(feedback), feedback.isCanceled)
+        self.reading, self.monitor = bar.part(0.0, 0.05).creeping(50), bar.part(0.05, 1.0)
 
     # The ledger, which goes to the log as it is written, and which reports repeat
 
@@ -110,3 +111,15 @@ class Run(Sources, Ledger):
             yield self.output_path(name)
         except OSError as error:
             raise unwritable(name, self.results[name], error.strerror) from error
+
+
+def _forwards_only(feedback: Any) -> Callable[[float], None]:
+    """The bar never goes back, though a further layer may be read after some work is done."""
+    furthest = 0.0
+
+    def show(fraction: float) -> None:
+        nonlocal furthest
+        furthest = max(furthest, fraction)
+        feedback.setProgress(100 * furthest)
+
+    return show

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
 from typing import Callable
 
 from .errors import Cancelled
@@ -36,6 +37,16 @@ class Monitor:
     def part(self, start: float, end: float) -> Monitor:
         """A monitor for a stage that runs from `start` to `end` of the whole."""
         return Monitor(lambda fraction: self.progress(start + fraction * (end - start)), self.cancelled)
+
+    def creeping(self, usual_checks: int) -> Monitor:
+        """For a stage of unknown length. Each check moves it on, ever less, so that it never comes to its end."""
+        checks = count()
+
+        def cancelled() -> bool:
+            self.progress(1 - 1 / (1 + 2 * next(checks) / usual_checks))
+            return self.cancelled()
+
+        return Monitor(cancelled=cancelled)
 
 
 SILENT = Monitor()

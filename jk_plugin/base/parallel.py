@@ -72,6 +72,15 @@ class Workers:
 ALL_CORES = Workers()
 
 
+def awaited(monitor: Monitor, work: Callable[..., Result], *arguments: Any) -> Result:
+    """Do uninterruptible work in a thread, so that Cancel need not wait. It must have no effect but its result."""
+    executor = ThreadPoolExecutor(1, thread_name_prefix="jk")
+    try:
+        return _result(executor.submit(work, *arguments), monitor)
+    finally:
+        executor.shutdown(wait=False)
+
+
 def _keep_freed_memory() -> None:
     """Free one large block, which teaches the GNU C library to keep smaller ones for reuse.
 

@@ -87,8 +87,8 @@ class Ground:
         low, spans = self._points.min(axis=0) - margins, np.ptp(self._points, axis=0) + 2 * margins
         counts = np.clip(spans // distance, 1, 2**20).astype(np.int64)
         sides, around = spans / counts, np.array(list(product((-1, 0, 1), repeat=len(low))))
-        occupied = np.unique(((self._points - low) // sides).astype(np.int64), axis=0)
-        cells = np.unique(np.clip(occupied[:, None] + around, 0, counts - 1).reshape(-1, len(low)), axis=0)
+        occupied = _distinct(((self._points - low) // sides).astype(np.int64))
+        cells = _distinct(np.clip(occupied[:, None] + around, 0, counts - 1).reshape(-1, len(low)))
         footprint = Footprint.around(self._points, margins)
 
         def lattice(wanted: float) -> tuple[Floats, Floats, int]:
@@ -102,3 +102,9 @@ class Ground:
         if len(probes) < count / 2:
             probes, steps, _ = lattice(min(count * tried / max(len(probes), 1), 50 * count))
         return (probes if len(probes) else self._points), steps
+
+
+def _distinct(cells: Integers) -> Integers:
+    """As `np.unique` of the rows, which sorts records and is many times slower."""
+    shape = cells.max(axis=0) + 1
+    return np.column_stack(np.unravel_index(np.unique(np.ravel_multi_index(tuple(cells.T), shape)), shape))

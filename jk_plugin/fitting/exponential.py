@@ -28,25 +28,38 @@ class ExponentialDeviance:
         between = places[:, self._heads] - places[:, self._tails]
         self._products = np.array([(between[a] * between[b]).ravel() * (1 + (a != b)) for a, b in zip(*self._axes)])
 
-    def __call__(self, metric: Floats, nugget: float) -> tuple[float, Floats, float]:
-        """The deviance a target at the best total sill, and its derivatives by the metric and by the nugget."""
-        distances = np.sqrt(np.maximum(metric[self._axes] @ self._products, 1e-30)).reshape(len(self._heads), -1)
-        correlations = np.exp(-3 * distances)
-        of_ones, of_differences = self._solve(1 - (1 - nugget) * correlations)
+    def alone(self, metric: Floats, nugget: float) -> float:
+        """The deviance a target, at the best total sill."""
+        return self._kriged(metric, nugget)[0]
+
+    def _kriged(self, metric: Floats, nugget: float) -> tuple[float, Floats, Floats, Floats, Floats]:
+        """The deviance, the pairs' distances and correlations, and r and w, where δ(deviance) = rᵀ δK w."""
+        distances = (metric[self._axes] @ self._products).reshape(len(self._heads), -1)
+        np.sqrt(np.maximum(distances, 1e-30, out=distances), out=distances)
+        correlations = -3 * distances
+        gamma = np.exp(correlations, out=correlations) * (nugget - 1)
+        gamma += 1
+        of_ones, of_differences = self._solve(gamma)
         variances = 1 / of_ones.sum(axis=0)
         weights = of_ones * variances
         errors = dot(weights, self._differences)
         squares = errors**2 / variances
         sill = squares.mean() + 1e-300
-        deviance = float(np.log(variances).mean() + np.log(sill) + 1)
-
-        # δ(deviance) = rᵀ δK w, which is −Σ (rᵢwⱼ + rⱼwᵢ) δγᵢⱼ over pairs once the target makes each sum to 0.
         alpha = of_differences - errors * of_ones
         r = ((1 - squares / sill) * weights - 2 * errors / sill * alpha) / (variances * len(errors))
-        r, w = (np.vstack([-vector.sum(axis=0), vector]) for vector in (r, weights))
-        pull = -np.concatenate([r[i] * w[:i] + w[i] * r[:i] for i in range(1, len(w))]) * correlations
+        return float(np.log(variances).mean() + np.log(sill) + 1), distances, correlations, r, weights
+
+    def __call__(self, metric: Floats, nugget: float) -> tuple[float, Floats, float]:
+        """The deviance, and its derivatives by the metric and by the nugget."""
+        deviance, distances, pull, r, w = self._kriged(metric, nugget)
+        # rᵀ δK w is −Σ (rᵢwⱼ + rⱼwᵢ) δγᵢⱼ over pairs, once the target makes each sum to 0.
+        r, w = (np.vstack([-vector.sum(axis=0), vector]) for vector in (-r, w))
+        for i in range(1, len(w)):
+            pull[i * (i - 1) // 2 : i * (i + 1) // 2] *= r[i] * w[:i] + w[i] * r[:i]
         by_metric = np.zeros_like(metric)
-        by_metric[self._axes] = 1.5 * (1 - nugget) * (self._products @ (pull / distances).ravel())
+        by_metric[self._axes] = (
+            1.5 * (1 - nugget) * (self._products @ np.divide(pull, distances, out=distances).ravel())
+        )
         return deviance, (by_metric + by_metric.T) / 2, float(pull.sum())
 
     def _solve(self, gamma: Floats) -> Floats:

@@ -10,6 +10,7 @@ from scipy.special import chdtri
 from ..base.arrays import Floats
 from ..base.lazy import lazy
 from ..base.monitor import Monitor
+from ..base.parallel import awaited
 from ..variogram.model import Variogram
 from .holes import Holes
 from .likelihood import Likelihood
@@ -30,7 +31,7 @@ class Fitted:
 
     @lazy
     def deviance(self) -> float:
-        return self.trial.deviance(self.likelihood)[0]
+        return self.trial.deviance(self.likelihood)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,6 @@ class Judge:
 
     def _climb(self, trials: list[Trial]) -> Fitted:
         """From the likeliest of some trials of one shape."""
-        likelihood = Likelihood(self.points, self.scores, trials[0].transform, self.holes)
-        start = min(trials, key=lambda trial: trial.deviance(likelihood)[0]) if trials[1:] else trials[0]
+        likelihood = awaited(self.monitor, Likelihood, self.points, self.scores, trials[0].transform, self.holes)
+        start = min(trials, key=lambda trial: trial.deviance(likelihood)) if trials[1:] else trials[0]
         return Fitted(start.improved(likelihood, self.monitor), likelihood)

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats
 from ..base.monitor import Monitor
+from ..base.parallel import awaited
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
 from ..variogram.model import CORRELATIONS, Structure, Variogram
@@ -37,7 +38,7 @@ class Curve:
         parts = []
         for octave in range(octaves):
             edges = self.longest * 2.0 ** (octave - octaves + np.arange(4) / 3)
-            pairs = Pairs.within(samples, edges[-1], most=_PAIRS_AN_OCTAVE)
+            pairs = awaited(monitor, Pairs.within, samples, edges[-1], False, _PAIRS_AN_OCTAVE)
             edges = edges if octave else np.append(0.0, edges)
             parts += tabulate(pairs, edges, [None], monitor.part(octave / octaves, (octave + 1) / octaves))
         self.thinned = any(part.samples_used < len(samples) for part in parts)

@@ -45,6 +45,7 @@ class Likelihood:
         target, member = earlier_neighbours(points, transform, holes)
         self.count, self._targets = len(target), target
         self._holes = None if holes is None else holes.labels[target]
+        self._recent: dict[Variogram, Floats] = {}
         used = np.union1d(target, member[member >= 0])
         self._points = np.ascontiguousarray(points[used].T)
         self._neighbourhoods = Neighbourhoods(
@@ -82,6 +83,12 @@ class Likelihood:
         return float(leads.sum()) / math.sqrt(variance) if variance else 0.0
 
     def _terms(self, variogram: Variogram) -> Floats:
+        """Each target's part. The last few are kept, since one model is put to several tests."""
+        if variogram not in self._recent:
+            self._recent = {**dict(list(self._recent.items())[-3:]), variogram: self._computed(variogram)}
+        return self._recent[variogram]
+
+    def _computed(self, variogram: Variogram) -> Floats:
         covariances = Covariances(variogram, Support.point(len(self._lags)))
         factor = factorise_sets(covariances, self._points, self._neighbourhoods)
         solution = System(covariances, self._neighbourhoods, factor, self._lags, rounding=-1.0).solve().summing_to_one()

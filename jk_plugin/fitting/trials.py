@@ -111,7 +111,7 @@ class Trial:
 
         def with_gradient(x: Floats) -> tuple[float, Floats]:
             monitor.check()
-            value, by_terms, by_nugget = trial(x).deviance(likelihood)
+            value, by_terms, by_nugget = trial(x).with_gradient(likelihood)
             return value, np.append(2 * x[0] * by_nugget, by_terms[free])
 
         # In plan, finite differences are cheap enough. Any other path would move the last digits of models on record.
@@ -121,8 +121,13 @@ class Trial:
         best = trial(minimize(objective, x, jac=exact, method="L-BFGS-B", bounds=bounds, options=options).x)
         return best._as_sheet() if self.free == SCALE + FLATTENING + TILT else best
 
-    def deviance(self, likelihood: Likelihood) -> tuple[float, Floats, float]:
-        """The deviance a target, and its derivatives by the six terms and by the nugget.
+    def deviance(self, likelihood: Likelihood) -> float:
+        """For each target."""
+        logs, axes = self._principal()
+        return likelihood.exponential.alone((axes * np.exp(2 * logs)) @ axes.T, self.nugget)
+
+    def with_gradient(self, likelihood: Likelihood) -> tuple[float, Floats, float]:
+        """The deviance, and its derivatives by the six terms and by the nugget.
 
         The metric is exp(2M). On M's own axes, each of its entries changes with that entry of M alone, at the
         slope of exp(2m) between the two eigenvalues (Daleckii and Krein's formula).

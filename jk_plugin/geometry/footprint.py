@@ -38,4 +38,7 @@ class Footprint:
             return np.zeros(0, dtype=bool)
         low, high = points.min(axis=0), points.max(axis=0)
         cutting = np.maximum(self.directions * low, self.directions * high).sum(axis=1) > self.limits
-        return (self.directions[cutting] @ points.T <= self.limits[cutting, None]).all(axis=0)
+        directions, limits = self.directions[cutting], self.limits[cutting, None]
+        return np.concatenate(
+            [(directions @ points[part].T <= limits).all(axis=0) for part in chunks(len(points), 5000)]
+        )

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers, chunks, ratio
 from ..base.monitor import Monitor
+from ..base.parallel import awaited
 from ..geometry.support import Support
 from ..search.finder import Exclusion
 from .domain import Domain
@@ -86,10 +87,10 @@ def _probes(kriging: Kriging, code: int, domain: Domain) -> Floats:
 def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Domain, monitor: Monitor) -> Tuning:
     """Each probe of a lattice over the ground votes for its nearest sample, which gives polygonal weights pᵢ."""
     samples, ground = domain.samples, domain.samples.ground
-    probes = _probes(kriging, code, domain)
+    probes = awaited(monitor.part(0, 0.1).creeping(50), _probes, kriging, code, domain)
     if not len(probes):
         return Tuning(0.0, 0.0)
-    nearest = ground.tree.query(probes)[1]
+    nearest = awaited(monitor, ground.tree.query, probes)[1]
     on_logs = estimator.method == "log-jackknife"
     values = kriging.logs[domain.index] if on_logs else samples.values
 
@@ -98,7 +99,7 @@ def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Doma
     labels = np.zeros(len(kriging.samples), dtype=np.int64)
     labels[domain.index] = samples.hole_codes if ground.strings is None else ground.strings
     left_out = labels, labels[domain.index[tested]]
-    kriged, correction = _krige(kriging, estimator, code, samples.coordinates[tested], left_out, monitor.part(0, 0.4))
+    kriged, correction = _krige(kriging, estimator, code, samples.coordinates[tested], left_out, monitor.part(0.1, 0.4))
     by_errors = _held(np.nansum(weights * correction * (values[tested] - kriged)), np.nansum(weights * correction**2))
     if by_errors == 0 or on_logs:  # the mean of the logarithms is no mean grade
         return Tuning(by_errors, by_errors)

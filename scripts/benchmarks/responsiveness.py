@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,11 @@ class Stopwatch(QgsProcessingFeedback):
 
 def silences(count: int = 1_000_000, kind: type[Stopwatch] = Stopwatch) -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as name, own_qgis():
-        points = save_points(plan(1, count, 50 * count**0.5).samples, Path(name) / "samples.gpkg")
+        samples = plan(1, count, 50 * count**0.5).samples
+        mirrored = replace(
+            samples, coordinates=samples.coordinates[:, ::-1]
+        )  # or they are the spacing's own seeded probes
+        points = save_points(mirrored, Path(name) / "samples.gpkg")
         job = {"INPUT": str(points), "FIELD": "grade", "BLOCK_SIZE": 50, "OUTPUT": str(Path(name) / "estimate.tif")}
         watch, algorithm = kind(), QgsApplication.processingRegistry().createAlgorithmById("jk:blockestimate")
         algorithm.run(job, QgsProcessingContext(), watch, catchExceptions=False)

@@ -1,13 +1,14 @@
 """What each file format would do to an output, if it were let."""
 
+import csv
 import zipfile
 
 import numpy as np
 import pytest
 from osgeo import gdal
 
-from support.jobs import blocks, local_box, polygons
-from support.qgis import polygon_layer, run
+from support.jobs import GRADES, POINTS, X0, blocks, local_box, polygons
+from support.qgis import point_layer, polygon_layer, read_rows, run
 
 PIT = local_box(5, 5, 35, 25)
 
@@ -64,3 +65,16 @@ def test_text_is_no_formula_in_an_open_document_sheet(tmp_path):
 def test_flatgeobuf_keeps_the_order_of_the_rows(tmp_path):
     shapes = [local_box(80, 80, 90, 90), local_box(0, 0, 20, 10), local_box(0, 80, 30, 90)]
     assert [row["area"] for row in polygons(shapes, OUTPUT=tmp_path / "pits.fgb").rows()] == [100, 200, 300]
+
+
+def test_a_block_table_is_the_same_in_csv_as_in_a_geopackage(tmp_path):
+    """Inverse distance has no SD, which gives empty cells."""
+    names = ['=a, "b"' if x < X0 + 50 else "007" for x in POINTS[:, 0]]
+    layer, paths = point_layer(POINTS, au=GRADES, rock=names), (tmp_path / "b.csv", tmp_path / "b.gpkg")
+    for path in paths:
+        blocks(layer, DOMAIN_FIELD="rock", ESTIMATOR="inverse-distance", MEASURES="jk_sd,n_samples", OUTPUT_BLOCKS=path)
+    text, stored = list(csv.DictReader(paths[0].read_text().splitlines())), read_rows(paths[1])
+    assert {row["domain"] for row in text} == {'\'=a, "b"', "007"}
+    assert {row["jk_sd"] for row in text} == {""}
+    for name in ("x", "dy", "estimate", "n_samples"):
+        assert [float(row[name]) for row in text] == pytest.approx([row[name] for row in stored], rel=1e-14)

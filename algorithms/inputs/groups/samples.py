@@ -146,6 +146,7 @@ def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT") -> Sa
         crs = Crs("EPSG:4326")
     warn_if_drilled(run, source, points.coordinates)
     check_crs(run, name, crs, points.coordinates)
+    run.reading.check()
     outlines = read_domain_outlines(run, crs, 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2)
     layer = _as_layer(run, points, points.as_samples(rules, outlines), crs, outlines, settings, is_main=True)
     warn_of_gaps(run, source, points.grade_field)
@@ -172,7 +173,9 @@ def _as_layer(
     local_mean = read_field(run, "MEAN_RASTER", crs, points.grade_unit, samples.dimensions) if is_main else None
     if local_mean is not None:
         samples = _with_a_mean(run, samples, local_mean)
+    run.reading.check()
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
+    run.reading.check()
     grade, stored, stated = (
         points.grade_field,
         settings.grade(points.grade_field),
@@ -187,6 +190,7 @@ def _as_layer(
         )
     top_cuts = stored.each("top_cut", samples.parts) if stated is None else dict.fromkeys(samples.parts, stated)
     samples = _cleaned(run, points, samples, top_cuts if stated is None and run.has("TOP_CUT") else stated)
+    run.reading.check()
     values = samples.values
     run.note(
         f"Using {counted(len(samples), 'sample')} in {samples.dimensions}D, with grades from {values.min():g} to "

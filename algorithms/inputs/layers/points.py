@@ -73,7 +73,7 @@ class Points:
         placeless = []
         for count, feature in enumerate(source.read(list(fields.values()))):
             if count % 5000 == 0:
-                self._run.monitor.check()
+                self._run.reading.check()
             before = len(ids)
             for point in points_of(feature):
                 x, y = point.x(), point.y()
@@ -92,6 +92,7 @@ class Points:
         if not ids:
             raise InputError(f"{self._name} has no points. Check its filter and selection.")
         self.coordinates, self._ids = np.array(coordinates), np.array(ids)
+        self._run.reading.check()
         if extra := len(ids) - len(np.unique(self._ids)):
             self._run.note(f"{self._name}: multipoints add {counted(extra, 'sample')}, each with its feature's grade.")
 
@@ -103,6 +104,7 @@ class Points:
         grades, self.grade_unit = read_assays(
             Column(name, self._cells["FIELD"], unit_in_name(name), beside), rules, run
         )
+        run.reading.check()
         if (lone := are_far_above(grades)).any() and not run.given("TOP_CUT"):
             run.warn(
                 f"'{name}': {grades[lone][0]:g} is over ten times any other grade, and is kept (feature "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 from qgis.core import QgsWkbTypes
@@ -71,7 +72,9 @@ def warn_of_gaps(run: Run, source: Features, grade: str) -> None:
     fields = [source.fields.lookupField(name) for name in ("hole", "to", f"{grade}_len", grade)]
     if min(fields) < 0 or not source.is_as_stored or run.given("THICKNESS_FIELD"):
         return
-    holes, *cells = zip(*([plain(feature.attribute(i)) for i in fields] for feature in source.read(fields)))
+    holes, *cells = (
+        list(map(plain, own)) for own in zip(*map(itemgetter(*fields), (f.attributes() for f in source.read(fields))))
+    )
     ends, lengths, grades = (np.nan_to_num(read_measurements(column, grade, "point")) for column in cells)
     depths = np.zeros(len(holes))
     np.maximum.at(depths, np.unique([read_label(hole) for hole in holes], return_inverse=True)[1], ends)

@@ -20,7 +20,7 @@ def test_the_deviance_and_its_gradient_are_the_engine_s(terms):
         moved = replace(trial, terms=trial.terms + step[:6], nugget=trial.nugget + step[6])
         return likelihood.deviance(moved.variogram) / likelihood.count
 
-    deviance, by_terms, by_nugget = trial.deviance(likelihood)
+    deviance, by_terms, by_nugget = trial.with_gradient(likelihood)
     assert deviance == pytest.approx(by_engine(np.zeros(7)), abs=1e-10)
     slopes = [(by_engine(step) - by_engine(-step)) / 2e-5 for step in 1e-5 * np.eye(7)]
     assert [*by_terms, by_nugget] == pytest.approx(slopes, abs=1e-7)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import jk_plugin as jk
+from jk_plugin.kriging.sharing import sharing
 from jk_plugin.resources.metal import metal_factor, usual_metal_unit
 from jk_plugin.shapes.variance import error_covariances
 from jk_plugin.variogram.covariance import Covariances
@@ -77,3 +78,19 @@ def test_intervals_and_classes_hold_against_the_truth():
     counts = one_sampling("Lognormal 0.8, infill", 3000) + one_sampling("Walker Lake, its own samples", 3001)
     assert counts["low"] + counts["high"] <= 0.1 * counts["lines"]
     assert counts["within 1"] + counts["within 2"] >= 0.85 * (counts["panels 1"] + counts["panels 2"]) > 4
+
+
+def test_grades_that_share_their_weights_are_stated_as_each_is_alone():
+    samples, shape = drilled(), {"all": jk.Shape.from_fractions(np.ones(GRID_3D.shape))}
+    zinc = jk.Grade("zn", kriging_of(samples), weight=1)
+    silver = kriging_of(replace(samples, values=samples.values[::-1] * 30), variogram=spherical(180, 720))
+    apart = replace(silver, variogram=spherical(180, 720, 60 + 1e-9))
+    assert (sharing([zinc.kriging, silver]), sharing([zinc.kriging, apart])) == ([[0, 1]], [[0], [1]])
+    shared, alone = (
+        [
+            line.figures["ag"].with_limits
+            for line in jk.state_resources([zinc, jk.Grade("ag", own)], jk.BlockModel(GRID_3D), shape, [0, 1]).lines
+        ]
+        for own in (silver, apart)
+    )
+    np.testing.assert_allclose(shared, alone, rtol=1e-7)
