@@ -7,7 +7,7 @@ so that the plugin can load, and say what is missing, where scipy is not install
 from importlib import import_module
 from typing import Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _MODULES = {
     "base.errors": ["Cancelled", "InputError"],

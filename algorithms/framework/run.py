@@ -12,6 +12,7 @@ from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingConte
 
 from ...jk_plugin.base.ledger import Ledger, as_text
 from ...jk_plugin.base.monitor import Monitor
+from ...jk_plugin.base.parallel import awaited
 from .destinations import Destination
 from .sources import Sources
 from .staging import Staging, unwritable
@@ -111,6 +112,16 @@ class Run(Sources, Ledger):
             yield self.output_path(name)
         except OSError as error:
             raise unwritable(name, self.results[name], error.strerror) from error
+
+    def awaiting(self, work: Callable[[Ledger], Any]) -> Any:
+        """Long work on what has been read, for which Cancel need not wait. Its ledger is its own until it is done."""
+        own = Ledger()
+        result = awaited(self.reading, work, own)
+        for message in own.notes:
+            self.note(message)
+        for message in own.warnings:
+            (self.alarm if message in own.alarms else self.warn)(message)
+        return result
 
 
 def _forwards_only(feedback: Any) -> Callable[[float], None]:

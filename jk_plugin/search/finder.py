@@ -122,7 +122,9 @@ class NeighbourFinder:
         """It is also possible only if what is barred is whole holes."""
         if not self._search.max_per_hole or candidates < _CANDIDATES_A_HOLE * len(self._traces):
             return False
-        changes = [] if exclusion is None else np.flatnonzero(np.diff(exclusion[0][self._traces.order])) + 1
+        if exclusion is None:
+            return True
+        changes = np.flatnonzero(np.diff(exclusion[0][self._traces.order])) + 1
         return bool(np.isin(changes, self._traces.starts).all())
 
     def _by_hole(self, targets: Floats, reach: float, block_size: Floats | None, banned: Exclusion | None) -> Integers:

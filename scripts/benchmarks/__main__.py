@@ -73,9 +73,11 @@ def _seconds(*job: object) -> float:
 
 def at_scale() -> Iterator[list[str]]:
     for title, blocks, job in (
+        ("10,000 samples and 250,000 blocks, to GeoTIFF", 500**2, ("raster", 10_000, 500)),
         ("100,000 samples and 2.5 million blocks, to GeoTIFF", 1581**2, ("raster", 100_000, 1581)),
         ("1 million samples and 25 million blocks, to GeoTIFF", 5000**2, ("raster", 1_000_000, 5000)),
         ("A polygon of 250,000 blocks and 10,000 samples", 500**2, ("polygons", 1, 1, 500)),
+        ("6,000 triangles: import, and tonnes on 100,000 blocks", 46**3, ("solid", 6000, 46)),
         ("60,000 triangles: import, and tonnes on a million blocks", 100**3, ("solid", 60_000, 100)),
         ("Variogram of 200,000 samples, with fit and report", None, ("variogram", 200_000)),
     ):

@@ -119,6 +119,8 @@ def test_one_intercept_for_each_hole_and_domain(tmp_path):
         approx((3, 4, 4 * 0.75**0.5)),
     ]
     assert column(outcome, "rock").count("waste") == 1
+    with pytest.raises(Refused, match=r"one intercept a hole, and these have several: A\."):
+        blocks(outcome.layer(), THICKNESS_FIELD="thickness", DOMAIN_FIELD="rock")
 
 
 def test_the_thickness_of_a_dipping_seam_is_upright(tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from ..layers.crs import Crs, check_crs, transform_into, transformed_points, uni
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
 from ..layers.rasters import read_field
-from ..tables.composites import adopt_drilling, warn_if_drilled, warn_of_gaps
+from ..tables.composites import adopt_drilling, require_one_seam, warn_if_drilled, warn_of_gaps
 from ..tables.coordinates import names_degrees
 from ..tables.reading import as_table
 from ..tables.table import SourceTable
@@ -138,7 +139,9 @@ class SampleLayer:
 def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT") -> SampleLayer:
     """With `finds_holes`, composites are taken in 3D and by hole unless the run says otherwise."""
     settings, source = adopt_settings(run), point_source(run, name)
-    if finds_holes and not run.given("THICKNESS_FIELD"):
+    if run.given("THICKNESS_FIELD"):
+        require_one_seam(source)
+    elif finds_holes:
         adopt_drilling(run, source)
     crs = source.crs
     points, rules, preview = _read_points(run, name, source, run.field("FIELD", source))
@@ -190,7 +193,6 @@ def _as_layer(
         )
     top_cuts = stored.each("top_cut", samples.parts) if stated is None else dict.fromkeys(samples.parts, stated)
     samples = _cleaned(run, points, samples, top_cuts if stated is None and run.has("TOP_CUT") else stated)
-    run.reading.check()
     values = samples.values
     run.note(
         f"Using {counted(len(samples), 'sample')} in {samples.dimensions}D, with grades from {values.min():g} to "
@@ -244,4 +246,4 @@ def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
 
 def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | Mapping[str, float] | None) -> Samples:
     ignored_z = points.elevations if samples.dimensions == 2 and len(points.elevations) == len(samples) else None
-    return clean_samples(samples, top_cut, run.choice("DUPLICATES"), run, ignored_z)
+    return run.awaiting(partial(clean_samples, samples, top_cut, run.choice("DUPLICATES"), elevations=ignored_z))

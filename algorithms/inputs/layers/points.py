@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -101,10 +102,8 @@ class Points:
         run = self._run
         name = self.grade_field
         beside = units_beside(name, self._units[0], self._cells["units"], self._units[1]) if self._units else None
-        grades, self.grade_unit = read_assays(
-            Column(name, self._cells["FIELD"], unit_in_name(name), beside), rules, run
-        )
-        run.reading.check()
+        column = Column(name, self._cells["FIELD"], unit_in_name(name), beside)
+        grades, self.grade_unit = run.awaiting(partial(read_assays, column, rules))
         if (lone := are_far_above(grades)).any() and not run.given("TOP_CUT"):
             run.warn(
                 f"'{name}': {grades[lone][0]:g} is over ten times any other grade, and is kept (feature "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import islice
 from operator import itemgetter
 
@@ -9,6 +10,8 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.ledger import listing
 from ....jk_plugin.data.assays import read_label, read_measurements
 from ....jk_plugin.data.samples import Samples
 from ....jk_plugin.data.spacing import are_down_holes
@@ -47,6 +50,19 @@ def adopt_drilling(run: Run, source: Features) -> None:
     if hole and (run.flag("USE_Z") or run.given("Z_FIELD")) and is_open("HOLE_FIELD"):
         choose("HOLE_FIELD", hole)
         choose("JACKKNIFE_UNIT", "hole")
+
+
+def require_one_seam(source: Features) -> None:
+    """Seams that lie one over another would be averaged, or as domains would share out the plan between them."""
+    names = source.fields.names()
+    hole, *depths = (usual_columns(names, role) for role in ("hole", "from", "to"))
+    if hole and all(depths):
+        counts = Counter(read_label(plain(feature.attribute(hole[0]))) for feature in source.read(hole[:1]))
+        if repeated := [name for name, count in counts.items() if name and count > 1]:
+            raise InputError(
+                f"THICKNESS_FIELD needs one intercept a hole, and these have several: {listing(repeated, 5)}. Filter "
+                "or select the layer to one seam, and estimate each by itself."
+            )
 
 
 def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:

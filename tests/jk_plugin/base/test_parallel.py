@@ -1,11 +1,14 @@
 import multiprocessing
 import pickle
+import threading
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
 
+import jk_plugin as jk
 from jk_plugin import MEASURES, Cancelled, Grid, Monitor, Shape, Workers, estimate_blocks, estimate_shapes
+from jk_plugin.base.parallel import awaited
 from support.deposits import kriging_of, scattered
 
 KRIGING = kriging_of(scattered(5000, side=1000.0))
@@ -63,3 +66,18 @@ def test_dask_gives_the_same_result_and_gets_the_samples_only_at_the_start():
     with_samples = sum(size > KRIGING.samples.values.nbytes for size in sizes)
     assert len(sizes) > 100
     assert with_samples <= 12
+
+
+def test_cancel_does_not_wait_for_awaited_work():
+    release = threading.Event()
+    with pytest.raises(jk.Cancelled):
+        awaited(jk.Monitor(cancelled=lambda: True), release.wait, 30)
+    release.set()
+
+
+def test_a_creeping_stage_moves_at_every_check_and_never_ends():
+    seen = []
+    stage = jk.Monitor(seen.append).creeping(2)
+    for _ in range(4):
+        stage.check()
+    assert seen == pytest.approx([0, 1 / 2, 2 / 3, 3 / 4])

@@ -53,6 +53,7 @@ def test_an_even_thickness_changes_neither_the_grade_nor_the_interval():
     seam = replace(
         plain, samples=replace(plain.samples, thickness=np.full(30, 3.0)), variogram=plain.variogram.with_sill(7)
     )
+    np.testing.assert_allclose(*(jk.estimate_blocks(own, GRID, ["cal_sd"])["cal_sd"] for own in (seam, plain)))
     shape = [jk.Shape(np.arange(20, 50), np.ones(30))]
     (ours,), (theirs,) = (jk.estimate_shapes(own, GRID, shape) for own in (seam, plain))
     assert (ours.estimate, ours.cal_low, ours.cal_high) == approx((theirs.estimate, theirs.cal_low, theirs.cal_high))

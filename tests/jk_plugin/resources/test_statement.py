@@ -67,6 +67,11 @@ def test_the_grade_without_a_hole_equals_kriging_again(unit):
     assert list(figure.without.values()) == pytest.approx(literal[most])
 
 
+def test_a_block_at_the_cutoff_is_on_its_line():
+    kriging = kriging_of(replace(scattered(), values=np.full(60, 2.0)))
+    assert {line.figures["g"].grade for line in lines_of(kriging, GRID, [2])} == {2}
+
+
 def test_metal_in_its_usual_units():
     assert metal_factor("oz/t", "oz") == pytest.approx(1.1023113)  # short tons in a tonne
     assert metal_factor("ppb", "kg") == 1e-6
