@@ -141,3 +141,12 @@ def test_a_trace_follows_its_arc_and_an_unsampled_hole_has_one_too(tmp_path):
     np.testing.assert_allclose(np.hypot(*(arc - (radius, 300)).T), radius)
     assert (len(arc), arc[-1].tolist()) == (pytest.approx(91, abs=1), pytest.approx([radius, 300 - radius]))
     np.testing.assert_allclose(dry, [(50, 300), (50, 260)])
+
+
+def test_sloping_ground_is_drawn_on_its_plane_and_to_the_outer_cells(model, tmp_path):
+    """A cell of the raster stands for 1 m of rise, so the profile is good to half of that."""
+    ground = block_raster(tmp_path / "slope.tif", [np.tile(111 + np.arange(8.0), (6, 1))], (10, 10))
+    (profile,) = drawn(model, LINES=line((0, 25), (80, 25)), SURFACE=ground).layer("OUTPUT_OUTLINES").getFeatures()
+    chainages, levels = np.array([(point.x(), point.y()) for point in profile.geometry().vertices()]).T
+    np.testing.assert_allclose(levels, 110.5 + chainages / 10, rtol=0, atol=0.5)
+    assert chainages.min() <= 5 < 75 <= chainages.max()
