@@ -159,10 +159,7 @@ def _write_blocks(
     tally: Counter = Counter()
     total = 0.0
     with ExitStack() as stack:
-        domains = np.empty(model.grid.shape, dtype=np.int32) if any(kriging.domains) else None
-        maps = BlockMaps(
-            model.rock, domains, list(kriging.domains), np.empty(model.grid.shape, np.float32) if seam else None
-        )
+        maps = BlockMaps.blank(kriging, model)
         opened = open_rasters(run, rasters, model.grid, layer.crs, layer.grade_unit, maps)
         writers: list[Any] = [maps, *stack.enter_context(opened)]
         if run.given("OUTPUT_BLOCKS"):

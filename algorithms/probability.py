@@ -8,8 +8,6 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
@@ -147,8 +145,7 @@ def _transformed(run: Run, layer: SampleLayer, grades: Distribution, method: str
 
 def _write_rasters(run: Run, layer: SampleLayer, found: ProbabilityMap, model: BlockModel) -> None:
     outputs = {name: own for name, own in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)}
-    domains = np.empty(model.grid.shape, dtype=np.int32) if any(found.kriging.domains) else None
-    maps, tally = BlockMaps(model.rock, domains, list(found.kriging.domains)), Counter[Status]()
+    maps, tally = BlockMaps.blank(found.kriging, model), Counter[Status]()
     grade = {"OUTPUT_ESTIMATE": ["estimate"]} if run.given("OUTPUT_ESTIMATE") else {}
     with ExitStack() as stack:
         first = stack.enter_context(open_rasters(run, outputs, model.grid, layer.crs, None))

@@ -15,7 +15,9 @@ import numpy as np
 from osgeo import gdal
 
 from ...jk_plugin.base.arrays import Floats, Integers
+from ...jk_plugin.blocks.model import BlockModel
 from ...jk_plugin.blocks.tiles import Tile
+from ...jk_plugin.kriging.engine import Kriging
 from ...jk_plugin.kriging.measures import THICKNESS
 
 MAPS_KEY = "JK_BLOCK_MAPS"
@@ -30,6 +32,13 @@ class BlockMaps:
     domains: Integers | None = None
     names: Sequence[str] = ()
     thickness: Floats | None = None
+
+    @classmethod
+    def blank(cls, kriging: Kriging, model: BlockModel) -> BlockMaps:
+        """With room for those maps that this model has, which its tiles fill."""
+        domains = np.empty(model.grid.shape, np.int32) if any(kriging.domains) else None
+        thickness = None if kriging.samples.thickness is None else np.empty(model.grid.shape, np.float32)
+        return cls(model.rock, domains, list(kriging.domains), thickness)
 
     def write(self, tile: Tile) -> None:
         if self.domains is not None:

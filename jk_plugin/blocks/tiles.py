@@ -54,11 +54,9 @@ def estimate_tile(
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
         blocks = kriging.estimates(batch)
         status[batch.rows], good = blocks.status, blocks.is_estimated
-        derived = {
-            ROCK: _rock(model, numbers[batch.rows]),
-            THICKNESS: blocks.thickness,
-            **(derive(blocks) if derive else {}),
-        }
+        derived: dict[str, Floats | float] = {THICKNESS: blocks.thickness, **(derive(blocks) if derive else {})}
+        if ROCK in measures:
+            derived[ROCK] = _rock(model, numbers[batch.rows])
         for name in measures:
             own = derived[name] if name in derived else MEASURES[name](blocks)
             values[name][batch.rows] = np.where(good, own, np.nan)

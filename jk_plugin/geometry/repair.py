@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
-from ..base.groups import linked
+from ..base.groups import linked, means
 from ..base.ledger import Ledger, counted
 from .mesh import Mesh
 
@@ -135,7 +135,7 @@ def _patches(points: Floats, faces: Integers, part: Integers) -> tuple[Mesh, Int
     tails, heads, owners = np.where(surplus > 0, low, high), np.where(surplus > 0, high, low), part[sides // 3]
     nodes = np.unique(np.append(tails, heads) + len(points) * np.tile(owners, 2), return_inverse=True)[1].reshape(2, -1)
     gap_of = linked(nodes.max(initial=0) + 1, *nodes)[nodes[0]]
-    middles = np.column_stack([np.bincount(gap_of, axis) / np.bincount(gap_of) for axis in points[tails].T])
+    middles = means(gap_of, points[tails])
     return Mesh(np.stack([points[heads], points[tails], middles[gap_of]], axis=1)), gap_of, owners, points[tails]
 
 

@@ -75,7 +75,7 @@ def line_variances(
         covariances_of(own.variogram, model.support),
         np.ascontiguousarray(model.grid.centres(rows.blocks).T),
         rows.masses * rows.error_scales[grade],
-        rows.classes * (lines.shape[1] // len(CLASSES)) + rows.steps,
+        rows.parcels(lines.shape[1]),
         np.ascontiguousarray(kriging.samples.coordinates[used].T),
         by_sample["weight"][:, used].toarray(),
         own.rounding,
@@ -96,7 +96,7 @@ def line_sums(
     """For the rows of one shape and domain. `lines` is (L, P), with 1 for a line's parcels. `by_sample` is (P, N)."""
     rows = rows.subset(np.isfinite(rows.grades[grade]))
     count, masses, estimates, ordinary = lines.shape[1], rows.masses, rows.grades[grade], rows.ordinary[grade]
-    parcel_of = rows.classes * (count // len(CLASSES)) + rows.steps
+    parcel_of = rows.parcels(count)
     expected = mean + rows.slopes[grade] * (ordinary - mean)
     middle = estimates if kriging.estimator.is_centred else ordinary
     unpicked = weighted_means(rows.classes, middle - expected, masses, len(CLASSES))

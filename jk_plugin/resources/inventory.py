@@ -72,6 +72,10 @@ class BlockTable:
     def subset(self, rows: Integers | Flags) -> BlockTable:
         return BlockTable(*(column[..., rows] for column in vars(self).values()))
 
+    def parcels(self, count: int) -> Integers:
+        """Each row's place among the `count` parcels of its shape and domain."""
+        return self.classes * (count // len(CLASSES)) + self.steps
+
     @property
     def masses(self) -> Floats:
         """What a row weighs in a grade: tonnes over a block's volume, or with no density, its fraction."""

@@ -189,7 +189,7 @@ def _lines(
     block_volume: float,
 ) -> Iterator[Line]:
     """Of the classes that have any rock here. The limits of an equivalent take its metals' errors to go together."""
-    parcel_of = rows.classes * (len(cutoffs) + 1) + rows.steps
+    parcel_of = rows.parcels(members.shape[1])
     blocks, masses = (
         members @ np.bincount(parcel_of, own, members.shape[1])
         for own in (rows.fractions * rows.thickness, rows.masses)

@@ -8,13 +8,14 @@ import numpy as np
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import listing
+from ....jk_plugin.geometry.field import Field
 from ....jk_plugin.geometry.grid import Grid
 from ....jk_plugin.geometry.regions import Region, Rockmass
 from ....jk_plugin.geometry.shape import Shape
 from ....jk_plugin.resources.classes import CLASSES, UNCLASSIFIED, by_class, class_code
 from ...framework.run import Run
 from ...framework.snapshots import Raster
-from .crs import Crs, transform_into, transformed_points
+from .crs import Crs, moved_into
 from .domains import DomainOutlines
 from .polygons import Polygons, read_polygons
 from .rasters import BlockRaster, read_block_raster
@@ -55,11 +56,9 @@ def _read_raster(run: Run, grid: Grid) -> BlockRaster:
 
 
 def _codes_at(run: Run, raster: BlockRaster, grid: Grid, shape: Shape, crs: Crs) -> np.ndarray:
-    centres = grid.centres(shape.blocks)[:, : raster.grid.dimensions]
-    if len(centres) and (transform := transform_into(run, "CLASSES", crs, raster.crs)):
-        centres[:, :2] = transformed_points("CLASSES", transform, centres)
-    cells = raster.grid.locate(centres)
-    return np.where(cells >= 0, np.nan_to_num(raster.values.ravel()[cells]), UNCLASSIFIED)
+    centres = grid.centres(shape.blocks)
+    centres = moved_into(run, "CLASSES", crs, raster.crs, centres) if len(centres) else centres
+    return np.nan_to_num(Field(raster.grid, raster.values).at(centres), nan=UNCLASSIFIED)
 
 
 def _drawn_codes(run: Run, polygons: Polygons) -> np.ndarray:

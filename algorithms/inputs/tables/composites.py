@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 from operator import itemgetter
 
@@ -24,14 +25,22 @@ from .column_names import usual_columns
 _ROWS_TO_JUDGE_BY = 2000
 
 
+def _hole_column(source: Features) -> int | None:
+    """That of the holes' names, if the layer also has from and to."""
+    hole, *depths = (usual_columns(source.fields.names(), role) for role in ("hole", "from", "to"))
+    return hole[0] if hole and all(depths) else None
+
+
+def _labels(source: Features, column: int) -> Iterator[str]:
+    return (read_label(plain(feature.attribute(column))) for feature in source.read([column]))
+
+
 def hole_field_of(source: Features) -> str | None:
     """The field of the holes' names, if the layer has that, from and to, and several rows a hole."""
-    names = source.fields.names()
-    hole, *depths = (usual_columns(names, role) for role in ("hole", "from", "to"))
-    if not (hole and all(depths)):
+    if (column := _hole_column(source)) is None:
         return None
-    holes = [read_label(plain(f.attribute(hole[0]))) for f in islice(source.read(hole[:1]), _ROWS_TO_JUDGE_BY)]
-    return names[hole[0]] if len(holes) >= 2 * len(set(holes)) > 0 else None
+    holes = list(islice(_labels(source, column), _ROWS_TO_JUDGE_BY))
+    return source.fields.at(column).name() if len(holes) >= 2 * len(set(holes)) > 0 else None
 
 
 def adopt_drilling(run: Run, source: Features) -> None:
@@ -54,10 +63,8 @@ def adopt_drilling(run: Run, source: Features) -> None:
 
 def require_one_seam(source: Features) -> None:
     """Seams that lie one over another would be averaged, or as domains would share out the plan between them."""
-    names = source.fields.names()
-    hole, *depths = (usual_columns(names, role) for role in ("hole", "from", "to"))
-    if hole and all(depths):
-        counts = Counter(read_label(plain(feature.attribute(hole[0]))) for feature in source.read(hole[:1]))
+    if (column := _hole_column(source)) is not None:
+        counts = Counter(_labels(source, column))
         if repeated := [name for name, count in counts.items() if name and count > 1]:
             raise InputError(
                 f"THICKNESS_FIELD needs one intercept a hole, and these have several: {listing(repeated, 5)}. Filter "
