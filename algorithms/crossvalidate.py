@@ -71,10 +71,7 @@ class CrossValidate(Algorithm):
         yield p.number("CUTOFF", "Cut-off grade", "For ore and waste misclassification; the median grade if left out.")
         yield from p.advanced(
             p.field(
-                "HOLDOUT_FIELD",
-                "Grade field of the hold-out samples",
-                "If it is not named like the other.",
-                "HOLDOUT",
+                "HOLDOUT_FIELD", "Grade field of the hold-out samples", "If it is not named like the other.", "HOLDOUT"
             ),
             *search_parameters(),
         )
@@ -84,9 +81,7 @@ class CrossValidate(Algorithm):
         yield p.features_output("OUTPUT", "Residuals", help, p.POINTS, required=True)
         yield variogram_output()
         yield settings_output()
-        yield p.report_output(
-            "Cross-validation report",
-        )
+        yield p.report_output("Cross-validation report")
 
     def execute(self, run: Run) -> None:
         layer = read_samples(run)

@@ -54,9 +54,7 @@ class Decluster(Algorithm):
         )
         yield from p.advanced(settings_parameter())
         yield p.features_output("OUTPUT", "Weighted samples", "Each sample with its grade and weight.", p.POINTS, True)
-        yield p.report_output(
-            "Declustering report",
-        )
+        yield p.report_output("Declustering report")
 
     def execute(self, run: Run) -> None:
         layer = read_samples(run)

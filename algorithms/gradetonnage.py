@@ -67,9 +67,7 @@ class GradeTonnage(Algorithm):
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
         help = "With samples: for the whole model, the share and grade of the estimates and of true blocks."
         yield p.features_output("OUTPUT_SUPPORT", "True blocks", help, p.TABLE)
-        yield p.report_output(
-            "Grade-tonnage report",
-        )
+        yield p.report_output("Grade-tonnage report")
 
     def execute(self, run: Run) -> None:
         rock, cutoffs = read_rock(run), sorted(set(run.numbers("CUTOFFS")))

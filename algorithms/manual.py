@@ -39,10 +39,8 @@ def manual_url(page: str, anchor: str = "") -> str:
 def _rendered() -> Path | None:
     if not hasattr(QTextDocument, "setMarkdown"):  # before Qt 5.14
         return None
-    folder, pages = (
-        Path(QgsApplication.qgisSettingsDirPath()).resolve() / "jackknife_kriging_manual",
-        sorted(MANUAL.glob("*.md")),
-    )
+    folder = Path(QgsApplication.qgisSettingsDirPath()).resolve() / "jackknife_kriging_manual"
+    pages = sorted(MANUAL.glob("*.md"))
     menu = " ".join(f'<a href="{page.stem}.html">{page.stem.capitalize()}</a>' for page in pages)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -45,11 +45,7 @@ class Neighbourhood(Algorithm):
         yield p.text("SAMPLE_COUNTS", "Sample counts to try", "A list.", ", ".join(map(str, SAMPLE_COUNTS)))
         yield from p.advanced(
             p.text("RADII", "Search radii to try", "A list; a fifth of the radius to twice it, if left out."),
-            p.text(
-                "BLOCK_SIZES",
-                "Block sizes to try",
-                "A list; a quarter of the size to six times it, if left out.",
-            ),
+            p.text("BLOCK_SIZES", "Block sizes to try", "A list; a quarter of the size to six times it, if left out."),
             p.text("DISCRETIZATIONS", "Discretisations to try", "A list of points a side.", "1, 2, 3, 4, 5, 6, 8"),
         )
         yield settings_parameter()
@@ -57,15 +53,11 @@ class Neighbourhood(Algorithm):
         yield p.features_output("OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True)
         yield variogram_output()
         yield settings_output()
-        yield p.report_output(
-            "Neighbourhood report",
-        )
+        yield p.report_output("Neighbourhood report")
 
     def execute(self, run: Run) -> None:
-        counts, points_a_side = (
-            _listed(run, "SAMPLE_COUNTS", whole=True),
-            _listed(run, "DISCRETIZATIONS", whole=True),
-        )
+        counts = _listed(run, "SAMPLE_COUNTS", whole=True)
+        points_a_side = _listed(run, "DISCRETIZATIONS", whole=True)
         radii, sizes = _listed(run, "RADII"), _listed(run, "BLOCK_SIZES")
         layer = read_samples(run)
         plan = read_plan(run, layer, run.monitor.part(0.0, 0.2))

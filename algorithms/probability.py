@@ -90,11 +90,9 @@ class Probability(Algorithm):
         yield p.report_output("Probability report")
 
     def execute(self, run: Run) -> None:
-        method, cutoffs, fits_each = (
-            run.choice("METHOD"),
-            run.numbers("CUTOFFS"),
-            run.choice("INDICATOR_VARIOGRAMS") == "each",
-        )
+        method = run.choice("METHOD")
+        cutoffs = run.numbers("CUTOFFS")
+        fits_each = run.choice("INDICATOR_VARIOGRAMS") == "each"
         if method != INDICATOR and (fits_each or run.given("UPPER_TAIL")):
             raise InputError(
                 "INDICATOR_VARIOGRAMS and UPPER_TAIL are for METHOD indicator. Choose that, or leave them out."

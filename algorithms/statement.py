@@ -84,16 +84,12 @@ class ResourceStatement(Algorithm):
         yield p.report_output("Statement report")
 
     def execute(self, run: Run) -> None:
-        cutoffs, thickness, layer = (
-            run.numbers("CUTOFFS"),
-            run.positive("THICKNESS"),
-            read_samples(run, finds_holes=True),
-        )
-        fields, density, dimensions = (
-            read_grade_fields(run, layer),
-            read_stated_density(run, layer),
-            layer.samples.dimensions,
-        )
+        cutoffs = run.numbers("CUTOFFS")
+        thickness = run.positive("THICKNESS")
+        layer = read_samples(run, finds_holes=True)
+        fields = read_grade_fields(run, layer)
+        density = read_stated_density(run, layer)
+        dimensions = layer.samples.dimensions
         outlines = read_outlines(run, layer.crs, dimensions) if run.given("POLYGONS") else None
         if outlines is None and (stray := [own.name() for own in shape_parameters() if run.given(own.name())]):
             raise InputError(f"{stray[0]} is a field of POLYGONS, which is not given. Give both, or neither.")

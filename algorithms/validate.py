@@ -77,15 +77,7 @@ class Validate(Algorithm):
             _write_swaths(run, slices)
         truth = _against_truth(run, model) if run.given("TRUTH") else None
         write_validation_report(
-            run,
-            layer,
-            declustered,
-            model.values,
-            at_samples,
-            slices,
-            truth,
-            by_domain,
-            _scene(run, every, model),
+            run, layer, declustered, model.values, at_samples, slices, truth, by_domain, _scene(run, every, model)
         )
 
 
@@ -116,13 +108,7 @@ def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:
 
 
 def _write_swaths(run: Run, slices: list[Swaths]) -> None:
-    columns: dict[str, type] = {
-        "axis": str,
-        "centre": float,
-        "n_samples": int,
-        "samples": float,
-        "blocks": float,
-    }
+    columns: dict[str, type] = {"axis": str, "centre": float, "n_samples": int, "samples": float, "blocks": float}
     with open_table(run, "OUTPUT_SWATHS", columns) as table:
         for swath in slices:
             for row in zip(swath.centres, swath.sample_counts, swath.sample_means, swath.block_means):

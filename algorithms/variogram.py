@@ -66,9 +66,7 @@ class FitVariogram(Algorithm):
         )
         help = "For each direction and lag: distance, pairs, gamma (classical), gamma_corr (correlogram) and the model."
         yield p.features_output("OUTPUT_LAGS", "Table of lags", help, p.TABLE)
-        yield p.report_output(
-            "Variogram report",
-        )
+        yield p.report_output("Variogram report")
 
     def execute(self, run: Run) -> None:
         settings = _read_variography(run)

@@ -232,10 +232,8 @@ def step_through(shell: Any) -> None:
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         node.setExpanded(node.layer() is rasters[0])
     dock.sections.draw.click()
-    middle, reach = (
-        canvas.viewport().rect().center(),
-        QPoint(110, -25) if "JK_TOUR_MODEL" in os.environ else QPoint(70, 100),
-    )
+    middle = canvas.viewport().rect().center()
+    reach = QPoint(110, -25) if "JK_TOUR_MODEL" in os.environ else QPoint(70, 100)
     QTest.mousePress(canvas.viewport(), Qt.MouseButton.LeftButton, pos=middle - reach)
     QTest.mouseRelease(canvas.viewport(), Qt.MouseButton.LeftButton, pos=middle + reach)
     wait_until(lambda: dock.sections.plot.figure is not None)

@@ -126,10 +126,8 @@ def write_drillholes() -> None:
         for start, au, cu in zip(starts, gold, copper):
             tables["assay"].append(f"{hole},{start},{start + 2},{'<0.05' if au < 0.05 else f'{au:.2f}'},{cu:.2f}")
         for rows in np.split(np.arange(len(starts)), np.flatnonzero(np.diff(is_lode)) + 1):
-            rock, density = (
-                "lode" if is_lode[rows[0]] else "wall",
-                2.7 + 0.4 * copper[rows].mean() + RANDOM.normal(0, 0.03),
-            )
+            rock = "lode" if is_lode[rows[0]] else "wall"
+            density = 2.7 + 0.4 * copper[rows].mean() + RANDOM.normal(0, 0.03)
             tables["geology"].append(f"{hole},{starts[rows[0]]},{starts[rows[-1]] + 2},{rock},{density:.2f}")
     for name, lines in tables.items():
         (EXAMPLES / f"{name}.csv").write_text("\n".join(lines) + "\n")

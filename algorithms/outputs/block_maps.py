@@ -59,10 +59,8 @@ class BlockMaps:
     @classmethod
     def stored_in(cls, dataset: gdal.Dataset) -> BlockMaps | None:
         """None if it had some, and another program has lost them or changed the grid."""
-        texts, shape = (
-            dataset.GetMetadata(MAPS_KEY) or {},
-            (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize),
-        )
+        texts = dataset.GetMetadata(MAPS_KEY) or {}
+        shape = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize)
         if texts.get("GRID") != _grid_of(dataset):
             return None if dataset.GetMetadataItem(MAPS_KEY) else cls()
         try:

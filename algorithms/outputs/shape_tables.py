@@ -72,11 +72,7 @@ def write_weights(
     run: Run, name: str, names: Sequence[str], results: Sequence[ShapeEstimate], samples: Samples
 ) -> None:
     """One row for each sample of each shape."""
-    about: dict[str, Any] = {
-        "sample": samples.ids,
-        "hole": samples.holes,
-        **coordinate_columns(samples.coordinates),
-    }
+    about: dict[str, Any] = {"sample": samples.ids, "hole": samples.holes, **coordinate_columns(samples.coordinates)}
     about = {key: column for key, column in {**about, "grade": samples.values}.items() if column is not None}
     columns: dict[str, type] = {key: {"sample": int, "hole": str}.get(key, float) for key in about}
     fields = {"shape": str, **columns, "weight": float, "loo_est": float, "pseudo": float}

@@ -80,10 +80,8 @@ def write_block_table(run: Run, statement: Statement, grades: Sequence[Grade], g
         *((name, str) for name in labels),
         *((name, float) for name, _ in numbers),
     ]
-    centres, words = (
-        grid.centres(table.blocks),
-        [np.array(list(names))[codes] for names, codes in labels.values()],
-    )
+    centres = grid.centres(table.blocks)
+    words = [np.array(list(names))[codes] for names, codes in labels.values()]
     with open_table(run, "OUTPUT_BLOCKS", columns, point_type(grid.dimensions), crs) as output:
         output.add_arrays(centres, [*place_columns(grid, centres), *words, *(own for _, own in numbers)])
 

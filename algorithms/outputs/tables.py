@@ -158,10 +158,8 @@ def _remapping_sink(
     run: Run, remapping: Any, fields: QgsFields, crs: QgsCoordinateReferenceSystem, writer: QgsFeatureSink
 ) -> QgsFeatureSink:
     remapping.setSourceCrs(crs)
-    sink, context = (
-        QgsRemappingProxyFeatureSink(remapping, writer),
-        QgsExpressionContext(run.context.expressionContext()),
-    )
+    sink = QgsRemappingProxyFeatureSink(remapping, writer)
+    context = QgsExpressionContext(run.context.expressionContext())
     context.setFields(fields)
     sink.setExpressionContext(context)
     sink.setTransformContext(run.context.transformContext())

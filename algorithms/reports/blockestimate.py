@@ -46,10 +46,7 @@ def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Gri
         add_maps(
             page, layer, grid, [Panel(_MAPS[n][0], own, _MAPS[n][1], colour_limits(own)) for n, own in maps.items()]
         )
-        page.section(
-            "Distribution",
-            "The means should agree where the blocks and the samples cover the same ground.",
-        )
+        page.section("Distribution", "The means should agree where the blocks and the samples cover the same ground.")
         blocks = maps["OUTPUT"][np.isfinite(maps["OUTPUT"])]
         title = "Blocks" if len(blocks) == estimated else "Blocks (an even subset)"
         distributions = {title: (blocks, None), "Declustered samples": (samples.values, declustered.weights)}

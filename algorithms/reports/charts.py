@@ -48,13 +48,7 @@ def histograms(axes: Any, distributions: Distributions, name: str) -> None:
     for (title, (values, weights)), colour in zip(distributions.items(), COLOURS):
         shares = np.histogram(np.clip(values.astype(float), edges[0], edges[-1]), edges, weights=weights)[0]
         axes.hist(
-            edges[:-1],
-            edges,
-            weights=100 * shares / shares.sum(),
-            histtype="step",
-            color=colour,
-            lw=1.6,
-            label=title,
+            edges[:-1], edges, weights=100 * shares / shares.sum(), histtype="step", color=colour, lw=1.6, label=title
         )
     label(axes, name, "Share (%)")
     if len(distributions) > 1:
@@ -83,10 +77,7 @@ def scatter_with_regression(axes: Any, true: Floats, estimate: Floats, x: str, y
     axes.plot(ends, ends, color="0.4", ls="--", lw=1, label="1 : 1")
     span = np.array([estimate.min(), estimate.max()])
     axes.plot(
-        span,
-        agreement.intercept + agreement.slope * span,
-        color=COLOURS[1],
-        label=f"slope {agreement.slope:.2f}",
+        span, agreement.intercept + agreement.slope * span, color=COLOURS[1], label=f"slope {agreement.slope:.2f}"
     )
     label(axes, x, y)
     axes.legend(loc="upper left")

@@ -35,11 +35,9 @@ def write_crossvalidation_report(
     scores: Mapping[str, Score],
     cutoff: float,
 ) -> None:
-    page, chosen, confidence = (
-        Page(f"Cross-validation of {layer.title}"),
-        kriging.estimator.method,
-        kriging.estimator.confidence,
-    )
+    page = Page(f"Cross-validation of {layer.title}")
+    chosen = kriging.estimator.method
+    confidence = kriging.estimator.confidence
     test = (
         "estimating the hold-out samples"
         if run.given("HOLDOUT")
@@ -72,15 +70,7 @@ def write_crossvalidation_report(
         "correction, and the other jackknives have all of it. auto finds that share from these same samples, "
         "which flatters it a little.",
     )
-    header = [
-        "Estimator",
-        "Mean error",
-        "RMSE",
-        "Correlation",
-        "Slope, true on estimate",
-        "Smoothing",
-        "Coverage (%)",
-    ]
+    header = ["Estimator", "Mean error", "RMSE", "Correlation", "Slope, true on estimate", "Smoothing", "Coverage (%)"]
     page.table(
         [*header, "Ore called waste (%)", "Waste called ore (%)"],
         (_row(method, score) for method, score in scores.items()),

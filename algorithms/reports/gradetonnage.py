@@ -53,8 +53,7 @@ def write_tonnage_report(
         page.finding(f"{title}: {', and '.join(statements)}.")
         page.section(title)
         page.chart(
-            "Amount and mean grade at or above each cut-off.",
-            partial(_draw, curve=curve, amount=amount, titles=titles),
+            "Amount and mean grade at or above each cut-off.", partial(_draw, curve=curve, amount=amount, titles=titles)
         )
         page.table(list(titles.values()), zip(*(curve[key] for key in titles)))
     if len(curves) > _MOST_SHAPES:

@@ -29,10 +29,8 @@ class Panel(NamedTuple):
 def add_maps(page: Page, layer: SampleLayer, grid: Grid, panels: Sequence[Panel]) -> None:
     bench_of = samples_by_bench(layer.samples.coordinates, grid)
     bench = int(np.argmax([(bench_of == b).sum() * np.isfinite(own).any() for b, own in enumerate(panels[0].values)]))
-    points, extent = (
-        layer.samples.coordinates[bench_of == bench, :2],
-        np.array([grid.origin[:2], grid.far_corner[:2]]).T.ravel(),
-    )
+    points = layer.samples.coordinates[bench_of == bench, :2]
+    extent = np.array([grid.origin[:2], grid.far_corner[:2]]).T.ravel()
     which = f"The bench with most samples, {bench_names(grid)[bench]}. " if grid.dimensions == 3 else ""
 
     def draw(figure: Any) -> None:

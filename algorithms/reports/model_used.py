@@ -11,32 +11,12 @@ from .page import Page
 
 
 def add_variogram_table(page: Page, variograms: Mapping[str, Variogram], dimensions: int) -> None:
-    header = [
-        "Domain",
-        "Structure",
-        "Partial sill",
-        "Range",
-        "Minor range",
-        "Vertical range",
-        "Azimuth",
-        "Dip",
-        "Rake",
-    ]
+    header = ["Domain", "Structure", "Partial sill", "Range", "Minor range", "Vertical range", "Azimuth", "Dip", "Rake"]
     rows: list[list[object]] = []
     for name, variogram in variograms.items():
         rows.append([name, "nugget", variogram.nugget, *[None] * 6])
         for s in variogram.structures:
-            rows.append(
-                [
-                    name,
-                    s.model,
-                    s.partial_sill,
-                    *s.ranges.radii,
-                    s.ranges.azimuth,
-                    s.ranges.dip,
-                    s.ranges.rake,
-                ]
-            )
+            rows.append([name, s.model, s.partial_sill, *s.ranges.radii, s.ranges.azimuth, s.ranges.dip, s.ranges.rake])
     shown = [i for i in range(len(header)) if (i or any(variograms)) and (dimensions == 3 or i not in (5, 7, 8))]
     page.table([header[i] for i in shown], ([row[i] for i in shown] for row in rows))
 

@@ -21,14 +21,8 @@ _CHECKS = {
     "cv_rmse": "Cross-validated RMSE",
 }
 _SWEEPS = {
-    "samples": (
-        "Sample count",
-        "More samples cost time and bring negative weights, and past a point add nothing.",
-    ),
-    "radius": (
-        "Search radius",
-        "A short radius estimates only the well-sampled places, which flatters its checks.",
-    ),
+    "samples": ("Sample count", "More samples cost time and bring negative weights, and past a point add nothing."),
+    "radius": ("Search radius", "A short radius estimates only the well-sampled places, which flatters its checks."),
     "block size": (
         "Block size",
         "Larger blocks are surer, and show less. Cross-validation is at points, so it is flat.",

@@ -168,10 +168,8 @@ class StatementReport:
         unit, size = scale_of([line.tonnes for line in lines], "t")
         for category, colour in zip(_HEADLINES, (COLOURS[1], COLOURS[0], "0.5")):
             if own := [line for line in lines if line.category == category]:
-                cutoffs, (grade, low, high) = (
-                    [line.cutoff for line in own],
-                    np.array([line.selecting.with_limits for line in own]).T,
-                )
+                cutoffs = [line.cutoff for line in own]
+                grade, low, high = np.array([line.selecting.with_limits for line in own]).T
                 amounts = [line.tonnes / size if has_tonnes else line.volume for line in own]
                 left.plot(cutoffs, amounts, "o-", ms=4, color=colour, label=_class_title(category))
                 right.plot(cutoffs, grade, "o-", ms=4, color=colour)

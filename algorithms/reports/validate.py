@@ -33,11 +33,9 @@ def write_validation_report(
     by_domain: Mapping[str, Bias],
     layers: SceneLayers | None,
 ) -> None:
-    page, grades, bias = (
-        Page(f"Validation of the block model of {layer.title}"),
-        layer.samples.values,
-        run.results["GLOBAL_BIAS"],
-    )
+    page = Page(f"Validation of the block model of {layer.title}")
+    grades = layer.samples.values
+    bias = run.results["GLOBAL_BIAS"]
     page.finding(
         f"The blocks average {format_value(run.results['BLOCK_MEAN'])} and the declustered samples "
         f"{format_value(declustered.mean)}: a global bias of {bias:+.1f}%."
@@ -111,18 +109,7 @@ def _add_truth(page: Page, true: Floats, estimate: Floats, name: str) -> None:
             "Intercept",
             "Slope, estimate on true",
         ],
-        [
-            [
-                a.count,
-                a.mean_error,
-                a.error_sd,
-                a.rmse,
-                a.correlation**2,
-                a.slope,
-                a.intercept,
-                a.reverse_slope,
-            ]
-        ],
+        [[a.count, a.mean_error, a.error_sd, a.rmse, a.correlation**2, a.slope, a.intercept, a.reverse_slope]],
     )
     add_errors_chart(page, "True block grades against their estimates, and the errors.", true, estimate, name)
 

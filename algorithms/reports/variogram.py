@@ -55,11 +55,7 @@ def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms,
         lags = plots[name][0].lags
         gamma = variogram_map(samples, lags, statistic, run.monitor.part(0.9, 0.98))
         draw = partial(
-            _draw_map,
-            gamma=gamma,
-            reach=lags.width * (lags.count + 0.5),
-            variogram=variogram,
-            unit=layer.unit,
+            _draw_map, gamma=gamma, reach=lags.width * (lags.count + 0.5), variogram=variogram, unit=layer.unit
         )
         page.chart("The variogram map in plan, with the ellipse of each structure's ranges.", draw, height=5)
         page.section(f"For other programs{where}", "In R, for gstat:")

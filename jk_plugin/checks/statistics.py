@@ -61,10 +61,8 @@ class Reliability:
     def of(cls, probabilities: Floats, outcomes: Floats) -> Reliability:
         tenth = np.unique(np.minimum(10 * probabilities, 9).astype(int), return_inverse=True)[1]
         forecast, observed, counts = means(tenth, probabilities), means(tenth, outcomes), np.bincount(tenth)
-        brier, gap = (
-            float(np.mean((probabilities - outcomes) ** 2)),
-            np.average(np.abs(forecast - observed), weights=counts),
-        )
+        brier = float(np.mean((probabilities - outcomes) ** 2))
+        gap = np.average(np.abs(forecast - observed), weights=counts)
         return cls(forecast, observed, counts, brier, float(1 - ratio(brier, outcomes.var())), float(gap))
 
 

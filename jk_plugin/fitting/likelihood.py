@@ -92,10 +92,8 @@ class Likelihood:
         covariances = Covariances(variogram, Support.point(len(self._lags)))
         factor = factorise_sets(covariances, self._points, self._neighbourhoods)
         solution = System(covariances, self._neighbourhoods, factor, self._lags, rounding=-1.0).solve().summing_to_one()
-        errors, variances = (
-            dot(solution.weights, self._differences),
-            np.maximum(solution.variance, 1e-12 * variogram.sill),
-        )
+        errors = dot(solution.weights, self._differences)
+        variances = np.maximum(solution.variance, 1e-12 * variogram.sill)
         squares = errors**2 / variances
         scale = squares.mean() + 1e-300
         return np.log(variances) + np.log(scale) + squares / scale

@@ -80,10 +80,8 @@ def panels(samples: Samples, variogram: Variogram, settings: Variography, monito
     dimensions, shape = samples.dimensions, variogram.anisotropy
 
     def along(axis: Floats) -> Direction:
-        azimuth, dip = (
-            math.degrees(math.atan2(axis[0], axis[1])),
-            math.degrees(math.asin(np.clip(axis[2], -1, 1))),
-        )
+        azimuth = math.degrees(math.atan2(axis[0], axis[1]))
+        dip = math.degrees(math.asin(np.clip(axis[2], -1, 1)))
         return Direction(round(azimuth, 1) % 360, round(dip, 1) + 0.0, settings.tolerance, settings.bandwidth)
 
     def computed(named: dict[str, Direction | None], lags: Lags, stage: Monitor) -> list[Panel]:

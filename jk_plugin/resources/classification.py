@@ -68,10 +68,8 @@ def classify_blocks(
     holes, spacing, bodies = holes_of(kriging.samples), np.full(model.grid.block_count, np.nan), []
     scores = np.full((3, model.grid.block_count), np.inf, dtype=np.float32)  # a block passes at 1 or less
     for code, (name, domain) in enumerate(kriging.domains.items()):
-        own, stage = (
-            np.flatnonzero(domains == code),
-            monitor.part(0.3, 0.5).part(code / len(limits), (code + 1) / len(limits)),
-        )
+        own = np.flatnonzero(domains == code)
+        stage = monitor.part(0.3, 0.5).part(code / len(limits), (code + 1) / len(limits))
         centres, size = model.grid.centres(own), np.array(model.grid.size)
         spacing[own] = drill_spacing(domain.samples.coordinates, holes[domain.index], centres, size, stage)
         scores[:, own] = ratio(spacing[own], np.array(limits[name])[:, None], np.inf)
@@ -127,10 +125,8 @@ def _state_rules(
 def _coherent(scores: Floats, among: np.ndarray, kriging: Kriging, holes: Integers, grid: Grid) -> Floats:
     """Each class lies within the one below it, in bodies at least one usual sample spacing long."""
     usual = kriging.samples.ground.spacing / np.array([*grid.size, np.inf][2::-1])
-    span, pierced = (
-        np.where(usual > 0, np.maximum(usual, 2), np.inf),
-        np.array([grid.locate(kriging.samples.coordinates), holes]),
-    )
+    span = np.where(usual > 0, np.maximum(usual, 2), np.inf)
+    pierced = np.array([grid.locate(kriging.samples.coordinates), holes])
     classes = np.where(among, UNCLASSIFIED, np.nan)
     for code, fewest_holes in _FEWEST_HOLES.items():
         passed = smoothed(scores[code - 1], among, usual / 6) <= 1

@@ -64,10 +64,8 @@ def line_variances(
     monitor: Monitor,
 ) -> Floats:
     """σ²_E of each line's mass × grade. The arguments are those of `line_sums`."""
-    rows, used = (
-        rows.subset(np.isfinite(rows.grades[grade]) & (rows.steps > 0)),
-        np.unique(by_sample["influence"].indices),
-    )
+    rows = rows.subset(np.isfinite(rows.grades[grade]) & (rows.steps > 0))
+    used = np.unique(by_sample["influence"].indices)
     if not len(used):
         return np.zeros(len(lines))
     own = kriging.domains[domain]

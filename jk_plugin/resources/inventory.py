@@ -229,11 +229,9 @@ class _Kriged:
 
 def _sample_terms(blocks: Estimates) -> tuple[Floats, ...]:
     """The (n, B) terms of the interval, and how far the grade falls without each hole, in that hole's first place."""
-    batch, estimator, unit = (
-        blocks.batch,
-        blocks.estimator,
-        "sample" if blocks.kriging.samples.holes is None else "hole",
-    )
+    batch = blocks.batch
+    estimator = blocks.estimator
+    unit = "sample" if blocks.kriging.samples.holes is None else "hole"
     has_them = (estimator.method, estimator.trend, estimator.jackknife_unit) == ("jackknife", "none", unit)
     jackknife = (blocks if has_them else blocks.kriging.estimates(batch, Estimator(jackknife_unit=unit))).jackknife
     deletions = np.nan_to_num(jackknife.deletions)

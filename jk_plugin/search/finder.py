@@ -71,11 +71,7 @@ class NeighbourFinder:
             self._holes = np.append(holes, holes.max() + 1).astype(np.int32)
 
     def find(
-        self,
-        targets: Floats,
-        reach: float = 1.0,
-        block_size: Floats | None = None,
-        exclusion: Exclusion | None = None,
+        self, targets: Floats, reach: float = 1.0, block_size: Floats | None = None, exclusion: Exclusion | None = None
     ) -> Integers:
         """The neighbours within `reach` of (dimensions, B) targets, as (B, n) rising indices, then −1.
 

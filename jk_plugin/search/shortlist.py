@@ -32,10 +32,8 @@ def by_sector(distances: Floats, lags: Floats, half_box: Floats, limit: int, dia
     `lags` is (dimensions, patches, candidates), from the centre of the patch along the search's axes, and
     `half_box` is (dimensions, patches, 1). Beside the patch, a candidate's sector depends on the block.
     """
-    sectors, rows = (
-        sectors_between(lags - half_box, lags + half_box) * np.isfinite(distances),
-        np.arange(len(distances)),
-    )
+    sectors = sectors_between(lags - half_box, lags + half_box) * np.isfinite(distances)
+    rows = np.arange(len(distances))
     possible, sure = np.zeros((2, *distances.shape), dtype=bool)
     for sector in (1 << place for place in range(2 ** len(lags))):
         certain = sectors == sector

@@ -59,11 +59,9 @@ class Traces:
         lags = points - self._middles[:, holes]
         depths = np.einsum("an,an->n", lags, self._axes[:, holes])
         self.order = np.lexsort((depths, holes))
-        aside, depths, holes = (
-            (lags - depths * self._axes[:, holes])[:, self.order],
-            depths[self.order],
-            holes[self.order],
-        )
+        aside = (lags - depths * self._axes[:, holes])[:, self.order]
+        depths = depths[self.order]
+        holes = holes[self.order]
         self.starts = np.flatnonzero(np.diff(holes, prepend=-1))
         self._stops, self._points, self._depths = np.append(self.starts[1:], len(holes)), points[:, self.order], depths
         steps = np.where(np.diff(holes, append=-1) == 0, np.maximum(np.diff(depths, append=0), _TINY), np.inf)
@@ -84,10 +82,8 @@ class Traces:
         """Those that serve every place in (dimensions, R, 1) boxes. `holes` is (R, H), or (1, H) for all alike."""
         lags, axes = centres - gather(self._middles, holes), gather(self._axes, holes)
         radius, strays = np.linalg.norm(half_box, axis=0), gather(self._strays, holes)
-        depth, squares = (
-            np.einsum("arh,arh->rh", lags, np.broadcast_to(axes, lags.shape)),
-            np.einsum("arh,arh->rh", lags, lags),
-        )
+        depth = np.einsum("arh,arh->rh", lags, np.broadcast_to(axes, lags.shape))
+        squares = np.einsum("arh,arh->rh", lags, lags)
         aside_squared = np.maximum(squares - depth**2, 0)
         ties = TOLERANCE * (squares + (radius + strays + self._half) ** 2) / gather(self._least_steps, holes)
         unsure = gather(self._turns, holes) * (np.sqrt(aside_squared) + radius + strays) + ties + 1e-9 * self._half

@@ -73,11 +73,9 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
         column_of[batch.rows[blocks.is_estimated]] = np.flatnonzero(blocks.is_estimated)
         here = np.flatnonzero(column_of[block_of] >= 0)
         if len(here):
-            shapes, columns, fractions = (
-                overlaps.shapes[here],
-                column_of[block_of[here]],
-                overlaps.fractions[here],
-            )
+            shapes = overlaps.shapes[here]
+            columns = column_of[block_of[here]]
+            fractions = overlaps.fractions[here]
             terms = {name: values[columns] * fractions for name, values in _block_terms(blocks).items()}
             parts = _split(terms["grade"], kriging) if blocks.on_logs else {}
             by_shape.append(Sums.of(shapes, {**terms, **parts}))

@@ -83,11 +83,9 @@ def main() -> None:
     outcomes = study(list(DEPOSITS), parser.parse_args().fields)
     print_table(["Data", "Blocks", "Trials", "Calibrated", "Jackknife"], _rows(outcomes))
     telling = [table.mean(axis=0) for table in outcomes.values() if len(table) >= _FEWEST_TRIALS]
-    pooled, by_case, lowest = (
-        np.concatenate(list(outcomes.values())).mean(axis=0),
-        np.mean(telling, axis=0),
-        np.min(telling, axis=0),
-    )
+    pooled = np.concatenate(list(outcomes.values())).mean(axis=0)
+    by_case = np.mean(telling, axis=0)
+    lowest = np.min(telling, axis=0)
     rows = (
         [title, *(f"{figure[i]:.1%}" for figure in (pooled, by_case, lowest))]
         for i, title in enumerate(["Calibrated", "Jackknife"])

@@ -87,10 +87,8 @@ def test_unassayed_core_is_weighed_in_the_composites_and_again_in_their_estimate
 
 def test_grade_and_tonnage_count_only_the_rock_under_the_ground(tmp_path):
     surface, layer = ground(tmp_path / "ground.tif", lambda x: 46 + 0 * x), samples_layer(HOLES.values, XYZ)
-    model, pit = (
-        blocks(layer, **DEEP, SURFACE=surface),
-        polygon_layer([local_box(0, 0, 100, 100)], top=[50], bottom=[20]),
-    )
+    model = blocks(layer, **DEEP, SURFACE=surface)
+    pit = polygon_layer([local_box(0, 0, 100, 100)], top=[50], bottom=[20])
     job = {"INPUT": model["OUTPUT"], "CUTOFFS": "-9", "DENSITY": 2, "OUTPUT": NEW}
     (curve,) = run("jk:gradetonnage", **job, POLYGONS=pit, **LEVELS, SURFACE=surface).rows()
     assert (curve["tonnes"], curve["coverage"]) == pytest.approx((2 * 100 * 100 * 26, 1))

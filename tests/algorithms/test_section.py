@@ -130,10 +130,8 @@ def test_a_trace_follows_its_arc_and_an_unsampled_hole_has_one_too(tmp_path):
     (tmp_path / "s.csv").write_text("hole,depth,azimuth,dip\nDH1,0,90,-90\nDH1,100,90,0\n")
     (tmp_path / "a.csv").write_text("hole,from,to,au\nDH1,10,20,1\n")
     tables = {name: tmp_path / f"{name[0].lower()}.csv" for name in ("COLLAR", "SURVEY", "ASSAY")}
-    outcome, radius = (
-        run("jk:composite", **tables, DIP_SIGN="negative-down", OUTPUT=NEW, OUTPUT_TRACES=NEW),
-        200 / np.pi,
-    )
+    outcome = run("jk:composite", **tables, DIP_SIGN="negative-down", OUTPUT=NEW, OUTPUT_TRACES=NEW)
+    radius = 200 / np.pi
     arc, dry = (
         np.array([(v.x(), v.z()) for v in f.geometry().vertices()])
         for f in outcome.layer("OUTPUT_TRACES").getFeatures()

@@ -192,10 +192,8 @@ def test_drawn_classes_cut_blocks_and_the_higher_class_wins(tmp_path):
 def test_the_classes_of_a_raster_are_its_blocks(tmp_path):
     settings, job = tmp_path / "used.json", {"SPACINGS": "22, 30, 45", "DENSITY": 2}
     made = with_zinc("classify", settings_file(tmp_path), **job, OUTPUT_SETTINGS=settings, REPORT=NEW)
-    codes, rows = (
-        read_raster(made["OUTPUT"]),
-        with_zinc("statement", settings, CLASSES=made["OUTPUT"], DENSITY=2, CUTOFFS=0).rows(),
-    )
+    codes = read_raster(made["OUTPUT"])
+    rows = with_zinc("statement", settings, CLASSES=made["OUTPUT"], DENSITY=2, CUTOFFS=0).rows()
     counts = {
         name: (codes == code).sum() for code, name in enumerate(("unclassified", "measured", "indicated", "inferred"))
     }
@@ -224,10 +222,8 @@ def test_density_by_domain_a_cutoff_on_another_grade_and_other_units(tmp_path):
 def test_a_further_grade_changes_no_tonnes_and_a_gap_in_it_is_declared(tmp_path):
     settings, job = settings_file(tmp_path, "rock"), {"DENSITY": 3, "CUTOFFS": 5}
     layer = composites(**{SILVER: [own if z <= 20 and x < X0 + 50 else None for own, (x, _, z) in zip(AG, POINTS)]})
-    alone, both = (
-        with_zinc("statement", settings, **job),
-        with_zinc("statement", settings, layer, **job, EXTRA_FIELDS=SILVER, OUTPUT_BLOCKS=NEW),
-    )
+    alone = with_zinc("statement", settings, **job)
+    both = with_zinc("statement", settings, layer, **job, EXTRA_FIELDS=SILVER, OUTPUT_BLOCKS=NEW)
     assert [(row["tonnes"], row["zn_pct_low"]) for row in both.rows()] == [
         (row["tonnes"], row["zn_pct_low"]) for row in alone.rows()
     ]

@@ -41,11 +41,9 @@ class Choices(QWidget):
             "DUPLICATES": _menu(DUPLICATES),
             "DECIMAL_MARK": _menu(DECIMAL_MARKS),
         }
-        self.statistic, self.lag_count, self.tolerance = (
-            _menu(("auto", *STATISTICS)),
-            QSpinBox(),
-            NumberBox(1, 90, step=2.5),
-        )
+        self.statistic = _menu(("auto", *STATISTICS))
+        self.lag_count = QSpinBox()
+        self.tolerance = NumberBox(1, 90, step=2.5)
         self.lag, self.bandwidth, self.azimuths = _line("to suit the range"), _line("none"), _line("the model's axes")
         self.lag_count.setRange(3, 100)
         self.lag_count.setValue(Variography.lag_count)

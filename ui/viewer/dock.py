@@ -22,15 +22,11 @@ class ViewerDock(QgsDockWidget):
     def __init__(self, canvas: QgsMapCanvas, parent: QWidget | None = None) -> None:
         super().__init__("Benches and sections", parent)
         self.setObjectName("JackknifeKrigingViewer")
-        self.models, self.by_bench, self.with_section = (
-            QComboBox(),
-            QCheckBox("One bench", checked=True),
-            QCheckBox("Section"),
-        )
-        self.slider, self.level = (
-            QSlider(Qt.Orientation.Horizontal, toolTip="Or Alt+Up and Alt+Down", pageStep=5),
-            QLabel(),
-        )
+        self.models = QComboBox()
+        self.by_bench = QCheckBox("One bench", checked=True)
+        self.with_section = QCheckBox("Section")
+        self.slider = QSlider(Qt.Orientation.Horizontal, toolTip="Or Alt+Up and Alt+Down", pageStep=5)
+        self.level = QLabel()
         self.bench_view, self.sections = BenchView(canvas, self), SectionPanel(canvas)
         self._benches: list[Bench] = []
         self._model_id: str | None = None

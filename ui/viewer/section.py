@@ -49,11 +49,9 @@ class SectionPanel(QWidget):
         self._canvas, self.tool = canvas, LineTool(canvas)
         self.plot, self.width_box = Plot("Press 'Draw a section', and drag a line over the model."), NumberBox(1e-6)
         self.plot.setMinimumSize(320, 230)
-        self.draw, self.back, self.forward = (
-            QPushButton("Draw a section", checkable=True),
-            QPushButton("◀"),
-            QPushButton("▶"),
-        )
+        self.draw = QPushButton("Draw a section", checkable=True)
+        self.back = QPushButton("◀")
+        self.forward = QPushButton("▶")
         self.boxes = {name: QgsMapLayerComboBox() for name in _KINDS}
         self._model: QgsRasterLayer | None = None
         self._layers: SceneLayers | None = None

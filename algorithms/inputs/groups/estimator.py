@@ -64,13 +64,7 @@ def estimator_parameters() -> list[p.Parameter]:
                 BACK_TRANSFORMS,
                 "none",
             ),
-            p.number(
-                "POWER",
-                "Power of inverse distance",
-                "Distances are measured by the search ellipsoid.",
-                2.0,
-                2,
-            ),
+            p.number("POWER", "Power of inverse distance", "Distances are measured by the search ellipsoid.", 2.0, 2),
             unit_parameter(
                 "JACKKNIFE_UNIT",
                 "What the jackknife deletes",

@@ -34,9 +34,7 @@ def support_parameters() -> list[p.Parameter]:
                 "4 if left out, or 3 in 3D. 1 is point kriging at the block centre.",
             ),
             p.integer(
-                "DISCRETIZATION_Z",
-                "Discretisation points a bench",
-                "In 3D; 2 if left out, or 1 for point kriging.",
+                "DISCRETIZATION_Z", "Discretisation points a bench", "In 3D; 2 if left out, or 1 for point kriging."
             ),
         ),
     ]

@@ -25,10 +25,7 @@ def column_parameters() -> list[p.Parameter]:
     return p.advanced(
         *(
             p.field(
-                parameter,
-                f"{label} column of the {_TITLES[table]}",
-                "Found by its usual names if left out.",
-                table,
+                parameter, f"{label} column of the {_TITLES[table]}", "Found by its usual names if left out.", table
             )
             for table, columns in COLUMNS.items()
             for parameter, label in columns.values()

@@ -179,11 +179,9 @@ def _as_layer(
     run.reading.check()
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
     run.reading.check()
-    grade, stored, stated = (
-        points.grade_field,
-        settings.grade(points.grade_field),
-        run.number("TOP_CUT") if is_main else None,
-    )
+    grade = points.grade_field
+    stored = settings.grade(points.grade_field)
+    stated = run.number("TOP_CUT") if is_main else None
     settings.check(samples, grade, run)
     check_grade(run, grade, stored, samples.parts, is_main)
     if points.grade_unit and stored.common.get("unit") not in (None, points.grade_unit):

@@ -42,10 +42,7 @@ def search_parameters() -> list[p.Parameter]:
                 "sample spacings. 0 is no limit.",
             ),
             p.integer(
-                "PASSES",
-                "Search passes",
-                "Each further pass doubles the radii for blocks still unestimated.",
-                1,
+                "PASSES", "Search passes", "Each further pass doubles the radii for blocks still unestimated.", 1
             ),
         ),
     ]

@@ -47,10 +47,7 @@ def shape_parameters() -> list[p.Parameter]:
             layer="POLYGONS",
         ),
         p.field(
-            "BOTTOM_FIELD",
-            "Bottom elevation field",
-            "In 3D; the floor of the grid if left out.",
-            layer="POLYGONS",
+            "BOTTOM_FIELD", "Bottom elevation field", "In 3D; the floor of the grid if left out.", layer="POLYGONS"
         ),
     )
 

@@ -62,10 +62,8 @@ def _codes_at(run: Run, raster: BlockRaster, grid: Grid, shape: Shape, crs: Crs)
 
 
 def _drawn_codes(run: Run, polygons: Polygons) -> np.ndarray:
-    field, names = (
-        run.field("CLASSES_FIELD", polygons.source),
-        [name.lower() for name in polygons.source.fields.names()],
-    )
+    field = run.field("CLASSES_FIELD", polygons.source)
+    names = [name.lower() for name in polygons.source.fields.names()]
     if field is None:
         field = next((names.index(name) for name in _USUAL_FIELDS if name in names), None)
     if field is None:

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem as Crs
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsPoint,
-    QgsPointXY,
-    QgsUnitTypes,
-)
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPoint, QgsPointXY, QgsUnitTypes
 
 from ....jk_plugin.base.arrays import Floats, Integers
 from ....jk_plugin.base.errors import InputError

@@ -107,10 +107,7 @@ def read_polygons(run: Run, name: str, crs: Crs, dimensions: int) -> Polygons | 
             outlines.append(QgsGeometry.fromRect(QgsRectangle(*found.mesh.bounds[:, :2].ravel().tolist())))
             continue
         outline = _flattened(feature.geometry())
-        if not outline.isEmpty() and outline.type() not in (
-            _POLYGONAL,
-            QgsWkbTypes.GeometryType.UnknownGeometry,
-        ):
+        if not outline.isEmpty() and outline.type() not in (_POLYGONAL, QgsWkbTypes.GeometryType.UnknownGeometry):
             raise InputError(f"{name} holds points or lines. Choose a polygon layer, or run 'Lines to polygons'.")
         try:
             if transform is not None and not outline.isEmpty():

@@ -10,13 +10,7 @@ from support.deposits import GRID_3D, drilled, kriging_of
 
 
 @pytest.mark.parametrize(
-    ("at_eight", "count"),
-    [
-        ({}, 8),
-        ({"stat_eff": 0.965}, 16),
-        ({"slope": 0.925}, 16),
-        ({"cv_rmse": 2.03}, 16),
-    ],
+    ("at_eight", "count"), [({}, 8), ({"stat_eff": 0.965}, 16), ({"slope": 0.925}, 16), ({"cv_rmse": 2.03}, 16)]
 )
 def test_the_recommended_count_is_the_first_near_the_best_checks_and_the_least_error_to_come(at_eight, count):
     checks = {

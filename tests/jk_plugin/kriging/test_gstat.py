@@ -78,10 +78,8 @@ def test_cross_validation_equals_krige_cv():
 @pytest.mark.parametrize("azimuth", [-1, 0, 45, 166])
 @pytest.mark.parametrize(("name", "field"), [("meuse", "zinc"), ("walker_lake", "v")])
 def test_experimental_variograms(name, field, azimuth):
-    table, answers = (
-        read_columns(public_data(f"{name}/samples.csv")),
-        read_columns(FIXTURES / "gstat" / "variograms.csv"),
-    )
+    table = read_columns(public_data(f"{name}/samples.csv"))
+    answers = read_columns(FIXTURES / "gstat" / "variograms.csv")
     answers = answers[(answers["data"] == name) & (answers["azimuth"] == azimuth)]
     samples = jk.Samples(np.column_stack([table["x"], table["y"]]), table[field])
     (ours,) = jk.experimental_variograms(samples, jk.Lags(100, 10), [jk.Direction(azimuth) if azimuth >= 0 else None])

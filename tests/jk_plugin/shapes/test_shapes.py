@@ -85,10 +85,8 @@ def test_the_weights_sum_to_one_and_give_the_mean_of_the_blocks():
 
 
 def test_shapes_together_equal_shapes_alone_at_any_tile_size():
-    shapes, kriging = (
-        [ragged_disc(FLAT), Shape([], []), Shape(np.arange(500, 900), np.ones(400))],
-        kriging_of(scattered()),
-    )
+    shapes = [ragged_disc(FLAT), Shape([], []), Shape(np.arange(500, 900), np.ones(400))]
+    kriging = kriging_of(scattered())
     together = estimate_shapes(kriging, FLAT, shapes, tile_size=64)
     for shape, ours in zip(shapes, together):
         (alone,) = estimate_shapes(kriging, FLAT, [shape])

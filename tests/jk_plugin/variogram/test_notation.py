@@ -13,11 +13,7 @@ from jk_plugin.variogram.notation import as_gslib, as_gstat
 from support import reference
 
 # The semivariances of gstat's manual, with h in its range parameters.
-GSTAT = {
-    "Sph": lambda h: 1.5 * h - 0.5 * h**3,
-    "Exp": lambda h: 1 - np.exp(-h),
-    "Gau": lambda h: 1 - np.exp(-(h**2)),
-}
+GSTAT = {"Sph": lambda h: 1.5 * h - 0.5 * h**3, "Exp": lambda h: 1 - np.exp(-h), "Gau": lambda h: 1 - np.exp(-(h**2))}
 
 
 def model_of(kind):
