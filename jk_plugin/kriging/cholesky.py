@@ -6,6 +6,8 @@ positive definite is flagged and given harmless numbers: one bad neighbourhood m
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers, chunks, dot
@@ -13,7 +15,8 @@ from ..base.lazy import lazy
 
 _LARGEST_UNSPLIT = 13
 _LARGEST_FOR_BLAS = 90  # above this, OpenBLAS starts threads for each little product, which fight with ours
-_VALUES_AT_ONCE = 400_000
+_VALUES_AT_ONCE = 400_000  # small enough to stay in the processor's cache
+_FEWEST_AT_ONCE = 200  # matrices: with fewer, the loops along them are too short
 
 
 class Factor:
@@ -22,24 +25,26 @@ class Factor:
     def __init__(self, matrices: Floats, least_pivot: float) -> None:
         self._w, self._least_pivot = matrices, least_pivot
         self.singular: Flags = np.zeros(len(matrices), dtype=bool)
-        self._factorise(matrices)
+        for part in chunks(len(matrices), max(_VALUES_AT_ONCE // matrices[0].size, _FEWEST_AT_ONCE)):
+            self._factorise(matrices[part], matrices[part], self.singular[part])
 
-    def _factorise(self, matrices: Floats) -> None:
+    def _factorise(self, matrices: Floats, w: Floats, singular: Flags) -> None:
         """By halves: factorise the top left, then what it leaves unexplained of the bottom right."""
         half = matrices.shape[-1] // 2
         if matrices.shape[-1] <= _LARGEST_UNSPLIT:
-            matrices[...] = self._row_by_row(matrices.transpose(1, 2, 0).copy()).transpose(2, 0, 1)
+            w[...] = self._row_by_row(matrices.transpose(1, 2, 0).copy(), singular).transpose(2, 0, 1)
             return
-        top, bottom = matrices[:, :half, :half], matrices[:, half:, half:]
-        self._factorise(top)
-        regression = top.swapaxes(1, 2) @ (top @ matrices[:, :half, half:])
-        np.negative(regression, out=regression)
-        bottom += matrices[:, half:, :half] @ regression
-        self._factorise(bottom)
-        np.matmul(bottom, regression.swapaxes(1, 2), out=matrices[:, half:, :half])
-        matrices[:, :half, half:] = 0.0
+        top, bottom = w[:, :half, :half], w[:, half:, half:]
+        self._factorise(matrices[:, :half, :half], top, singular)
+        explained = top @ matrices[:, :half, half:]
+        regression = np.negative(explained, out=explained).swapaxes(1, 2) @ top
+        unexplained = regression @ matrices[:, :half, half:]
+        unexplained += matrices[:, half:, half:]
+        self._factorise(unexplained, bottom, singular)
+        np.matmul(bottom, regression, out=w[:, half:, :half])
+        w[:, :half, half:] = 0.0
 
-    def _row_by_row(self, matrices: Floats) -> Floats:
+    def _row_by_row(self, matrices: Floats, singular: Flags) -> Floats:
         """W for (n, n, S) matrices. Every step is a loop along S, which beats LAPACK at this size."""
         for i, row in enumerate(matrices):
             known = matrices[:i, :i]
@@ -47,7 +52,7 @@ class Factor:
             pivot = row[i] - dot(cholesky_row, cholesky_row)
             if not pivot.min() >= self._least_pivot:
                 failed = ~(pivot >= self._least_pivot)
-                self.singular |= failed
+                singular |= failed
                 pivot[failed], cholesky_row[:, failed] = np.inf, 0.0
             row[i], row[i + 1 :] = 1 / np.sqrt(pivot), 0.0
             cholesky_row *= -row[i]
@@ -65,17 +70,31 @@ class Factor:
 
     def solve(self, vectors: Floats, set_of: Integers | None = None) -> Floats:
         """C⁻¹v for one vector a matrix, or for vectors whose matrices `set_of` names."""
-        size, count = vectors.shape
-        rows, solution = np.ascontiguousarray(vectors.T), np.empty((count, size))
-        if set_of is not None and count > max(4, 20_000 / size**2) * len(self._w):  # it pays to group by matrix
-            order = np.argsort(set_of, kind="stable")
-            for w, own in zip(self._w, np.split(order, np.cumsum(np.bincount(set_of)))):
-                solution[own] = (rows[own] @ w.T) @ w
+        rows, solution = np.ascontiguousarray(vectors.T), np.empty(vectors.shape[::-1])
+        if set_of is None:
+            solution = _solved(self._w, rows[:, None])[:, 0]
         else:
-            for part in chunks(count, _VALUES_AT_ONCE // size**2):
-                w = self._w[part] if set_of is None else self._w.take(set_of[part], axis=0)
-                if size <= _LARGEST_FOR_BLAS:
-                    np.matmul((w @ rows[part, :, None]).swapaxes(1, 2), w, out=solution[part, None])
-                else:
-                    np.einsum("bk,bki->bi", np.einsum("bki,bi->bk", w, rows[part]), w, out=solution[part])
+            for sets, own in _by_matrix(set_of, _VALUES_AT_ONCE // self._w[0].size):
+                solution[own] = _solved(self._w.take(sets, axis=0), rows.take(own, axis=0))
         return solution.T.copy()
+
+
+def _solved(w: Floats, rows: Floats) -> Floats:
+    """WᵀWv for (S, k, n) vectors, k to a matrix."""
+    if rows.shape[1] == 1 and rows.shape[2] > _LARGEST_FOR_BLAS:
+        return np.einsum("sk,ski->si", np.einsum("ski,si->sk", w, rows[:, 0]), w)[:, None]
+    return (w @ np.ascontiguousarray(rows.swapaxes(1, 2))).swapaxes(1, 2) @ w
+
+
+def _by_matrix(set_of: Integers, most: int) -> Iterator[tuple[Integers, Integers]]:
+    """At most so many matrices at a time, (S,), and the vectors of each, (S, k), so that a matrix is read once.
+
+    Counts are rounded up to a power of two by repeating a vector, which leaves few kinds of product.
+    """
+    order, counts = np.argsort(set_of), np.bincount(set_of)
+    starts, widths = counts.cumsum() - counts, (counts > 0) * 2 ** np.frexp(counts - 1)[1]
+    for width in np.unique(widths[widths > 0]):
+        alike = np.flatnonzero(widths == width)
+        for part in chunks(len(alike), most):
+            sets = alike[part]
+            yield sets, order[starts[sets, None] + np.minimum(np.arange(counts[sets].max()), counts[sets, None] - 1)]
