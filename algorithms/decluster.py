@@ -60,7 +60,7 @@ class Decluster(Algorithm):
         layer = read_samples(run)
         samples, method, count = layer.samples, run.choice("METHOD"), len(layer.samples.parts)
         results = {
-            name: _declustered(run, name, part, run.monitor.part(0.9 * done / count, 0.9 * (done + 1) / count))
+            name: _declustered(run, name, part, run.monitor.part(0.0, 0.9).nth(done, count))
             for done, (name, part) in enumerate(samples.parts.items())
         }
         ground = decluster_by_polygons(samples).weights if count > 1 else np.ones(len(samples))

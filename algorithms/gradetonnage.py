@@ -14,7 +14,14 @@ from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.geometry.grid import Grid
 from ..jk_plugin.geometry.regions import Rockmass
 from ..jk_plugin.geometry.shape import Shape
-from ..jk_plugin.resources.tonnage import Rock, above_cutoffs, default_cutoffs, nearest_grades, rock_in_shape
+from ..jk_plugin.resources.tonnage import (
+    Rock,
+    above_cutoffs,
+    default_cutoffs,
+    grade_tonnage,
+    nearest_grades,
+    rock_in_shape,
+)
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -203,21 +210,5 @@ def _warn_of_negatives(run: Run, parts: list[_Part], grid: Grid, rock: Rock) -> 
 
 
 def _curve(part: _Part, cutoffs: list[float], grid: Grid, rock: Rock) -> dict[str, Floats]:
-    blocks, grade = above_cutoffs(part.grades, part.fractions, [-math.inf, *cutoffs])
-    bulk = blocks
-    if part.thickness is not None:
-        weights = part.thickness.astype(float) * (1.0 if part.fractions is None else part.fractions)
-        bulk, grade = above_cutoffs(part.grades, weights, [-math.inf, *cutoffs])
-    whole, blocks, bulk, grade = bulk[0], blocks[1:], bulk[1:], grade[1:]
-    tonnes = bulk * rock.block_tonnes(grid)
-    return {
-        "cutoff": np.array(cutoffs),
-        "n_blocks": blocks,
-        "share": ratio(bulk, whole),
-        "area": blocks * (math.prod(grid.size) if grid.dimensions == 2 else math.nan),
-        "volume": bulk * rock.block_volume(grid),
-        "tonnes": tonnes,
-        "grade": grade,
-        "metal": tonnes * np.nan_to_num(grade),
-        "coverage": np.full(len(cutoffs), part.coverage),
-    }
+    curve = grade_tonnage(part.grades, part.fractions, part.thickness, cutoffs, grid, rock)
+    return {**curve, "coverage": np.full(len(cutoffs), part.coverage)}

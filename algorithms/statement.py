@@ -126,7 +126,7 @@ def _plan_grades(
 ) -> tuple[list[Grade], list[tuple[SampleLayer, Plan]]]:
     krigings, plans = [main.kriging], [main]
     for done, field in enumerate(fields[1:]):
-        stage = run.monitor.part(0.2, 0.4).part(done / len(fields[1:]), (done + 1) / len(fields[1:]))
+        stage = run.monitor.part(0.2, 0.4).nth(done, len(fields[1:]))
         with run.about(field.layer.field):
             plans.append(plan_like(main, field.layer, stage))
             krigings.append(plans[-1].follower)
@@ -138,9 +138,8 @@ def _log(run: Run, statement: Statement, grades: Sequence[Grade], coverage: dict
     table, estimator = statement.table, grades[0].kriging.estimator
     masses = table.masses
     log_lost_blocks(run, statement.tally, estimator)
-    if lacking := ["DENSITY"] * bool(np.isnan(table.density).any()) + ["THICKNESS"] * bool(
-        np.isnan(statement.block_volume)
-    ):
+    unknown = {"DENSITY": np.isnan(table.density).any(), "THICKNESS": np.isnan(statement.block_volume)}
+    if lacking := [name for name, is_unknown in unknown.items() if is_unknown]:
         run.alarm(f"There are no tonnes and no metal, as they need {' and '.join(lacking)}.")
     if partial := [f"{share:.1%} of {name}" for name, share in coverage.items() if share < 1]:
         run.warn(f"Rock beyond the samples' reach or the grid is left out. What is stated is {listing(partial)}.")

@@ -49,9 +49,7 @@ class TopCut(Algorithm):
     def execute(self, run: Run) -> None:
         layer, studies = read_samples(run, finds_holes=True), {}
         for done, (name, part) in enumerate(layer.samples.parts.items()):
-            stage = run.monitor.part(0.0, 0.9).part(
-                done / len(layer.samples.parts), (done + 1) / len(layer.samples.parts)
-            )
+            stage = run.monitor.part(0.0, 0.9).nth(done, len(layer.samples.parts))
             studies[name] = study_top_cut(
                 part.values, decluster_by_cells(part, run.number("CELL_SIZE"), monitor=stage).weights
             )

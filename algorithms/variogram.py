@@ -79,7 +79,7 @@ class FitVariogram(Algorithm):
             return
         members, plots = layer.samples.by_domain(), {}
         for done, (name, index) in enumerate(members.items()):
-            stage = run.monitor.part(0.5 + 0.4 * done / len(members), 0.5 + 0.4 * (done + 1) / len(members))
+            stage = run.monitor.part(0.5, 0.9).nth(done, len(members))
             plots[name] = panels(layer.samples.subset(index), variograms.by_domain[name], settings, stage)
             _log_panels(run, name, plots[name], len(index))
         if run.given("OUTPUT_LAGS"):

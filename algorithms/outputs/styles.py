@@ -124,15 +124,9 @@ def _label(value: float, unit: str | None = None) -> str:
 
 
 def _class_label(field: str, low: float | None, high: float | None, unit: str | None) -> str:
-    if low is not None and high is not None:
-        return f"{_label(low)} to {_label(high, unit)}"
-    return (
-        f"{field} ≥ {_label(low, unit)}"
-        if low is not None
-        else field
-        if high is None
-        else f"{field} < {_label(high, unit)}"
-    )
+    if low is None:
+        return field if high is None else f"{field} < {_label(high, unit)}"
+    return f"{field} ≥ {_label(low, unit)}" if high is None else f"{_label(low)} to {_label(high, unit)}"
 
 
 def style_like_blocks(layer: QgsVectorLayer, field: str, limits: tuple[float, float]) -> None:

@@ -33,6 +33,11 @@ def plain_ticks(axes: Any) -> None:
     axes.locator_params(axis="x", nbins=4)
 
 
+def plan_extent(grid: Grid) -> tuple[float, ...]:
+    """West, east, south and north, as `imshow` takes them."""
+    return grid.origin[0], grid.far_corner[0], grid.origin[1], grid.far_corner[1]
+
+
 def samples_by_bench(points: Floats, grid: Grid) -> Floats:
     """Each point's bench, counted from the top."""
     return (

@@ -16,7 +16,7 @@ from ..inputs.groups.samples import SampleLayer
 from ..inputs.groups.tonnage import read_rock
 from ..outputs.rasters import bench_names
 from ..outputs.styles import CLASS_COLOURS
-from .charts import label, plain_ticks, samples_by_bench
+from .charts import label, plain_ticks, plan_extent, samples_by_bench
 from .model_used import add_model_used
 from .page import Page
 
@@ -54,7 +54,7 @@ def write_class_report(
     def draw(figure: Any) -> None:
         from matplotlib.colors import ListedColormap
 
-        extent, colours = np.array([grid.origin[:2], grid.far_corner[:2]]).T.ravel(), ListedColormap(CLASS_COLOURS)
+        extent, colours = plan_extent(grid), ListedColormap(CLASS_COLOURS)
         for axes, bench in zip(figure.subplots(1, len(benches), squeeze=False, sharey=True)[0], benches):
             image = axes.imshow(
                 found.classes[bench], colours, vmin=-0.5, vmax=3.5, extent=extent, interpolation="nearest"

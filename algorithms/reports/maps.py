@@ -11,7 +11,7 @@ from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.geometry.grid import Grid
 from ..inputs.groups.samples import SampleLayer
 from ..outputs.rasters import bench_names
-from .charts import label, plain_ticks, samples_by_bench
+from .charts import label, plain_ticks, plan_extent, samples_by_bench
 from .page import Page
 
 _MOST_DOTS = 5000
@@ -30,7 +30,7 @@ def add_maps(page: Page, layer: SampleLayer, grid: Grid, panels: Sequence[Panel]
     bench_of = samples_by_bench(layer.samples.coordinates, grid)
     bench = int(np.argmax([(bench_of == b).sum() * np.isfinite(own).any() for b, own in enumerate(panels[0].values)]))
     points = layer.samples.coordinates[bench_of == bench, :2]
-    extent = np.array([grid.origin[:2], grid.far_corner[:2]]).T.ravel()
+    extent = plan_extent(grid)
     which = f"The bench with most samples, {bench_names(grid)[bench]}. " if grid.dimensions == 3 else ""
 
     def draw(figure: Any) -> None:

@@ -15,7 +15,7 @@ from ...jk_plugin.variogram.notation import compass_point
 from ..inputs.groups.scene import SceneLayers
 from ..inputs.layers.crs import unit_of
 from ..outputs.styles import OUTLINE_COLOURS, colour_limits
-from .charts import label, plain_ticks
+from .charts import label, plain_ticks, plan_extent
 from .fonts import chart_text
 from .page import Page
 
@@ -96,7 +96,7 @@ def draw_section(layers: SceneLayers, view: View, frame: Floats, limits: tuple[f
 
 def _draw_plan(layers: SceneLayers, views: Sequence[View], limits: tuple[float, float], figure: Any) -> None:
     axes, grid, unit = figure.subplots(), layers.scene.grid, unit_of(layers.crs)
-    highest, extent = np.fmax.reduce(layers.scene.values), np.array([grid.origin[:2], grid.far_corner[:2]]).T.ravel()
+    highest, extent = np.fmax.reduce(layers.scene.values), plan_extent(grid)
     image = axes.imshow(highest, "viridis", vmin=limits[0], vmax=limits[1], extent=extent, interpolation="nearest")
     figure.colorbar(image, ax=axes, label=chart_text(layers.title), extend="both", shrink=0.8)
     for view in views:

@@ -152,7 +152,7 @@ class StatementReport:
         ]
         if np.isfinite(table.density).all():
             low, high = (format_value(own, 3) for own in (table.density.min(), table.density.max()))
-            mean = format_value(np.average(table.density, weights=table.fractions), 3)
+            mean = format_value(np.average(table.density, weights=table.fractions * table.thickness), 3)
             spread = "" if low == high else f" on average, from {low} to {high}"
             notes.append(f"The density is {mean}{spread}, in tonnes a cubic unit of the coordinates.")
         if self.run.given("EQUIVALENT"):
@@ -202,7 +202,7 @@ class StatementReport:
     def _add_checks(self, page: Page) -> None:
         names, rows = list(self.grades[0].kriging.domains), []
         for g, grade in enumerate(self.grades):
-            stage = self.run.monitor.part(0.92, 0.98).part(g / len(self.grades), (g + 1) / len(self.grades))
+            stage = self.run.monitor.part(0.92, 0.98).nth(g, len(self.grades))
             checks = check_domains(
                 grade.kriging, self.statement.table, g, names, self.grid, read_workers(self.run), stage
             )

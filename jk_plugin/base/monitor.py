@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
-from itertools import count
 from typing import Callable
 
 from .errors import Cancelled
@@ -38,9 +38,13 @@ class Monitor:
         """A monitor for a stage that runs from `start` to `end` of the whole."""
         return Monitor(lambda fraction: self.progress(start + fraction * (end - start)), self.cancelled)
 
+    def nth(self, place: int, count: int) -> Monitor:
+        """For one of so many equal stages, numbered from 0."""
+        return self.part(place / count, (place + 1) / count)
+
     def creeping(self, usual_checks: int) -> Monitor:
         """For a stage of unknown length. Each check moves it on, ever less, so that it never comes to its end."""
-        checks = count()
+        checks = itertools.count()
 
         def cancelled() -> bool:
             self.progress(1 - 1 / (1 + 2 * next(checks) / usual_checks))

@@ -76,6 +76,10 @@ class BlockModel:
         """The values of a map at numbered blocks."""
         return plan.ravel()[numbers % plan.size]
 
+    def rock_at(self, numbers: Integers) -> Floats:
+        """The share of rock in numbered blocks."""
+        return np.ones(len(numbers)) if self.rock is None else self.in_plan(self.rock, numbers)
+
     def is_underground(self, numbers: Integers, centres: Floats) -> Flags:
         """Which blocks have some rock, or else their centre at or below the surface."""
         if self.rock is not None:

@@ -11,22 +11,8 @@ from .choices import SearchChoices
 
 Entries = Mapping[str, Any]
 
-ESTIMATOR_FIELDS = {
-    "estimator": "method",
-    **{
-        key: key
-        for key in (
-            "trend",
-            "power",
-            "jackknife_unit",
-            "max_relative_sd",
-            "clamp_negative",
-            "confidence",
-            "correction",
-            "back_transform",
-        )
-    },
-}
+_AS_NAMED = "trend power jackknife_unit max_relative_sd clamp_negative confidence correction back_transform"
+ESTIMATOR_FIELDS = {"estimator": "method", **{key: key for key in _AS_NAMED.split()}}
 RADIUS_FIELDS = {f"search_{key}": key for key in ("radius", "radius_minor", "radius_vertical")}
 LIMITS = ("min_samples", "max_samples", "max_per_sector", "max_per_hole", "min_holes", "max_distance", "passes")
 SEARCH_FIELDS = {**RADIUS_FIELDS, **{key: key for key in LIMITS}}

@@ -54,9 +54,9 @@ def estimate_tile(
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
         blocks = kriging.estimates(batch)
         status[batch.rows], good = blocks.status, blocks.is_estimated
-        derived: dict[str, Floats | float] = {THICKNESS: blocks.thickness, **(derive(blocks) if derive else {})}
+        derived: dict[str, Floats] = {THICKNESS: blocks.thickness, **(derive(blocks) if derive else {})}
         if ROCK in measures:
-            derived[ROCK] = _rock(model, numbers[batch.rows])
+            derived[ROCK] = model.rock_at(numbers[batch.rows])
         for name in measures:
             own = derived[name] if name in derived else MEASURES[name](blocks)
             values[name][batch.rows] = np.where(good, own, np.nan)
@@ -66,10 +66,6 @@ def estimate_tile(
         tally["fallback"] += int((good & blocks.fell_back).sum())
     tally.update(Status.tally(status))
     return Tile(window, {name: v.reshape(shape) for name, v in values.items()}, domain.reshape(shape), tally)
-
-
-def _rock(model: BlockModel, numbers: Integers) -> Floats | float:
-    return 1.0 if model.rock is None else model.in_plan(model.rock, numbers)
 
 
 def block_tiles(

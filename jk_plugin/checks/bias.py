@@ -39,7 +39,7 @@ def biases(
     for done, (name, part) in enumerate(samples.parts.items()):
         own = blocks_of[name] & np.isfinite(grades)
         weights = np.ones(own.sum()) if rock is None else rock[own].astype(float)
-        declustered = decluster_by_cells(part, cell_size, monitor=monitor.part(done / count, (done + 1) / count))
+        declustered = decluster_by_cells(part, cell_size, monitor=monitor.nth(done, count))
         found[name] = Bias(float(weights.sum()), float(weights @ grades[own] / weights.sum()), declustered)
     sizes = {name: bias.blocks for name, bias in found.items()}
     mean = float(np.average([bias.block_mean for bias in found.values()], weights=list(sizes.values())))

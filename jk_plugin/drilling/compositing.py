@@ -104,9 +104,8 @@ def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) 
     edges = _edges(hole, 0.0 if from_collar else starts[0], ends[-1], settings)
     cuts = np.unique(np.concatenate([edges, starts, ends]))
     interval = np.searchsorted(starts, cuts[:-1], side="right") - 1
-    piece_grades = np.where(
-        ((interval >= 0) & (cuts[:-1] < ends[interval]))[:, None], grades[interval], np.nan
-    )  # gaps have none
+    is_gap = (interval < 0) | (cuts[:-1] >= ends[interval])
+    piece_grades = np.where(is_gap[:, None], np.nan, grades[interval])
     is_grade = ~np.isin(np.arange(grades.shape[1]), settings.densities)
     if settings.unassayed == "zero":
         piece_grades[:, is_grade] = np.nan_to_num(piece_grades[:, is_grade])

@@ -99,7 +99,7 @@ def _fitted(
     """A domain too small for a fit of its own takes the one fitted to all grades about their domain's mean."""
     members, fits, pooled = samples.by_domain(), {}, None
     for done, name in enumerate(wanted):
-        index, stage = members[name], monitor.part(done / len(wanted), (done + 1) / len(wanted))
+        index, stage = members[name], monitor.nth(done, len(wanted))
         if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
             fits[name] = fit_variogram(samples.parts[name], statistic, longest_lag, stage, poles.get(name))
         else:

@@ -40,7 +40,7 @@ class Curve:
             edges = self.longest * 2.0 ** (octave - octaves + np.arange(4) / 3)
             pairs = awaited(monitor, Pairs.within, samples, edges[-1], False, _PAIRS_AN_OCTAVE)
             edges = edges if octave else np.append(0.0, edges)
-            parts += tabulate(pairs, edges, [None], monitor.part(octave / octaves, (octave + 1) / octaves))
+            parts += tabulate(pairs, edges, [None], monitor.nth(octave, octaves))
         self.thinned = any(part.samples_used < len(samples) for part in parts)
         self.distance = np.concatenate([part.distance for part in parts])
         self._gamma = {name: np.concatenate([part.gamma[name] for part in parts]) for name in STATISTICS}

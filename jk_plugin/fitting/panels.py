@@ -133,9 +133,8 @@ def main_panels(
         usual = _lags_to(reach, settings.lag_count)
         return usual if usual.width >= finest else Lags(finest, math.ceil(reach / finest))
 
-    down_a_hole = 1.01 * float(
-        np.median(samples.ground.tree.query(samples.coordinates, [2])[0])
-    )  # a step, and rounding
+    step = float(np.median(samples.ground.tree.query(samples.coordinates, [2])[0]))
+    down_a_hole = 1.01 * step  # with room for rounding
     results, east = [], Direction(90.0, 0.0, settings.tolerance)
     for place, title in enumerate(("Major axis", "Minor axis", "Across the main plane")):
         axis, scale = shape.axes[place], shape.radii[place]
@@ -144,7 +143,7 @@ def main_panels(
         stretched = (
             (samples.coordinates - samples.coordinates[0]) @ np.roll(shape.transform(3), -place, axis=0).T * scale
         )
-        stage = monitor.part(place / 4, (place + 1) / 4)
+        stage = monitor.nth(place, 4)
         (points,) = experimental_variograms(replace(samples, coordinates=stretched), lags, [east], monitor=stage)
         results.append(Panel(f"{title}: {_plunge(axis)}", points, lags, axis))
     if samples.holes is not None:

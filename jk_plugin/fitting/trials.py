@@ -68,8 +68,7 @@ class Trial:
 
     @property
     def transform(self) -> Floats:
-        logs, axes = self._principal()
-        return (axes * np.exp(logs)) @ axes.T
+        return self._power(1)
 
     @property
     def variogram(self) -> Variogram:
@@ -123,8 +122,7 @@ class Trial:
 
     def deviance(self, likelihood: Likelihood) -> float:
         """For each target."""
-        logs, axes = self._principal()
-        return likelihood.exponential.alone((axes * np.exp(2 * logs)) @ axes.T, self.nugget)
+        return likelihood.exponential.alone(self._power(2), self.nugget)
 
     def with_gradient(self, likelihood: Likelihood) -> tuple[float, Floats, float]:
         """The deviance, and its derivatives by the six terms and by the nugget.
@@ -133,8 +131,7 @@ class Trial:
         slope of exp(2m) between the two eigenvalues (Daleckii and Krein's formula).
         """
         logs, axes = self._principal()
-        metric = (axes * np.exp(2 * logs)) @ axes.T
-        deviance, by_metric, by_nugget = likelihood.exponential(metric, self.nugget)
+        deviance, by_metric, by_nugget = likelihood.exponential(self._power(2), self.nugget)
         gaps = np.maximum(np.abs(logs[:, None] - logs), 1e-9)
         slopes = 2 * np.exp(logs[:, None] + logs) * np.sinh(gaps) / gaps
         by_matrix = axes @ (slopes * (axes.T @ by_metric @ axes)) @ axes.T
@@ -145,6 +142,11 @@ class Trial:
         logs, axes = self._principal()
         scale = logs[:2].mean()
         return Trial.sheet(axes[:, 2], scale, logs[2] - scale, self.nugget).freeing(TILT)
+
+    def _power(self, exponent: int) -> Floats:
+        """exp(M) is the change of coordinates, and exp(2M) the metric."""
+        logs, axes = self._principal()
+        return (axes * np.exp(exponent * logs)) @ axes.T
 
     def _matrices(self) -> Floats:
         return (self.frame.T @ _TERMS @ self.frame)[:, : self.dimensions, : self.dimensions]

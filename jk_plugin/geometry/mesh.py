@@ -56,9 +56,8 @@ class Mesh:
     @lazy
     def pole(self) -> Floats:
         """The direction that most of the surface faces."""
-        return np.linalg.eigh((self.normals.T / (np.linalg.norm(self.normals, axis=1) + 1e-300)) @ self.normals)[1][
-            :, 2
-        ]
+        scatter = (self.normals.T / (np.linalg.norm(self.normals, axis=1) + 1e-300)) @ self.normals
+        return np.linalg.eigh(scatter)[1][:, 2]
 
     @property
     def thickness(self) -> float:

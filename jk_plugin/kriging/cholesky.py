@@ -15,8 +15,7 @@ from ..base.lazy import lazy
 
 _LARGEST_UNSPLIT = 13
 _LARGEST_FOR_BLAS = 90  # above this, OpenBLAS starts threads for each little product, which fight with ours
-_VALUES_AT_ONCE = 400_000  # small enough to stay in the processor's cache
-_FEWEST_AT_ONCE = 200  # matrices: with fewer, the loops along them are too short
+_VALUES_AT_ONCE = 400_000
 
 
 class Factor:
@@ -25,26 +24,25 @@ class Factor:
     def __init__(self, matrices: Floats, least_pivot: float) -> None:
         self._w, self._least_pivot = matrices, least_pivot
         self.singular: Flags = np.zeros(len(matrices), dtype=bool)
-        for part in chunks(len(matrices), max(_VALUES_AT_ONCE // matrices[0].size, _FEWEST_AT_ONCE)):
-            self._factorise(matrices[part], matrices[part], self.singular[part])
+        self._factorise(matrices, matrices)
 
-    def _factorise(self, matrices: Floats, w: Floats, singular: Flags) -> None:
-        """By halves: factorise the top left, then what it leaves unexplained of the bottom right."""
+    def _factorise(self, matrices: Floats, w: Floats) -> None:
+        """Into `w`, by halves: the top left, then what that leaves unexplained of the bottom right."""
         half = matrices.shape[-1] // 2
         if matrices.shape[-1] <= _LARGEST_UNSPLIT:
-            w[...] = self._row_by_row(matrices.transpose(1, 2, 0).copy(), singular).transpose(2, 0, 1)
+            w[...] = self._row_by_row(matrices.transpose(1, 2, 0).copy()).transpose(2, 0, 1)
             return
         top, bottom = w[:, :half, :half], w[:, half:, half:]
-        self._factorise(matrices[:, :half, :half], top, singular)
+        self._factorise(matrices[:, :half, :half], top)
         explained = top @ matrices[:, :half, half:]
         regression = np.negative(explained, out=explained).swapaxes(1, 2) @ top
         unexplained = regression @ matrices[:, :half, half:]
         unexplained += matrices[:, half:, half:]
-        self._factorise(unexplained, bottom, singular)
+        self._factorise(unexplained, bottom)
         np.matmul(bottom, regression, out=w[:, half:, :half])
         w[:, :half, half:] = 0.0
 
-    def _row_by_row(self, matrices: Floats, singular: Flags) -> Floats:
+    def _row_by_row(self, matrices: Floats) -> Floats:
         """W for (n, n, S) matrices. Every step is a loop along S, which beats LAPACK at this size."""
         for i, row in enumerate(matrices):
             known = matrices[:i, :i]
@@ -52,7 +50,7 @@ class Factor:
             pivot = row[i] - dot(cholesky_row, cholesky_row)
             if not pivot.min() >= self._least_pivot:
                 failed = ~(pivot >= self._least_pivot)
-                singular |= failed
+                self.singular |= failed
                 pivot[failed], cholesky_row[:, failed] = np.inf, 0.0
             row[i], row[i + 1 :] = 1 / np.sqrt(pivot), 0.0
             cholesky_row *= -row[i]

@@ -55,7 +55,7 @@ def tune(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, 
     return {
         name: Tuning(known[name])
         if name in known
-        else _tune_domain(kriging, published, code, domain, monitor.part(code / count, (code + 1) / count))
+        else _tune_domain(kriging, published, code, domain, monitor.nth(code, count))
         for code, (name, domain) in enumerate(kriging.domains.items())
     }
 
@@ -68,9 +68,7 @@ def back_transform_scales(kriging: Kriging, estimator: Estimator, monitor: Monit
     scales, count = {}, len(kriging.domains)
     for code, (name, domain) in enumerate(kriging.domains.items()):
         probes = _probes(kriging, code, domain)
-        logs = _krige(kriging, estimator, code, probes, None, monitor.part(code / count, (code + 1) / count)).sum(
-            axis=0
-        )
+        logs = _krige(kriging, estimator, code, probes, None, monitor.nth(code, count)).sum(axis=0)
         known = np.isfinite(logs)
         declustered = domain.samples.values[domain.samples.ground.tree.query(probes[known])[1]].sum()
         scales[name] = round(float(ratio(declustered, np.exp(logs[known]).sum(), 1.0)), 4)

@@ -55,9 +55,7 @@ class Indicators:
         for done, name in enumerate(grades.domains):
             own = _classes(grades, name, cutoffs, upper_tail)
             if fits_each:
-                own = replace(
-                    own, models=_fitted(kriging, name, own, ledger, monitor.part(done / count, (done + 1) / count))
-                )
+                own = replace(own, models=_fitted(kriging, name, own, ledger, monitor.nth(done, count)))
             self.classes[name] = own
             ledger.note(
                 f"The thresholds{in_domain(name)} are {', '.join(f'{t:.4g}' for t in own.thresholds)}. Between them, a "
@@ -123,7 +121,7 @@ def _fitted(kriging: Kriging, name: str, classes: _Classes, ledger: Ledger, moni
             )
             models.append(None)
             continue
-        stage = monitor.part(done / count, (done + 1) / count)
+        stage = monitor.nth(done, count)
         variogram = fit_variogram(replace(domain.samples, values=own), monitor=stage).variogram
         ledger.note(f"Variogram of the indicator {where}: {variogram_in_words(variogram, domain.samples.dimensions)}.")
         models.append(Domain(name, kriging.samples, domain.index, variogram, domain.search))

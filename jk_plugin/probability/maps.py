@@ -25,6 +25,7 @@ from .transforms import INDICATOR, NORMAL_SCORE, RANK, Distribution
 
 ESTIMATORS = ("jackknife", "weighted-jackknife", "ordinary", "simple")
 _MOST_TESTED = 5000
+Reader = Callable[[Estimates], tuple[Floats, Floats, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class ProbabilityMap:
     grades: Distribution
     method: str
     cutoffs: Sequence[float]
-    read: Callable[[Estimates], tuple[Floats, Floats, Floats]]
+    read: Reader
 
     @classmethod
     def of(
@@ -55,17 +56,12 @@ class ProbabilityMap:
                 f"ESTIMATOR is '{kriging.estimator.method}'. For probabilities, choose one of: {', '.join(ESTIMATORS)}."
             )
         cutoffs = sorted(set(cutoffs))
+        read: Reader
         if method == INDICATOR:
-            return cls(
-                kriging,
-                grades,
-                method,
-                cutoffs,
-                Indicators(kriging, grades, cutoffs, fits_each, upper_tail, ledger, monitor),
-            )
-        return cls(
-            kriging, grades, method, cutoffs, NormalScores(grades, cutoffs) if method == NORMAL_SCORE else Ranks(grades)
-        )
+            read = Indicators(kriging, grades, cutoffs, fits_each, upper_tail, ledger, monitor)
+        else:
+            read = NormalScores(grades, cutoffs) if method == NORMAL_SCORE else Ranks(grades)
+        return cls(kriging, grades, method, cutoffs, read)
 
     @property
     def bands(self) -> list[str]:

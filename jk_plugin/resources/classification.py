@@ -69,7 +69,7 @@ def classify_blocks(
     scores = np.full((3, model.grid.block_count), np.inf, dtype=np.float32)  # a block passes at 1 or less
     for code, (name, domain) in enumerate(kriging.domains.items()):
         own = np.flatnonzero(domains == code)
-        stage = monitor.part(0.3, 0.5).part(code / len(limits), (code + 1) / len(limits))
+        stage = monitor.part(0.3, 0.5).nth(code, len(limits))
         centres, size = model.grid.centres(own), np.array(model.grid.size)
         spacing[own] = drill_spacing(domain.samples.coordinates, holes[domain.index], centres, size, stage)
         scores[:, own] = ratio(spacing[own], np.array(limits[name])[:, None], np.inf)

@@ -235,8 +235,7 @@ def _sample_terms(blocks: Estimates) -> tuple[Floats, ...]:
     has_them = (estimator.method, estimator.trend, estimator.jackknife_unit) == ("jackknife", "none", unit)
     jackknife = (blocks if has_them else blocks.kriging.estimates(batch, Estimator(jackknife_unit=unit))).jackknife
     deletions = np.nan_to_num(jackknife.deletions)
-    deletions[0] = np.where(
-        jackknife.count == 1, blocks.estimate, deletions[0]
-    )  # with its only hole goes all its metal
+    # A block with only one hole loses all its metal with it.
+    deletions[0] = np.where(jackknife.count == 1, blocks.estimate, deletions[0])
     terms = batch.unbiased(blocks.estimator).weights, blocks.influence, blocks.surprise
     return (*(own * blocks.error_scale for own in terms), deletions)

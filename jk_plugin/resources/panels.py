@@ -55,10 +55,7 @@ def relative_errors(
     that is more widely drilled than its panel, by the grid's `spacing`, is that much less sure.
     """
     panels = [
-        (
-            kind,
-            Shape(body.blocks[rows], body.fractions[rows] if kriging.samples.thickness is None else np.ones(len(rows))),
-        )
+        (kind, Shape(body.blocks[rows], model.rock_at(body.blocks[rows])))
         for body in bodies
         for kind, size in enumerate(sizes)
         for layout in _LAYOUTS

@@ -62,6 +62,29 @@ def above_cutoffs(grades: Floats, fractions: Floats | None, cutoffs: Sequence[fl
     return count.astype(float), ratio(metal, count)
 
 
+def grade_tonnage(
+    grades: Floats, fractions: Floats | None, thickness: Floats | None, cutoffs: Sequence[float], grid: Grid, rock: Rock
+) -> dict[str, Floats]:
+    """The columns of a grade-tonnage table. In a seam, a block weighs as its `thickness`."""
+    blocks, grade = above_cutoffs(grades, fractions, [-math.inf, *cutoffs])
+    bulk = blocks
+    if thickness is not None:
+        weights = thickness.astype(float) * (1.0 if fractions is None else fractions)
+        bulk, grade = above_cutoffs(grades, weights, [-math.inf, *cutoffs])
+    whole, blocks, bulk, grade = bulk[0], blocks[1:], bulk[1:], grade[1:]
+    tonnes = bulk * rock.block_tonnes(grid)
+    return {
+        "cutoff": np.array(cutoffs),
+        "n_blocks": blocks,
+        "share": ratio(bulk, whole),
+        "area": blocks * (math.prod(grid.size) if grid.dimensions == 2 else math.nan),
+        "volume": bulk * rock.block_volume(grid),
+        "tonnes": tonnes,
+        "grade": grade,
+        "metal": tonnes * np.nan_to_num(grade),
+    }
+
+
 def rock_in_shape(inside: Floats, rock: Floats, room: Floats) -> Floats:
     """Of blocks with these fractions in a shape, of rock, and under the ground, where only the fractions are known.
 

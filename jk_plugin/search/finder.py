@@ -151,12 +151,10 @@ class NeighbourFinder:
                 is_out |= banned[0][traces.order[windows.starts]] == banned[1][rows, None]
             windows.far[is_out] = np.inf
             listed = traces.samples(windows, windows.wanted(*limits) & ~is_out, self.most)
-            for alike, length in _of_like_length(
-                np.maximum((listed < self._count).sum(axis=1), self.most), _WINDOWS_AT_ONCE
-            ):
-                neighbours[rows[alike]] = self._choose(scaled[:, rows[alike], None], listed[alike, :length], reach)[0][
-                    :, 0
-                ]
+            lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
+            for alike, length in _of_like_length(lengths, _WINDOWS_AT_ONCE):
+                chosen, _ = self._choose(scaled[:, rows[alike], None], listed[alike, :length], reach)
+                neighbours[rows[alike]] = chosen[:, 0]
         return neighbours
 
     def _scaled(self, points: Floats) -> Floats:

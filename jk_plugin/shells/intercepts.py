@@ -64,6 +64,5 @@ class Drilled:
         is_break = (np.diff(self.holes) != 0) | (np.diff(self.depths) > max(least, self.step) + _GAP * self.step)
         tops, bases = is_ore & np.append(True, is_break), is_ore & np.append(is_break, True)
         steps = self.step * self.directions
-        return np.concatenate([(points - steps)[tops], (points + steps)[bases]]), np.append(
-            self.holes[tops], self.holes[bases]
-        )
+        waste = np.concatenate([(points - steps)[tops], (points + steps)[bases]])
+        return waste, np.append(self.holes[tops], self.holes[bases])

@@ -41,7 +41,7 @@ class Case:
         return replace(self, search=replace(self.search, **limits))  # type: ignore[arg-type]
 
 
-def _grades(points: Floats, random: np.random.Generator) -> Floats:
+def wavy_grades(points: Floats, random: np.random.Generator) -> Floats:
     waves = random.normal(0, 1 / 150, (points.shape[1], 12))
     return np.exp(
         np.sin(points @ waves + random.uniform(0, 7, 12)).sum(axis=1) / 4 + random.normal(0, 0.3, len(points))
@@ -54,7 +54,9 @@ def plan(
     random = np.random.default_rng(0)
     points = random.uniform(0, side, (count, 2))
     grid = Grid((0.0, 0.0), (side / blocks_a_side,) * 2, (blocks_a_side,) * 2)
-    return Case(Samples(points, _grades(points, random)), grid, 500.0, Search(Ellipsoid.sphere(radius), 3, neighbours))
+    return Case(
+        Samples(points, wavy_grades(points, random)), grid, 500.0, Search(Ellipsoid.sphere(radius), 3, neighbours)
+    )
 
 
 def drilled() -> Case:
@@ -66,7 +68,7 @@ def drilled() -> Case:
     headings = np.column_stack([random.normal(0, 0.12, (400, 2)), -np.ones(400)])
     headings /= np.linalg.norm(headings, axis=1, keepdims=True)
     points = (collars[:, None] + headings[:, None] * np.arange(2.5, 250, 5)[:, None]).reshape(-1, 3)
-    samples = Samples(points, _grades(points, random), np.repeat(np.arange(400), 50))
+    samples = Samples(points, wavy_grades(points, random), np.repeat(np.arange(400), 50))
     return Case(
         samples, Grid((0.0, 0.0, 0.0), (10.0, 10.0, 5.0), (100, 100, 50)), 200.0, Search(Ellipsoid.sphere(150), 3, 24)
     )

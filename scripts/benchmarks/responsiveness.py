@@ -1,11 +1,10 @@
-"""How long a job of a million samples goes without asking about Cancel, or without moving its progress bar."""
+"""How long each job on a million samples goes without asking about Cancel, or without moving its progress bar."""
 
 from __future__ import annotations
 
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +12,9 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedbac
 
 from harness import own_qgis
 
-from .cases import plan
-from .jobs import save_points
+from .cases import wavy_grades
+
+_SPACING, _ASSAYS_A_HOLE = 50, 100
 
 
 class Stopwatch(QgsProcessingFeedback):
@@ -34,20 +34,61 @@ class Stopwatch(QgsProcessingFeedback):
             self.moved.append(time.perf_counter())
 
 
-def silences(count: int = 1_000_000, kind: type[Stopwatch] = Stopwatch) -> Iterator[list[str]]:
+def write_drilling(folder: Path, count: int) -> None:
+    """Upright holes with assays of 2 m, and a lease over a quarter of them."""
+    random, side = np.random.default_rng(1), round((count / _ASSAYS_A_HOLE) ** 0.5)
+    collars = _SPACING * (np.mgrid[:side, :side].reshape(2, -1).T + random.uniform(0.2, 0.8, (side**2, 2)))
+    holes, steps = np.divmod(np.arange(side**2 * _ASSAYS_A_HOLE), _ASSAYS_A_HOLE)
+    points = np.column_stack([collars[holes], 499 - 2 * steps])
+    grades = wavy_grades(points, random)
+    for name, header, columns in (
+        ("collar", "hole,x,y,z", [np.arange(side**2), collars, np.full(side**2, 500)]),
+        ("assay", "hole,from,to,au", [holes, 2 * steps, 2 * steps + 2, grades]),
+        ("points", "x,y,z,au", [points, grades]),
+    ):
+        np.savetxt(folder / f"{name}.csv", np.column_stack(columns), "%.7g", ",", header=header, comments="")
+    half = _SPACING * side / 2
+    (folder / "lease.csv").write_text(f'id,WKT\n1,"POLYGON ((0 0, {half} 0, {half} {half}, 0 {half}, 0 0))"\n')
+
+
+def jobs_in(folder: Path) -> dict[str, dict[str, object]]:
+    """In order. The first estimate derives the variogram, search and correction, and the later jobs share them."""
+    samples = {"INPUT": folder / "composites.gpkg", "FIELD": "au", "USE_Z": True}
+    by_hole, blocks = {**samples, "HOLE_FIELD": "hole"}, {"BLOCK_SIZE": 25, "BENCH_HEIGHT": 25}
+    model, raster = {**by_hole, "SETTINGS": folder / "settings.json"}, folder / "estimate.tif"
+    table = {"OUTPUT": folder / "table.csv"}
+    reported = {**table, "REPORT": folder / "report.html"}
+    return {
+        "importsamples": {"INPUT": folder / "points.csv", "OUTPUT": folder / "points.gpkg"},
+        "composite": {"COLLAR": folder / "collar.csv", "ASSAY": folder / "assay.csv", "OUTPUT": samples["INPUT"]},
+        "shell": {**by_hole, "CUTOFF": 2, "OUTPUT": folder / "shell.gpkg"},
+        "decluster": {**samples, **reported},
+        "topcut": {**by_hole, **reported},
+        "variogram": {**by_hole, **reported, "OUTPUT": folder / "variogram.json"},
+        "blockestimate": {**by_hole, **blocks, **reported, "OUTPUT": raster, "OUTPUT_SETTINGS": model["SETTINGS"]},
+        "polygonestimate": {**model, **reported, "POLYGONS": folder / "lease.csv"},
+        "probability": {**model, **reported, "OUTPUT": folder / "chance.tif"},
+        "crossvalidate": {**model, **reported, "LEAVE_OUT": "hole"},
+        "neighbourhood": {**model, **reported},
+        "validate": {**samples, "ESTIMATE": raster, "REPORT": reported["REPORT"]},
+        "section": {"INPUT": samples["INPUT"], "ESTIMATE": raster, **reported},
+        "gradetonnage": {"INPUT": raster, "SAMPLES": samples["INPUT"], "SETTINGS": model["SETTINGS"], **reported},
+        "classify": {**model, **reported, "OUTPUT": folder / "classes.tif"},
+        "statement": {**model, **reported, "CLASSES": folder / "classes.tif", "DENSITY": 2.7, "CUTOFFS": "1"},
+    }
+
+
+def watched(name: str, parameters: dict[str, object], watch: Stopwatch) -> list[str]:
+    job = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"jk:{name}")
+    algorithm.run(job, QgsProcessingContext(), watch, catchExceptions=False)
+    end = time.perf_counter()
+    gaps = (f"{np.diff([*own, end]).max():.1f} s" for own in (watch.asked, watch.moved))
+    return [algorithm.displayName(), f"{end - watch.asked[0]:.0f} s", *gaps]
+
+
+def silences(count: int = 1_000_000) -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as name, own_qgis():
-        samples = plan(1, count, 50 * count**0.5).samples
-        mirrored = replace(
-            samples, coordinates=samples.coordinates[:, ::-1]
-        )  # or they are the spacing's own seeded probes
-        points = save_points(mirrored, Path(name) / "samples.gpkg")
-        job = {"INPUT": str(points), "FIELD": "grade", "BLOCK_SIZE": 50, "OUTPUT": str(Path(name) / "estimate.tif")}
-        watch, algorithm = kind(), QgsApplication.processingRegistry().createAlgorithmById("jk:blockestimate")
-        algorithm.run(job, QgsProcessingContext(), watch, catchExceptions=False)
-        end = time.perf_counter()
-        gaps = (f"{np.diff([*own, end]).max():.1f} s" for own in (watch.asked, watch.moved))
-        yield [
-            "A million blocks, with the variogram, search and correction derived",
-            f"{end - watch.asked[0]:.0f} s",
-            *gaps,
-        ]
+        write_drilling(Path(name), count)
+        for algorithm, parameters in jobs_in(Path(name)).items():
+            yield watched(algorithm, parameters, Stopwatch())

@@ -24,7 +24,7 @@ from ..layers.crs import Crs, check_crs, transform_into, transformed_points, uni
 from ..layers.domains import DomainOutlines, read_domain_outlines
 from ..layers.points import Points, point_source
 from ..layers.rasters import read_field
-from ..tables.composites import adopt_drilling, require_one_seam, warn_if_drilled, warn_of_gaps
+from ..tables.composites import adopt_drilling, gap_fields, require_one_seam, warn_if_drilled, warn_of_gaps
 from ..tables.coordinates import names_degrees
 from ..tables.reading import as_table
 from ..tables.table import SourceTable
@@ -152,7 +152,7 @@ def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT") -> Sa
     run.reading.check()
     outlines = read_domain_outlines(run, crs, 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2)
     layer = _as_layer(run, points, points.as_samples(rules, outlines), crs, outlines, settings, is_main=True)
-    warn_of_gaps(run, source, points.grade_field)
+    run.awaiting(partial(warn_of_gaps, points.cells, points.grade_field))
     return layer
 
 
@@ -160,7 +160,7 @@ def read_further_field(run: Run, like: SampleLayer, index: int) -> SampleLayer:
     """Another field of INPUT, under the same rules. TOP_CUT is not for it."""
     points, rules, _ = _read_points(run, "INPUT", point_source(run, "INPUT"), index)
     samples = points.as_samples(rules, like.domain_outlines)
-    warn_of_gaps(run, point_source(run, "INPUT"), points.grade_field)
+    run.awaiting(partial(warn_of_gaps, points.cells, points.grade_field))
     return _as_layer(run, points, samples, like.crs, like.domain_outlines, like.settings, is_main=False)
 
 
@@ -228,7 +228,10 @@ def read_holdout(run: Run, like: SampleLayer) -> Samples:
 def _read_points(run: Run, name: str, source: Features, grade: int | None) -> tuple[Points, AssayRules, SourceTable]:
     """The layer's first rows, as a table, say where the units are and what the decimal mark is."""
     preview, rules = as_table(source, name, _ROWS_TO_JUDGE_BY), read_assay_rules(run)
-    points = Points(run, name, source, grade, None if grade is None else preview.unit_column_of(grade))
+    if grade is None:
+        raise InputError("FIELD is empty. Choose the field that holds the grades.")
+    gaps = gap_fields(run, source, source.fields.at(grade).name())
+    points = Points(run, name, source, grade, preview.unit_column_of(grade), gaps)
     return points, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)), preview
 
 

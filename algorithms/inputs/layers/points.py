@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -46,15 +47,20 @@ def point_source(run: Run, name: str) -> Features:
 class Points:
     """Every point of a layer, with the raw attributes that the run needs.
 
-    `units` is the field of units that may be about the grades, and whether it surely is.
+    `units` is the field of units that may be about the grades, and whether it surely is. `others` are further fields to
+    read into `cells`.
     """
 
     def __init__(
-        self, run: Run, name: str, source: Features, grade: int | None, units: tuple[int, bool] | None
+        self,
+        run: Run,
+        name: str,
+        source: Features,
+        grade: int,
+        units: tuple[int, bool] | None,
+        others: Mapping[str, int],
     ) -> None:
         self._run, self._name = run, name
-        if grade is None:
-            raise InputError("FIELD is empty. Choose the field that holds the grades.")
         if run.flag("USE_Z") and run.given("Z_FIELD"):
             raise InputError("USE_Z and Z_FIELD are both set. Keep the one that has the elevations.")
         self.grade_field = source.fields.at(grade).name()
@@ -62,6 +68,7 @@ class Points:
         self.grade_unit: str | None = None
         self._units = units and (source.fields.at(units[0]).name(), units[1])
         fields["units"] = None if units is None else units[0]
+        fields.update(others)
         for key in ("HOLE_FIELD", "DOMAIN_FIELD", "THICKNESS_FIELD"):
             if name != "HOLDOUT" or source.fields.lookupField(run.text(key) or "") >= 0:
                 fields[key] = run.field(key, source)
@@ -70,7 +77,7 @@ class Points:
     def _read(self, source: Features, fields: dict[str, int]) -> None:
         coordinates: list[tuple[float, float, float]] = []
         ids: list[int] = []
-        self._cells: dict[str, list[Any]] = {key: [] for key in fields}
+        self.cells: dict[str, list[Any]] = {key: [] for key in fields}
         placeless = []
         for count, feature in enumerate(source.read(list(fields.values()))):
             if count % 5000 == 0:
@@ -82,7 +89,7 @@ class Points:
                     coordinates.append((x, y, point.z()))
                     ids.append(feature.id())
                     for key, index in fields.items():
-                        self._cells[key].append(plain(feature.attribute(index)))
+                        self.cells[key].append(plain(feature.attribute(index)))
             if len(ids) == before:
                 placeless.append(feature.id())
         if placeless:
@@ -101,8 +108,8 @@ class Points:
         """The points that have a grade, and an elevation and a domain if those are needed."""
         run = self._run
         name = self.grade_field
-        beside = units_beside(name, self._units[0], self._cells["units"], self._units[1]) if self._units else None
-        column = Column(name, self._cells["FIELD"], unit_in_name(name), beside)
+        beside = units_beside(name, self._units[0], self.cells["units"], self._units[1]) if self._units else None
+        column = Column(name, self.cells["FIELD"], unit_in_name(name), beside)
         grades, self.grade_unit = run.awaiting(partial(read_assays, column, rules))
         if (lone := are_far_above(grades)).any() and not run.given("TOP_CUT"):
             run.warn(
@@ -110,19 +117,19 @@ class Points:
                 f"{listing(self._ids[lone])}). Check it, or give a TOP_CUT."
             )
         thickness = None
-        if "THICKNESS_FIELD" in self._cells:
+        if "THICKNESS_FIELD" in self.cells:
             thickness = read_measurements(
-                self._cells["THICKNESS_FIELD"], str(run.text("THICKNESS_FIELD")), rules.decimal_mark
+                self.cells["THICKNESS_FIELD"], str(run.text("THICKNESS_FIELD")), rules.decimal_mark
             )
             grades = np.where((thickness == 0) & np.isnan(grades), 0.0, grades)  # a hole that missed the seam
         self._kept = np.isfinite(grades)
         if not self._kept.any():
             raise InputError(f"FIELD '{self.grade_field}' holds no grades. Choose a field of numbers.")
-        if "Z_FIELD" in self._cells:
+        if "Z_FIELD" in self.cells:
             self.coordinates[:, 2] = read_measurements(
-                self._cells["Z_FIELD"], str(run.text("Z_FIELD")), rules.decimal_mark
+                self.cells["Z_FIELD"], str(run.text("Z_FIELD")), rules.decimal_mark
             )
-        is_3d = run.flag("USE_Z") or "Z_FIELD" in self._cells
+        is_3d = run.flag("USE_Z") or "Z_FIELD" in self.cells
         if is_3d:
             self._require(
                 np.isfinite(self.coordinates[:, 2]) & ~are_codes(self.coordinates[:, 2]),
@@ -162,7 +169,7 @@ class Points:
         return self.coordinates[self._kept, 2]
 
     def _labels(self, key: str) -> Labels | None:
-        return np.array([read_label(cell) for cell in self._cells[key]]) if key in self._cells else None
+        return np.array([read_label(cell) for cell in self.cells[key]]) if key in self.cells else None
 
     def _require(self, present: Flags, what: str, remedy: str) -> None:
         lacking = self._ids[self._kept & ~present]

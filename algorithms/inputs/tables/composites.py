@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from operator import itemgetter
 
 import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import listing
+from ....jk_plugin.base.ledger import Ledger, listing
 from ....jk_plugin.data.assays import read_label, read_measurements
 from ....jk_plugin.data.samples import Samples
 from ....jk_plugin.data.spacing import are_down_holes
@@ -23,6 +22,7 @@ from ...framework.snapshots import Features
 from .column_names import usual_columns
 
 _ROWS_TO_JUDGE_BY = 2000
+_OF_GAPS = ("hole", "end", "assayed length")
 
 
 def _hole_column(source: Features) -> int | None:
@@ -90,15 +90,18 @@ def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:
         )
 
 
-def warn_of_gaps(run: Run, source: Features, grade: str) -> None:
-    """The composites of jk:composite show how much of each hole was assayed, unless some have been filtered out."""
-    fields = [source.fields.lookupField(name) for name in ("hole", "to", f"{grade}_len", grade)]
-    if min(fields) < 0 or not source.is_as_stored or run.given("THICKNESS_FIELD"):
+def gap_fields(run: Run, source: Features, grade: str) -> dict[str, int]:
+    """Those by which jk:composite's output shows how much of each hole was assayed, unless some is filtered out."""
+    fields = {key: source.fields.lookupField(name) for key, name in zip(_OF_GAPS, ("hole", "to", f"{grade}_len"))}
+    return {} if min(fields.values()) < 0 or not source.is_as_stored or run.given("THICKNESS_FIELD") else fields
+
+
+def warn_of_gaps(cells: Mapping[str, Sequence[object]], grade: str, ledger: Ledger) -> None:
+    """`cells` has the grades under FIELD, and any `gap_fields`."""
+    if _OF_GAPS[0] not in cells:
         return
-    holes, *cells = (
-        list(map(plain, own)) for own in zip(*map(itemgetter(*fields), (f.attributes() for f in source.read(fields))))
-    )
-    ends, lengths, grades = (np.nan_to_num(read_measurements(column, grade, "point")) for column in cells)
+    holes, *columns = (cells[key] for key in (*_OF_GAPS, "FIELD"))
+    ends, lengths, grades = (np.nan_to_num(read_measurements(column, grade, "point")) for column in columns)
     depths = np.zeros(len(holes))
     np.maximum.at(depths, np.unique([read_label(hole) for hole in holes], return_inverse=True)[1], ends)
-    warn_of_unassayed(depths.sum(), {grade: (lengths.sum(), lengths @ grades)}, run)
+    warn_of_unassayed(depths.sum(), {grade: (lengths.sum(), lengths @ grades)}, ledger)
