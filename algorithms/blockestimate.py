@@ -119,7 +119,7 @@ class BlockEstimate(Algorithm):
 
         _load_in_order(run, layer, model.grid.shape[0])
         if run.given("REPORT"):
-            write_block_report(run, layer, kriging, model.grid, estimated, mean)
+            run.awaiting(write_block_report, run, layer, kriging, model.grid, estimated, mean)
 
 
 def _load_in_order(run: Run, layer: SampleLayer, benches: int) -> None:

@@ -89,7 +89,8 @@ class Classify(Algorithm):
         grid, workers, stage = model.grid, read_workers(run), run.monitor.part(0.25, 0.95)
         year = _annual_blocks(run, layer, grid)
         density = run.number("DENSITY") or USUAL_DENSITY * (metres_in(layer.crs) or 1.0) ** 3
-        found = classify_blocks(kriging, model, year, spacings, density, ledger=run, workers=workers, monitor=stage)
+        classify = partial(classify_blocks, ledger=run, workers=workers, monitor=stage)
+        found = run.awaiting(classify, kriging, model, year, spacings, density)
         shares = {
             name: found.rock[found.classes == code].sum() / np.nansum(found.rock) for code, name in enumerate(CLASSES)
         }
@@ -109,7 +110,7 @@ class Classify(Algorithm):
             is_shown=False,
         )
         if run.given("REPORT"):
-            write_class_report(run, layer, kriging, grid, found, year is not None)
+            run.awaiting(write_class_report, run, layer, kriging, grid, found, year is not None)
 
 
 def _annual_blocks(run: Run, layer: SampleLayer, grid: Grid) -> float | None:

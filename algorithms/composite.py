@@ -150,22 +150,22 @@ class Composite(Algorithm):
         holes, names, grades = database.holes, database.names, database.grade_columns
         settings, stage = _read_compositing(run, database), run.monitor.part(0.3, 0.7)
         if run.flag("INTERCEPTS"):
-            made, lengths, thickness = intercepts(holes, settings, run, stage)
+            made, lengths, thickness = run.awaiting(intercepts, holes, settings, run, stage)
         else:
-            made, thickness = composite(holes, settings, stage), None
+            made, thickness = run.awaiting(composite, holes, settings, stage), None
             lengths = made.ends - made.starts
         if not len(made.holes):
             raise InputError("No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH.")
         run.results["COMPOSITES"] = len(made.holes)
-        run.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
+        run.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes.tolist())), 'hole')}.")
         unknown = sum(hole.intervals.ends[-1] for hole in holes) - lengths.sum()
         if run.choice("UNASSAYED") == "zero" and database.domain and unknown > 1e-3:
             run.warn(f"A drilled length of {unknown:,.6g} gets no zeros, as it has no domain or is under MIN_LENGTH.")
         if database.domain and (uncoded := int((made.domains == "").sum())):
             run.warn(f"{counted(uncoded, 'composite')} with no '{database.domain}', which an estimate by domain skips.")
-        _log_metal(run, database.assays, made, {i: names[i] for i in grades})
+        run.awaiting(_log_metal, run, database.assays, made, {i: names[i] for i in grades})
         if run.choice("UNASSAYED") == "ignore":
-            _warn_of_unassayed(run, holes, {i: names[i] for i in grades})
+            run.awaiting(_warn_of_unassayed, run, holes, {i: names[i] for i in grades})
         _write_composites(run, database, made, lengths, thickness)
         if run.given("OUTPUT_TRACES"):
             kind = QgsWkbTypes.Type.LineStringZ

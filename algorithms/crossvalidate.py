@@ -91,7 +91,8 @@ class CrossValidate(Algorithm):
         plan = read_plan(run, layer, run.monitor.part(0.0, 0.3))
         kriging = plan.kriging
         save_settings(run, [(layer, plan)])
-        validation = cross_validate(kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
+        validate = partial(cross_validate, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
+        validation = run.awaiting(validate, kriging, leave_out)
 
         true, estimate = validation.targets.values, validation.chosen["estimate"]
         known = np.isfinite(estimate)
@@ -115,13 +116,13 @@ class CrossValidate(Algorithm):
         if cutoff is None:
             cutoff = float(np.median(true))
             run.chose("CUTOFF", cutoff, "the median grade")
-        scores = {method: validation.score(method, cutoff) for method in validation.compared}
+        scores = {method: run.awaiting(validation.score, method, cutoff) for method in validation.compared}
         run.note(verdict(scores))
 
         _write_residuals(run, layer, validation)
         style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS, unit=layer.grade_unit))
         if run.given("REPORT"):
-            write_crossvalidation_report(run, layer, kriging, validation, scores, cutoff)
+            run.awaiting(write_crossvalidation_report, run, layer, kriging, validation, scores, cutoff)
 
 
 def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation) -> None:

@@ -60,10 +60,14 @@ class Decluster(Algorithm):
         layer = read_samples(run)
         samples, method, count = layer.samples, run.choice("METHOD"), len(layer.samples.parts)
         results = {
-            name: _declustered(run, name, part, run.monitor.part(0.0, 0.9).nth(done, count))
+            name: run.awaiting(_declustered, run, name, part, run.monitor.part(0.0, 0.9).nth(done, count))
             for done, (name, part) in enumerate(samples.parts.items())
         }
-        ground = decluster_by_polygons(samples).weights if count > 1 else np.ones(len(samples))
+        ground = (
+            run.awaiting(decluster_by_polygons, samples, run.monitor.part(0.9, 0.95)).weights
+            if count > 1
+            else np.ones(len(samples))
+        )
         sizes = {name: float(ground[rows].sum()) for name, rows in samples.by_domain().items()}
         raw, chosen = float(samples.values.mean()), combined(samples, {n: r[method] for n, r in results.items()}, sizes)
         run.results.update(RAW_MEAN=raw, DECLUSTERED_MEAN=chosen.mean)
@@ -79,7 +83,7 @@ class Decluster(Algorithm):
             table.add_points(samples.coordinates, [samples.ids, *numbers.values(), *domains.values()])
         style_on_load(run, "OUTPUT", partial(style_features, field="weight", colours=GRADES))
         if run.given("REPORT"):
-            write_decluster_report(run, layer, results, method)
+            run.awaiting(write_decluster_report, run, layer, results, method)
 
 
 def _declustered(run: Run, domain: str, samples: Samples, monitor: Monitor) -> dict[str, Declustering]:

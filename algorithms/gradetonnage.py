@@ -99,7 +99,7 @@ class GradeTonnage(Algorithm):
                 for row in zip(*smoothing.curves.values()):
                     table.add(row)
         if run.given("REPORT"):
-            write_tonnage_report(run, curves, model.crs, model.grade_unit, smoothing)
+            run.awaiting(write_tonnage_report, run, curves, model.crs, model.grade_unit, smoothing)
 
 
 class _Part(NamedTuple):

@@ -60,11 +60,11 @@ class ImportSamples(Algorithm):
     def execute(self, run: Run) -> None:
         roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]
         path = Path(str(run.text("INPUT")))
-        table = read_table_file(path, roles[:2], run, run.text("ENCODING"), run.text("SHEET"))
-        mark = table.decimal_mark(roles, run.choice("DECIMAL_MARK"))
+        table = run.awaiting(read_table_file, path, roles[:2], run, run.text("ENCODING"), run.text("SHEET"))
+        mark = run.awaiting(table.decimal_mark, roles, run.choice("DECIMAL_MARK"))
         if mark == "comma":
             run.note("Numbers have decimal commas.")
-        points, crs = _read_points(run, table, roles, mark)
+        points, crs = run.awaiting(_read_points, run, table, roles, mark)
         placed = np.isfinite(points[:, :2]).all(axis=1)
         if not placed.any():
             raise InputError("No row has numbers for both coordinates. Check X_FIELD and Y_FIELD.")
@@ -75,7 +75,7 @@ class ImportSamples(Algorithm):
         warn_of_strays(run, points[placed], np.array(table.lines)[placed], "line")
 
         kept = replace(table, rows=list(compress(table.rows, placed)))
-        names, kinds, columns = zip(*_typed_columns(run, kept, mark))
+        names, kinds, columns = zip(*run.awaiting(list, _typed_columns(run, kept, mark)))
         with open_table(run, "OUTPUT", list(zip(names, kinds)), point_type(points.shape[1]), crs) as output:
             output.add_points(points[placed], columns)
         run.results["SAMPLES_IMPORTED"] = len(kept.rows)

@@ -56,9 +56,8 @@ class ImportWireframe(Algorithm):
 
     def execute(self, run: Run) -> None:
         crs, objects = read_crs(run), {}
-        for name, loose in read_wireframes(Path(str(run.text("INPUT")))).items():
-            run.monitor.check()
-            objects[name] = own = repaired(loose, f"'{name}'", run)
+        for name, loose in run.awaiting(read_wireframes, Path(str(run.text("INPUT")))).items():
+            objects[name] = own = run.awaiting(repaired, loose, f"'{name}'", run)
             if own.is_torn:
                 raise InputError(f"'{name}' has an opening at {own.place} that is too wide to close. Repair it there.")
             faces = counted(len(own.mesh.triangles), "triangle")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from ..jk_plugin.base.errors import InputError
@@ -68,7 +69,8 @@ class Neighbourhood(Algorithm):
         counts = sorted({min(count, len(layer.samples)) for count in counts})
         trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, is_derived, is_by_hole)
         leave_out = "sample" if layer.samples.holes is None else "hole"
-        points = run_trials(kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
+        sweep = partial(run_trials, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
+        points = run.awaiting(sweep, kriging, trials, leave_out)
         recommended = recommended_count(points)
         if recommended is None:
             raise InputError(
@@ -82,7 +84,7 @@ class Neighbourhood(Algorithm):
             for point in points:
                 table.add([point.sweep, float(point.value), point.kind, *(point.checks[name] for name in _COLUMNS)])
         if run.given("REPORT"):
-            write_neighbourhood_report(run, layer, points, recommended, leave_out)
+            run.awaiting(write_neighbourhood_report, run, layer, points, recommended, leave_out)
 
 
 def _listed(run: Run, name: str, whole: bool = False) -> list[Any]:

@@ -84,8 +84,8 @@ class PolygonEstimate(Algorithm):
         state_units(run, rock, model.grid, layer.crs, layer.grade_unit)
 
         tally: Counter = Counter()
-        stage = run.monitor.part(0.2, 0.95)
-        results = estimate_shapes(kriging, model, shapes, workers=read_workers(run), monitor=stage, tally=tally)
+        estimate = partial(estimate_shapes, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95), tally=tally)
+        results = run.awaiting(estimate, kriging, model, shapes)
         log_lost_blocks(run, tally, kriging.estimator)
         _log_shapes(run, outlines.names, results, kriging.estimator)
 
@@ -98,7 +98,7 @@ class PolygonEstimate(Algorithm):
         if run.given("OUTPUT_WEIGHTS"):
             write_weights(run, "OUTPUT_WEIGHTS", outlines.keys, results, layer.samples)
         if run.given("REPORT"):
-            write_polygon_report(run, layer, kriging, outlines.names, figures)
+            run.awaiting(write_polygon_report, run, layer, kriging, outlines.names, figures)
 
 
 def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate], estimator: Estimator) -> None:

@@ -102,16 +102,18 @@ class Probability(Algorithm):
         if method == RANK and cutoffs:
             run.warn("METHOD rank gives no probabilities, so CUTOFFS is not used.")
         elif method != RANK and not cutoffs:
-            cutoffs = grades.default_cutoffs()
+            cutoffs = run.awaiting(grades.default_cutoffs)
             run.chose("CUTOFFS", cutoffs, "near the declustered median, upper quartile and top tenth")
         if not run.given("CORRECTION"):
             run.adopt("CORRECTION", "auto")
-        kriged = _transformed(run, layer, grades, method)
+        kriged = run.awaiting(_transformed, run, layer, grades, method)
         plan = read_plan(run, kriged, run.monitor.part(0.0, 0.2), sill=float(kriged.samples.values.var()) or None)
         kriging, model = plan.kriging, read_block_model(run, kriged, plan)
         save_settings(run, [(kriged, plan)], model.grid)
         stage = run.monitor.part(0.2, 0.4)
-        found = ProbabilityMap.of(kriging, grades, method, cutoffs, fits_each, run.number("UPPER_TAIL"), run, stage)
+        found = run.awaiting(
+            ProbabilityMap.of, kriging, grades, method, cutoffs, fits_each, run.number("UPPER_TAIL"), run, stage
+        )
         _write_rasters(run, layer, found, model)
         group, benches = Group(run, f"Chance of ore in {layer.title}"), model.grid.shape[0]
         group.add(
@@ -127,7 +129,7 @@ class Probability(Algorithm):
         )
         group.add("OUTPUT_SD", partial(style_raster, colours=SPREAD, benches=benches), is_shown=False)
         if run.given("REPORT"):
-            write_probability_report(run, layer, found, model.grid)
+            run.awaiting(write_probability_report, run, layer, found, model.grid)
 
 
 def _transformed(run: Run, layer: SampleLayer, grades: Distribution, method: str) -> SampleLayer:

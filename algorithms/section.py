@@ -83,7 +83,7 @@ class Sections(Algorithm):
         sections = _sections(run, layers, spacing, width)
         for done, section in enumerate(sections):
             run.monitor.step(0.2 + 0.3 * done / len(sections))
-            views.append(scene.view(section, width))
+            views.append(run.awaiting(scene.view, section, width))
         if all(view.is_empty for view in views):
             raise InputError(
                 "No section meets a block or a sample. Check the position and the CRS of LINES, or lower SPACING."
@@ -105,7 +105,7 @@ class Sections(Algorithm):
             page.finding(
                 f"{counted(len(views), 'section')} at true scale, with the holes within {width / 2:g} of each."
             )
-            add_sections(page, layers, views, run.monitor.part(0.6, 1.0))
+            run.awaiting(add_sections, page, layers, views, run.monitor.part(0.6, 1.0))
             page.write(run)
 
 

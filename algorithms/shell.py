@@ -76,14 +76,17 @@ class Shell(Algorithm):
         if run.given("OUTPUT_WIREFRAME") and (writer is None or samples.dimensions == 2):
             raise InputError("OUTPUT_WIREFRAME needs 3D samples, and a name that ends in .dxf or .stl.")
         limits = run.number("CUTOFF"), run.number("MIN_THICKNESS"), run.number("MAX_DISTANCE")
-        pieces, taken = shell_of(samples, is_ore, *limits, run, read_workers(run), run.monitor.part(0.1, 0.8))
+        pieces, taken = run.awaiting(
+            shell_of, samples, is_ore, *limits, run, read_workers(run), run.monitor.part(0.1, 0.8)
+        )
         if not len(pieces):
             raise InputError("The ore is too thin or scattered for a shell. Lower CUTOFF, or add to CODES.")
         if samples.dimensions == 3:
-            solid = repaired(Mesh(pieces), "The shell", Ledger()).mesh
-            geometry, inside, sizes = geometry_of(solid), solid.contains(samples.coordinates), {"volume": solid.volume}
+            solid = run.awaiting(repaired, Mesh(pieces), "The shell", Ledger()).mesh
+            inside = run.awaiting(solid.contains, samples.coordinates)
+            geometry, sizes = geometry_of(solid), {"volume": solid.volume}
             if writer is not None:
-                run.write_text("OUTPUT_WIREFRAME", writer({_NAME: solid}))
+                run.write_text("OUTPUT_WIREFRAME", run.awaiting(writer, {_NAME: solid}))
         else:
             geometry = _outline(pieces, run.number("MIN_THICKNESS") or 0.0)
             inside, sizes = contains(geometry, samples.coordinates), {"area": geometry.area()}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -106,7 +107,8 @@ class ResourceStatement(Algorithm):
             run.chose("CUTOFFS", cutoffs, "none for the statement, and round steps for its sensitivity")
         workers, stage = read_workers(run), run.monitor.part(0.45, 0.9)
         every = sensitivity_cutoffs(cutoffs, grades)
-        statement = state_resources(grades, model, shapes, every, density, thickness, workers=workers, monitor=stage)
+        state = partial(state_resources, workers=workers, monitor=stage)
+        statement = run.awaiting(state, grades, model, shapes, every, density, thickness)
         has_bounds = bool(outlines or (layer.domain_outlines and layer.domain_outlines.bounds))
         coverage = {key: own if own < 1 - 1e-9 else 1.0 for key, own in statement.coverage.items() if has_bounds}
         _log(run, statement, grades, {titles[keys.index(key)] or "DOMAINS": own for key, own in coverage.items()})
@@ -116,9 +118,10 @@ class ResourceStatement(Algorithm):
         if run.given("OUTPUT_OMF"):
             save_omf(run, volumes(run, statement, grades, model.grid), layer.crs)
         if run.given("REPORT"):
-            StatementReport(
+            report = StatementReport(
                 run, statement, grades, plans + measured, model.grid, dict(zip(keys, titles)), cutoffs[0]
-            ).write()
+            )
+            run.awaiting(report.write)
 
 
 def _plan_grades(
@@ -129,7 +132,7 @@ def _plan_grades(
         stage = run.monitor.part(0.2, 0.4).nth(done, len(fields[1:]))
         with run.about(field.layer.field):
             plans.append(plan_like(main, field.layer, stage))
-            krigings.append(plans[-1].follower)
+            krigings.append(run.awaiting(lambda: plans[-1].follower))
     grades = [Grade(field.layer.field, kriging, *field[1:]) for field, kriging in zip(fields, krigings)]
     return grades, [(replace(field.layer, grade_unit=field.unit), plan) for field, plan in zip(fields, plans)]
 

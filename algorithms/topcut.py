@@ -50,9 +50,8 @@ class TopCut(Algorithm):
         layer, studies = read_samples(run, finds_holes=True), {}
         for done, (name, part) in enumerate(layer.samples.parts.items()):
             stage = run.monitor.part(0.0, 0.9).nth(done, len(layer.samples.parts))
-            studies[name] = study_top_cut(
-                part.values, decluster_by_cells(part, run.number("CELL_SIZE"), monitor=stage).weights
-            )
+            weights = run.awaiting(decluster_by_cells, part, run.number("CELL_SIZE"), "auto", stage).weights
+            studies[name] = run.awaiting(study_top_cut, part.values, weights)
             run.note(advice(studies[name], in_domain(name)))
         with open_table(run, "OUTPUT", _COLUMNS) as table:
             for name, study in studies.items():
@@ -64,7 +63,7 @@ class TopCut(Algorithm):
         if run.given("OUTPUT_SETTINGS"):
             _save_caps(run, layer, studies)
         if run.given("REPORT"):
-            write_topcut_report(run, layer, studies)
+            run.awaiting(write_topcut_report, run, layer, studies)
 
 
 def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) -> None:

@@ -63,7 +63,9 @@ class Validate(Algorithm):
         layer, at_samples, blocks_of, model = compared_with(run, every, model)
         samples = layer.samples
         stage = run.monitor.part(0.1, 0.6)
-        whole, by_domain = biases(samples, model.values, model.maps.rock, blocks_of, run.number("CELL_SIZE"), stage)
+        whole, by_domain = run.awaiting(
+            biases, samples, model.values, model.maps.rock, blocks_of, run.number("CELL_SIZE"), stage
+        )
         declustered = whole.declustered
         run.results.update(BLOCK_MEAN=whole.block_mean, DECLUSTERED_MEAN=declustered.mean, GLOBAL_BIAS=whole.percent)
         for name, bias in {**by_domain, "": whole}.items():
@@ -76,8 +78,17 @@ class Validate(Algorithm):
         if run.given("OUTPUT_SWATHS"):
             _write_swaths(run, slices)
         truth = _against_truth(run, model) if run.given("TRUTH") else None
-        write_validation_report(
-            run, layer, declustered, model.values, at_samples, slices, truth, by_domain, _scene(run, every, model)
+        run.awaiting(
+            write_validation_report,
+            run,
+            layer,
+            declustered,
+            model.values,
+            at_samples,
+            slices,
+            truth,
+            by_domain,
+            _scene(run, every, model),
         )
 
 
@@ -87,7 +98,7 @@ def _scene(run: Run, layer: SampleLayer, model: BlockRaster) -> SceneLayers | No
     samples, bodies = samples_on(run, layer, model), layer.domain_outlines.outlines if layer.domain_outlines else {}
     solids = {name: Mesh.joined(body.solids) for name, body in bodies.items() if body.solids and layer.crs == model.crs}
     return SceneLayers(
-        Scene(model.grid, model.values, samples, traces_through(samples), solids), model.crs, layer.title
+        Scene(model.grid, model.values, samples, run.awaiting(traces_through, samples), solids), model.crs, layer.title
     )
 
 

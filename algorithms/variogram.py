@@ -73,19 +73,21 @@ class FitVariogram(Algorithm):
         layer = read_samples(run)
         given, fitting = read_variogram(run, layer), (run.choice("STATISTIC"), settings.longest_lag)
         poles = layer.domain_outlines.poles if layer.domain_outlines else None
-        variograms = choose_variograms(layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5), poles)
+        variograms = run.awaiting(
+            choose_variograms, layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5), poles
+        )
         save_variograms(run, "OUTPUT", layer, variograms)
         if not (run.given("OUTPUT_LAGS") or run.given("REPORT")):
             return
         members, plots = layer.samples.by_domain(), {}
         for done, (name, index) in enumerate(members.items()):
             stage = run.monitor.part(0.5, 0.9).nth(done, len(members))
-            plots[name] = panels(layer.samples.subset(index), variograms.by_domain[name], settings, stage)
+            plots[name] = run.awaiting(panels, layer.samples.parts[name], variograms.by_domain[name], settings, stage)
             _log_panels(run, name, plots[name], len(index))
         if run.given("OUTPUT_LAGS"):
             _write_lags(run, layer.samples, variograms.by_domain, plots)
         if run.given("REPORT"):
-            write_variogram_report(run, layer, variograms, plots)
+            run.awaiting(write_variogram_report, run, layer, variograms, plots)
 
 
 def _read_variography(run: Run) -> Variography:

@@ -29,6 +29,7 @@ class RunTask(QgsTask):
         self.problem = "Cancelled."
 
     def run(self) -> bool:
+        self.log.work_in(self._context, self._feedback)
         try:
             self.result = self._work(self.log)
         except Cancelled:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
@@ -14,8 +14,11 @@ from ...jk_plugin.base.ledger import Ledger, as_text
 from ...jk_plugin.base.monitor import Monitor
 from ...jk_plugin.base.parallel import awaited
 from .destinations import Destination
+from .relay import Relay
 from .sources import Sources
 from .staging import Staging, unwritable
+
+Result = TypeVar("Result")
 
 
 class Run(Sources, Ledger):
@@ -46,20 +49,27 @@ class Run(Sources, Ledger):
     def work_in(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         """Each thread has a context of its own."""
         self.context, self.feedback = context, feedback
-        bar = Monitor(_forwards_only(feedback), feedback.isCanceled)
-        self.reading, self.monitor = bar.part(0.0, 0.05).creeping(50), bar.part(0.05, 1.0)
+        self._relay = Relay(feedback)
+        self.monitor = Monitor(self._relay.progress, self._relay.cancelled)
+
+    def awaiting(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        """Do long work that Cancel need not wait for. It may log, but must not use the context, a layer or a table."""
+        try:
+            return awaited(self.monitor, work, *arguments)
+        finally:
+            self.monitor.check()  # which also passes on its last messages
 
     # The ledger, which goes to the log as it is written, and which reports repeat
 
     def note(self, message: str) -> None:
         if message not in self.notes and (message := self._subject + message) not in self.notes:
             super().note(message)
-            self.feedback.pushInfo(message)
+            self._relay.say(message, is_warning=False)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings and (message := self._subject + message) not in self.warnings:
             super().warn(message)
-            self.feedback.pushWarning(message)
+            self._relay.say(message, is_warning=True)
 
     @contextmanager
     def about(self, subject: str) -> Iterator[None]:
@@ -112,25 +122,3 @@ class Run(Sources, Ledger):
             yield self.output_path(name)
         except OSError as error:
             raise unwritable(name, self.results[name], error.strerror) from error
-
-    def awaiting(self, work: Callable[[Ledger], Any]) -> Any:
-        """Long work on what has been read, for which Cancel need not wait. Its ledger is its own until it is done."""
-        own = Ledger()
-        result = awaited(self.reading, work, own)
-        for message in own.notes:
-            self.note(message)
-        for message in own.warnings:
-            (self.alarm if message in own.alarms else self.warn)(message)
-        return result
-
-
-def _forwards_only(feedback: Any) -> Callable[[float], None]:
-    """The bar never goes back, though a further layer may be read after some work is done."""
-    furthest = 0.0
-
-    def show(fraction: float) -> None:
-        nonlocal furthest
-        furthest = max(furthest, fraction)
-        feedback.setProgress(100 * furthest)
-
-    return show

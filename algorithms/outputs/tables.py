@@ -123,8 +123,12 @@ def open_table(
             table.in_bulk = file.append_to_csv if file.path.suffix.lower() == ".csv" else None
         yield table
     finally:
-        table.sink = writer = None  # closes the file
-    file.confirm(Census(table.written.rows) if layout[1] == QgsWkbTypes.Type.NoGeometry else table.written)
+        last_references = [table.sink, writer]
+        table.sink = writer = None
+        run.awaiting(last_references.clear)  # which closes the file, and builds any spatial index
+    run.awaiting(
+        file.confirm, Census(table.written.rows) if layout[1] == QgsWkbTypes.Type.NoGeometry else table.written
+    )
 
 
 def _path_aside(run: Run, name: str, layout: tuple[QgsFields, Any, QgsCoordinateReferenceSystem]) -> Path:

@@ -129,6 +129,7 @@ class Page:
 
     def write(self, run: Run, name: str = "REPORT") -> None:
         """Close the page with the run's log, settings and versions, and write it to the output `name`."""
+        run.monitor.check()
         settings = run.settings()
         self.section("Log")
         self._body.append(_bullets("log", run.notes))

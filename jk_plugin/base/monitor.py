@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 from typing import Callable
 
@@ -41,16 +40,6 @@ class Monitor:
     def nth(self, place: int, count: int) -> Monitor:
         """For one of so many equal stages, numbered from 0."""
         return self.part(place / count, (place + 1) / count)
-
-    def creeping(self, usual_checks: int) -> Monitor:
-        """For a stage of unknown length. Each check moves it on, ever less, so that it never comes to its end."""
-        checks = itertools.count()
-
-        def cancelled() -> bool:
-            self.progress(1 - 1 / (1 + 2 * next(checks) / usual_checks))
-            return self.cancelled()
-
-        return Monitor(cancelled=cancelled)
 
 
 SILENT = Monitor()

@@ -13,7 +13,6 @@ from ..base.errors import require_choice
 from ..base.lazy import lazy
 from ..base.ledger import Ledger, counted, in_domain
 from ..base.monitor import SILENT, Monitor
-from ..base.parallel import awaited
 from ..data.samples import Samples
 from ..fitting.domains import Given, Variograms, choose_variograms
 from ..geometry.field import Field
@@ -81,7 +80,7 @@ class Plan:
     def kriging(self) -> Kriging:
         stated = estimator = self.stored.estimator(self.estimator)
         variograms, choices = self.variograms.by_domain, self.search_choices
-        stage = self.monitor.part(0.5, 0.6).creeping(100)
+        stage = self.monitor.part(0.5, 0.6)
         searches = choose_searches(self.samples, variograms, choices, stated, self.ledger, stage)
         if stated.correction is None:
             estimator = replace(stated, correction=AUTO if self.search.is_derived else 1.0)
@@ -89,9 +88,7 @@ class Plan:
         self._warn_of_wide_gaps(searches)
         fabric = None if self.fabric_domain is None else variograms[self.fabric_domain].anisotropy
         shares, means = (self.stored.each(key, choices) for key in ("share", "mean"))
-        kriging = awaited(
-            stage, Kriging, self.samples, variograms, searches, estimator, fabric, shares, means, self.local_mean
-        )
+        kriging = Kriging(self.samples, variograms, searches, estimator, fabric, shares, means, self.local_mean)
         for name, tuning in kriging.prepare(estimator, self.monitor.part(0.6, 1.0)).items():
             self.ledger.note(
                 f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "

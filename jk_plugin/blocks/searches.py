@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from ..base.ledger import Ledger, in_domain
 from ..base.monitor import Monitor
-from ..base.parallel import awaited
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
 from ..kriging.estimator import Estimator
@@ -50,12 +49,11 @@ def choose_searches(
     monitor: Monitor,
 ) -> dict[str, Search]:
     searches = {}
-    awaited(monitor, lambda: samples.ground.strings if any(own.is_derived for own in stated.values()) else None)
     all_limits = {own: choose_limits(samples, own, estimator, ledger) for own in dict.fromkeys(stated.values())}
     for name, part in samples.parts.items():
         choices, limits = stated[name], all_limits[stated[name]]
         if choices.is_derived:
-            searches[name] = _derived_search(name, part, variograms[name], choices, limits, ledger, monitor)
+            searches[name] = _derived_search(name, part, variograms[name], choices, limits, ledger)
         else:
             searches[name] = replace(limits, ellipsoid=_given_ellipsoid(choices, variograms[name].anisotropy))
         origin = ", derived to leave no gap between the samples" if choices.is_derived else ""
@@ -76,22 +74,16 @@ def widened(search: Search) -> Search:
 
 
 def _derived_search(
-    name: str,
-    samples: Samples,
-    variogram: Variogram,
-    choices: SearchChoices,
-    limits: Search,
-    ledger: Ledger,
-    monitor: Monitor,
+    name: str, samples: Samples, variogram: Variogram, choices: SearchChoices, limits: Search, ledger: Ledger
 ) -> Search:
     distance = limits.max_distance
     if choices.max_distance is None:
-        distance = awaited(monitor, default_max_distance, samples, variogram)
+        distance = default_max_distance(samples, variogram)
         limits = replace(limits, max_distance=distance * 2 ** (limits.passes - 1))
         reason = f"from the usual sample spacing of {samples.ground.spacing:.3g}, and the variogram's shortest range"
         ledger.chose(f"MAX_DISTANCE{in_domain(name)}", limits.max_distance, reason)
     first_pass = replace(limits, max_distance=distance)
-    search = awaited(monitor, default_search, samples, variogram, first_pass)
+    search = default_search(samples, variogram, first_pass)
     return replace(search, max_distance=limits.max_distance)
 
 

@@ -137,9 +137,7 @@ def _by_hole(
     for name, rows in rows_by_hole(intervals.holes, usable, intervals.starts):
         by_hole[name], clashing = without_overlaps(intervals, rows)
         overlapping[clashing] = True
-    places = np.rec.fromarrays([intervals.holes, intervals.starts, intervals.ends])
-    _, place_of, counts = np.unique(places, return_inverse=True, return_counts=True)
-    repeats = overlapping & (counts[place_of] > 1)
+    repeats = overlapping & _have_twins(intervals)
     problems.report(table, intervals, repeats, "found to overlap another with the same ends, and averaged with it")
     problems.report(table, intervals, overlapping & ~repeats, "found to overlap another interval, which is kept there")
     return by_hole
@@ -147,3 +145,11 @@ def _by_hole(
 
 def _emptied(intervals: Intervals) -> Intervals:
     return Intervals(*(None if column is None else column[:0] for column in vars(intervals).values()))  # type: ignore[arg-type]
+
+
+def _have_twins(intervals: Intervals) -> Flags:
+    """The rows whose hole and ends are those of another."""
+    order = np.lexsort((intervals.ends, intervals.starts, intervals.holes))
+    columns = (own[order] for own in (intervals.holes, intervals.starts, intervals.ends))
+    repeats = np.all([own[1:] == own[:-1] for own in columns], axis=0)
+    return np.isin(np.arange(len(order)), [order[1:][repeats], order[:-1][repeats]])

@@ -21,7 +21,6 @@ from .trials import ELONGATION, TILT
 
 _FEWEST_SAMPLES = 30
 _FEWEST_ASSAYS = 10  # that differ from the commonest
-_USUAL_TRIALS = 150
 _UP = np.array([0.0, 0.0, 1.0])
 _NEARLY_LEVEL = math.cos(math.radians(8))
 
@@ -43,7 +42,7 @@ def find_anisotropy(samples: Samples, monitor: Monitor, pole: Floats | None = No
     if samples.dimensions == 3 and (labels := hole_labels(samples)) is not None:
         points, values, holes = recomposited(points, values, labels)
     grades, scores = values.T
-    judge = Judge(points, scores, holes, monitor.creeping(_USUAL_TRIALS))
+    judge = Judge(points, scores, holes, monitor)
     return (_in_space(judge, grades, pole) if spans[2:].any() else _in_plan(judge)).trial.shape
 
 

@@ -15,7 +15,6 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError, require_choice
 from ..base.monitor import SILENT, Monitor
-from ..base.parallel import awaited
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
 from ..variogram.model import Structure, Variogram
@@ -68,7 +67,7 @@ def fit_variogram(
             f"A variogram cannot be fitted to {len(samples)} samples; it takes at least {FEWEST_SAMPLES}. Add "
             "samples to INPUT, or give the model with VARIOGRAM, or with MODEL, NUGGET, PARTIAL_SILL and RANGE."
         )
-    samples, variance = awaited(monitor, shuffled, samples), float(samples.values.var())
+    samples, variance = shuffled(samples), float(samples.values.var())
     monitor.step(0.01)
     shape = find_anisotropy(samples, monitor.part(0.01, 0.7), pole)
     points = (samples.coordinates - samples.coordinates[0]) @ shape.transform(samples.dimensions).T
@@ -76,8 +75,8 @@ def fit_variogram(
     curve = Curve(standard, longest_lag, monitor.part(0.7, 0.9))
 
     correlated = samples.dimensions == 3 and len(set(shape.radii)) > 1
-    statistics, last = STATISTICS if statistic == "auto" else (statistic,), monitor.part(0.9, 1.0).creeping(30)
-    best, statistic = awaited(last, _likeliest, standard, curve, statistics, correlated)
+    statistics = STATISTICS if statistic == "auto" else (statistic,)
+    best, statistic = _likeliest(standard, curve, statistics, correlated)
     structures = [
         Structure(s.model, _rounded(s.partial_sill * variance), _rounded_radii(shape.scaled(s.ranges.major)))
         for s in best.structures

@@ -10,7 +10,6 @@ from scipy.special import chdtri
 from ..base.arrays import Floats
 from ..base.lazy import lazy
 from ..base.monitor import Monitor
-from ..base.parallel import awaited
 from ..variogram.model import Variogram
 from .holes import Holes
 from .likelihood import Likelihood
@@ -83,6 +82,6 @@ class Judge:
 
     def _climb(self, trials: list[Trial]) -> Fitted:
         """From the likeliest of some trials of one shape."""
-        likelihood = awaited(self.monitor, Likelihood, self.points, self.scores, trials[0].transform, self.holes)
+        likelihood = Likelihood(self.points, self.scores, trials[0].transform, self.holes)
         start = min(trials, key=lambda trial: trial.deviance(likelihood)) if trials[1:] else trials[0]
         return Fitted(start.improved(likelihood, self.monitor), likelihood)

@@ -42,7 +42,8 @@ def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods
     place[used] = np.arange(len(used))
     matrices = np.empty((count, size, size))
     if len(used) ** 2 < matrices.size / 2:  # the sets overlap so much that one table of pairs serves them all
-        table, local = covariances.among(coordinates[:, used]).ravel(), place[members].astype(np.int64)
+        points, local = coordinates[:, used], place[members].astype(np.int64)
+        table = covariances.between(points, points).ravel()
         for part in chunks(count, _VALUES_AT_ONCE // size**2):
             table.take(local[part, :, None] * len(used) + local[part, None], out=matrices[part], mode="wrap")
     else:

@@ -13,7 +13,6 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers, chunks, ratio
 from ..base.monitor import Monitor
-from ..base.parallel import awaited
 from ..geometry.support import Support
 from ..search.finder import Exclusion
 from .domain import Domain
@@ -85,10 +84,10 @@ def _probes(kriging: Kriging, code: int, domain: Domain) -> Floats:
 def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Domain, monitor: Monitor) -> Tuning:
     """Each probe of a lattice over the ground votes for its nearest sample, which gives polygonal weights pᵢ."""
     samples, ground = domain.samples, domain.samples.ground
-    probes = awaited(monitor.part(0, 0.1).creeping(50), _probes, kriging, code, domain)
+    probes = _probes(kriging, code, domain)
     if not len(probes):
         return Tuning(0.0, 0.0)
-    nearest = awaited(monitor, ground.tree.query, probes)[1]
+    nearest = ground.tree.query(probes)[1]
     on_logs = estimator.method == "log-jackknife"
     values = kriging.logs[domain.index] if on_logs else samples.values
 

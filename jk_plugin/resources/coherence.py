@@ -25,7 +25,8 @@ def without_islands(passed: Flags, pierced: Integers, fewest_holes: int, least_s
     `pierced` is (2, N): each sample's block and its hole.
     """
     labels, count = ndimage.label(passed)
-    holes = np.bincount(np.unique([labels.ravel()[pierced[0]], pierced[1]], axis=1)[0], minlength=count + 1)
+    body_and_hole = np.unique(labels.ravel()[pierced[0]] + (count + 1) * pierced[1])
+    holes = np.bincount(body_and_hole % (count + 1), minlength=count + 1)
     return passed & (_are_long(labels, least_span) & (holes >= fewest_holes))[labels]
 
 

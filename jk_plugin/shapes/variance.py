@@ -14,12 +14,14 @@ from itertools import combinations
 import numpy as np
 from scipy import fft, ndimage
 from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, chunks
 from ..base.monitor import SILENT, Monitor
 from ..variogram.covariance import Covariances
 
 _LAGS_AT_ONCE = 250_000
+_GROUP = 128  # samples
 _MOST_REFINED_NODES = 1_500_000
 _MOST_NODES = 60_000_000
 _SPLINE_MARGIN = 10  # nodes, over which the edge effect of a cubic spline dies away
@@ -86,17 +88,22 @@ def _apart(centres: Floats, covariances: Covariances, depth: int = 4) -> list[In
 
 
 def _among_points(covariances: Covariances, points: Floats, weights: Floats, monitor: Monitor) -> Floats:
-    """Σ Σ λᵢ λⱼ C(i,j) without the nugget, in strips along X that end where correlation does: (P, P)."""
-    order = np.argsort(points[0], kind="stable")
-    points, weights = points[:, order], weights[:, order]
-    reach = covariances.variogram.reach(len(points))[0]
-    half = np.zeros((len(weights),) * 2)
-    for rows in chunks(len(order), min(max(_LAGS_AT_ONCE // len(order), 8), 128)):
-        monitor.check()
-        columns = slice(rows.start, np.searchsorted(points[0], points[0, rows.stop - 1] + reach, side="right"))
-        covariance = covariances.point_to_point(points[:, rows, None] - points[:, None, columns])
-        covariance[:, : rows.stop - rows.start] /= 2  # these pairs come both ways round
-        half += weights[:, rows] @ (covariance @ weights[:, columns].T)
+    """Σ Σ λᵢ λⱼ C(i,j) without the nugget: (P, P). Each compact group meets the later samples within its reach."""
+    half, by_sample = np.zeros((len(weights),) * 2), np.ascontiguousarray(weights.T)
+    if not covariances.variogram.structures:
+        return half
+    tree = cKDTree((points - points[:, :1]).T / covariances.variogram.reach(len(points)))
+    rank = np.argsort(tree.indices)
+    for group in chunks(len(rank), _GROUP):
+        own = tree.indices[group]
+        low, high = tree.data[own].min(axis=0), tree.data[own].max(axis=0)
+        near = np.array(tree.query_ball_point((low + high) / 2, 1 + (high - low).max() / 2, np.inf))
+        near = near[rank[near] >= group.start]
+        for others in (near[part] for part in chunks(len(near), _LAGS_AT_ONCE // _GROUP)):
+            monitor.check()
+            once = np.where(rank[others] < group.stop, 0.5, 1.0)  # pairs within the group come both ways round
+            covariance = covariances.between(points[:, own], points[:, others])
+            half += weights[:, own] @ (covariance @ (by_sample[others] * once[:, None]))
     return half + half.T
 
 

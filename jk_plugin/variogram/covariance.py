@@ -9,6 +9,7 @@ from functools import lru_cache, reduce
 from operator import iadd
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..base.arrays import Floats, chunks, dot
 from ..geometry.support import Support
@@ -80,12 +81,21 @@ class Covariances:
         dimensions = len(support.size)
         self.variogram, self.support = variogram, support
         self._terms = [_Term(structure, dimensions) for structure in variogram.structures]
-        self.point_to_point = _Average(self._terms, Support.point(dimensions).offsets())
         self.point_to_block = _Average(self._terms, support.offsets())
         self.block_to_block = _Average(self._terms, support.separations())
         within = float(self.block_to_block(np.zeros((dimensions, 1)))[0])
         self.block_variance = variogram.sill if support.is_point else within
         """C̄(V, V). A block averages the nugget away, and a point keeps it."""
+
+    def between(self, first: Floats, second: Floats) -> Floats:
+        """The covariance of each of (dimensions, m) points with each of (dimensions, n): (m, n)."""
+        total = np.zeros((first.shape[1], second.shape[1]))
+        for term in self._terms:
+            scaled = (np.column_stack(term.scaled(points - first[:, :1])) for points in (first, second))
+            covariance = term.correlation(cdist(*scaled, "sqeuclidean"))
+            covariance *= term.partial_sill
+            total += covariance
+        return total
 
     def among(self, points: Floats) -> Floats:
         """The covariance of each pair of (dimensions, ..., n) points: (..., n, n)."""

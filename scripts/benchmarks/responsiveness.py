@@ -35,7 +35,7 @@ class Stopwatch(QgsProcessingFeedback):
 
 
 def write_drilling(folder: Path, count: int) -> None:
-    """Upright holes with assays of 2 m, and a lease over a quarter of them."""
+    """Upright holes with assays of 2 m, and a lease over 256 of them."""
     random, side = np.random.default_rng(1), round((count / _ASSAYS_A_HOLE) ** 0.5)
     collars = _SPACING * (np.mgrid[:side, :side].reshape(2, -1).T + random.uniform(0.2, 0.8, (side**2, 2)))
     holes, steps = np.divmod(np.arange(side**2 * _ASSAYS_A_HOLE), _ASSAYS_A_HOLE)
@@ -47,8 +47,7 @@ def write_drilling(folder: Path, count: int) -> None:
         ("points", "x,y,z,au", [points, grades]),
     ):
         np.savetxt(folder / f"{name}.csv", np.column_stack(columns), "%.7g", ",", header=header, comments="")
-    half = _SPACING * side / 2
-    (folder / "lease.csv").write_text(f'id,WKT\n1,"POLYGON ((0 0, {half} 0, {half} {half}, 0 {half}, 0 0))"\n')
+    (folder / "lease.csv").write_text('id,WKT\n1,"POLYGON ((0 0, 800 0, 800 800, 0 800, 0 0))"\n')
 
 
 def jobs_in(folder: Path) -> dict[str, dict[str, object]]:
@@ -56,8 +55,8 @@ def jobs_in(folder: Path) -> dict[str, dict[str, object]]:
     samples = {"INPUT": folder / "composites.gpkg", "FIELD": "au", "USE_Z": True}
     by_hole, blocks = {**samples, "HOLE_FIELD": "hole"}, {"BLOCK_SIZE": 25, "BENCH_HEIGHT": 25}
     model, raster = {**by_hole, "SETTINGS": folder / "settings.json"}, folder / "estimate.tif"
-    table = {"OUTPUT": folder / "table.csv"}
-    reported = {**table, "REPORT": folder / "report.html"}
+    lease = {"POLYGONS": folder / "lease.csv"}
+    reported = {"OUTPUT": folder / "table.csv", "REPORT": folder / "report.html"}
     return {
         "importsamples": {"INPUT": folder / "points.csv", "OUTPUT": folder / "points.gpkg"},
         "composite": {"COLLAR": folder / "collar.csv", "ASSAY": folder / "assay.csv", "OUTPUT": samples["INPUT"]},
@@ -66,7 +65,7 @@ def jobs_in(folder: Path) -> dict[str, dict[str, object]]:
         "topcut": {**by_hole, **reported},
         "variogram": {**by_hole, **reported, "OUTPUT": folder / "variogram.json"},
         "blockestimate": {**by_hole, **blocks, **reported, "OUTPUT": raster, "OUTPUT_SETTINGS": model["SETTINGS"]},
-        "polygonestimate": {**model, **reported, "POLYGONS": folder / "lease.csv"},
+        "polygonestimate": {**model, **reported, **lease},
         "probability": {**model, **reported, "OUTPUT": folder / "chance.tif"},
         "crossvalidate": {**model, **reported, "LEAVE_OUT": "hole"},
         "neighbourhood": {**model, **reported},
@@ -74,7 +73,7 @@ def jobs_in(folder: Path) -> dict[str, dict[str, object]]:
         "section": {"INPUT": samples["INPUT"], "ESTIMATE": raster, **reported},
         "gradetonnage": {"INPUT": raster, "SAMPLES": samples["INPUT"], "SETTINGS": model["SETTINGS"], **reported},
         "classify": {**model, **reported, "OUTPUT": folder / "classes.tif"},
-        "statement": {**model, **reported, "CLASSES": folder / "classes.tif", "DENSITY": 2.7, "CUTOFFS": "1"},
+        "statement": {**model, **reported, **lease, "CLASSES": folder / "classes.tif", "DENSITY": 2.7, "CUTOFFS": "1"},
     }
 
 

@@ -34,7 +34,9 @@ def completed(study: Study, settings: Variography, statistic: str, run: Run) -> 
     layer = study.layer or read_samples(run)
     warnings, parts = study.sample_warnings or list(run.warnings), layer.samples.parts
     poles, stage = layer.domain_outlines.poles if layer.domain_outlines else None, run.monitor.part(0.1, 0.7)
-    found = choose_variograms(layer.samples, None, run, statistic, settings.longest_lag, stage, poles, study.models)
+    found = run.awaiting(
+        choose_variograms, layer.samples, None, run, statistic, settings.longest_lag, stage, poles, study.models
+    )
     domain = study.domain if study.domain in parts else max(parts, key=lambda name: parts[name].values.sum())
-    plots = main_panels(parts[domain], found.by_domain[domain], settings, run.monitor.part(0.7, 1.0))
+    plots = run.awaiting(main_panels, parts[domain], found.by_domain[domain], settings, run.monitor.part(0.7, 1.0))
     return Study(layer, found.by_domain, {**study.fits, **found.fits}, warnings, domain, plots)

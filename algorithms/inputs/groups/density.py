@@ -70,6 +70,6 @@ def with_measurements(
                 "Give their mean as DENSITY or DOMAIN_DENSITIES."
             )
         own = plan_like(plan, layer, monitor, Estimator("ordinary"))
-        kriging = own.follower
+        kriging = run.awaiting(lambda: own.follower)
     factor = measured_density_factor(layer.field, layer.samples.values, metres_in(layer.crs), layer.unit, run)
     return replace(density, kriging=kriging, factor=factor), [(layer, own)]

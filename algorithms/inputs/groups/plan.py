@@ -64,14 +64,15 @@ def read_plan(
     if layer.domain_outlines:
         plan = replace(plan, poles=layer.domain_outlines.poles, domain_at=layer.domain_outlines.at)
     if run.has("BLOCK_SIZE"):
-        _ = plan.support
-    save_variograms(run, "OUTPUT_VARIOGRAM", layer, plan.variograms)
+        run.awaiting(lambda: plan.support)
+    save_variograms(run, "OUTPUT_VARIOGRAM", layer, run.awaiting(lambda: plan.variograms))
     deletes_samples = estimator.has_sd and estimator.jackknife_unit == "sample" and run.has("JACKKNIFE_UNIT")
     if deletes_samples and layer.samples.holes is not None:
         run.warn(
             "Neighbours down a hole stand in for each other, so deleting single samples gives too small a "
             "jackknife SD. Set JACKKNIFE_UNIT to hole."
         )
+    run.awaiting(lambda: plan.kriging)
     return plan
 
 

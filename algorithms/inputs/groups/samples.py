@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -149,36 +148,27 @@ def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT") -> Sa
         crs = Crs("EPSG:4326")
     warn_if_drilled(run, source, points.coordinates)
     check_crs(run, name, crs, points.coordinates)
-    run.reading.check()
-    outlines = read_domain_outlines(run, crs, 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2)
-    layer = _as_layer(run, points, points.as_samples(rules, outlines), crs, outlines, settings, is_main=True)
-    run.awaiting(partial(warn_of_gaps, points.cells, points.grade_field))
-    return layer
+    dimensions = 3 if run.flag("USE_Z") or run.given("Z_FIELD") else 2
+    outlines = read_domain_outlines(run, crs, dimensions)
+    samples = run.awaiting(points.as_samples, rules, outlines)
+    local_mean = read_field(run, "MEAN_RASTER", crs, points.grade_unit, dimensions)
+    like = SampleLayer(samples, crs, points.grade_field, outlines, settings=settings, local_mean=local_mean)
+    return run.awaiting(_finished, run, points, like, True)
 
 
 def read_further_field(run: Run, like: SampleLayer, index: int) -> SampleLayer:
     """Another field of INPUT, under the same rules. TOP_CUT is not for it."""
     points, rules, _ = _read_points(run, "INPUT", point_source(run, "INPUT"), index)
-    samples = points.as_samples(rules, like.domain_outlines)
-    run.awaiting(partial(warn_of_gaps, points.cells, points.grade_field))
-    return _as_layer(run, points, samples, like.crs, like.domain_outlines, like.settings, is_main=False)
+    samples = run.awaiting(points.as_samples, rules, like.domain_outlines)
+    return run.awaiting(_finished, run, points, replace(like, samples=samples, local_mean=None), False)
 
 
-def _as_layer(
-    run: Run,
-    points: Points,
-    samples: Samples,
-    crs: Crs,
-    outlines: DomainOutlines | None,
-    settings: Settings,
-    is_main: bool,
-) -> SampleLayer:
-    local_mean = read_field(run, "MEAN_RASTER", crs, points.grade_unit, samples.dimensions) if is_main else None
-    if local_mean is not None:
-        samples = _with_a_mean(run, samples, local_mean)
-    run.reading.check()
+def _finished(run: Run, points: Points, raw: SampleLayer, is_main: bool) -> SampleLayer:
+    """Checked against the settings, capped, and with one sample a place."""
+    samples, settings = raw.samples, raw.settings
+    if raw.local_mean is not None:
+        samples = _with_a_mean(run, samples, raw.local_mean)
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
-    run.reading.check()
     grade = points.grade_field
     stored = settings.grade(points.grade_field)
     stated = run.number("TOP_CUT") if is_main else None
@@ -194,11 +184,12 @@ def _as_layer(
     values = samples.values
     run.note(
         f"Using {counted(len(samples), 'sample')} in {samples.dimensions}D, with grades from {values.min():g} to "
-        f"{values.max():g}{f' {points.grade_unit}' if points.grade_unit else ''}. Distances are in {unit_of(crs)}."
+        f"{values.max():g}{f' {points.grade_unit}' if points.grade_unit else ''}. Distances are in {raw.unit}."
     )
     if np.ptp(values) == 0:
         run.note(f"All grades are equal, so kriging gives {values[0]:g} everywhere, with an SD of 0.")
-    return SampleLayer(samples, crs, grade, outlines, points.grade_unit, settings, top_cuts, local_mean)
+    warn_of_gaps(points.cells, grade, run)
+    return replace(raw, samples=samples, field=grade, grade_unit=points.grade_unit, top_cuts=top_cuts)
 
 
 def _with_a_mean(run: Run, samples: Samples, local_mean: Field) -> Samples:
@@ -220,9 +211,9 @@ def read_holdout(run: Run, like: SampleLayer) -> Samples:
     points, rules, _ = _read_points(run, "HOLDOUT", source, grade)
     if transform := transform_into(run, "HOLDOUT", source.crs, like.crs):
         points.coordinates[:, :2] = transformed_points("HOLDOUT", transform, points.coordinates)
-    samples = points.as_samples(rules, like.domain_outlines)
+    samples = run.awaiting(points.as_samples, rules, like.domain_outlines)
     samples = replace(samples, values=samples.values * grade_factor("HOLDOUT", points.grade_unit, like.grade_unit, run))
-    return _cleaned(run, points, samples, None)
+    return run.awaiting(_cleaned, run, points, samples, None)
 
 
 def _read_points(run: Run, name: str, source: Features, grade: int | None) -> tuple[Points, AssayRules, SourceTable]:
@@ -247,4 +238,4 @@ def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
 
 def _cleaned(run: Run, points: Points, samples: Samples, top_cut: float | Mapping[str, float] | None) -> Samples:
     ignored_z = points.elevations if samples.dimensions == 2 and len(points.elevations) == len(samples) else None
-    return run.awaiting(partial(clean_samples, samples, top_cut, run.choice("DUPLICATES"), elevations=ignored_z))
+    return clean_samples(samples, top_cut, run.choice("DUPLICATES"), run, ignored_z)

@@ -53,7 +53,7 @@ def read_scene(run: Run) -> SceneLayers:
     traces = read_lines(run, "TRACES", "hole", model.crs)
     if not all(np.isfinite(path).all() for _, path in traces):
         raise InputError("TRACES has lines with no elevations. Give the hole traces of 'Composite drillholes'.")
-    holes: dict[str, Floats] = traces_through(samples) if samples is not None and not traces else {}
+    holes: dict[str, Floats] = run.awaiting(traces_through, samples) if samples is not None and not traces else {}
     for name, path in traces:
         holes[name] = np.concatenate([holes.get(name, np.empty((0, 2, 3))), segments_of(path)])
     scene = Scene(model.grid, model.values, samples, holes, _read_solids(run, model.crs), _read_ground(run, model))

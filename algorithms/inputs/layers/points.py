@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ def may_hold_points(source: Features) -> bool:
 def points_of(feature: QgsFeature) -> list[QgsPoint]:
     """None for a feature of another kind."""
     geometry = feature.geometry()
+    if isinstance(geometry.constGet(), QgsPoint):  # the usual case, and far quicker
+        return [geometry.vertexAt(0)]
     return list(geometry.vertices()) if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else []
 
 
@@ -75,21 +77,20 @@ class Points:
         self._read(source, {key: index for key, index in fields.items() if index is not None})
 
     def _read(self, source: Features, fields: dict[str, int]) -> None:
-        coordinates: list[tuple[float, float, float]] = []
-        ids: list[int] = []
+        coordinates, ids, placeless = array("d"), array("q"), []
         self.cells: dict[str, list[Any]] = {key: [] for key in fields}
-        placeless = []
+        columns = [(self.cells[key], index) for key, index in fields.items()]
         for count, feature in enumerate(source.read(list(fields.values()))):
-            if count % 5000 == 0:
-                self._run.reading.check()
+            if count % 2000 == 0:
+                self._run.monitor.check()
             before = len(ids)
             for point in points_of(feature):
                 x, y = point.x(), point.y()
                 if abs(x) + abs(y) < math.inf:
-                    coordinates.append((x, y, point.z()))
+                    coordinates.extend((x, y, point.z()))
                     ids.append(feature.id())
-                    for key, index in fields.items():
-                        self.cells[key].append(plain(feature.attribute(index)))
+                    for column, index in columns:
+                        column.append(plain(feature.attribute(index)))
             if len(ids) == before:
                 placeless.append(feature.id())
         if placeless:
@@ -99,8 +100,7 @@ class Points:
             )
         if not ids:
             raise InputError(f"{self._name} has no points. Check its filter and selection.")
-        self.coordinates, self._ids = np.array(coordinates), np.array(ids)
-        self._run.reading.check()
+        self.coordinates, self._ids = np.array(coordinates).reshape(-1, 3), np.array(ids)
         if extra := len(ids) - len(np.unique(self._ids)):
             self._run.note(f"{self._name}: multipoints add {counted(extra, 'sample')}, each with its feature's grade.")
 
@@ -110,7 +110,7 @@ class Points:
         name = self.grade_field
         beside = units_beside(name, self._units[0], self.cells["units"], self._units[1]) if self._units else None
         column = Column(name, self.cells["FIELD"], unit_in_name(name), beside)
-        grades, self.grade_unit = run.awaiting(partial(read_assays, column, rules))
+        grades, self.grade_unit = read_assays(column, rules, run)
         if (lone := are_far_above(grades)).any() and not run.given("TOP_CUT"):
             run.warn(
                 f"'{name}': {grades[lone][0]:g} is over ten times any other grade, and is kept (feature "

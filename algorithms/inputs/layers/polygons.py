@@ -151,7 +151,10 @@ def _wireframe(
     if faces is None:
         return None
     repairs = Ledger()
-    found, is_marked = repaired(faces, title, repairs), {"closed", "volume"} <= set(feature.fields().names())
+    found, is_marked = (
+        run.awaiting(repaired, faces, title, repairs),
+        {"closed", "volume"} <= set(feature.fields().names()),
+    )
     if found.gap is not None and not (is_marked or found.is_torn):
         return None
     if dimensions == 2:

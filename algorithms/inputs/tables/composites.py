@@ -78,7 +78,9 @@ def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:
     if is_3d and (run.given("HOLE_FIELD") or run.given("SEARCH_RADIUS") or not run.has("JACKKNIFE_UNIT")):
         return
     hole = hole_field_of(source)
-    if not (hole or (np.isfinite(points).all() and are_down_holes(Samples(points, np.zeros(len(points)))))):
+    if not (
+        hole or (np.isfinite(points).all() and run.awaiting(are_down_holes, Samples(points, np.zeros(len(points)))))
+    ):
         return
     name_holes = f"set HOLE_FIELD to {repr(hole) if hole else 'the names of the holes'}"
     if is_3d:

@@ -11,7 +11,7 @@ from ....jk_plugin.data.assays import AssayRules
 from ....jk_plugin.drilling.database import assemble_holes, check_grades
 from ....jk_plugin.drilling.desurvey import Trace
 from ....jk_plugin.drilling.problems import Problems
-from ....jk_plugin.drilling.tables import Hole, Intervals
+from ....jk_plugin.drilling.tables import Collars, Hole, Intervals
 from ...framework.run import Run
 from ..layers.crs import Crs, check_crs
 from .column_names import is_density
@@ -42,6 +42,25 @@ class Database:
 def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
     tables = {name: DrillTable(run, name) for name in COLUMNS if run.given(name) or name in ("COLLAR", "ASSAY")}
     collars, crs, metres = read_collars(run, tables["COLLAR"])
+    database = run.awaiting(_joined, run, tables, collars, crs, metres, rules, problems)
+    check_crs(
+        run,
+        "COLLAR",
+        crs,
+        np.concatenate([hole.trace.at(np.zeros(1)) for hole in database.holes[:: 1 + len(database.holes) // 2000]]),
+    )
+    return database
+
+
+def _joined(
+    run: Run,
+    tables: dict[str, DrillTable],
+    collars: Collars,
+    crs: Crs,
+    metres: float | None,
+    rules: AssayRules,
+    problems: Problems,
+) -> Database:
     depths = DepthUnits(run, list(tables.values()), metres)
     collars = replace(collars, ends=read_ends(tables["COLLAR"], depths))
     surveys = read_surveys(run, tables.get("SURVEY"), tables["COLLAR"], collars.holes, depths)
@@ -52,7 +71,6 @@ def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
     logs = {name: read_log(tables[name], code, depths, problems) for name, code in codes.items() if name in tables}
     intervals = {name: log.intervals for name, log in logs.items()}
     holes, traces = assemble_holes(collars, surveys, assays.intervals, run.choice("DIP_SIGN"), problems, intervals)
-    check_crs(run, "COLLAR", crs, np.concatenate([hole.trace.at(np.zeros(1)) for hole in holes]))
     parts = [assays, *logs.values()]
     return Database(
         holes,

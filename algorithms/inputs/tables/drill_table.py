@@ -49,7 +49,7 @@ class DrillTable:
             shared = replace(self.roles[kind], given=run.text(f"{kind.upper()}_FIELD"))
             if not self.roles[kind].given and shared.candidates(table.header):
                 self.roles[kind] = shared
-        self.decimal_mark = table.decimal_mark(list(self.roles.values())[1:], run.choice("DECIMAL_MARK"))
+        self.decimal_mark = run.awaiting(table.decimal_mark, list(self.roles.values())[1:], run.choice("DECIMAL_MARK"))
         self.used: list[int] = []
 
     def column(self, role: Role) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, listing
+from ....jk_plugin.base.monitor import SILENT, Monitor
 from ....jk_plugin.data.units import unit_named
 from ...framework.compat import plain
 from ...framework.run import Run
@@ -67,18 +68,24 @@ def _file_behind(run: Run, name: str) -> tuple[Path, str | None] | None:
 def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
     """A whole file is read from disk, since QGIS takes its title rows, types and encodings badly."""
     if file := run.table_file(name) or _file_behind(run, name):
-        return replace(read_table_file(file[0], roles, run, run.text("ENCODING"), file[1], hint=name), title=name)
+        return replace(
+            run.awaiting(read_table_file, file[0], roles, run, run.text("ENCODING"), file[1], name), title=name
+        )
     source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")
-    table = as_table(source, name)
+    table = as_table(source, name, monitor=run.monitor)
     if not table.rows:
         raise InputError(f"{name} has no rows. Check its filter and selection.")
     return table
 
 
-def as_table(source: Features, title: str, most_rows: int | None = None) -> SourceTable:
-    rows = [[_cell(value) for value in feature.attributes()] for feature in islice(source.read(), most_rows)]
+def as_table(source: Features, title: str, most_rows: int | None = None, monitor: Monitor = SILENT) -> SourceTable:
+    rows: list[list[object]] = []
+    for feature in islice(source.read(), most_rows):
+        if len(rows) % 5000 == 0:
+            monitor.check()
+        rows.append([_cell(value) for value in feature.attributes()])
     units = _units_in(rows[0]) if rows else {}
     first = 1 if units else 0
     return SourceTable(title, source.fields.names(), list(rows[first:]), list(range(first + 1, len(rows) + 1)), units)

@@ -73,11 +73,3 @@ def test_cancel_does_not_wait_for_awaited_work():
     with pytest.raises(jk.Cancelled):
         awaited(jk.Monitor(cancelled=lambda: True), release.wait, 30)
     release.set()
-
-
-def test_a_creeping_stage_moves_at_every_check_and_never_ends():
-    seen = []
-    stage = jk.Monitor(seen.append).creeping(2)
-    for _ in range(4):
-        stage.check()
-    assert seen == pytest.approx([0, 1 / 2, 2 / 3, 3 / 4])
