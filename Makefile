@@ -1,10 +1,10 @@
 # Each target installs what it needs on Debian or Ubuntu, QGIS included, and asks for sudo only then.
 PYTHON := PYTHONPATH=.:scripts /usr/bin/python3
 VENV := .venv/bin/python
-# The tests already have a process for each core.
-ONE_BLAS_THREAD := OPENBLAS_NUM_THREADS=1
+# The tests already have a process for each core, and start QGIS too often to compile the plugin each time.
+FOR_TESTS := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 
-.PHONY: demo test test-libraries lint package bench studies docs
+.PHONY: demo test test-sweeps test-libraries lint package bench studies docs
 
 demo:
 	@scripts/setup.sh run
@@ -12,11 +12,15 @@ demo:
 
 test:
 	@scripts/setup.sh test
-	$(ONE_BLAS_THREAD) $(VENV) -m pytest -q -n auto --dist worksteal
+	$(FOR_TESTS) $(VENV) -m pytest -q -n auto --dist worksteal -m 'not sweep'
+
+test-sweeps:
+	@scripts/setup.sh test
+	$(FOR_TESTS) $(VENV) -m pytest -q -n auto --dist worksteal -m sweep
 
 test-libraries:
 	@scripts/setup.sh test
-	@$(ONE_BLAS_THREAD) $(PYTHON) scripts/libraries.py $(CASES)
+	@$(FOR_TESTS) $(PYTHON) scripts/libraries.py $(CASES)
 
 lint:
 	@scripts/setup.sh test

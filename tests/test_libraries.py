@@ -15,7 +15,7 @@ from jackknife_kriging.algorithms.inputs.tables.spreadsheets import read_sheets
 from jk_plugin.base.versions import OLDEST, is_too_old
 from libraries import python_for, scipy_like_1_13
 from support.data import public_data, read_columns
-from support.qgis import point_layer, read_raster, saved
+from support.qgis import point_layer, read_raster, run, saved
 
 EXAMPLE = ROOT / "examples" / "samples.geojson"
 
@@ -37,11 +37,11 @@ def test_a_layer_and_a_field_are_enough_on_scipy_1_13(name, field, old_scipy, tm
     if name != "example":
         table, layer = read_columns(public_data(f"{name}/samples.csv")), tmp_path / "samples.gpkg"
         saved(point_layer(np.c_[table["x"], table["y"]].tolist(), **{field: (1.0 * table[field]).tolist()}), layer)
-    rasters = []
-    for environment in ({"PYTHONPATH": str(old_scipy), "PYTHONDONTWRITEBYTECODE": ""}, {}):
-        output = tmp_path / f"{len(rasters)}.tif"
-        qgis_process("jk:blockestimate", environment, INPUT=layer, FIELD=field, OUTPUT=output)
-        rasters.append(read_raster(output))
+    job = {"INPUT": layer, "FIELD": field}
+    environment = {"PYTHONPATH": str(old_scipy), "PYTHONDONTWRITEBYTECODE": ""}
+    qgis_process("jk:blockestimate", environment, **job, OUTPUT=tmp_path / "old.tif")
+    run("jk:blockestimate", **job, OUTPUT=tmp_path / "usual.tif")
+    rasters = [read_raster(tmp_path / name) for name in ("old.tif", "usual.tif")]
     assert (old_scipy / "scipy" / "optimize" / "__pycache__").exists(), "QGIS took another scipy"
     assert np.isfinite(rasters[0]).sum() > 1000
     np.testing.assert_allclose(*rasters, rtol=1e-6)

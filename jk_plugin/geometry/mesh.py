@@ -12,6 +12,7 @@ from ..base.lazy import lazy
 from .clipping import in_columns, repeated
 
 _PAIRS_AT_ONCE = 400_000
+_FEW_BINS = 9
 _NUDGE = np.array([1.0, 0.6180339887]) * 1e-9  # of a bin: takes a ray off the edges and corners that it would hit
 
 
@@ -125,5 +126,18 @@ class Mesh:
         side = int(np.clip(np.sqrt(len(self.triangles)), 8, 300))
         triangles = self.triangles[self.normals[:, 2] != 0]
         triangles[..., :2] = (triangles[..., :2] - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side
-        owners, cells = np.concatenate([np.stack(found[1:]) for found in in_columns(triangles, side, side)], axis=1)
+        owners, cells = np.concatenate(list(_bins_met(triangles, side)), axis=1)
         return side, triangles, owners[np.argsort(cells, kind="stable")], np.bincount(cells, minlength=side**2)
+
+
+def _bins_met(triangles: Floats, side: int) -> Iterator[Integers]:
+    """Triangles beside bins that they may meet, as (2, M). A small one takes those of its box, and the rest are cut."""
+    low, high = (np.clip(own(triangles[..., :2], axis=1), 0, side - 1).astype(np.int64) for own in (np.min, np.max))
+    spans = high - low + 1
+    is_small = spans.prod(axis=1) <= _FEW_BINS
+    for owners, places in repeated(spans.prod(axis=1) * is_small, _PAIRS_AT_ONCE):
+        rows, columns = np.divmod(places, spans[owners, 0])
+        yield np.array([owners, (low[owners, 1] + rows) * side + low[owners, 0] + columns])
+    large = np.flatnonzero(~is_small)
+    for _, owners, cells in in_columns(triangles[large], side, side):
+        yield np.array([large[owners], cells])

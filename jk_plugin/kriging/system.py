@@ -48,9 +48,9 @@ def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods
             table.take(local[part, :, None] * len(used) + local[part, None], out=matrices[part], mode="wrap")
     else:
         for part in chunks(count, _VALUES_AT_ONCE // size**2):
-            matrices[part] = covariances.among(gather(coordinates, members[part]))
-    if neighbourhoods.is_ragged:
-        matrices *= (members >= 0)[:, :, None] & (members >= 0)[:, None]
+            matrices[part] = covariances.among(gather(coordinates, members[part].T)).transpose(2, 0, 1)
+    sets, empty = np.nonzero(members < 0)
+    matrices[sets, empty] = matrices[sets, :, empty] = 0.0
     matrices.reshape(count, -1)[:, :: size + 1] = sill
     return Factor(matrices, _SINGULAR * sill)
 

@@ -98,11 +98,11 @@ class Covariances:
         return total
 
     def among(self, points: Floats) -> Floats:
-        """The covariance of each pair of (dimensions, ..., n) points: (..., n, n)."""
-        total = np.zeros((*points.shape[1:], points.shape[-1]))
+        """The covariance of each pair within S sets of (dimensions, n, S) points: (n, n, S)."""
+        total = np.zeros((points.shape[1], *points.shape[1:]))
         for term in self._terms:
-            scaled = term.scaled(points - points[..., :1])
-            differences = (axis[..., None] - axis[..., None, :] for axis in scaled)
+            scaled = term.scaled(points - points[:, :1])
+            differences = (axis[:, None] - axis for axis in scaled)
             covariance = term.correlation(reduce(iadd, (np.square(d, out=d) for d in differences)))
             covariance *= term.partial_sill
             total += covariance

@@ -63,7 +63,9 @@ def test_a_few_densities_serve_their_composite_and_are_never_zero(tmp_path, dens
 def test_public_databases_keep_the_metal_of_each_rock(folder, geology, code, grade):
     tables = {name.upper(): public_data(f"{folder}/{name}.csv") for name in ("collar", "survey", "assay")}
     tables["GEOLOGY"] = public_data(f"{folder}/{geology}.csv")
-    outcome = run("jk:composite", **tables, GEOLOGY_FIELD=code, MIN_ASSAYED=0, OUTPUT="TEMPORARY_OUTPUT")
+    outcome = run(
+        "jk:composite", **tables, GEOLOGY_FIELD=code, GRADE_FIELDS=grade, MIN_ASSAYED=0, OUTPUT="TEMPORARY_OUTPUT"
+    )
     found, expected, logs = Counter(), Counter(), {}
     for row in outcome.rows():
         if row[code] and row[grade]:

@@ -68,9 +68,7 @@ def test_the_dissertations_worked_example(tmp_path):
 def test_walker_lake(tmp_path, estimator, figures):
     samples = imported(public_data("walker_lake/samples.csv"), tmp_path)
     search = {"SEARCH_RADIUS": 200, "ESTIMATOR": estimator}
-    results = qgis_process(
-        "jk:blockestimate", INPUT=samples, **WALKER, **WALKER_MODEL, **search, OUTPUT=tmp_path / "v.tif"
-    )
+    results = run("jk:blockestimate", INPUT=samples, **WALKER, **WALKER_MODEL, **search, OUTPUT=tmp_path / "v.tif")
     estimate = read_raster(results["OUTPUT"])
     true, estimate = walker_lake().truth[np.isfinite(estimate)], estimate[np.isfinite(estimate)]
     errors, slope, r = true - estimate, np.polyfit(true, estimate, 1)[0], np.corrcoef(true, estimate)[0, 1]
@@ -168,8 +166,9 @@ def test_the_oil_sands_go_from_file_to_map(tmp_path):
 )
 def test_drillholes_to_benches_a_pit_stage_and_reports(tmp_path, name, field, sign, size, density):
     tables = {table.upper(): public_data(f"{name}/{table}.csv") for table in ("collar", "survey", "assay")}
-    assert f"DIP_SIGN is {sign}" in run("jk:composite", **tables, LENGTH=size, OUTPUT="TEMPORARY_OUTPUT").log
-    composites = run("jk:composite", **tables, LENGTH=size / 5, OUTPUT=tmp_path / "c.gpkg")["OUTPUT"]
+    made = run("jk:composite", **tables, LENGTH=size / 5, OUTPUT=tmp_path / "c.gpkg")
+    assert f"DIP_SIGN is {sign}" in made.log
+    composites = made["OUTPUT"]
     samples = {"INPUT": composites, "FIELD": field, "USE_Z": "true"}
     model = run("jk:variogram", **samples, OUTPUT=tmp_path / "model.json")["OUTPUT"]
     job = {**samples, "VARIOGRAM": model, "HOLE_FIELD": "hole", "JACKKNIFE_UNIT": "hole", "MAX_PER_HOLE": 4}

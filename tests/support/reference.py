@@ -45,17 +45,21 @@ def neighbours(samples, search, centre, barred=()):
     return chosen[: search.max_samples]
 
 
-def krige(variogram, points, block, kind="ordinary"):
-    """The weights and the kriging variance of a block given by its discretisation points."""
+def equations(variogram, points, block, kind):
+    """The kriging matrix and its right-hand side, in sills, for a block given by its discretisation points."""
     points, block, is_point = points - block.mean(axis=0), block - block.mean(axis=0), len(block) == 1
     drift = np.column_stack([np.ones(len(points)), points])[:, : {"simple": 0, "ordinary": 1, "trend": 4}[kind]]
     count = drift.shape[1]
     among = covariance(variogram, points, points, True) / variogram.sill
-    matrix = np.block([[among, drift], [drift.T, np.zeros((count, count))]])
     with_block = covariance(variogram, points, block, is_point).mean(axis=1) / variogram.sill
-    right = np.append(with_block, [1, 0, 0, 0][:count])
+    return np.block([[among, drift], [drift.T, np.zeros((count, count))]]), np.append(with_block, [1, 0, 0, 0][:count])
+
+
+def krige(variogram, points, block, kind="ordinary"):
+    """The weights and the kriging variance."""
+    matrix, right = equations(variogram, points, block, kind)
     solution = np.linalg.solve(matrix, right)
-    variance = covariance(variogram, block, block, is_point).mean() - variogram.sill * solution @ right
+    variance = covariance(variogram, block, block, len(block) == 1).mean() - variogram.sill * solution @ right
     return solution[: len(points)], variance
 
 
@@ -71,15 +75,14 @@ def jackknife_shape(kriging, centres, fractions, support):
     blocks = [block for block in blocks if len(block[2]) >= kriging.search.min_samples]
     total = sum(fraction for fraction, _, _ in blocks)
 
-    solved = {}
+    systems = [equations(kriging.variogram, samples.coordinates[near], block, kind) for _, block, near in blocks]
 
     def estimate_without(unit):
         grade, accumulated = 0.0, np.zeros(len(samples))
-        for fraction, block, near in blocks:
-            near = [i for i in near if units[i] != unit]
-            if (key := (id(block), *near)) not in solved:  # a deletion leaves most blocks as they were
-                solved[key] = krige(kriging.variogram, samples.coordinates[near], block, kind)[0]
-            weights = solved[key]
+        for (fraction, _, whole), (matrix, right) in zip(blocks, systems):
+            near = [i for i in whole if units[i] != unit]
+            rows = [*map(whole.index, near), *range(len(whole), len(right))]
+            weights = np.linalg.solve(matrix[np.ix_(rows, rows)], right[rows])[: len(near)]
             kriged = mean + weights @ (values[near] - mean)
             grade += fraction / total * (math.exp(kriged) if on_logs else kriged)
             accumulated[near] += fraction / total * weights

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -87,6 +88,7 @@ def _stripped(cells: Sequence[str]) -> list[str]:
 
 
 def _header_position(rows: Rows, roles: Sequence[Role]) -> int:
+    @cache
     def named(position: int) -> int:
         cells = rows[position][1]
         return 0 if all(map(is_value, cells)) else sum(bool(role.candidates(cells)) for role in roles)
@@ -97,7 +99,9 @@ def _header_position(rows: Rows, roles: Sequence[Role]) -> int:
     first_data = next(
         (i for i, (_, cells) in enumerate(rows) if i and 2 * sum(map(is_value, cells)) >= len(cells) > 1), 1
     )
-    best = max(range(min(len(rows) - 1, _HEADER_SEARCH)), key=named)
+    early = range(min(len(rows) - 1, _HEADER_SEARCH))
+    complete = next((position for position in early if named(position) == len(roles)), None)
+    best = max(early, key=named) if complete is None else complete
     return best if named(best) >= 2 else max(range(min(first_data, _HEADER_SEARCH)), key=merit)
 
 

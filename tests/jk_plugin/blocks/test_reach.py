@@ -66,7 +66,10 @@ def test_evenly_sampled_ground_has_no_holes_even_with_no_correlation(sites, in_3
 def test_the_reach_follows_the_spacing_and_the_range_and_never_the_gap(gap):
     mesh = np.mgrid[0:200:20, 0:200:20].reshape(2, -1).T
     samples = upright(np.vstack([mesh, mesh + gap]).astype(float))
-    searches = [mapped(samples, spherical(radius=r))[0].kriging.domains[""].search for r in (5, 5000)]
+    searches = [
+        jk.Plan(samples, spherical(radius=r), estimator=jk.Estimator("ordinary")).kriging.domains[""].search
+        for r in (5, 5000)
+    ]
     assert [search.max_distance for search in searches] == [40, 80]  # twice the 20 to the next hole, and twice that
     assert searches[0].ellipsoid.major < 100
 

@@ -32,6 +32,7 @@ def half_sill_distance(variogram, axis):
     ("model", "azimuth", "skewed"),
     [("spherical", 20, False), ("exponential", 75, False), ("gaussian", 130, False), ("spherical", 160, True)],
 )
+@pytest.mark.sweep
 def test_range_and_anisotropy_are_recovered(model, azimuth, skewed):
     """In the median of five fields: the axis within 10°, the ratio and the range within a factor of 1.4."""
     true = Variogram(0.1, [Structure(model, 0.9, Ellipsoid(240, 80, 80, azimuth))])
@@ -43,6 +44,7 @@ def test_range_and_anisotropy_are_recovered(model, azimuth, skewed):
     assert all(f.nugget > 0 for f in fits if any(s.model == "gaussian" for s in f.structures))
 
 
+@pytest.mark.sweep
 def test_isotropic_fields_seldom_get_anisotropy_or_a_second_structure():
     fits = []
     for seed in range(24):
@@ -69,6 +71,7 @@ def test_a_dipping_sheet_is_recovered_from_drillholes():
     assert 3.5 < math.sqrt(shape.major * shape.minor) / shape.vertical < 8
 
 
+@pytest.mark.sweep
 def test_holes_too_far_apart_to_correlate_seldom_show_anisotropy():
     true, fits = Variogram(0, [Structure("exponential", 1, Ellipsoid.sphere(20))]), []
     grid = Grid((0, 0, 0), (100, 100, 1), (4, 4, 20))

@@ -12,6 +12,7 @@ from support.data import public_data
     ("deposit", "fields"),
     [("Walker Lake, clustered", 1), ("Walker Lake, random", 4), ("Gaussian", 4), ("Lognormal", 4), ("Drillholes", 3)],
 )
+@pytest.mark.sweep
 def test_the_calibrated_interval_holds_where_the_jackknifes_does_not(deposit, fields):
     if deposit.startswith("Walker"):
         public_data("walker_lake/exhaustive.csv")
@@ -24,6 +25,7 @@ def test_the_calibrated_interval_holds_where_the_jackknifes_does_not(deposit, fi
     ("kind", "is_biased"),
     [("Lognormal 1.2, tight infill", True), ("Lognormal 0.8, mesh", False), ("Holes, lognormal 1.2, infill", False)],
 )
+@pytest.mark.sweep
 def test_the_default_map_against_the_truth(kind, is_biased):
     figures = averaged([one_sampling(kind, seed) for seed in range(2 if "Holes" in kind else 4)])
     assert figures["default RMSE"] < (1 if is_biased else 1.03)

@@ -30,7 +30,6 @@ def ragged_disc(grid):
     )
 
 
-@pytest.mark.parametrize("path", ["_summed", "_convolved"])
 @pytest.mark.parametrize(
     ("grid", "points", "count", "nugget", "structure"),
     [
@@ -42,18 +41,20 @@ def ragged_disc(grid):
     ],
 )
 def test_estimation_variance_is_within_a_percent_of_a_dense_calculation(
-    monkeypatch, path, grid, points, count, nugget, structure
+    monkeypatch, grid, points, count, nugget, structure
 ):
     samples, variogram, shape = scattered(count, grid.dimensions), Variogram(nugget, [structure]), ragged_disc(grid)
     model = BlockModel(grid, points)
     (result,) = estimate_shapes(kriging_of(samples, "ordinary", variogram), model, [shape])
     used, weights = samples.coordinates[result.contributions.samples], result.contributions.weights
     centres, fractions = grid.centres(shape.blocks), shape.fractions / shape.size
-    monkeypatch.setattr("jk_plugin.shapes.variance._COST_OF_A_NODE", np.inf if path == "_summed" else 0)
-    monkeypatch.delattr(_Lattice, "_convolved" if path == "_summed" else "_summed")
-    ours = estimation_variance(Covariances(variogram, model.support), centres.T, fractions, used.T, weights)
     dense = reference.estimation_variance(variogram, centres, fractions, model.support, used, weights)
-    assert ours == pytest.approx(dense, rel=1e-6 if path == "_summed" else 0.01)
+    for cost, unused_path, tolerance in ((np.inf, "_convolved", 1e-6), (0, "_summed", 0.01)):
+        with monkeypatch.context() as patch:
+            patch.setattr("jk_plugin.shapes.variance._COST_OF_A_NODE", cost)
+            patch.delattr(_Lattice, unused_path)
+            ours = estimation_variance(Covariances(variogram, model.support), centres.T, fractions, used.T, weights)
+        assert ours == pytest.approx(dense, rel=tolerance)
 
 
 @pytest.mark.parametrize("points", [(1, 1), (2, 2)])
