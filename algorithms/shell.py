@@ -84,7 +84,7 @@ class Shell(Algorithm):
         if samples.dimensions == 3:
             solid = run.awaiting(repaired, Mesh(pieces), "The shell", Ledger()).mesh
             inside = run.awaiting(solid.contains, samples.coordinates)
-            geometry, sizes = geometry_of(solid), {"volume": solid.volume}
+            geometry, sizes = run.awaiting(lambda: (geometry_of(solid), {"volume": solid.volume}))
             if writer is not None:
                 run.write_text("OUTPUT_WIREFRAME", run.awaiting(writer, {_NAME: solid}))
         else:

@@ -90,10 +90,11 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     tables = ["gstat", "ratios", "babbitt", "scale", "cancel"]
     parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
-    parser.add_argument("--cases", type=int, default=len(NAMED), help="only the first so many cases against gstat")
+    numbers = range(1, len(NAMED) + 1)
+    parser.add_argument("--cases", nargs="+", type=int, choices=numbers, default=numbers, help="against gstat, from 1")
     options = parser.parse_args()
     if "gstat" in options.tables:
-        rows = against_gstat(options.rounds, list(NAMED)[: options.cases])
+        rows = against_gstat(options.rounds, [list(NAMED)[number - 1] for number in options.cases])
         print_table(["Case", "gstat", "Ours, one thread", "Ours, all cores", "Our peak memory"], rows)
     if "ratios" in options.tables:
         print_table(["Comparison", "Time", "Baseline", "Ratio"], against_ourselves(options.rounds))
