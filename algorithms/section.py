@@ -117,8 +117,8 @@ def _sections(run: Run, layers: SceneLayers, spacing: float | None, width: float
         drawn = [Section(path[:, :2], name) for name, path in read_lines(run, "LINES", "name", layers.crs)]
         return drawn if spacing is None else [own for line in drawn for own in scene.parallel_sections(line, spacing)]
     if bearing is None:
-        bearing = scene.bearing_across_strike()
+        bearing = run.awaiting(scene.bearing_across_strike)
         run.chose("BEARING", bearing, "across the length of the richer ground")
-    return (
-        scene.parallel_sections(bearing, spacing) if spacing else scene.telling_sections(bearing, _USUAL_COUNT, width)
-    )
+    if spacing:
+        return scene.parallel_sections(bearing, spacing)
+    return run.awaiting(scene.telling_sections, bearing, _USUAL_COUNT, width)
