@@ -89,8 +89,9 @@ class Classify(Algorithm):
         grid, workers, stage = model.grid, read_workers(run), run.monitor.part(0.25, 0.95)
         year = _annual_blocks(run, layer, grid)
         density = run.number("DENSITY") or USUAL_DENSITY * (metres_in(layer.crs) or 1.0) ** 3
-        classify = partial(classify_blocks, ledger=run, workers=workers, monitor=stage)
-        found = run.awaiting(classify, kriging, model, year, spacings, density)
+        found = run.awaiting(
+            classify_blocks, kriging, model, year, spacings, density, ledger=run, workers=workers, monitor=stage
+        )
         shares = {
             name: found.rock[found.classes == code].sum() / np.nansum(found.rock) for code, name in enumerate(CLASSES)
         }

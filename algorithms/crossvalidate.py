@@ -91,8 +91,9 @@ class CrossValidate(Algorithm):
         plan = read_plan(run, layer, run.monitor.part(0.0, 0.3))
         kriging = plan.kriging
         save_settings(run, [(layer, plan)])
-        validate = partial(cross_validate, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9))
-        validation = run.awaiting(validate, kriging, leave_out)
+        validation = run.awaiting(
+            cross_validate, kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9)
+        )
 
         true, estimate = validation.targets.values, validation.chosen["estimate"]
         known = np.isfinite(estimate)

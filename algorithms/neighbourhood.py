@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from ..jk_plugin.base.errors import InputError
@@ -69,8 +68,9 @@ class Neighbourhood(Algorithm):
         counts = sorted({min(count, len(layer.samples)) for count in counts})
         trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, is_derived, is_by_hole)
         leave_out = "sample" if layer.samples.holes is None else "hole"
-        sweep = partial(run_trials, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95))
-        points = run.awaiting(sweep, kriging, trials, leave_out)
+        points = run.awaiting(
+            run_trials, kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95)
+        )
         recommended = recommended_count(points)
         if recommended is None:
             raise InputError(

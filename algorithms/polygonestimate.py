@@ -84,8 +84,15 @@ class PolygonEstimate(Algorithm):
         state_units(run, rock, model.grid, layer.crs, layer.grade_unit)
 
         tally: Counter = Counter()
-        estimate = partial(estimate_shapes, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95), tally=tally)
-        results = run.awaiting(estimate, kriging, model, shapes)
+        results = run.awaiting(
+            estimate_shapes,
+            kriging,
+            model,
+            shapes,
+            workers=read_workers(run),
+            monitor=run.monitor.part(0.2, 0.95),
+            tally=tally,
+        )
         log_lost_blocks(run, tally, kriging.estimator)
         _log_shapes(run, outlines.names, results, kriging.estimator)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -107,8 +106,9 @@ class ResourceStatement(Algorithm):
             run.chose("CUTOFFS", cutoffs, "none for the statement, and round steps for its sensitivity")
         workers, stage = read_workers(run), run.monitor.part(0.45, 0.9)
         every = sensitivity_cutoffs(cutoffs, grades)
-        state = partial(state_resources, workers=workers, monitor=stage)
-        statement = run.awaiting(state, grades, model, shapes, every, density, thickness)
+        statement = run.awaiting(
+            state_resources, grades, model, shapes, every, density, thickness, workers=workers, monitor=stage
+        )
         has_bounds = bool(outlines or (layer.domain_outlines and layer.domain_outlines.bounds))
         coverage = {key: own if own < 1 - 1e-9 else 1.0 for key, own in statement.coverage.items() if has_bounds}
         _log(run, statement, grades, {titles[keys.index(key)] or "DOMAINS": own for key, own in coverage.items()})

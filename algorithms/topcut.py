@@ -50,7 +50,7 @@ class TopCut(Algorithm):
         layer, studies = read_samples(run, finds_holes=True), {}
         for done, (name, part) in enumerate(layer.samples.parts.items()):
             stage = run.monitor.part(0.0, 0.9).nth(done, len(layer.samples.parts))
-            weights = run.awaiting(decluster_by_cells, part, run.number("CELL_SIZE"), "auto", stage).weights
+            weights = run.awaiting(decluster_by_cells, part, run.number("CELL_SIZE"), monitor=stage).weights
             studies[name] = run.awaiting(study_top_cut, part.values, weights)
             run.note(advice(studies[name], in_domain(name)))
         with open_table(run, "OUTPUT", _COLUMNS) as table:

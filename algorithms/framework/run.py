@@ -52,10 +52,10 @@ class Run(Sources, Ledger):
         self._relay = Relay(feedback)
         self.monitor = Monitor(self._relay.progress, self._relay.cancelled)
 
-    def awaiting(self, work: Callable[..., Result], *arguments: Any) -> Result:
+    def awaiting(self, work: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
         """Do long work that Cancel need not wait for. It may log, but must not use the context, a layer or a table."""
         try:
-            return awaited(self.monitor, work, *arguments)
+            return awaited(self.monitor, work, *arguments, **options)
         finally:
             self.monitor.check()  # which also passes on its last messages
 

@@ -72,11 +72,11 @@ class Workers:
 ALL_CORES = Workers()
 
 
-def awaited(monitor: Monitor, work: Callable[..., Result], *arguments: Any) -> Result:
-    """Do uninterruptible work in a thread, so that Cancel need not wait. It must have no effect but its result."""
+def awaited(monitor: Monitor, work: Callable[..., Result], /, *arguments: Any, **options: Any) -> Result:
+    """Do uninterruptible work in a thread, so that Cancel need not wait. After Cancel it runs on, unheeded."""
     executor = ThreadPoolExecutor(1, thread_name_prefix="jk")
     try:
-        return _result(executor.submit(work, *arguments), monitor)
+        return _result(executor.submit(work, *arguments, **options), monitor)
     finally:
         executor.shutdown(wait=False)
 

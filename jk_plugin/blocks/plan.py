@@ -67,7 +67,7 @@ class Plan:
 
     @lazy
     def variograms(self) -> Variograms:
-        stage, stored = self.monitor.part(0.0, 0.5), self.stored.each("variogram", self.samples.parts)
+        stage, stored = self.monitor.part(0.0, 0.8), self.stored.each("variogram", self.samples.parts)
         return choose_variograms(
             self._modelled, self.variogram, self.ledger, monitor=stage, poles=self.poles, stored=stored
         )
@@ -80,8 +80,7 @@ class Plan:
     def kriging(self) -> Kriging:
         stated = estimator = self.stored.estimator(self.estimator)
         variograms, choices = self.variograms.by_domain, self.search_choices
-        stage = self.monitor.part(0.5, 0.6)
-        searches = choose_searches(self.samples, variograms, choices, stated, self.ledger, stage)
+        searches = choose_searches(self.samples, variograms, choices, stated, self.ledger, self.monitor)
         if stated.correction is None:
             estimator = replace(stated, correction=AUTO if self.search.is_derived else 1.0)
             self.ledger.chosen["CORRECTION"] = estimator.correction
@@ -89,7 +88,7 @@ class Plan:
         fabric = None if self.fabric_domain is None else variograms[self.fabric_domain].anisotropy
         shares, means = (self.stored.each(key, choices) for key in ("share", "mean"))
         kriging = Kriging(self.samples, variograms, searches, estimator, fabric, shares, means, self.local_mean)
-        for name, tuning in kriging.prepare(estimator, self.monitor.part(0.6, 1.0)).items():
+        for name, tuning in kriging.prepare(estimator, self.monitor.part(0.8, 1.0)).items():
             self.ledger.note(
                 f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "
                 f"{tuning.reason}."

@@ -82,8 +82,7 @@ def _derived_search(
         limits = replace(limits, max_distance=distance * 2 ** (limits.passes - 1))
         reason = f"from the usual sample spacing of {samples.ground.spacing:.3g}, and the variogram's shortest range"
         ledger.chose(f"MAX_DISTANCE{in_domain(name)}", limits.max_distance, reason)
-    first_pass = replace(limits, max_distance=distance)
-    search = default_search(samples, variogram, first_pass)
+    search = default_search(samples, variogram, replace(limits, max_distance=distance))  # of the first pass
     return replace(search, max_distance=limits.max_distance)
 
 

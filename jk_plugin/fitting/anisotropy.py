@@ -38,7 +38,6 @@ def find_anisotropy(samples: Samples, monitor: Monitor, pole: Floats | None = No
     ):
         return Ellipsoid.sphere(1.0)  # a needle can always be threaded through a few grades in barren rock
     values, holes = np.column_stack([samples.values, normal_scores(samples.values)]), None
-    monitor.check()
     if samples.dimensions == 3 and (labels := hole_labels(samples)) is not None:
         points, values, holes = recomposited(points, values, labels)
     grades, scores = values.T
@@ -48,6 +47,7 @@ def find_anisotropy(samples: Samples, monitor: Monitor, pole: Floats | None = No
 
 def _in_plan(judge: Judge) -> Fitted:
     circle = judge.sphere()
+    judge.monitor.step(0.5)
     return judge.choose(circle, judge.freed(circle, ELONGATION))
 
 
@@ -56,8 +56,10 @@ def _in_space(judge: Judge, grades: Floats, pole: Floats | None) -> Fitted:
     labels = None if judge.holes is None else judge.holes.labels
     plain, expected = _plain_sheet(judge, plane_of_ore(judge.points, grades, labels) if pole is None else pole)
     kept = judge.choose(judge.sphere(), plain, expected)
+    judge.monitor.step(0.4)
     alike = judge.sheet(plane_of_likeness(judge.points, judge.scores, labels))
     tilted = judge.freed(min(plain, alike, key=lambda sheet: sheet.deviance), TILT)
+    judge.monitor.step(0.7)
     # A tilted sheet can mimic a bed that is longer one way, and the reverse, so the first to be heard has the edge.
     rivals = [judge.freed(plain, ELONGATION), tilted]
     if not (kept is plain and plain.trial.is_flattened):

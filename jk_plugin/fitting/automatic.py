@@ -68,15 +68,13 @@ def fit_variogram(
             "samples to INPUT, or give the model with VARIOGRAM, or with MODEL, NUGGET, PARTIAL_SILL and RANGE."
         )
     samples, variance = shuffled(samples), float(samples.values.var())
-    monitor.step(0.01)
-    shape = find_anisotropy(samples, monitor.part(0.01, 0.7), pole)
+    shape = find_anisotropy(samples, monitor.part(0.0, 0.7), pole)
     points = (samples.coordinates - samples.coordinates[0]) @ shape.transform(samples.dimensions).T
     standard = Samples(points, (samples.values - samples.values.mean()) / math.sqrt(variance))
     curve = Curve(standard, longest_lag, monitor.part(0.7, 0.9))
 
     correlated = samples.dimensions == 3 and len(set(shape.radii)) > 1
-    statistics = STATISTICS if statistic == "auto" else (statistic,)
-    best, statistic = _likeliest(standard, curve, statistics, correlated)
+    best, statistic = _likeliest(standard, curve, STATISTICS if statistic == "auto" else (statistic,), correlated)
     structures = [
         Structure(s.model, _rounded(s.partial_sill * variance), _rounded_radii(shape.scaled(s.ranges.major)))
         for s in best.structures

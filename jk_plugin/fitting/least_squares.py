@@ -37,7 +37,7 @@ class Curve:
         parts = []
         for octave in range(octaves):
             edges = self.longest * 2.0 ** (octave - octaves + np.arange(4) / 3)
-            pairs = Pairs.within(samples, edges[-1], False, _PAIRS_AN_OCTAVE)
+            pairs = Pairs.within(samples, edges[-1], most=_PAIRS_AN_OCTAVE)
             edges = edges if octave else np.append(0.0, edges)
             parts += tabulate(pairs, edges, [None], monitor.nth(octave, octaves))
         self.thinned = any(part.samples_used < len(samples) for part in parts)

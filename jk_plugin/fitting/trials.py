@@ -68,7 +68,7 @@ class Trial:
 
     @property
     def transform(self) -> Floats:
-        return self._power(1)
+        return _exponential(*self._principal(), 1)
 
     @property
     def variogram(self) -> Variogram:
@@ -122,7 +122,7 @@ class Trial:
 
     def deviance(self, likelihood: Likelihood) -> float:
         """For each target."""
-        return likelihood.exponential.alone(self._power(2), self.nugget)
+        return likelihood.exponential.alone(_exponential(*self._principal(), 2), self.nugget)
 
     def with_gradient(self, likelihood: Likelihood) -> tuple[float, Floats, float]:
         """The deviance, and its derivatives by the six terms and by the nugget.
@@ -131,7 +131,7 @@ class Trial:
         slope of exp(2m) between the two eigenvalues (Daleckii and Krein's formula).
         """
         logs, axes = self._principal()
-        deviance, by_metric, by_nugget = likelihood.exponential(self._power(2), self.nugget)
+        deviance, by_metric, by_nugget = likelihood.exponential(_exponential(logs, axes, 2), self.nugget)
         gaps = np.maximum(np.abs(logs[:, None] - logs), 1e-9)
         slopes = 2 * np.exp(logs[:, None] + logs) * np.sinh(gaps) / gaps
         by_matrix = axes @ (slopes * (axes.T @ by_metric @ axes)) @ axes.T
@@ -143,13 +143,13 @@ class Trial:
         scale = logs[:2].mean()
         return Trial.sheet(axes[:, 2], scale, logs[2] - scale, self.nugget).freeing(TILT)
 
-    def _power(self, exponent: int) -> Floats:
-        """exp(M) is the change of coordinates, and exp(2M) the metric."""
-        logs, axes = self._principal()
-        return (axes * np.exp(exponent * logs)) @ axes.T
-
     def _matrices(self) -> Floats:
         return (self.frame.T @ _TERMS @ self.frame)[:, : self.dimensions, : self.dimensions]
 
     def _principal(self) -> tuple[Floats, Floats]:
         return np.linalg.eigh(np.tensordot(self.terms, self._matrices(), 1))
+
+
+def _exponential(logs: Floats, axes: Floats, times: int) -> Floats:
+    """From M's eigenvalues and axes: exp(M) is the change of coordinates, and exp(2M) the metric."""
+    return (axes * np.exp(times * logs)) @ axes.T

@@ -96,7 +96,7 @@ def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Doma
     labels = np.zeros(len(kriging.samples), dtype=np.int64)
     labels[domain.index] = samples.hole_codes if ground.strings is None else ground.strings
     left_out = labels, labels[domain.index[tested]]
-    kriged, correction = _krige(kriging, estimator, code, samples.coordinates[tested], left_out, monitor.part(0.1, 0.4))
+    kriged, correction = _krige(kriging, estimator, code, samples.coordinates[tested], left_out, monitor.part(0, 0.4))
     by_errors = _held(np.nansum(weights * correction * (values[tested] - kriged)), np.nansum(weights * correction**2))
     if by_errors == 0 or on_logs:  # the mean of the logarithms is no mean grade
         return Tuning(by_errors, by_errors)

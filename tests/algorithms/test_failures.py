@@ -12,10 +12,10 @@ from support.qgis import Log, Refused, read_rows, saved
 
 def test_cancelling_stops_at_the_next_tile(tmp_path):
     feedback, path = Log(), earlier(tmp_path / "estimate.tif")
-    feedback.progressChanged.connect(lambda percent: percent > 17 and feedback.cancel())
+    feedback.progressChanged.connect(lambda percent: percent > 12 and feedback.cancel())
     with pytest.raises(Refused, match=r"Cancelled\. No output was written"):
         blocks(feedback=feedback, BLOCK_SIZE=0.1, OUTPUT=path, OUTPUT_SD=tmp_path / "sd.tif")
-    assert feedback.progress() < 19
+    assert feedback.progress() < 14
     assert_untouched(path)
 
 

@@ -111,10 +111,8 @@ def _has_solids(mask: Polygons | None, domains: DomainOutlines | None) -> bool:
 
 
 def _under_the_surface(run: Run, layer: SampleLayer, plan: Plan, wanted: Box | None) -> BlockModel:
-    model, names = (
-        run.awaiting(plan.block_model, wanted),
-        tuple(layer.domain_outlines.outlines if layer.domain_outlines else ()),
-    )
+    model = run.awaiting(plan.block_model, wanted)
+    names = tuple(layer.domain_outlines.outlines if layer.domain_outlines else ())
     if unsampled := [name for name in names if name not in plan.kriging.domains]:
         run.warn(f"DOMAINS with no samples, whose blocks are not estimated: {listing(unsampled)}.")
     return replace(model, domain_names=names, surface=read_surface(run, model.grid, layer.crs))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -75,8 +74,9 @@ def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Sm
     layer = read_samples(run, name="SAMPLES")
     given, stored = read_variogram(run, layer), layer.settings.grade(layer.field).each("variogram", layer.samples.parts)
     require_stored_variograms(run, layer, given)
-    fit = partial(choose_variograms, monitor=run.monitor.part(0.8, 0.95), stored=stored)
-    variograms = run.awaiting(fit, layer.samples, given, run).by_domain
+    variograms = run.awaiting(
+        choose_variograms, layer.samples, given, run, monitor=run.monitor.part(0.8, 0.95), stored=stored
+    ).by_domain
     compared, _, blocks_of, model = compared_with(run, layer, model)
     rock = np.isfinite(model.values) * (1.0 if model.maps.rock is None else model.maps.rock.astype(float))
     true = run.awaiting(

@@ -151,10 +151,8 @@ def _wireframe(
     if faces is None:
         return None
     repairs = Ledger()
-    found, is_marked = (
-        run.awaiting(repaired, faces, title, repairs),
-        {"closed", "volume"} <= set(feature.fields().names()),
-    )
+    found = run.awaiting(repaired, faces, title, repairs)
+    is_marked = {"closed", "volume"} <= set(feature.fields().names())
     if found.gap is not None and not (is_marked or found.is_torn):
         return None
     if dimensions == 2:

@@ -43,12 +43,8 @@ def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
     tables = {name: DrillTable(run, name) for name in COLUMNS if run.given(name) or name in ("COLLAR", "ASSAY")}
     collars, crs, metres = read_collars(run, tables["COLLAR"])
     database = run.awaiting(_joined, run, tables, collars, crs, metres, rules, problems)
-    check_crs(
-        run,
-        "COLLAR",
-        crs,
-        np.concatenate([hole.trace.at(np.zeros(1)) for hole in database.holes[:: 1 + len(database.holes) // 2000]]),
-    )
+    tops = run.awaiting(lambda: np.concatenate([hole.trace.at(np.zeros(1)) for hole in database.holes]))
+    check_crs(run, "COLLAR", crs, tops)
     return database
 
 

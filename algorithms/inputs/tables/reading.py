@@ -69,7 +69,7 @@ def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
     """A whole file is read from disk, since QGIS takes its title rows, types and encodings badly."""
     if file := run.table_file(name) or _file_behind(run, name):
         return replace(
-            run.awaiting(read_table_file, file[0], roles, run, run.text("ENCODING"), file[1], name), title=name
+            run.awaiting(read_table_file, file[0], roles, run, run.text("ENCODING"), file[1], hint=name), title=name
         )
     source = run.source(name)
     if source is None:
