@@ -1,9 +1,10 @@
-"""What scripts and models rely on. The snapshot may grow, and nothing in it may change."""
+"""What scripts and models rely on. Each release wrote its own list, and nothing on it may change."""
 
 import ast
 import configparser
 import inspect
 import json
+from functools import cache
 
 import pytest
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
@@ -14,6 +15,7 @@ from jackknife_kriging.algorithms.blockestimate import DIAGNOSTICS
 from support.data import FIXTURES
 from support.jobs import MODEL, blocks, local_box, polygons, samples_layer
 from support.qgis import run
+from support.release_1_1_0 import DRILLING, METALS, RELEASE, TYPED
 
 FLAG = QgsProcessingParameterDefinition.Flag
 ALGORITHMS = QgsApplication.processingRegistry().providerById("jk").algorithms()
@@ -30,13 +32,23 @@ def output_fields():
     new, samples = "TEMPORARY_OUTPUT", {"INPUT": samples_layer(), "FIELD": "au"}
     model = blocks(OUTPUT_BLOCKS=new)
     tables = {name.upper(): ROOT / "examples" / f"{name}.csv" for name in ("collar", "survey", "assay")}
+    benches = RELEASE.run("blockestimate", {**DRILLING, **TYPED})["OUTPUT"]
     outcomes = {
         "blockestimate": model,
         "polygonestimate": polygons([local_box(0, 0, 20, 20)], OUTPUT_WEIGHTS=new),
         "variogram": run("jk:variogram", **samples, OUTPUT=new, OUTPUT_LAGS=new),
         "validate": run("jk:validate", **samples, ESTIMATE=model["OUTPUT"], REPORT=new, OUTPUT_SWATHS=new),
-        "gradetonnage": run("jk:gradetonnage", INPUT=model["OUTPUT"], OUTPUT=new),
-        "composite": run("jk:composite", **tables, OUTPUT=new),
+        "gradetonnage": run(
+            "jk:gradetonnage", INPUT=model["OUTPUT"], SAMPLES=samples["INPUT"], OUTPUT=new, OUTPUT_SUPPORT=new
+        ),
+        "composite": run("jk:composite", **tables, OUTPUT=new, OUTPUT_TRACES=new, OUTPUT_PROBLEMS=new),
+        "topcut": run("jk:topcut", **samples, OUTPUT=new),
+        "importwireframe": run("jk:importwireframe", INPUT=RELEASE.folder / "solids.obj", OUTPUT=new),
+        "shell": RELEASE.run("shell", {**DRILLING, "CUTOFF": 3}),
+        "statement": RELEASE.run("statement", {**DRILLING, **TYPED, **METALS}, ["OUTPUT_BLOCKS"]),
+        "section": RELEASE.run(
+            "section", {**DRILLING, "ESTIMATE": benches}, ["OUTPUT_SAMPLES", "OUTPUT_OUTLINES", "OUTPUT_LINES"]
+        ),
         **{
             name: run(f"jk:{name}", **samples, **MODEL, OUTPUT=new)
             for name in ("crossvalidate", "neighbourhood", "decluster")
@@ -50,6 +62,7 @@ def output_fields():
     }
 
 
+@cache
 def interface():
     entries = {"diagnostic bands": list(DIAGNOSTICS), "python measures": list(jk_plugin.MEASURES), **output_fields()}
     for algorithm in ALGORITHMS:
@@ -62,8 +75,9 @@ def interface():
     return entries
 
 
-def test_the_interface_keeps_everything_that_was_released():
-    released, current = json.loads((FIXTURES / "interface.json").read_text(encoding="utf-8")), interface()
+@pytest.mark.parametrize("release", ["release_1_0_0", "release_1_1_0"])
+def test_the_interface_keeps_everything_that_was_released(release):
+    released, current = json.loads((FIXTURES / release / "interface.json").read_text(encoding="utf-8")), interface()
     assert {
         key: [item for item in current.get(key, ["gone"]) if item in items or item == "gone"]
         for key, items in released.items()

@@ -1,6 +1,5 @@
 """What the user states is obeyed to the digit in every release, and the files of release 1.0.0 still open."""
 
-import json
 import shutil
 
 import numpy as np
@@ -9,9 +8,9 @@ from osgeo import gdal
 
 import jk_plugin as jk
 from support.qgis import read_raster
-from support.release import DEEP, FOLDER, JOBS, LAYERS, RASTERS, bands_of, results_of, run_here
+from support.release import FLOAT32, bands_of
+from support.release_1_0_0 import DEEP, FOLDER, JOBS, LAYERS, RELEASE
 
-FLOAT32 = 2.0**-23  # a raster's value may fall on either side of a rounding
 MODELS = ["blocks_2d", "blocks_3d"]
 
 
@@ -22,21 +21,12 @@ def _among_the_stored_files(monkeypatch, tmp_path):
 
 
 def test_every_stored_result_has_its_job():
-    assert {path.stem for path in (FOLDER / "results").iterdir()} == set(JOBS)
+    assert RELEASE.stored_jobs == set(JOBS)
 
 
 @pytest.mark.parametrize("job", JOBS)
 def test_stated_settings_give_the_numbers_of_the_release(job):
-    """By name, so that a later release may add columns and bands."""
-    stored, ours = json.loads((FOLDER / "results" / f"{job}.json").read_text(encoding="utf-8")), results_of(job)
-    for name, column in stored.items():
-        if any(isinstance(value, str) for value in column):
-            assert ours[name] == column, name
-            continue
-        output, _, field = name.partition(".")
-        relative = FLOAT32 if JOBS[job][0] == "blockestimate" and output in RASTERS else 1e-8
-        tolerance = {"rtol": 0, "atol": 1e-5} if field in ("x", "y") else {"rtol": relative, "atol": 1e-10}
-        np.testing.assert_allclose(*np.array([ours[name], column], dtype=float), **tolerance, err_msg=name)
+    RELEASE.assert_repeats(job)
 
 
 @pytest.mark.parametrize("job", MODELS)
@@ -45,7 +35,7 @@ def test_the_settings_in_a_stored_raster_make_it_again(job):
     settings = {key[3:]: value for key, value in stored.GetMetadata().items() if key.startswith("JK_")}
     assert (settings.pop("VERSION"), settings.pop("MEASURES")) == ("1.0.0", "estimate")
     del settings["LOG"]
-    path = run_here("blockestimate", {**settings, "INPUT": JOBS[job][1]["INPUT"]})["OUTPUT"]
+    path = RELEASE.run("blockestimate", {**settings, "INPUT": JOBS[job][1]["INPUT"]})["OUTPUT"]
     again = gdal.Open(path)
     assert again.GetGeoTransform() == stored.GetGeoTransform()
     assert again.GetSpatialRef().IsSame(stored.GetSpatialRef())
@@ -64,7 +54,7 @@ def test_every_block_of_a_stored_raster_is_read(job, thickness, volume):
     values = read_raster(f"{job}.tif")
     grades = np.sort(values[np.isfinite(values)])
     settings = {"INPUT": f"{job}.tif", "CUTOFFS": ", ".join(map(repr, grades.tolist())), "THICKNESS": thickness}
-    outcome = run_here("gradetonnage", settings)
+    outcome = RELEASE.run("gradetonnage", settings)
     np.testing.assert_allclose(
         [(row["volume"], row["grade"]) for row in outcome.rows()],
         [(volume * len(grades[i:]), grades[i:].mean()) for i in range(len(grades))],
@@ -74,7 +64,7 @@ def test_every_block_of_a_stored_raster_is_read(job, thickness, volume):
 
 
 def test_the_stored_model_file_is_read_whole():
-    outcome = run_here("crossvalidate", DEEP, ["OUTPUT_VARIOGRAM"])
+    outcome = RELEASE.run("crossvalidate", DEEP, ["OUTPUT_VARIOGRAM"])
     fresh = [
         jk.Structure("spherical", 0.3, jk.Ellipsoid(50, 35, 15, 40, -20, 10)),
         jk.Structure("exponential", 0.4, jk.Ellipsoid(140, 90, 45, 40, -20, 10)),

@@ -1,108 +1,23 @@
-"""The jobs whose results release 1.0.0 left in `fixtures/release_1_0_0`.
+"""Running the jobs whose results a release left in `fixtures`, and holding today's code to them."""
 
-Each states its variogram, search and grid, since what a run derives for itself may improve between releases.
-Change no job: its results are a promise. The samples are stored too, so that no random generator can move them.
-"""
+import json
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 
-from .data import FIXTURES, read_columns
-from .qgis import box, point_layer, polygon_layer, read_raster, run
+from .data import read_columns
+from .qgis import point_layer, read_raster, run
 
-FOLDER = FIXTURES / "release_1_0_0"
-X0, Y0 = 500_000, 7_000_000
 NEW = "TEMPORARY_OUTPUT"
+FLOAT32 = 2.0**-23  # a raster's value may fall on either side of a rounding
 
 
-def _samples(name, axes):
-    table = read_columns(FOLDER / name)
+def stored_points(path, axes):
+    table = read_columns(path)
     others = {column: table[column] for column in table.dtype.names if column not in axes}
     return point_layer(np.column_stack([table[axis] for axis in axes]), **others)
-
-
-def _pits():
-    triangle = f"POLYGON (({X0 + 8} {Y0 + 11}, {X0 + 93} {Y0 + 24}, {X0 + 41} {Y0 + 88}, {X0 + 8} {Y0 + 11}))"
-    outlines = [triangle, box(X0 + 30, Y0 + 30, X0 + 55, Y0 + 52), box(X0 + 70, Y0 + 60, X0 + 130, Y0 + 85)]
-    return polygon_layer(outlines, stage=["a", "a", "b"], top=[128, 117, 130], bottom=[117, 103.5, 112])
-
-
-def _rocks():
-    return polygon_layer([box(X0, Y0, X0 + 50, Y0 + 100), box(X0 + 50, Y0, X0 + 100, Y0 + 100)], rock=["ox", "fresh"])
-
-
-LAYERS = {
-    "points": lambda: _samples("points.csv", ("x", "y")),
-    "drilling": lambda: _samples("drilling.csv", ("x", "y", "z")),
-    "pits": _pits,
-    "rocks": _rocks,
-}
-
-POINTS = {"INPUT": "points", "FIELD": "au"}
-DRILLING = {"INPUT": "drilling", "FIELD": "au", "USE_Z": True}
-FLAT = {
-    **POINTS,
-    **{"MODEL": "spherical", "NUGGET": 0.15, "PARTIAL_SILL": 0.6, "RANGE": 70, "RANGE_MINOR": 40, "AZIMUTH": 35},
-    **{"SEARCH_RADIUS": 60, "SEARCH_RADIUS_MINOR": 42, "MIN_SAMPLES": 4, "MAX_SAMPLES": 10, "PASSES": 1},
-    **{"ESTIMATOR": "jackknife", "JACKKNIFE_UNIT": "sample", "CONFIDENCE": 90},
-}
-DEEP = {
-    **DRILLING,
-    **{"HOLE_FIELD": "hole", "DOMAIN_FIELD": "rock", "VARIOGRAM": "model.json"},
-    **{"SEARCH_RADIUS": 95, "SEARCH_RADIUS_MINOR": 75, "SEARCH_RADIUS_VERTICAL": 40},
-    **{"MIN_SAMPLES": 5, "MAX_SAMPLES": 12, "MAX_PER_HOLE": 3, "PASSES": 1},
-    **{"ESTIMATOR": "jackknife", "JACKKNIFE_UNIT": "hole", "CONFIDENCE": 95},
-}
-GRID = {"EXTENT": f"{X0},{X0 + 100},{Y0},{Y0 + 100}", "BLOCK_SIZE": 25, "BLOCK_SIZE_Y": 34, "DISCRETIZATION": 3}
-BENCHES = {**GRID, "BLOCK_SIZE": 34, "Z_MIN": 100, "Z_MAX": 130, "BENCH_HEIGHT": 10, "DISCRETIZATION_Z": 2}
-WIDE = {**GRID, "EXTENT": f"{X0},{X0 + 175},{Y0},{Y0 + 100}"}
-PRISMS = {"POLYGONS": "pits", "GROUP_FIELD": "stage", "TOP_FIELD": "top", "BOTTOM_FIELD": "bottom", "DENSITY": 2.7}
-SLABS = {"POLYGONS": "pits", "DENSITY": 2.7, "THICKNESS": 4}
-HOLES = {
-    **{"COLLAR": "collar.csv", "SURVEY": "survey.csv", "ASSAY": "assay.csv"},
-    **{"DIP_SIGN": "negative-down", "MIN_ASSAYED": 40, "MIN_LENGTH": 0.8},
-}
-CUTOFFS = {"CUTOFFS": "0, 0.9, 1.2, 1.6, 9"}
-RASTERS = ("OUTPUT", "OUTPUT_SD", "OUTPUT_CALIBRATED_SD", "OUTPUT_DIAGNOSTICS")
-
-# By name: the algorithm, its settings, and the outputs that are stored.
-JOBS = {
-    "blocks_2d": ("blockestimate", {**FLAT, **WIDE}, ["OUTPUT_BLOCKS", *RASTERS]),
-    "blocks_3d": ("blockestimate", {**DEEP, **BENCHES}, ["OUTPUT_BLOCKS", *RASTERS]),
-    **{
-        f"blocks_{name}": ("blockestimate", {**FLAT, **GRID, **changes}, ["OUTPUT_BLOCKS"])
-        for name, changes in {
-            "weighted": {"ESTIMATOR": "weighted-jackknife", "MAX_RELATIVE_SD": 0.3, "CLAMP_NEGATIVE": True},
-            "log": {"ESTIMATOR": "log-jackknife", "MODEL": "exponential", "TOP_CUT": 2.5},
-            "trend": {"ESTIMATOR": "ordinary", "TREND": "linear", "MIN_SAMPLES": 6, "MODEL": "gaussian"},
-            "simple": {"ESTIMATOR": "simple", "MEAN": 1.1, "DISCRETIZATION": 1, "MAX_PER_SECTOR": 2},
-            "distance": {"ESTIMATOR": "inverse-distance", "POWER": 3, "SEARCH_RADIUS_MINOR": 9, "PASSES": 3},
-            "nearest": {"ESTIMATOR": "nearest"},
-            "domains": {"DOMAINS": "rocks", "DOMAINS_FIELD": "rock"},
-        }.items()
-    },
-    "polygons_2d": ("polygonestimate", {**FLAT, **GRID, **SLABS}, ["OUTPUT", "OUTPUT_WEIGHTS"]),
-    "polygons_log": ("polygonestimate", {**FLAT, **GRID, **SLABS, "ESTIMATOR": "log-jackknife"}, ["OUTPUT"]),
-    "polygons_3d": ("polygonestimate", {**DEEP, **BENCHES, **PRISMS}, ["OUTPUT"]),
-    "crossvalidation_2d": ("crossvalidate", {**FLAT, "MEAN": 1.1, "LEAVE_OUT": "sample"}, ["OUTPUT"]),
-    "crossvalidation_3d": ("crossvalidate", {**DEEP, "MEAN": 1.1, "LEAVE_OUT": "hole"}, ["OUTPUT"]),
-    "composites_length": ("composite", {**HOLES, "LENGTH": 3, "DOMAIN_FIELD": "rock"}, ["OUTPUT"]),
-    "composites_bench": ("composite", {**HOLES, "BENCH_HEIGHT": 4, "BENCH_BASE": 1, "UNASSAYED": "zero"}, ["OUTPUT"]),
-    "declustering_cells": ("decluster", {**POINTS, "METHOD": "cell", "CELL_SIZE": 30}, ["OUTPUT"]),
-    "declustering_polygons": ("decluster", {**POINTS, "METHOD": "polygonal"}, ["OUTPUT"]),
-    # These read the rasters that the release wrote.
-    "tonnage_2d": ("gradetonnage", {"INPUT": "blocks_2d.tif", **CUTOFFS, **SLABS}, ["OUTPUT"]),
-    "tonnage_3d": ("gradetonnage", {"INPUT": "blocks_3d.tif", **CUTOFFS, **PRISMS}, ["OUTPUT"]),
-    "swaths_2d": ("validate", {**POINTS, "ESTIMATE": "blocks_2d.tif", "CELL_SIZE": 30}, ["OUTPUT_SWATHS"]),
-    "swaths_3d": ("validate", {**DRILLING, "ESTIMATE": "blocks_3d.tif", "CELL_SIZE": 30}, ["OUTPUT_SWATHS"]),
-}
-
-
-def run_here(algorithm, settings, outputs=()):
-    """Files are named from the working directory, which keeps whole paths out of a raster's metadata."""
-    layers = {key: LAYERS[value]() for key, value in settings.items() if value in LAYERS}
-    required = "REPORT" if algorithm == "validate" else "OUTPUT"
-    return run(f"jk:{algorithm}", **{**dict.fromkeys([required, *outputs], NEW), **settings, **layers})
 
 
 def bands_of(path):
@@ -111,16 +26,57 @@ def bands_of(path):
     return {name: band.ravel().tolist() for name, band in zip(names, read_raster(path))}
 
 
-def results_of(job):
-    """The numbers that a job returns, and the columns or bands of its outputs, in one flat dictionary."""
-    algorithm, _, outputs = JOBS[job]
-    outcome = run_here(*JOBS[job])
-    results = {name: [value] for name, value in outcome.results.items() if isinstance(value, (int, float))}
-    for output in outputs:
-        if algorithm == "blockestimate" and output in RASTERS:
-            columns = bands_of(outcome[output])
-        else:
-            rows = outcome.rows(output)
-            columns = {name: [row[name] for row in rows] for name in rows[0]}
-        results.update({f"{output}.{name}": column for name, column in columns.items()})
-    return {name: [None if value != value else value for value in column] for name, column in results.items()}
+@dataclass
+class Release:
+    """`layers` makes each input by name. `jobs` has the algorithm, its settings, and the outputs that are stored."""
+
+    folder: Path
+    layers: dict
+    jobs: dict
+
+    def run(self, algorithm, settings, outputs=()):
+        """Files are named from the working directory, which keeps whole paths out of a raster's metadata."""
+        layers = {key: self.layers[value]() for key, value in settings.items() if value in self.layers}
+        required = "REPORT" if algorithm == "validate" else "OUTPUT"
+        return run(f"jk:{algorithm}", **{**dict.fromkeys([required, *outputs], NEW), **settings, **layers})
+
+    def results_of(self, job):
+        """The numbers that a job returns and the columns or bands of its outputs, and which outputs are rasters."""
+        outputs, outcome = self.jobs[job][2], self.run(*self.jobs[job])
+        results = {name: [value] for name, value in outcome.results.items() if isinstance(value, (int, float))}
+        rasters = [output for output in outputs if str(outcome[output]).endswith(".tif")]
+        for output in outputs:
+            if output in rasters:
+                columns = bands_of(outcome[output])
+            else:
+                rows = outcome.rows(output)
+                columns = {name: [row[name] for row in rows] for name in rows[0]}
+            results.update({f"{output}.{name}": column for name, column in columns.items()})
+        return {name: [None if v != v else v for v in column] for name, column in results.items()}, rasters
+
+    def store(self, job, is_promised=lambda job, name: True):
+        """A line for each column, to twelve digits."""
+        lines = (
+            f"{json.dumps(name)}: {json.dumps([float(f'{v:.12g}') if isinstance(v, float) else v for v in column])}"
+            for name, column in self.results_of(job)[0].items()
+            if is_promised(job, name)
+        )
+        (self.folder / "results").mkdir(exist_ok=True)
+        (self.folder / "results" / f"{job}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+    @property
+    def stored_jobs(self):
+        return {path.stem for path in (self.folder / "results").iterdir()}
+
+    def assert_repeats(self, job):
+        """By name, so that a later release may add columns and bands."""
+        stored = json.loads((self.folder / "results" / f"{job}.json").read_text(encoding="utf-8"))
+        ours, rasters = self.results_of(job)
+        for name, column in stored.items():
+            if any(isinstance(value, str) for value in column):
+                assert ours[name] == column, name
+                continue
+            output, _, field = name.partition(".")
+            relative = FLOAT32 if output in rasters else 1e-8
+            tolerance = {"rtol": 0, "atol": 1e-5} if field in ("x", "y") else {"rtol": relative, "atol": 1e-10}
+            np.testing.assert_allclose(*np.array([ours[name], column], dtype=float), **tolerance, err_msg=name)
