@@ -3,8 +3,10 @@ PYTHON := PYTHONPATH=.:scripts /usr/bin/python3
 VENV := .venv/bin/python
 # The tests already have a process for each core, and start QGIS too often to compile the plugin each time.
 FOR_TESTS := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+PYTEST := $(FOR_TESTS) $(VENV) -m pytest -q -n auto --dist worksteal
+NEED_DATA := $(if $(CI),--need-data)
 
-.PHONY: demo test test-sweeps test-libraries lint package bench studies docs
+.PHONY: demo test test-data test-sweeps test-libraries lint package bench studies docs
 
 demo:
 	@scripts/setup.sh run
@@ -12,11 +14,15 @@ demo:
 
 test:
 	@scripts/setup.sh test
-	$(FOR_TESTS) $(VENV) -m pytest -q -n auto --dist worksteal -m 'not sweep'
+	$(PYTEST) -m 'not sweep'
+
+test-data:
+	@scripts/setup.sh test
+	$(PYTEST) $(NEED_DATA) -m 'public_data and not sweep'
 
 test-sweeps:
 	@scripts/setup.sh test
-	$(FOR_TESTS) $(VENV) -m pytest -q -n auto --dist worksteal -m sweep
+	$(PYTEST) $(NEED_DATA) -m sweep
 
 test-libraries:
 	@scripts/setup.sh test

@@ -31,7 +31,13 @@ def old_scipy(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("name", "field"), [("example", "au"), ("meuse", "zinc"), ("walker_lake", "v")])
+@pytest.mark.parametrize(
+    ("name", "field"),
+    [
+        ("example", "au"),
+        *(pytest.param(*case, marks=pytest.mark.public_data) for case in [("meuse", "zinc"), ("walker_lake", "v")]),
+    ],
+)
 def test_a_layer_and_a_field_are_enough_on_scipy_1_13(name, field, old_scipy, tmp_path):
     layer = EXAMPLE
     if name != "example":

@@ -120,6 +120,7 @@ def test_cross_validation_shows_the_tuned_published_and_ordinary_estimates():
     )
 
 
+@pytest.mark.public_data
 def test_walker_lake_by_default_and_by_the_upgrade_note(tmp_path):
     samples = run("jk:importsamples", INPUT=public_data("walker_lake/samples.csv"), OUTPUT=tmp_path / "s.gpkg")[
         "OUTPUT"
@@ -137,6 +138,7 @@ def test_walker_lake_by_default_and_by_the_upgrade_note(tmp_path):
 
 
 @pytest.mark.parametrize("drilling", [{}, {"HOLE_FIELD": "hole", "JACKKNIFE_UNIT": "auto"}])
+@pytest.mark.public_data
 def test_tom_by_default_is_near_its_published_resource(drilling):
     """That is 51 Mt, with its neighbour."""
     tables = {name.upper(): public_data(f"tom_zone/{name}.csv") for name in ("collar", "survey", "assay")}

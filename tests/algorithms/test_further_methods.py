@@ -72,6 +72,7 @@ def test_grades_that_equal_the_local_mean_give_it_back(tmp_path):
         blocks(MEAN_RASTER=raster, ESTIMATOR="ordinary")
 
 
+@pytest.mark.public_data
 def test_the_back_transform_restores_the_metal_of_walker_lake():
     table, truth = (read_columns(public_data(f"walker_lake/{name}.csv")) for name in ("samples", "exhaustive"))
     layer = point_layer(np.column_stack([table["x"], table["y"]]), v=table["v"])

@@ -60,6 +60,7 @@ def test_a_few_densities_serve_their_composite_and_are_never_zero(tmp_path, dens
     ("folder", "geology", "code", "grade"),
     [("marvin", "litho", "ROCKTYPE", "AU"), ("tom_zone", "facies", "code", "Zn_pct")],
 )
+@pytest.mark.public_data
 def test_public_databases_keep_the_metal_of_each_rock(folder, geology, code, grade):
     tables = {name.upper(): public_data(f"{folder}/{name}.csv") for name in ("collar", "survey", "assay")}
     tables["GEOLOGY"] = public_data(f"{folder}/{geology}.csv")

@@ -65,6 +65,7 @@ def test_the_dissertations_worked_example(tmp_path):
         ("log-jackknife", [44.33, 141.85, 0.7857, 0.7009]),
     ],
 )
+@pytest.mark.public_data
 def test_walker_lake(tmp_path, estimator, figures):
     samples = imported(public_data("walker_lake/samples.csv"), tmp_path)
     search = {"SEARCH_RADIUS": 200, "ESTIMATOR": estimator}
@@ -76,6 +77,7 @@ def test_walker_lake(tmp_path, estimator, figures):
     assert [round(errors.mean(), 2), round(errors.std(), 2), round(slope, 4), round(r**2, 4)] == figures
 
 
+@pytest.mark.public_data
 def test_the_automatic_fit_on_walker_lake(tmp_path):
     from jk_plugin import ModelFile
 
@@ -102,6 +104,7 @@ def test_the_automatic_fit_on_walker_lake(tmp_path):
     assert fitted <= 1.03 * published
 
 
+@pytest.mark.public_data
 def test_the_default_map_of_meuse_sits_on_its_samples(tmp_path):
     path = public_data("meuse/samples.csv")
     samples, table = imported(path, tmp_path, CRS="EPSG:28992"), read_columns(path)
@@ -128,6 +131,7 @@ def test_the_default_map_of_meuse_sits_on_its_samples(tmp_path):
     assert colour(178_700, 333_500).name() == "#ffffff"  # a corner of the grid, far from the river
 
 
+@pytest.mark.public_data
 def test_rock_chips_go_from_file_to_map_by_following_the_messages(tmp_path):
     path = public_data("gswa_rockchip/rockchip.csv")
     assert "CRS set to EPSG:4326" in run("jk:importsamples", INPUT=path, OUTPUT="TEMPORARY_OUTPUT").warnings
@@ -144,6 +148,7 @@ def test_rock_chips_go_from_file_to_map_by_following_the_messages(tmp_path):
     assert 0 <= np.nanmin(read_raster(job["OUTPUT"])) < np.nanmax(read_raster(job["OUTPUT"])) < 100
 
 
+@pytest.mark.public_data
 def test_gslibs_clustered_data_go_from_file_to_map(tmp_path):
     samples = imported(public_data("gslib/cluster.dat"), tmp_path)
     outcome = run("jk:blockestimate", INPUT=samples, FIELD="Primary", ESTIMATOR="ordinary", OUTPUT=tmp_path / "map.tif")
@@ -151,6 +156,7 @@ def test_gslibs_clustered_data_go_from_file_to_map(tmp_path):
     assert abs(np.nanmean(read_raster(outcome["OUTPUT"])) - 2.58) < 0.5  # the true mean; the samples' is 4.35
 
 
+@pytest.mark.public_data
 def test_the_oil_sands_go_from_file_to_map(tmp_path):
     job = {"INPUT": imported(public_data("oilsands/oilsands.dat"), tmp_path), "OUTPUT": tmp_path / "map.tif"}
     assert "set USE_Z" in run("jk:blockestimate", **job, FIELD="Bitumen").warnings
@@ -164,6 +170,7 @@ def test_the_oil_sands_go_from_file_to_map(tmp_path):
     ("name", "field", "sign", "size", "density"),
     [("babbitt", "CU", "positive-down", 200, 0.085), ("tom_zone", "Zn_pct", "negative-down", 40, 3.2)],
 )
+@pytest.mark.public_data
 def test_drillholes_to_benches_a_pit_stage_and_reports(tmp_path, name, field, sign, size, density):
     tables = {table.upper(): public_data(f"{name}/{table}.csv") for table in ("collar", "survey", "assay")}
     made = run("jk:composite", **tables, LENGTH=size / 5, OUTPUT=tmp_path / "c.gpkg")

@@ -192,6 +192,7 @@ def test_a_shell_in_2d_is_a_polygon_with_its_holes():
         run("jk:shell", INPUT=layer, FIELD="au", OUTPUT=NEW)
 
 
+@pytest.mark.public_data
 def test_tom_inside_a_shell_from_its_raw_tables(tmp_path):
     tables = {name.upper(): public_data(f"tom_zone/{name}.csv") for name in ("collar", "survey", "assay")}
     composites = run("jk:composite", **tables, GRADE_FIELDS="Zn_pct", LENGTH=2, OUTPUT=NEW)
@@ -204,6 +205,7 @@ def test_tom_inside_a_shell_from_its_raw_tables(tmp_path):
     assert 10e6 < row["tonnes"] < 51e6  # the published resource, with its neighbour
 
 
+@pytest.mark.public_data
 def test_babbitt_inside_its_solid_from_its_raw_tables():
     tables = {name.upper(): public_data(f"babbitt/{name}.csv") for name in ("collar", "survey", "assay")}
     composites = run("jk:composite", **tables, GRADE_FIELDS="CU", LENGTH=100, OUTPUT=NEW)

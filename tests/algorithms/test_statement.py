@@ -102,6 +102,7 @@ def test_the_omf_package_reads_the_same_blocks(whole):
         assert tuple(data[name].legends[0].values[arrays[name][place]] for name in ("domain", "class")) == labels
 
 
+@pytest.mark.public_data
 def test_that_order_of_blocks_is_seequents():
     volume = omf.OMFReader(str(public_data("omf/rotated_block_model_ijk.omf"))).get_project().elements[0]
     np.testing.assert_array_equal(

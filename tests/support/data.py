@@ -1,7 +1,5 @@
 """The public data sets, which live outside the repository."""
 
-import os
-
 import numpy as np
 import pytest
 
@@ -11,12 +9,11 @@ FIXTURES = ROOT / "tests" / "fixtures"
 
 
 def public_data(name):
-    """The path of a public data file. Without it the test skips, or fails in CI."""
-    path = DATA / name
-    if not path.exists():
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop(f"{name} is not there; set JK_DATA to the folder of public data sets")
-    return path
+    """The path of a public data file, for a test that is marked `public_data`. Without the folder, those skip."""
+    assert DATA.exists(), "Mark this test with pytest.mark.public_data"
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is not in {DATA}")
+    return DATA / name
 
 
 def read_columns(path):

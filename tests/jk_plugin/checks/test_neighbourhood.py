@@ -31,6 +31,7 @@ def test_in_3d_the_sweeps_keep_the_bench_and_start_from_point_kriging():
     assert points == [(1, 1, 1), (2, 2, 2), (5, 5, 2)]
 
 
+@pytest.mark.public_data
 def test_both_krigings_approach_full_efficiency_on_the_oil_sands():
     """As Deutsch, Szymanski and Deutsch (2014) found."""
     table = np.loadtxt(public_data("oilsands/oilsands.dat"), skiprows=10)

@@ -28,6 +28,7 @@ def test_a_stated_target_is_obeyed_whichever_samples_are_crowded(target, pick, c
 LATTICE = np.mgrid[0:100:10, 0:100:10].reshape(2, -1).T.astype(float)
 
 
+@pytest.mark.public_data
 def test_cell_declustering_of_gslibs_clustered_data():
     table = np.loadtxt(public_data("gslib/cluster.dat"), skiprows=7)
     assert jk.decluster_by_cells(Samples(table[:, :2], table[:, 2])).mean == pytest.approx(2.52, abs=0.05)

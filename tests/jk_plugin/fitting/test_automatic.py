@@ -126,6 +126,7 @@ def test_samples_on_one_line_can_be_fitted_and_searched(direction):
         ("walker_lake", "v", 5607.0, [("exponential", 89250.0, 599.1)]),
     ],
 )
+@pytest.mark.public_data
 def test_the_fit_is_the_same_on_every_scipy(name, field, nugget, structures):
     """The models are those that scipy 1.10's own `nnls` gives."""
     table = read_columns(public_data(f"{name}/samples.csv"))

@@ -112,6 +112,7 @@ def test_a_file_that_is_cut_short_is_refused(folder, name):
 
 
 @pytest.mark.parametrize(("name", "volume"), [("wireframes/stope.dxf", 68_380.19), ("babbitt/domain.stl", 6.262541e10)])
+@pytest.mark.public_data
 def test_the_fractions_of_public_solids_add_up_to_their_volumes(name, volume):
     (loose,) = read_wireframes(public_data(name)).values()
     solid = repaired(loose, name, Ledger()).mesh
@@ -119,6 +120,7 @@ def test_the_fractions_of_public_solids_add_up_to_their_volumes(name, volume):
     assert solid_shape(solid, grid).fractions.sum() * np.prod(grid.size) == approx(volume, rel=1e-6)
 
 
+@pytest.mark.public_data
 def test_a_public_wall_is_the_same_from_surpac_and_from_dxf():
     walls = [read_wireframes(public_data(f"wireframes/24m-west-wall-presplits.{kind}")) for kind in ("dtm", "dxf")]
     surpac, drawn = (np.sort(mesh.triangles.reshape(-1, 3), axis=0) for wall in walls for mesh in wall.values())

@@ -10,7 +10,13 @@ from support.data import public_data
 
 @pytest.mark.parametrize(
     ("deposit", "fields"),
-    [("Walker Lake, clustered", 1), ("Walker Lake, random", 4), ("Gaussian", 4), ("Lognormal", 4), ("Drillholes", 3)],
+    [
+        pytest.param("Walker Lake, clustered", 1, marks=pytest.mark.public_data),
+        pytest.param("Walker Lake, random", 4, marks=pytest.mark.public_data),
+        ("Gaussian", 4),
+        ("Lognormal", 4),
+        ("Drillholes", 3),
+    ],
 )
 @pytest.mark.sweep
 def test_the_calibrated_interval_holds_where_the_jackknifes_does_not(deposit, fields):

@@ -77,6 +77,7 @@ def test_cross_validation_equals_krige_cv():
 
 @pytest.mark.parametrize("azimuth", [-1, 0, 45, 166])
 @pytest.mark.parametrize(("name", "field"), [("meuse", "zinc"), ("walker_lake", "v")])
+@pytest.mark.public_data
 def test_experimental_variograms(name, field, azimuth):
     table = read_columns(public_data(f"{name}/samples.csv"))
     answers = read_columns(FIXTURES / "gstat" / "variograms.csv")

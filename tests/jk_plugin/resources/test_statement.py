@@ -12,6 +12,7 @@ from jk_plugin.shapes.variance import error_covariances
 from jk_plugin.variogram.covariance import Covariances
 from studies.statements import one_sampling
 from support import reference
+from support.data import public_data
 from support.deposits import GRID, GRID_3D, drilled, kriging_of, scattered, spherical
 
 
@@ -79,7 +80,9 @@ def test_metal_in_its_usual_units():
     assert [usual_metal_unit(name, "ppm") for name in names] == ["oz", "oz", "t", "t"]
 
 
+@pytest.mark.public_data
 def test_intervals_and_classes_hold_against_the_truth():
+    public_data("walker_lake/exhaustive.csv")
     counts = one_sampling("Lognormal 0.8, infill", 3000) + one_sampling("Walker Lake, its own samples", 3001)
     assert counts["low"] + counts["high"] <= 0.1 * counts["lines"]
     assert counts["within 1"] + counts["within 2"] >= 0.85 * (counts["panels 1"] + counts["panels 2"]) > 4
