@@ -164,8 +164,15 @@ def _evaluated(name: str, value: Any, context: QgsProcessingContext) -> Any:
             raise InputError(f"{name} is the expression '{text}', which fails: {why}. Correct it, or clear {name}.")
     elif isinstance(value, QgsProperty):
         value = value.value(context.expressionContext())[0]
+    return None if _is_blank(value) else plain(value)
+
+
+def _is_blank(value: Any) -> bool:
+    """What a widget passes when nothing is chosen in it. The modeller's chooser of several fields passes ['']."""
     value = plain(value)
-    return None if isinstance(value, (str, list)) and not value else value
+    if isinstance(value, list):
+        return all(map(_is_blank, value))
+    return value is None or (isinstance(value, str) and not value.strip())
 
 
 def _finite(name: str, value: Any) -> float:
