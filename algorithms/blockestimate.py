@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jk_plugin.base.errors import InputError, require_choice
+from ..jk_plugin.base.errors import require_choice
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import ROCK, block_tiles
@@ -34,6 +34,7 @@ from .outputs.loading import Group
 from .outputs.omf import WholeVolume, omf_output, save_omf
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
+from .outputs.skipping import skip_output
 from .outputs.styles import GRADES, SPREAD, style_features, style_raster
 from .outputs.tally import log_adjustments, log_lost_blocks, require_estimates
 from .reports.blockestimate import write_block_report
@@ -108,8 +109,8 @@ class BlockEstimate(Algorithm):
 
     def execute(self, run: Run) -> None:
         measures, layer = _read_measures(run), read_samples(run)
-        if run.given("OUTPUT_THICKNESS") and layer.samples.thickness is None:
-            raise InputError("OUTPUT_THICKNESS needs a THICKNESS_FIELD. Give one, or leave that output out.")
+        if layer.samples.thickness is None:
+            skip_output(run, "OUTPUT_THICKNESS", "there is no THICKNESS_FIELD")
         plan = read_plan(run, layer, run.monitor.part(0.0, 0.1))
         kriging, model = plan.kriging, read_block_model(run, layer, plan)
 

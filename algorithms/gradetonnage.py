@@ -33,6 +33,7 @@ from .inputs.layers.domains import DomainOutlines, read_domain_outlines
 from .inputs.layers.outlines import read_outlines
 from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
 from .inputs.layers.shapes import Overlay
+from .outputs.skipping import skip_output
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
 
@@ -94,7 +95,9 @@ class GradeTonnage(Algorithm):
                 for row in zip(*(curve[column] for column in _COLUMNS)):
                     table.add([part.key, *row, *[part.domain] * len(by_domain)])
         smoothing = read_smoothing(run, model, cutoffs)
-        if smoothing is not None and run.given("OUTPUT_SUPPORT"):
+        if smoothing is None:
+            skip_output(run, "OUTPUT_SUPPORT", "the curve of true blocks needs SAMPLES")
+        elif run.given("OUTPUT_SUPPORT"):
             with open_table(run, "OUTPUT_SUPPORT", dict.fromkeys(smoothing.curves, float)) as table:
                 for row in zip(*smoothing.curves.values()):
                     table.add(row)

@@ -24,6 +24,7 @@ from .framework.run import Run
 from .inputs.layers.crs import Crs, read_crs
 from .inputs.layers.solids import geometry_of
 from .outputs.rasters import open_rasters
+from .outputs.skipping import skip_output
 from .outputs.tables import open_table
 
 _CELLS, _MOST_CELLS = 500_000, 100_000_000
@@ -78,7 +79,8 @@ class ImportWireframe(Algorithm):
 
 def _write_surface(run: Run, mesh: Mesh, crs: Crs) -> None:
     if not mesh.normals[:, 2].any():
-        raise InputError("The surface is upright, so it has no elevations. Leave OUTPUT_SURFACE out.")
+        skip_output(run, "OUTPUT_SURFACE", "the surface is upright and has no elevations")
+        return
     (low, high), size = mesh.bounds[:, :2], run.positive("CELL_SIZE")
     if size is None:
         size = round_number(math.sqrt(np.prod(high - low) / _CELLS))

@@ -25,6 +25,7 @@ from .inputs.groups.plan import read_workers, threads_parameter
 from .inputs.groups.samples import hole_parameter, read_samples, sample_parameters
 from .inputs.layers.polygons import contains, polygonal
 from .inputs.layers.solids import geometry_of
+from .outputs.skipping import skip_output
 from .outputs.tables import open_table
 
 _NAME = "shell"
@@ -71,10 +72,12 @@ class Shell(Algorithm):
     def execute(self, run: Run) -> None:
         layer = read_samples(run)
         samples, is_ore = layer.samples, _ore(run, layer.samples)
+        if samples.dimensions == 2:
+            skip_output(run, "OUTPUT_WIREFRAME", "the samples are in 2D")
         path = run.destinations["OUTPUT_WIREFRAME"].path if run.given("OUTPUT_WIREFRAME") else None
         writer = WRITERS.get(Path(path or "").suffix.lower())
-        if run.given("OUTPUT_WIREFRAME") and (writer is None or samples.dimensions == 2):
-            raise InputError("OUTPUT_WIREFRAME needs 3D samples, and a name that ends in .dxf or .stl.")
+        if run.given("OUTPUT_WIREFRAME") and writer is None:
+            raise InputError("OUTPUT_WIREFRAME needs a name that ends in .dxf or .stl.")
         limits = run.number("CUTOFF"), run.number("MIN_THICKNESS"), run.number("MAX_DISTANCE")
         pieces, taken = run.awaiting(
             shell_of, samples, is_ore, *limits, run, read_workers(run), run.monitor.part(0.1, 0.8)

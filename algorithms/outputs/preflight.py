@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import QgsProcessing
 
 from ...jk_plugin.base.errors import InputError
 from ..framework.destinations import read_destination
 from ..framework.overwriting import refuse_to_destroy
 from ..framework.run import Run
+from ..framework.staging import Staging
+from .batch_reports import keep_report_from_faulty_batch
 from .table_files import driver_for
 
 
@@ -31,5 +35,15 @@ def check_outputs(run: Run) -> None:
         if destination.is_in_database_file:
             run.staging.folder(name, path)
         else:
-            run.staging.stage(name, path)
+            _try_staging(name, path)
         refuse_to_destroy(run, name)
+    keep_report_from_faulty_batch(run)
+
+
+def _try_staging(name: str, path: Path) -> None:
+    """Apart from the run's own staging, which would replace an earlier file even if the output were then skipped."""
+    trial = Staging()
+    try:
+        trial.stage(name, path)
+    finally:
+        trial.clear()

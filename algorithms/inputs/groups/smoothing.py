@@ -59,7 +59,7 @@ def support_parameters() -> list[p.Parameter]:
 
 def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Smoothing | None:
     if not run.given("SAMPLES"):
-        if stray := [name for name in ("OUTPUT_SUPPORT", "VARIOGRAM", "SETTINGS", "RANGE") if run.given(name)]:
+        if stray := [name for name in ("VARIOGRAM", "SETTINGS", "RANGE") if run.given(name)]:
             raise InputError(f"{stray[0]} is for the curve of true blocks, which needs SAMPLES. Give both, or neither.")
         return None
     if model.maps.thickness is not None:
