@@ -24,10 +24,12 @@ from ...jk_plugin.kriging.measures import THICKNESS
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..framework.staging import unwritable
+from .band_statistics import COLOUR_BANDS, BandStatistics
 from .block_maps import BlockMaps
 
 NO_DATA = float(np.finfo(np.float32).min)
 MEASURES_KEY, WARNINGS_KEY, ALARMS_KEY = "JK_MEASURES", "JK_WARNINGS", "JK_ALARMS"
+VERSION_KEY = "JK_VERSION"
 _SIDE = 128
 _OPTIONS = [
     *("TILED=YES", f"BLOCKXSIZE={_SIDE}", f"BLOCKYSIZE={_SIDE}", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"),
@@ -52,15 +54,24 @@ def bench_named(band: str) -> Bench | None:
     return Bench(found[1] or "", float(found[2]), float(found[3])) if found else None
 
 
+def has_lost_metadata(metadata: Mapping[str, str]) -> bool:
+    """Whether a raster has only what it was created with, and nothing of what was added as it closed."""
+    return MEASURES_KEY in metadata and VERSION_KEY not in metadata
+
+
 class RasterWriter:
-    """One output of one or more measures. In 3D each measure has a band for each bench, the top first."""
+    """One output of one or more measures. In 3D each measure has a band for each bench, the top first.
+
+    Before GDAL 3.4.2, metadata of over 32,000 bytes goes whole to a side file, NAME.aux.xml, and the GeoTIFF keeps
+    what it had until then. So the measures are written first, and tell a reader if the rest is missing.
+    """
 
     def __init__(self, run: Run, name: str, measures: Sequence[str], grid: Grid) -> None:
         self._measures, self._grid = measures, grid
-        self._path = run.output_path(name)
+        self._run, self._name, self._path = run, name, run.output_path(name)
         self._failure = partial(unwritable, name, run.results[name])
         self._dataset: gdal.Dataset | None = None
-        self._monitor = run.monitor
+        self._statistics: dict[int, BandStatistics] = {}
         self._strip = self._values_written = 0
 
     def create(self, crs: QgsCoordinateReferenceSystem, unit: str | None) -> None:
@@ -69,12 +80,15 @@ class RasterWriter:
         if grid.dimensions == 3:
             prefixes = [f"{measure} " for measure in names] if len(names) > 1 else [""]
             names = [prefix + bench for prefix in prefixes for bench in bench_names(grid)]
+        if len(names) > 1:
+            self._statistics = {number + 1: BandStatistics() for number in range(min(len(names), COLOUR_BANDS))}
         with gdal_failures(self._failure):
             driver = gdal.GetDriverByName("GTiff")
             self._dataset = dataset = driver.Create(
                 str(self._path), columns, rows, len(names), gdal.GDT_Float32, _OPTIONS
             )
             dataset.SetGeoTransform(grid.geotransform)
+            dataset.SetMetadataItem(MEASURES_KEY, ", ".join(self._measures))
             if crs.isValid():
                 dataset.SetProjection(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
             for number, description in enumerate(names, start=1):
@@ -99,26 +113,44 @@ class RasterWriter:
                 self._dataset.WriteRaster(
                     columns.start, rows.start, *data.shape[:0:-1], data.tobytes(), band_list=bands
                 )
+                for number, plane in zip(bands, data):
+                    if number in self._statistics:
+                        self._statistics[number].add(plane[plane != NO_DATA])
 
     def close(self, metadata: Mapping[str, str], maps: BlockMaps | None) -> None:
         with gdal_failures(self._failure):
             try:
                 if self._dataset is not None:
-                    self._dataset.SetMetadata({**metadata, MEASURES_KEY: ", ".join(self._measures)})
-                    if maps is not None and tuple(self._measures) == ("estimate",):
-                        maps.store_in(self._dataset)
+                    self._dataset.FlushCache()
+                    self._describe(self._dataset, metadata, maps)
                     self._dataset.FlushCache()
             finally:
                 self._dataset = None
-            found = self._values_read_back()
+            found, is_described = self._values_read_back(), VERSION_KEY in gdal.Open(str(self._path)).GetMetadata()
         if found != self._values_written:
             raise self._failure(f"only {found:,} of its {self._values_written:,} values can be read back")
+        side_file = Path(f"{self._path}.aux.xml")
+        if not is_described:
+            raise InputError(
+                f"{self._name} would lose its settings and its blocks' domains and shares of rock, as they cannot be "
+                f"read back. GDAL before 3.4.2 needs the file {side_file.name} for them. Check that the disk has room, "
+                "and that the GDAL option GDAL_PAM_ENABLED is not set to NO."
+            )
+        if side_file.exists():
+            self._run.note(f"Part of {self._name} is in {side_file.name}. Copy or move that file with the raster.")
+
+    def _describe(self, dataset: gdal.Dataset, metadata: Mapping[str, str], maps: BlockMaps | None) -> None:
+        dataset.SetMetadata({**metadata, MEASURES_KEY: ", ".join(self._measures)})
+        if maps is not None and tuple(self._measures) == ("estimate",):
+            maps.store_in(dataset)
+        for number, statistics in self._statistics.items():
+            statistics.store_in(dataset.GetRasterBand(number))
 
     def _values_read_back(self) -> int:
         dataset, found = gdal.Open(str(self._path)), 0
         for number in range(1, dataset.RasterCount + 1):
             for top in range(0, dataset.RasterYSize, _SIDE):
-                self._monitor.check()
+                self._run.monitor.check()
                 band, rows = dataset.GetRasterBand(number), min(_SIDE, dataset.RasterYSize - top)
                 strip = np.frombuffer(band.ReadRaster(0, top, dataset.RasterXSize, rows), dtype=np.float32)
                 found += np.count_nonzero(strip != NO_DATA)
@@ -148,7 +180,7 @@ def open_rasters(
         yield writers
         metadata = {f"JK_{key}": value for key, value in run.settings().items()}
         metadata.update({WARNINGS_KEY: json.dumps(run.warnings), ALARMS_KEY: json.dumps(run.alarms)})
-        metadata.update(JK_VERSION=__version__, JK_LOG=" ".join(run.notes))
+        metadata.update({VERSION_KEY: __version__, "JK_LOG": " ".join(run.notes)})
         for writer in writers:
             writer.close(metadata, maps)
     finally:

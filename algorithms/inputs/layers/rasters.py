@@ -23,7 +23,7 @@ from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
 from ...framework.snapshots import Raster
 from ...outputs.block_maps import MAPS_KEY, BlockMaps
-from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, bench_named, read_bands
+from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, bench_named, has_lost_metadata, read_bands
 from .crs import Crs, check_crs, transform_into, transformed_points
 
 
@@ -110,7 +110,12 @@ def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> 
             )
         values, crs = read_bands(dataset, no_data=layer.no_data), layer.crs
         unit, maps = unit_named(dataset.GetRasterBand(1).GetUnitType()), BlockMaps.stored_in(dataset)
-    if maps is None:
+    if has_lost_metadata(metadata):
+        run.alarm(
+            f"{name} has lost its settings, its warnings and any domains, thickness and shares of rock, so every block "
+            f"counts whole. GDAL before 3.4.2 keeps them in {layer.path.name}.aux.xml. Put that file beside the raster."
+        )
+    elif maps is None:
         (run.warn if metadata.get(MAPS_KEY) == "DOMAIN" else run.alarm)(
             f"{name} has been cut or rewritten, and has lost its blocks' domains and shares of rock, so every block "
             "counts whole. Use the raster as it was estimated."
