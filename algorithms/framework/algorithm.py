@@ -144,7 +144,8 @@ class Algorithm(QgsProcessingAlgorithm):
             run.work_in(context, feedback or run.feedback)
             try:
                 check_outputs(run)
-                self.execute(run)
+                with run.staging.using():
+                    self.execute(run)
                 run.monitor.step(1.0)
                 run.staging.commit()
             finally:

@@ -55,7 +55,7 @@ class Run(Sources, Ledger):
     def awaiting(self, work: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
         """Do long work that Cancel need not wait for. It may log, but must not use the context, a layer or a table."""
         try:
-            return awaited(self.monitor, work, *arguments, **options)
+            return awaited(self.monitor, self.staging.using()(work), *arguments, **options)
         finally:
             self.monitor.check()  # which also passes on its last messages
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import shutil
+import threading
+import traceback
 import uuid
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -54,6 +56,8 @@ class Staging:
         self.deliveries: dict[Path, Delivery] = {}
         self.last_deliveries: list[Callable[[], None]] = []
         """Changes that cannot be undone."""
+        self._is_cleared = False
+        self._clearing = threading.Lock()
 
     def folder(self, name: str, destination: Path) -> Path:
         """A folder in which to write the output `name`. An unusable destination is refused now, before the work."""
@@ -92,8 +96,30 @@ class Staging:
                 deliver()
 
     def clear(self) -> None:
-        for folder in self._folders.values():
-            shutil.rmtree(folder, ignore_errors=True)
+        """Remove the folders. Windows keeps one that has a file open, until the work that is `using` it ends."""
+        with self._clearing:
+            self._is_cleared = True
+            for folder in list(self._folders.values()):
+                shutil.rmtree(folder, ignore_errors=True)
+
+    @contextmanager
+    def using(self) -> Iterator[None]:
+        """Around any call that may open files in the folders, on any thread. It may outlast `clear`."""
+        try:
+            yield
+        except BaseException as error:
+            _release_variables(error)
+            raise
+        finally:
+            if self._is_cleared:
+                self.clear()
+
+
+def _release_variables(error: BaseException | None) -> None:
+    """A traceback keeps the variables of the calls that it ended, and GDAL closes a file only when those go."""
+    while error is not None:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
 
 
 @contextmanager
