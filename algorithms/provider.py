@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from .installation import EXAMPLES, ICON, unmet_need
@@ -32,7 +37,9 @@ ALGORITHMS = {
 }
 
 
-class Provider(QgsProcessingProvider):
+class Description(QgsProcessingProvider):
+    """All that an algorithm or its dialog asks of a provider."""
+
     def id(self) -> str:
         return "jk"
 
@@ -54,16 +61,36 @@ class Provider(QgsProcessingProvider):
         return [("GTiff", "tif"), ("GTiff", "tiff")]
 
     def loadAlgorithms(self) -> None:
+        """It has none."""
+
+
+class Provider(Description):
+    """QGIS deletes it on removal, while dialogs, models and runs still hold its algorithms and follow their pointers.
+
+    So the algorithms point instead to a description that is `lasting`, as it belongs to the application.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lasting = Description(QgsApplication.instance())
+        self.is_withdrawn = False
+        """Whether the plugin is unloaded, and this stays only for models that are open."""
+
+    def loadAlgorithms(self) -> None:
         unmet = unmet_need()
         for name, class_name in ALGORITHMS.items():
             if unmet:
                 self.addAlgorithm(Unavailable(name, *unmet))
             else:
-                self.addAlgorithm(getattr(import_module(f".{name}", __package__), class_name)())
+                # QGIS unloads only the modules that it sees pass through __import__, which importlib goes around.
+                module = __import__(name, globals(), fromlist=[class_name], level=1)
+                self.addAlgorithm(getattr(module, class_name)())
         for path in [] if unmet else sorted((EXAMPLES / "models").glob("*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
                 self.addAlgorithm(model)
+        for algorithm in self.algorithms():
+            algorithm.setProvider(self.lasting)
 
 
 class Unavailable(QgsProcessingAlgorithm):

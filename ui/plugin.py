@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QAction
 from ..algorithms.installation import ICON
 from ..algorithms.manual import manual_url
 from ..algorithms.provider import Provider
+from ..algorithms.registration import register, withdraw
 
 MENU = "&Jackknife Kriging"
 
@@ -24,12 +25,10 @@ class Plugin:
         self._actions: list[QAction] = []
         self._dialog: Any = None
         self._viewer: Any = None
-        self._opened: list[Any] = []  # QGIS does not own the dialogs of algorithms, so they live here
 
     def initProcessing(self) -> None:
         if self._provider is None:
-            self._provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+            self._provider = register(self._iface)
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -65,7 +64,7 @@ class Plugin:
             self._iface.removeToolBarIcon(action)
             action.deleteLater()
         if self._provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self._provider)
+            withdraw(self._provider)
             self._provider = None
 
     def _is_ready(self) -> bool:
@@ -78,9 +77,11 @@ class Plugin:
         if self._is_ready():
             from processing import createAlgorithmDialog
 
-            self._opened = [dialog for dialog in self._opened if not sip.isdeleted(dialog)]
-            self._opened.append(createAlgorithmDialog(algorithm, parameters or {}))
-            self._opened[-1].show()
+            from ..algorithms.framework.compat import show_algorithm_dialog
+
+            dialog = createAlgorithmDialog(algorithm, parameters or {})
+            sip.transferto(dialog, self._iface)  # it must outlive the plugin, and deletes itself when it is closed
+            show_algorithm_dialog(dialog)
 
     def _open_on_layer(self, algorithm: str) -> None:
         """Filled in from the active layer, if that is of points."""

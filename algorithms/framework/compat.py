@@ -10,6 +10,7 @@ from typing import Any
 from osgeo import gdal, ogr
 from qgis.core import Qgis, QgsDoubleRange, QgsField, QgsPalettedRasterRenderer, QgsRasterLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtWidgets import QApplication, QWidget
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _FIELD_TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.LongLong, str: QMetaType.Type.QString}
@@ -54,6 +55,20 @@ def show_band(layer: QgsRasterLayer, band: int) -> None:
             setter(band)
     layer.legend().itemsChanged.emit()
     layer.triggerRepaint()
+
+
+def algorithm_dialogs() -> list[Any]:
+    """Those of any provider, single or batch, shown or not. From QGIS 4.2 each is a widget in a window or a dock."""
+    from qgis import gui  # which qgis_process has no need to load
+
+    kind = getattr(gui, "QgsProcessingAlgorithmWidgetBase", None) or gui.QgsProcessingAlgorithmDialogBase
+    found = (widget for window in QApplication.topLevelWidgets() for widget in (window, *window.findChildren(kind)))
+    return list(dict.fromkeys(widget for widget in found if isinstance(widget, kind)))
+
+
+def show_algorithm_dialog(dialog: QWidget) -> None:
+    """From QGIS 4.2, `show` would not show the window or dock that it is in."""
+    getattr(dialog, "showWidget", dialog.show)()
 
 
 def memory_vectors() -> Any:
