@@ -84,12 +84,12 @@ def test_a_bench_steps_every_raster_and_shows_its_own_samples_and_outline(scene)
     assert dock.level.text() == "110 to 120"
     assert [own.renderer().usesBands() for own in rasters] == [[2], [2], [5]]
     assert shown_points(canvas) == [False, True, False, False]
-    assert dock.bench_view.outlines.asGeometry().length() == pytest.approx(4 * 30)
+    assert dock.bench_view.outlines.band.asGeometry().length() == pytest.approx(4 * 30)
     assert (holes.subsetString(), holes.featureCount(), xml_of(holes)) == ("au < 4", 3, before)
     dock.close()
     assert [own.renderer().usesBands() for own in rasters] == [[1], [1], [4]]
     assert shown_points(canvas) == [True, True, True, False]
-    assert dock.bench_view.outlines is None
+    assert dock.bench_view.outlines.band is None
 
 
 def test_the_dock_outlives_its_layers(scene):

@@ -19,8 +19,9 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.gui import QgsMapCanvas, QgsRubberBand
-from qgis.PyQt.QtCore import QObject
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...algorithms.framework.compat import show_band
@@ -29,7 +30,8 @@ from ...algorithms.outputs.loading import benches_of
 from ...algorithms.outputs.rasters import Bench
 from ...algorithms.outputs.sections import lines_of
 from ...jk_plugin.geometry.mesh import Mesh
-from .drawing import redrawn
+from .drawing import MapLines
+from .watch import LayerWatch
 
 
 def has_elevations(layer: Any) -> bool:
@@ -47,12 +49,16 @@ class BenchView(QObject):
         super().__init__(parent)
         self._canvas = canvas
         self._shown: tuple[str, Bench] | None = None
-        self._first_bands: dict[str, int] = {}
+        self._first_bands: dict[QgsRasterLayer, int] = {}
         self._overridden: set[str] = set()
-        self._solids: dict[str, list[Mesh]] = {}
-        self._watched: set[str] = set()
-        self.outlines: QgsRubberBand | None = None
-        canvas.layersChanged.connect(self._refresh)
+        self._solids: dict[QgsVectorLayer, list[Mesh]] = {}
+        self.outlines = MapLines(canvas, self)
+        self._soon = QTimer(self, singleShot=True, interval=0)  # once for a burst of changes, and after the last
+        self._soon.timeout.connect(self._refresh)
+        self._watch = LayerWatch(self)
+        self._watch.changed.connect(self._forget_solids)
+        for signal in (self._watch.changed, self._watch.restyled, canvas.layersChanged):
+            signal.connect(self._soon.start)
 
     def show(self, model: QgsRasterLayer, bench: Bench) -> None:
         self._shown = model.id(), bench
@@ -61,10 +67,11 @@ class BenchView(QObject):
     def clear(self) -> None:
         """Put everything back."""
         self._shown = None
-        for key, band in self._first_bands.items():
-            if (layer := QgsProject.instance().mapLayer(key)) is not None:
+        for layer, band in self._first_bands.items():
+            if not sip.isdeleted(layer):
                 show_band(layer, band)
         self._first_bands.clear()
+        self._follow([])
         self._draw({}, [])
 
     def _refresh(self) -> None:
@@ -75,63 +82,62 @@ class BenchView(QObject):
         for layer in QgsProject.instance().mapLayers().values():
             if isinstance(layer, QgsRasterLayer) and layer.extent().intersects(model.extent()):
                 self._step(layer, bench)
-        for layer in filter(has_elevations, self._canvas.layers()):
-            self._watch(layer)
+        layers = list(filter(has_elevations, self._canvas.layers()))
+        self._follow(layers)
+        for layer in layers:
             if layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
                 renderers[layer] = _filtered(layer, bench)
             elif solids := self._solids_of(layer):
                 renderers[layer], middle = QgsNullSymbolRenderer(), (bench.bottom + bench.top) / 2
                 lines += [(layer, mesh.cut(mesh.triangles[..., 2] - middle)[..., :2]) for mesh in solids]
-        self._draw({layer.id(): _style_with(layer, own) for layer, own in renderers.items() if own is not None}, lines)
+        styles = {layer.id(): _style_with(layer, drawn) for layer, drawn in renderers.items() if drawn is not None}
+        self._draw(styles, lines)
 
     def _step(self, layer: QgsRasterLayer, bench: Bench) -> None:
         """To the band of the same measure that holds the middle of the bench, if it has one."""
         benches, shown, middle = benches_of(layer), shown_band(layer), (bench.bottom + bench.top) / 2
-        for band, own in enumerate(benches, start=1) if shown else ():
-            if shown and band != shown and own.measure == benches[shown - 1].measure and own.bottom <= middle < own.top:
-                self._first_bands.setdefault(layer.id(), shown)
+        if not shown:
+            return
+        for band, held in enumerate(benches, start=1):
+            if band != shown and held.measure == benches[shown - 1].measure and held.bottom <= middle < held.top:
+                self._first_bands.setdefault(layer, shown)
                 show_band(layer, band)
 
     def _solids_of(self, layer: QgsVectorLayer) -> list[Mesh]:
-        if layer.id() not in self._solids:
-            self._solids[layer.id()] = [mesh for _, mesh in wireframes_of(layer.getFeatures(), None)]
-        return self._solids[layer.id()]
+        if layer not in self._solids:
+            self._solids[layer] = [mesh for _, mesh in wireframes_of(layer.getFeatures(), None)]
+        return self._solids[layer]
 
-    def _watch(self, layer: QgsVectorLayer) -> None:
-        if layer.id() not in self._watched:
-            self._watched.add(layer.id())
-            layer.styleChanged.connect(self._refresh)
-            for signal in (layer.dataChanged, layer.subsetStringChanged):
-                signal.connect(self._forget_solids)
+    def _follow(self, layers: list[QgsVectorLayer]) -> None:
+        """Solids are kept only while their layer is watched."""
+        self._watch.follow(layers)
+        self._solids = {layer: solids for layer, solids in self._solids.items() if layer in layers}
 
     def _forget_solids(self) -> None:
         self._solids.clear()
-        self._refresh()
 
     def _draw(self, styles: dict[str, str], lines: list[tuple[QgsVectorLayer, Any]]) -> None:
-        others = {key: own for key, own in self._canvas.layerStyleOverrides().items() if key not in self._overridden}
+        others = {key: xml for key, xml in self._canvas.layerStyleOverrides().items() if key not in self._overridden}
         self._canvas.setLayerStyleOverrides({**others, **styles})
         self._overridden = set(styles)
-        self.outlines = redrawn(
-            self._canvas, self.outlines, [(lines_of(own), layer.crs()) for layer, own in lines if len(own)]
-        )
+        self.outlines.show([(lines_of(segments), layer.crs()) for layer, segments in lines if len(segments)])
         self._canvas.refresh()
 
 
 def _filtered(layer: QgsVectorLayer, bench: Bench) -> QgsFeatureRenderer | None:
     """Its own style, for the features that reach into the bench. None for a style that takes no rules."""
-    own = QgsRuleBasedRenderer.convertFromRenderer(layer.renderer())
-    if own is None:
+    rules = QgsRuleBasedRenderer.convertFromRenderer(layer.renderer())
+    if rules is None:
         return None
     root = QgsRuleBasedRenderer.Rule(None)
     within = QgsRuleBasedRenderer.Rule(
         None, 0, 0, f"z_max($geometry) >= {bench.bottom!r} AND z_min($geometry) < {bench.top!r}"
     )
-    for rule in own.rootRule().children():
+    for rule in rules.rootRule().children():
         within.appendChild(rule.clone())
     root.appendChild(within)
     renderer = QgsRuleBasedRenderer(root)
-    own.copyRendererData(renderer)
+    rules.copyRendererData(renderer)
     return renderer
 
 

@@ -29,12 +29,13 @@ class ViewerDock(QgsDockWidget):
         self.level = QLabel()
         self.bench_view, self.sections = BenchView(canvas, self), SectionPanel(canvas)
         self._benches: list[Bench] = []
-        self._model_id: str | None = None
+        self._taken: QgsRasterLayer | None = None  # not its id, which another layer has in a reopened project
         self._lay_out()
         self._soon = QTimer(self, singleShot=True, interval=0)  # once the layers have their names and places
         self._soon.timeout.connect(self._list_models)
         for signal in (QgsProject.instance().layersAdded, QgsProject.instance().layersRemoved):
             signal.connect(self._layers_changed)
+        QgsProject.instance().cleared.connect(self.sections.clear)
         self.models.activated.connect(self._take_model)
         self.slider.valueChanged.connect(self._show_bench)
         self.by_bench.toggled.connect(self._show_bench)
@@ -73,19 +74,20 @@ class ViewerDock(QgsDockWidget):
         self._soon.start()
 
     def _list_models(self) -> None:
+        chosen = self.models.currentData()
         self.models.clear()
         for layer in QgsProject.instance().layerTreeRoot().layerOrder():
             if isinstance(layer, QgsRasterLayer) and (benches := benches_of(layer)) and not benches[0].measure:
                 self.models.addItem(layer.name(), layer.id())
-        self.models.setCurrentIndex(max(self.models.findData(self._model_id), 0))
-        if self.model is None or self.model.id() != self._model_id:
+        self.models.setCurrentIndex(max(self.models.findData(chosen), 0))
+        if self.model is None or self.model is not self._taken:
             self._take_model()
         else:
             self._show_bench()
 
     def _take_model(self) -> None:
         model = self.model
-        self._model_id, self._benches = (None, []) if model is None else (model.id(), benches_of(model)[::-1])
+        self._taken, self._benches = model, [] if model is None else benches_of(model)[::-1]
         self.slider.blockSignals(True)
         self.slider.setRange(0, max(len(self._benches) - 1, 0))
         self.slider.setValue(0 if model is None else len(self._benches) - (shown_band(model) or 1))

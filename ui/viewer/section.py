@@ -16,7 +16,8 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
 )
-from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox, QgsRubberBand
+from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QWidget
 
 from ...algorithms.framework.snapshots import Features
@@ -32,7 +33,8 @@ from ..plot import Plot
 from ..task import RunTask
 from ..variogram.number_box import NumberBox
 from .bench import has_elevations
-from .drawing import LineTool, redrawn
+from .drawing import LineTool, MapLines
+from .watch import LayerWatch
 
 _KINDS = {
     "INPUT": ("Composites", QgsMapLayerProxyModel.Filter.PointLayer),
@@ -41,6 +43,7 @@ _KINDS = {
     "SURFACE": ("Ground", QgsMapLayerProxyModel.Filter.RasterLayer),
 }
 _GROUND_WORDS = ("ground", "surface", "topo", "dem", "dtm")
+_AFTER_A_CHANGE = 50  # milliseconds, so that a burst of edits is read once
 
 
 class SectionPanel(QWidget):
@@ -55,16 +58,22 @@ class SectionPanel(QWidget):
         self.boxes = {name: QgsMapLayerComboBox() for name in _KINDS}
         self._model: QgsRasterLayer | None = None
         self._layers: SceneLayers | None = None
-        self._line: QgsRubberBand | None = None
+        self._line = MapLines(canvas, self, "black")
+        self._watch = LayerWatch(self)
+        self._read_soon = QTimer(self, singleShot=True, interval=_AFTER_A_CHANGE)
         self._limits = 0.0, 1.0
         self.running: RunTask | None = None
         self.section: Section | None = None
         self.view: View | None = None
+        self._chosen: dict[str, Any] = dict.fromkeys(_KINDS)
         self._lay_out()
         self.tool.setButton(self.draw)
         self.destroyed.connect(self.tool.deleteLater)
         self.draw.clicked.connect(lambda is_on: (canvas.setMapTool if is_on else canvas.unsetMapTool)(self.tool))
         self.tool.drawn.connect(self._take_line)
+        self._watch.changed.connect(self._read_soon.start)
+        self._read_soon.timeout.connect(self._read)
+        QgsProject.instance().layerWillBeRemoved[str].connect(self._let_go)
         self.width_box.valueChanged.connect(self._show)
         self.back.clicked.connect(lambda: self.step(-1))
         self.forward.clicked.connect(lambda: self.step(1))
@@ -84,7 +93,7 @@ class SectionPanel(QWidget):
             box.setFilters(kind)
             box.setAllowEmptyLayer(True)
             box.setMaximumWidth(190)
-            box.activated.connect(self._read)
+            box.activated.connect(self._take_choices)
             form.addRow(title, box)
         whole.addLayout(form)
         whole.addWidget(self.plot, 1)
@@ -99,9 +108,24 @@ class SectionPanel(QWidget):
         layers = QgsProject.instance().layerTreeRoot().layerOrder()
         for name, box in self.boxes.items():
             offered = [box.layer(place) for place in range(box.count())]
-            box.setLayer(next((own for own in layers if own in offered and _suits(name, own)), None))
+            box.setLayer(next((layer for layer in layers if layer in offered and _suits(name, layer)), None))
         self.draw.setEnabled(model is not None)
+        self._take_choices()
+
+    def _take_choices(self) -> None:
+        self._chosen = {name: box.currentLayer() for name, box in self.boxes.items()}
         self._read()
+
+    def _let_go(self, layer_id: str) -> None:
+        """Left to itself, a box would move on from a removed layer to whichever is next in its list."""
+        if self._model is not None and self._model.id() == layer_id:
+            self._model = None
+            self._read_soon.start()
+        for name, layer in self._chosen.items():
+            if layer is not None and layer.id() == layer_id:
+                self._chosen[name] = None
+                self.boxes[name].setLayer(None)
+                self._read_soon.start()
 
     def clear(self) -> None:
         self.section = None
@@ -120,7 +144,7 @@ class SectionPanel(QWidget):
             self._canvas.mapSettings().destinationCrs(), self._model.crs(), QgsProject.instance()
         )
         try:
-            self.section = Section(np.array([[own.x(), own.y()] for own in map(transform.transform, (start, end))]))
+            self.section = Section(np.array([[tip.x(), tip.y()] for tip in map(transform.transform, (start, end))]))
         except QgsCsException:
             self.plot.show_text("That line is outside the model's CRS. Draw it over the model.")
             return
@@ -130,14 +154,16 @@ class SectionPanel(QWidget):
             self._show()
 
     def _read(self) -> None:
-        """The layers are read once, in the background, and each section is then cut at once."""
+        """The layers are read in the background, and each section is then cut at once until one of them changes."""
+        self._read_soon.stop()
+        parameters = {"ESTIMATE": self._model, **self._chosen}
+        self._watch.follow(layer for layer in parameters.values() if layer is not None)
         task, self.running, self._layers = self.running, None, None
         if task is not None:
             task.cancel()
         self._show()
         if self.section is None or self._model is None:
             return
-        parameters = {"ESTIMATE": self._model, **{name: box.currentLayer() for name, box in self.boxes.items()}}
         try:
             task = self.running = RunTask("Section", "jk:section", parameters, read_scene)
         except InputError as error:
@@ -167,13 +193,9 @@ class SectionPanel(QWidget):
             frame = frame_of(self._layers, view)
             frame[:, 0] = 0, view.section.chainages[-1]
             self.plot.show_drawing(partial(draw_section, self._layers, view, frame, self._limits))
-            lines = [
-                (
-                    QgsGeometry.fromPolylineXY([QgsPointXY(*own) for own in view.section.points.tolist()]),
-                    self._layers.crs,
-                )
-            ]
-        self._line = redrawn(self._canvas, self._line, lines, "black")
+            points = [QgsPointXY(*point) for point in view.section.points.tolist()]
+            lines = [(QgsGeometry.fromPolylineXY(points), self._layers.crs)]
+        self._line.show(lines)
 
 
 def _suits(name: str, layer: Any) -> bool:
