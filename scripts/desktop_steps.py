@@ -2,69 +2,48 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sys
-import time
-import traceback
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProject, QgsRasterLayer, QgsVectorLayer
+from desktop_driver import (
+    FOLDER,
+    PLUGIN,
+    batch_dialog,
+    iface,
+    layer,
+    load_plugin,
+    menu,
+    open_dialog,
+    open_dock,
+    open_variogram,
+    picture,
+    record,
+    show,
+    wait_until,
+)
+from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBox
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMessageBox, QTextEdit, QWidget
-
-FOLDER = Path(os.environ["JK_TOUR_FOLDER"])
-PLUGIN = "jackknife_kriging"
-iface = qgis.utils.iface
-record: dict[str, Any] = {"algorithms": {}, "complaints": []}
-
-
-def wait_until(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + 150
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        QTest.qWait(50)
-
-
-def picture(widget: QWidget, name: str) -> None:
-    QTest.qWait(120)
-    wait_until(lambda: not iface.mapCanvas().isDrawing())
-    widget.grab().save(str(FOLDER / f"{name}.png"))
-
-
-def menu() -> dict[str, QAction]:
-    menus = [action.menu() for action in iface.pluginMenu().actions() if "Jackknife" in action.text()]
-    return {action.text(): action for entry in menus for action in entry.actions()}
-
-
-def layer(name: str) -> Any:
-    """The uppermost of that name, with or without its grade."""
-    layers = QgsProject.instance().layerTreeRoot().findLayers()
-    return next(node.layer() for node in layers if node.name().partition(":")[0] == name)
-
-
-def open_dialog() -> Any:
-    return next(w for w in QApplication.topLevelWidgets() if w.isVisible() and hasattr(w, "runButton"))
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QWidget
 
 
 def run_from(dialog: Any, name: str, keep: tuple[str, ...] = ("Estimate:",)) -> None:
     """Press Run, and note what was loaded and how it is drawn."""
     before = set(QgsProject.instance().mapLayers())
-    dialog.resize(900, 720)
-    dialog.show()
+    dialog.window().resize(900, 720)
+    show(dialog)
     picture(dialog, f"{name}-dialog")
     dialog.runButton().click()
     wait_until(lambda: dialog.runButton().isEnabled())
     picture(dialog, f"{name}-log")
     loaded = [own for key, own in QgsProject.instance().mapLayers().items() if key not in before]
     top = QgsProject.instance().layerTreeRoot().children()[0]
-    record["algorithms"][name] = {
+    record.setdefault("algorithms", {})[name] = {
         "empty groups": [
             own.name() for own in QgsProject.instance().layerTreeRoot().findGroups() if not own.children()
         ],
@@ -82,8 +61,7 @@ def run_from(dialog: Any, name: str, keep: tuple[str, ...] = ("Estimate:",)) -> 
 
 
 def fit_by_eye() -> None:
-    menu()["Variogram…"].trigger()
-    dialog = next(widget for widget in QApplication.topLevelWidgets() if widget.windowTitle() == "Variogram")
+    dialog = open_variogram()
     wait_until(lambda: dialog.plot.figure is not None)
     picture(dialog, "variogram-by-eye")
     dialog.buttons["Estimate blocks…"].click()
@@ -122,19 +100,11 @@ def run_the_rest() -> None:
 
 
 def run_a_batch() -> None:
-    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("jk:blockestimate")
-    dialog = BatchAlgorithmDialog(algorithm, parent=iface.mainWindow())
-    panel, context = dialog.mainWidget(), QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    panel.addRow()
-    for row, estimator in enumerate(("ordinary", "jackknife")):
-        for name, value in {"INPUT": layer("Example samples").id(), "FIELD": "au", "ESTIMATOR": estimator}.items():
-            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
-        output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
-        output.setValue(str(FOLDER / f"batch-{estimator}.tif"))
-    dialog.show()
+    samples = {"INPUT": layer("Example samples").id(), "FIELD": "au"}
+    estimators = "ordinary", "jackknife"
+    rows = [{**samples, "ESTIMATOR": name, "OUTPUT": FOLDER / f"batch-{name}.tif"} for name in estimators]
+    dialog = batch_dialog(QgsApplication.processingRegistry().createAlgorithmById("jk:blockestimate"), rows)
+    show(dialog)
     dialog.runButton().click()
     wait_until(lambda: dialog.runButton().isEnabled())
     picture(dialog, "batch")
@@ -164,8 +134,7 @@ def see_the_model() -> None:
     blank = createAlgorithmDialog("jk:blockestimate", {"INPUT": kept[0]})
     record["unfilled grade"] = blank.mainWidget().wrappers["FIELD"].parameterValue() or None
     iface.setActiveLayer(kept[0])
-    menu()["Variogram…"].trigger()
-    dialog = next(widget for widget in QApplication.topLevelWidgets() if widget.windowTitle() == "Variogram")
+    dialog = open_variogram()
     dialog.choices.typed["TOP_CUT"].setText("" if files else "9")
     QTest.qWait(100)
     wait_until(lambda: dialog.plot.figure is not None and dialog.running is None)
@@ -203,7 +172,7 @@ def see_the_model() -> None:
 
 def picture_all_parameters(dialog: Any) -> None:
     advanced = sip.cast(dialog.findChild(QWidget, "grpAdvanced"), QgsCollapsibleGroupBox)
-    dialog.show()
+    show(dialog)
     advanced.setCollapsed(False)
     picture(advanced, "advanced")
     advanced.setCollapsed(True)
@@ -212,8 +181,7 @@ def picture_all_parameters(dialog: Any) -> None:
 
 def step_through(shell: Any) -> None:
     """Step down a bench by key, drag a line across the middle of the shell, and step that along."""
-    menu()["Benches and sections"].trigger()
-    dock, canvas = iface.mainWindow().findChild(QDockWidget, "JackknifeKrigingViewer"), iface.mapCanvas()
+    dock, canvas = open_dock(), iface.mapCanvas()
     rasters = layer("Estimate"), layer("Jackknife SD")
     for other in iface.mainWindow().findChildren(QDockWidget):
         if other.windowTitle() == "Results Viewer":
@@ -250,8 +218,6 @@ def step_through(shell: Any) -> None:
 def visit() -> None:
     import pyplugin_installer
 
-    iface.mainWindow().setGeometry(0, 0, 1300, 940)
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     pyplugin_installer.instance().installFromZipFile(os.environ["JK_TOUR_ZIP"])
     record["menu"] = list(menu())
     menu()["Load the example"].trigger()
@@ -265,34 +231,5 @@ def visit() -> None:
     registry = QgsApplication.processingRegistry()
     qgis.utils.unloadPlugin(PLUGIN)
     record["unloaded"] = {"menu": list(menu()), "provider": registry.providerById("jk") is not None}
-    qgis.utils.loadPlugin(PLUGIN)
-    qgis.utils.startPlugin(PLUGIN)
+    load_plugin()
     record["reloaded"] = {"menu": list(menu()), "algorithms": len(registry.providerById("jk").algorithms())}
-
-
-def note_complaint(message: str, tag: str, level: Any) -> None:
-    if level in (Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical):
-        record["complaints"].append(f"{tag}: {message}")
-
-
-def dismiss_message() -> None:
-    """A message box would wait for ever."""
-    if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
-        record["complaints"].append(f"Processing, in a box: {box.text()}")
-        box.reject()
-
-
-def main() -> None:
-    watch = QTimer(interval=1000, timeout=dismiss_message)
-    watch.start()
-    QgsApplication.messageLog().messageReceived.connect(note_complaint)
-    sys.excepthook = lambda *error: record["complaints"].append("".join(traceback.format_exception(*error)))
-    try:
-        visit()
-    except Exception:
-        record["failure"] = traceback.format_exc()
-    (FOLDER / "tour.json").write_text(json.dumps(record, default=str))
-    os._exit(0)  # QGIS would ask whether to save the project
-
-
-QTimer.singleShot(1000, main)

@@ -23,14 +23,21 @@ def plugins_folder(home: Path) -> Path:
     return home / "profiles" / "default" / "python" / "plugins"
 
 
+def add_settings(home: Path, lines: str) -> None:
+    """To the end of the profile's settings. Each major version of QGIS reads a file of its own."""
+    folder = home / "profiles" / "default" / "QGIS"
+    folder.mkdir(exist_ok=True)
+    for name in ("QGIS3.ini", "QGIS4.ini"):
+        with (folder / name).open("a") as settings:
+            settings.write(lines)
+
+
 def make_profile(home: Path, plugin: str = "jackknife_kriging", link: bool = True) -> dict[str, str]:
     """Make a profile with the plugin enabled, by default as a link to this checkout. Returns its environment."""
     plugins_folder(home).mkdir(parents=True, exist_ok=True)
     if link:
         (plugins_folder(home) / plugin).symlink_to(ROOT)
-    settings = home / "profiles" / "default" / "QGIS"
-    settings.mkdir()
-    (settings / "QGIS3.ini").write_text(f"[PythonPlugins]\n{plugin}=true\n")
+    add_settings(home, f"[PythonPlugins]\n{plugin}=true\n")
     home.chmod(0o700)
     return {
         "QT_QPA_PLATFORM": "offscreen",

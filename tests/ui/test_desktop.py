@@ -11,7 +11,8 @@ from support.qgis import read_raster
 
 def test_a_new_user_installs_the_zip_and_runs_everything(tmp_path):
     visit = tour(tmp_path)
-    assert "failure" not in visit, visit["failure"]
+    assert not visit["failures"], "\n".join(visit["failures"].values())
+    assert visit["exit code"] == 0
     runs = visit["algorithms"]
     assert set(ALGORITHMS) < set(runs)
     assert [name for name, run in runs.items() if not run["results"]] == []
