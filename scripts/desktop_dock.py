@@ -6,8 +6,6 @@ import json
 from typing import Any
 
 import numpy as np
-from desktop_driver import FOLDER, example, iface, layer, open_dock, picture, record, wait_until
-from desktop_unloading import in_mid_run, reload
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
@@ -23,6 +21,9 @@ from qgis.core import (
 from qgis.gui import QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtTest import QTest
+
+from desktop_driver import FOLDER, example, iface, layer, open_dock, picture, record, wait_until
+from desktop_unloading import in_mid_run, reload
 
 MINE, NEXT_ZONE = QgsCoordinateReferenceSystem("EPSG:32750"), QgsCoordinateReferenceSystem("EPSG:32751")
 CORNER = np.array([500_000, 7_000_000, 0])

@@ -8,6 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import qgis.utils
+from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsCollapsibleGroupBox
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QWidget
+
 from desktop_driver import (
     FOLDER,
     PLUGIN,
@@ -24,12 +31,6 @@ from desktop_driver import (
     show,
     wait_until,
 )
-from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.gui import QgsCollapsibleGroupBox
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QWidget
 
 
 def run_from(dialog: Any, name: str, keep: tuple[str, ...] = ("Estimate:",)) -> None:

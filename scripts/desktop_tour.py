@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from desktop import in_desktop
-
 from package import build_zip
 
 

@@ -10,6 +10,18 @@ from contextlib import contextmanager
 from typing import Any, Callable
 
 import qgis.utils
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+)
+from qgis.gui import QgsProcessingToolboxTreeView
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtTest import QTest
+
 from desktop_driver import (
     FOLDER,
     PLUGIN,
@@ -26,17 +38,6 @@ from desktop_driver import (
     show,
     wait_until,
 )
-from qgis.core import (
-    QgsApplication,
-    QgsProcessingModelAlgorithm,
-    QgsProcessingModelChildAlgorithm,
-    QgsProcessingModelChildParameterSource,
-    QgsProcessingModelOutput,
-)
-from qgis.gui import QgsProcessingToolboxTreeView
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtTest import QTest
 
 MODEL = "jk:Points to polygon intervals"
 _TO_SETTLE = 50  # milliseconds of events, in which Qt deletes what is due

@@ -3,9 +3,9 @@
 import os
 
 import pytest
-from open_files import unlink_unless_open
 from osgeo import gdal
 
+from open_files import unlink_unless_open
 from support.disk import assert_untouched, earlier
 from support.jobs import blocks
 from support.qgis import Log, Refused
