@@ -123,14 +123,13 @@ class Scene:
 
 def traces_through(samples: Samples) -> dict[str, Floats]:
     """Each hole as the line through its samples."""
-    holes = samples.hole_codes if samples.holes is not None else samples.ground.strings
-    if holes is None:
+    if not samples.has_holes:
         return {}
+    holes = samples.hole_codes
     lengthwise = principal_axes(samples.coordinates, holes)[1][holes, :, 2]
     order = np.lexsort(((samples.coordinates * lengthwise).sum(axis=1), holes))
     paths = np.split(samples.coordinates[order], np.cumsum(np.bincount(holes))[:-1])
-    names = samples.hole_names.tolist() if samples.holes is not None else [f"({n})" for n in range(1, len(paths) + 1)]
-    return {name: segments_of(path) for name, path in zip(names, paths)}
+    return {name: segments_of(path) for name, path in zip(samples.hole_names.tolist(), paths)}
 
 
 def segments_of(path: Floats) -> Floats:

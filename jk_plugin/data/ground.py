@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -12,10 +11,8 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
 from ..geometry.footprint import Footprint
-from .spacing import local_spacing, nominal_spacing, probe_lattice, strings_of
-
-if TYPE_CHECKING:
-    from .samples import Samples
+from .holes import lines_of
+from .spacing import local_spacing, nominal_spacing, probe_lattice
 
 _EVEN = 0.75  # holes placed at random have a usual spacing of this much of the nominal, or more
 _OFF_CENTRE = np.array([0.47, 0.53, 0.49])  # so that no probe lies midway between the samples of a mesh
@@ -24,14 +21,14 @@ _OFF_CENTRE = np.array([0.47, 0.53, 0.49])  # so that no probe lies midway betwe
 class Ground:
     """Reach it as `Samples.ground`, so that nothing here is computed twice."""
 
-    def __init__(self, samples: Samples) -> None:
-        self._samples, self._points = samples, samples.coordinates
+    def __init__(self, points: Floats, named_holes: Integers | None) -> None:
+        self._points, self._named_holes = points, named_holes
         self._lattices: dict[tuple, tuple[Floats, Floats]] = {}
 
     @lazy
-    def strings(self) -> Integers | None:
+    def lines(self) -> Integers | None:
         """Each sample's hole or traverse, if they lie in many such lines."""
-        return strings_of(self._samples)
+        return lines_of(self._points, self._named_holes)
 
     @lazy
     def tree(self) -> cKDTree:
@@ -44,8 +41,8 @@ class Ground:
     @lazy
     def spacing(self) -> float:
         """The nominal spacing, unless most samples are far closer than that, as where a few holes lie remote."""
-        strings = np.arange(len(self._points)) if self.strings is None else self.strings
-        return min(self._nominal_spacing, local_spacing(self._points, strings))
+        lines = np.arange(len(self._points)) if self.lines is None else self.lines
+        return min(self._nominal_spacing, local_spacing(self._points, lines))
 
     def reach(self, shortest_range: float) -> float:
         """How far from the nearest sample an estimate may be made, given the variogram's shortest range.
@@ -61,7 +58,7 @@ class Ground:
     @lazy
     def margins(self) -> Floats:
         """How far beyond the outermost samples a default map goes: one sample spacing, and less vertically."""
-        margins = np.full(self._samples.dimensions, self.spacing)
+        margins = np.full(self._points.shape[1], self.spacing)
         if len(margins) == 3:
             margins[2] = min(margins[2], np.ptp(self._points[:, 2]) / 10) or margins[2]
         return margins

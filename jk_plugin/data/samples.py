@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from ..base.errors import InputError
 from ..base.lazy import lazy
 from .ground import Ground
 
+_COLUMNS = dict(
+    coordinates=float, values=float, holes=str, domains=str, ids=np.int64, thickness=float, elevations=float
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:
@@ -18,6 +22,7 @@ class Samples:
 
     `holes` and `domains` are text labels. `ids` say which feature or row each sample came from.
     With a `thickness`, each is a whole intercept of a seam, and its grade weighs as that.
+    `elevations` are Z values that samples in 2D leave unused, and `unit` is that of the grades.
     """
 
     coordinates: Floats
@@ -26,24 +31,17 @@ class Samples:
     domains: Labels | None = None
     ids: Integers | None = None
     thickness: Floats | None = None
+    elevations: Floats | None = None
+    unit: str | None = None
 
     def __post_init__(self) -> None:
-        kinds = {
-            "coordinates": float,
-            "values": float,
-            "holes": str,
-            "domains": str,
-            "ids": np.int64,
-            "thickness": float,
-        }
-        for name, kind in kinds.items():
+        for name, kind in _COLUMNS.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=kind))
         if self.coordinates.ndim != 2 or self.dimensions not in (2, 3):
             raise InputError(f"The coordinates have shape {self.coordinates.shape}. Give (N, 2) or (N, 3).")
-        for name in ("values", "holes", "domains", "ids", "thickness"):
-            column = getattr(self, name)
-            if column is not None and column.shape != (len(self),):
+        for name in list(_COLUMNS)[1:]:
+            if (column := getattr(self, name)) is not None and column.shape != (len(self),):
                 raise InputError(
                     f"There are {len(self)} points but the {name} have shape {column.shape}. Give one a point."
                 )
@@ -65,19 +63,34 @@ class Samples:
         return np.ones(len(self)) if self.thickness is None else self.thickness
 
     @lazy
+    def ground(self) -> Ground:
+        return Ground(self.coordinates, None if self.holes is None else self.hole_codes)
+
+    @property
+    def has_holes(self) -> bool:
+        """Whether they are named, or in 3D can be found. In 2D a sample with no name stands for a whole hole."""
+        return self.holes is not None or (self.dimensions == 3 and self.ground.lines is not None)
+
+    @lazy
     def hole_codes(self) -> Integers:
         """The holes numbered from 0. Without holes, each sample is its own."""
-        return np.arange(len(self)) if self.holes is None else np.unique(self.holes, return_inverse=True)[1]
+        if self.holes is not None:
+            return np.unique(self.holes, return_inverse=True)[1]
+        return self.ground.lines if self.has_holes and self.ground.lines is not None else np.arange(len(self))
 
     @lazy
     def hole_names(self) -> Labels:
-        """By their codes."""
-        numbers = self.hole_codes if self.ids is None else self.ids
-        return np.char.add("sample ", numbers.astype(str)) if self.holes is None else np.unique(self.holes)
+        """By their codes. One with no name is called after its first sample."""
+        if self.holes is not None:
+            return np.unique(self.holes)
+        firsts = np.unique(self.hole_codes, return_index=True)[1]
+        numbers = firsts if self.ids is None else self.ids[firsts]
+        return np.char.add("hole of sample " if self.has_holes else "sample ", numbers.astype(str))
 
-    @lazy
-    def ground(self) -> Ground:
-        return Ground(self)
+    @property
+    def left_out_together(self) -> Integers:
+        """For a fair test of an estimate: a sample's hole, or in 2D any traverse that it lies on."""
+        return self.hole_codes if self.ground.lines is None else self.ground.lines
 
     @lazy
     def parts(self) -> dict[str, Samples]:
@@ -86,8 +99,7 @@ class Samples:
 
     def subset(self, keep: Flags | Integers) -> Samples:
         """The samples picked by a mask or by indices."""
-        others = (None if own is None else own[keep] for own in (self.holes, self.domains, self.ids, self.thickness))
-        return Samples(self.coordinates[keep], self.values[keep], *others)
+        return replace(self, **{name: column[keep] for name in _COLUMNS if (column := getattr(self, name)) is not None})
 
     def by_domain(self) -> dict[str, Integers]:
         """The indices of each domain's samples. Without domains, all are under the name ''."""

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, chunks, gather
-from ..base.groups import linked, means
+from ..base.groups import linked
 from ..geometry.footprint import Footprint
 from ..geometry.grid import Grid
 
-if TYPE_CHECKING:
-    from .samples import Samples
-
 _PROBES = 4000
-_FEWEST_STRINGS = 4
+_SAMPLES_TRIED, _NEIGHBOURS_SEEN, _AROUND = 500, 300, 6
 
 
 def nominal_spacing(coordinates: Floats) -> float:
@@ -39,41 +35,12 @@ def nominal_spacing(coordinates: Floats) -> float:
     return max(typical * math.sqrt(2 * math.pi), along_a_line)  # half a mesh is within side/√(2π) of a node
 
 
-def local_spacing(points: Floats, strings: Integers) -> float:
-    """Twice the distance at which the typical sample has six others about it, not counting its own string."""
-    probes = np.lexsort(points.T)[:: 1 + len(points) // 500]
-    distances, near = cKDTree(points, balanced_tree=False).query(points[probes], np.arange(1, 301))
-    distances[gather(strings, near) == strings[probes, None]] = np.inf
-    return 2 * float(np.median(np.sort(distances, axis=1)[:, 5]))
-
-
-def strings_of(samples: Samples) -> Integers | None:
-    """Each sample's hole or traverse, if they lie in many such lines: by name, or else by their chains."""
-    if samples.holes is not None:
-        strings = samples.hole_codes
-    elif len(samples) > 1:
-        step = np.median(cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, [2])[0])
-        strings, links = linked_groups(samples.coordinates, 1.3 * step)
-        if links > 1.3 * len(samples):  # a mesh, not chains
-            return None
-    else:
-        return None
-    sizes = np.bincount(strings)
-    return (
-        strings
-        if (sizes >= 5).sum() >= _FEWEST_STRINGS and 5 <= np.median(sizes[strings]) <= len(strings) / 4
-        else None
-    )
-
-
-def are_down_holes(samples: Samples) -> bool:
-    """Whether 3D samples lie in strings that plunge, as traverses over a hillside do not."""
-    strings = samples.ground.strings
-    if strings is None:
-        return False
-    middles = means(strings, samples.coordinates)
-    scatter = ((samples.coordinates - middles[strings]) ** 2).sum(axis=0)
-    return bool(scatter[2] > scatter.sum() / 4)  # steeper than 30°
+def local_spacing(points: Floats, lines: Integers) -> float:
+    """Twice the distance at which the typical sample has six others about it, not counting its own hole or traverse."""
+    tried = np.lexsort(points.T)[:: 1 + len(points) // _SAMPLES_TRIED]
+    distances, near = cKDTree(points, balanced_tree=False).query(points[tried], np.arange(1, _NEIGHBOURS_SEEN + 1))
+    distances[gather(lines, near) == lines[tried, None]] = np.inf
+    return 2 * float(np.median(np.sort(distances, axis=1)[:, _AROUND - 1]))
 
 
 def linked_groups(points: Floats, distance: float) -> tuple[Integers, int]:

@@ -13,7 +13,7 @@ from ..base.arrays import Floats
 from ..base.monitor import Monitor
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
-from .holes import hole_labels, recomposited
+from .holes import recomposited
 from .judge import Fitted, Judge
 from .likelihood import normal_scores
 from .planes import plane_of_likeness, plane_of_ore
@@ -38,7 +38,7 @@ def find_anisotropy(samples: Samples, monitor: Monitor, pole: Floats | None = No
     ):
         return Ellipsoid.sphere(1.0)  # a needle can always be threaded through a few grades in barren rock
     values, holes = np.column_stack([samples.values, normal_scores(samples.values)]), None
-    if samples.dimensions == 3 and (labels := hole_labels(samples)) is not None:
+    if samples.dimensions == 3 and (labels := samples.ground.lines) is not None:
         points, values, holes = recomposited(points, values, labels)
     grades, scores = values.T
     judge = Judge(points, scores, holes, monitor)

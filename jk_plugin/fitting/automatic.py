@@ -120,7 +120,7 @@ def _warnings(model: Variogram, curve: Curve, samples: Samples) -> tuple[str, ..
             "The variogram does not level off within the data, so its sill and range are extrapolated. "
             "There may be a trend or mixed domains: consider TREND=linear or a DOMAIN_FIELD."
         )
-    count, holes = len(samples), samples.ground.strings if samples.dimensions == 3 else None
+    count, holes = len(samples), samples.ground.lines if samples.dimensions == 3 else None
     if holes is not None and len(np.unique(holes)) < 20:
         warnings.append("With so few holes, the ranges between them are little more than a guess. Check the model.")
     if count < 50:

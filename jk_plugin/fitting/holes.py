@@ -8,11 +8,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
-from ..base.groups import linked, means, principal_axes
-from ..data.samples import Samples
+from ..base.groups import means, principal_axes
 
-_LARGEST_BEND = 0.06  # radians, seen from the middle of one piece of a hole to the middle of the next
-_FEWEST_HOLES = 4
 _COMPOSITES_A_SPACING = 8
 _FEWEST_COMPOSITES = 10  # in a typical hole
 
@@ -23,21 +20,6 @@ class Holes:
 
     labels: Integers
     spacing: float
-
-
-def hole_labels(samples: Samples) -> Integers | None:
-    """Each sample's hole, if there are holes. Unnamed ones that unassayed core broke up are joined again."""
-    pieces = samples.ground.strings
-    if pieces is None or samples.holes is not None:
-        return pieces
-    middles, axes = principal_axes(samples.coordinates, pieces)
-    near = cKDTree(middles).query(middles, min(40, len(middles)))[1]
-    lags = middles[near] - middles[:, None]
-    aside = np.linalg.norm(np.cross(lags, axes[:, None, :, -1]), axis=2)
-    has_direction = np.bincount(pieces)[:, None] >= 3
-    own, rank = np.nonzero(has_direction & (aside < _LARGEST_BEND * np.linalg.norm(lags, axis=2)))
-    joined = linked(len(middles), own, near[own, rank])
-    return joined[pieces] if joined.max() + 1 >= _FEWEST_HOLES else pieces
 
 
 def recomposited(points: Floats, values: Floats, holes: Integers) -> tuple[Floats, Floats, Holes]:

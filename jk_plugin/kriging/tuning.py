@@ -94,7 +94,7 @@ def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Doma
     tested, counts = np.unique(nearest, return_counts=True)
     weights, masses = counts * samples.masses[tested], samples.masses[nearest]
     labels = np.zeros(len(kriging.samples), dtype=np.int64)
-    labels[domain.index] = samples.hole_codes if ground.strings is None else ground.strings
+    labels[domain.index] = samples.left_out_together
     left_out = labels, labels[domain.index[tested]]
     kriged, correction = _krige(kriging, estimator, code, samples.coordinates[tested], left_out, monitor.part(0, 0.4))
     by_errors = _held(np.nansum(weights * correction * (values[tested] - kriged)), np.nansum(weights * correction**2))

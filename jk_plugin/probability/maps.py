@@ -85,7 +85,7 @@ class ProbabilityMap:
         """Some samples, and the (bands + 1, samples) bands and grade at each without its hole. They are for points."""
         kriging, samples = self.kriging, self.kriging.samples
         tested = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED]
-        holes = samples.hole_codes if samples.ground.strings is None else samples.ground.strings
+        holes = samples.left_out_together
         found, point = np.full((len(self.bands) + 1, len(tested)), np.nan), Support.point(samples.dimensions)
         for part in chunks(len(tested), kriging.tile_size // 4):
             monitor.step(part.start / len(tested))

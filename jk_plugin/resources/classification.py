@@ -20,7 +20,7 @@ from ..kriging.engine import Kriging
 from ..kriging.measures import THICKNESS
 from .classes import INDICATED, INFERRED, MEASURED, UNCLASSIFIED
 from .coherence import smoothed, without_islands, without_pockets
-from .drill_spacing import USUAL_DENSITY, default_spacings, drill_spacing, holes_of
+from .drill_spacing import USUAL_DENSITY, default_spacings, drill_spacing
 from .panels import CONFIDENCE, PRECISION, relative_errors
 
 _FEWEST_HOLES = {INFERRED: 2, INDICATED: 4, MEASURED: 4}
@@ -65,7 +65,7 @@ def classify_blocks(
         for (name, domain), volume in zip(kriging.domains.items(), volumes)
     }
     _state_rules(limits, annual_blocks, bool(spacings), ledger)
-    holes, spacing, bodies = holes_of(kriging.samples), np.full(model.grid.block_count, np.nan), []
+    holes, spacing, bodies = kriging.samples.hole_codes, np.full(model.grid.block_count, np.nan), []
     scores = np.full((3, model.grid.block_count), np.inf, dtype=np.float32)  # a block passes at 1 or less
     for code, (name, domain) in enumerate(kriging.domains.items()):
         own = np.flatnonzero(domains == code)

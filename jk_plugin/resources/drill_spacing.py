@@ -23,12 +23,6 @@ _HOLES, _FEWEST_TO_COUNT = 3, 10
 _SILL_SHARES = 0.5, 0.8  # that the variogram may reach between holes, in measured and in indicated ground
 
 
-def holes_of(samples: Samples) -> Integers:
-    """By name, or else in 3D as chains of samples. Failing that, each sample is a hole."""
-    is_unnamed = samples.holes is None and samples.dimensions == 3
-    return samples.ground.strings if is_unnamed and samples.ground.strings is not None else samples.hole_codes
-
-
 def drill_spacing(
     points: Floats, holes: Integers, centres: Floats, block_size: Floats, monitor: Monitor = SILENT
 ) -> Floats:
@@ -70,7 +64,7 @@ def _spacing_by_count(samples: Samples, volume: float, density: float) -> float:
 
     Taylor's rule gives a mine's life in years: a fifth of the fourth root of its tonnes.
     """
-    holes = holes_of(samples)
+    holes = samples.hole_codes
     counts = np.bincount(holes)
     if samples.dimensions == 2 or not volume or len(counts) < _FEWEST_TO_COUNT or np.median(counts) < 2:
         return 0.0

@@ -19,7 +19,6 @@ from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
 from ..blocks.tiles import estimate_blocks
 from ..data.samples import Samples
-from ..fitting.holes import hole_labels
 from ..fitting.planes import plane_of_ore
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.grid import Grid
@@ -47,7 +46,7 @@ def shell_of(
 ) -> tuple[Floats, Flags]:
     """Triangles, or in 2D segments, wound either way; and the samples that were taken for ore in the end."""
     ledger, points = ledger or Ledger(), samples.coordinates
-    holes = hole_labels(samples) if samples.dimensions == 3 else None
+    holes = samples.ground.lines if samples.dimensions == 3 else None
     taken = is_ore
     if holes is not None:
         drilled = Drilled.of(points, holes)

@@ -13,8 +13,7 @@ from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, listing
 from ....jk_plugin.data.assays import read_label, read_measurements
-from ....jk_plugin.data.samples import Samples
-from ....jk_plugin.data.spacing import are_down_holes
+from ....jk_plugin.data.holes import are_down_holes
 from ....jk_plugin.drilling.unassayed import warn_of_unassayed
 from ...framework.compat import plain
 from ...framework.run import Run
@@ -78,9 +77,7 @@ def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:
     if is_3d and (run.given("HOLE_FIELD") or run.given("SEARCH_RADIUS") or not run.has("JACKKNIFE_UNIT")):
         return
     hole = hole_field_of(source)
-    if not (
-        hole or (np.isfinite(points).all() and run.awaiting(are_down_holes, Samples(points, np.zeros(len(points)))))
-    ):
+    if not (hole or (np.isfinite(points).all() and run.awaiting(are_down_holes, points))):
         return
     name_holes = f"set HOLE_FIELD to {repr(hole) if hole else 'the names of the holes'}"
     if is_3d:

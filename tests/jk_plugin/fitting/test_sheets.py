@@ -8,7 +8,7 @@ import pytest
 import jk_plugin as jk
 from jk_plugin import Samples, fit_variogram
 from jk_plugin.fitting.conditioning import earlier_neighbours
-from jk_plugin.fitting.holes import Holes, hole_labels, recomposited
+from jk_plugin.fitting.holes import Holes, recomposited
 from jk_plugin.fitting.planes import plane_of_likeness, plane_of_ore
 from studies.sheets import KINDS, drill, field, frame_of, pole_error, sheet, trials
 
@@ -72,7 +72,7 @@ def test_the_plane_of_likeness_is_not_that_of_the_drilling():
 def test_unnamed_holes_are_joined_across_unassayed_core():
     points, holes = drill(frame_of(30, 60), "angled", np.random.default_rng(0))
     assayed = np.abs(points @ frame_of(30, 60)[2]) > 8
-    found = hole_labels(Samples(points[assayed], np.ones(assayed.sum())))
+    found = Samples(points[assayed], np.ones(assayed.sum())).hole_codes
     assert len(set(found)) == len(set(zip(found, holes[assayed]))) == 48
 
 
