@@ -21,14 +21,15 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
-from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
+from .inputs.groups.blockmodel import block_model_parameters, edge_parameter
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
-from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters, thickness_parameter
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters, thickness_parameter
+from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
-from .outputs.block_maps import BlockMaps
+from ..jk_plugin.blocks.maps import BlockMaps
 from .outputs.block_points import open_block_points
 from .outputs.loading import Group
 from .outputs.omf import WholeVolume, omf_output, save_omf
@@ -108,13 +109,11 @@ class BlockEstimate(Algorithm):
         yield p.report_output("Block estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
-        measures, layer = _read_measures(run), read_samples(run)
+        measures, layer = _read_measures(run), read_model(run, 0.15)
         if layer.samples.thickness is None:
             skip_output(run, "OUTPUT_THICKNESS", "there is no THICKNESS_FIELD")
-        plan = read_plan(run, layer, run.monitor.part(0.0, 0.1))
-        kriging, model = plan.kriging, read_block_model(run, layer, plan)
-
-        save_settings(run, [(layer, plan)], model.grid)
+        kriging, model = layer.model.kriging, run.awaiting(lambda: layer.model.blocks)
+        save_settings(run, layer)
         estimated, mean = _write_blocks(run, layer, kriging, model, measures)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
 
@@ -125,7 +124,7 @@ class BlockEstimate(Algorithm):
 
 def _load_in_order(run: Run, layer: SampleLayer, benches: int) -> None:
     group, unit = Group(run, f"Blocks of {layer.title}"), layer.grade_unit
-    grades, spread = (partial(style_raster, colours=own, benches=benches, unit=unit) for own in (GRADES, SPREAD))
+    grades, spread = (partial(style_raster, colours=ramp, benches=benches, unit=unit) for ramp in (GRADES, SPREAD))
     group.add_under_samples("OUTPUT", grades, layer.title, layer.field)
     for name, style in {
         "OUTPUT_SD": spread,

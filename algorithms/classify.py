@@ -14,18 +14,17 @@ from ..jk_plugin.blocks.tiles import Tile
 from ..jk_plugin.geometry.grid import Grid
 from ..jk_plugin.resources.classes import CLASSES
 from ..jk_plugin.resources.classification import classify_blocks
-from ..jk_plugin.resources.density import check_density
-from ..jk_plugin.resources.drill_spacing import USUAL_DENSITY
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, read_block_model
+from .inputs.groups.blockmodel import block_model_parameters, by_fractions
 from .inputs.groups.estimator import estimator_parameters
-from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters, thickness_parameter
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters, thickness_parameter
+from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.tonnage import read_rock, rock_parameters
+from .inputs.groups.tonnage import rock_parameters
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.classes import MEASURE
 from .inputs.layers.crs import metres_in
@@ -73,7 +72,7 @@ class Classify(Algorithm):
         yield settings_parameter()
         yield from (*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters())
         yield from threads_parameter()
-        yield p.raster_output("OUTPUT", "Classes", "NoData where a block has no estimate.", required=True)
+        yield p.raster_output("OUTPUT", "Classes", "NoData where a block has no estimate. Where domains share a block it shows the largest, and carries the rest.", required=True)
         yield p.raster_output(
             "OUTPUT_SPACING", "Drill spacing", "√2 times the mean distance to the three nearest holes."
         )
@@ -82,25 +81,20 @@ class Classify(Algorithm):
         yield p.report_output("Classification report")
 
     def execute(self, run: Run) -> None:
-        spacings, layer = run.numbers("SPACINGS"), read_samples(run, finds_holes=True)
-        plan = read_plan(run, layer, run.monitor.part(0.0, 0.2))
-        kriging, model = plan.kriging, read_block_model(run, layer, plan)
-        save_settings(run, [(layer, plan)], model.grid)
-        grid, workers, stage = model.grid, read_workers(run), run.monitor.part(0.25, 0.95)
-        year = _annual_blocks(run, layer, grid)
-        density = run.number("DENSITY") or USUAL_DENSITY * (metres_in(layer.crs) or 1.0) ** 3
-        found = run.awaiting(
-            classify_blocks, kriging, model, year, spacings, density, ledger=run, workers=workers, monitor=stage
-        )
-        shares = {
-            name: found.rock[found.classes == code].sum() / np.nansum(found.rock) for code, name in enumerate(CLASSES)
-        }
-        run.note(f"Of the estimated rock, {', '.join(f'{share:.1%} is {name}' for name, share in shares.items())}.")
-        outputs = {name: (own,) for name, own in (("OUTPUT", MEASURE), ("OUTPUT_SPACING", _SPACING)) if run.given(name)}
+        spacings, tonnes = run.numbers("SPACINGS"), run.positive("ANNUAL_TONNES")
+        if tonnes is None and run.choice("METHOD") != "spacing":
+            run.chose("METHOD", "spacing", "there is no ANNUAL_TONNES to judge a precision by")
+        tonnes = None if run.choice("METHOD") == "spacing" else tonnes
+        layer = read_model(run, 0.3, finds_holes=True, **by_fractions(run))
+        found = run.awaiting(layer.model.classify, tonnes, spacings, run.monitor.part(0.25, 0.95))
+        save_settings(run, layer)
+        grid, shares = found.grid, np.bincount(found.codes, found.parts.bulk, len(CLASSES)) / found.parts.bulk.sum()
+        run.note(f"Of the estimated rock, {', '.join(f'{share:.1%} is {name}' for name, share in zip(CLASSES, shares))}.")
+        outputs = {name: (measure,) for name, measure in (("OUTPUT", MEASURE), ("OUTPUT_SPACING", _SPACING)) if run.given(name)}
         tile = Tile(
             next(grid.windows(grid.shape)), {MEASURE: found.classes, _SPACING: found.spacing}, np.empty(0), Counter()
         )
-        with open_rasters(run, outputs, grid, layer.crs, None) as writers:
+        with open_rasters(run, outputs, grid, layer.crs, None, found.map) as writers:
             for writer in writers:
                 writer.write(tile)
         group = Group(run, f"Classes of {layer.title}")
@@ -111,21 +105,4 @@ class Classify(Algorithm):
             is_shown=False,
         )
         if run.given("REPORT"):
-            run.awaiting(write_class_report, run, layer, kriging, grid, found, year is not None)
-
-
-def _annual_blocks(run: Run, layer: SampleLayer, grid: Grid) -> float | None:
-    """A year's production, or None to go by spacing."""
-    rock, tonnes = read_rock(run), run.positive("ANNUAL_TONNES")
-    block = rock.block_tonnes(grid)
-    if rock.density is not None:
-        check_density(rock.density, metres_in(layer.crs), layer.unit, run)
-    if tonnes is None and run.choice("METHOD") != "spacing":
-        run.chose("METHOD", "spacing", "there is no ANNUAL_TONNES to judge a precision by")
-    if tonnes is None or run.choice("METHOD") == "spacing":
-        return None
-    if math.isnan(block):
-        raise InputError(
-            f"ANNUAL_TONNES needs DENSITY{' and THICKNESS' * (grid.dimensions == 2)}, to become blocks. Give that too."
-        )
-    return tonnes / block
+            run.awaiting(write_class_report, run, layer, found, tonnes is not None)

@@ -16,9 +16,10 @@ from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.estimator import estimator_parameters, read_unit, unit_parameter
-from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_holdout, read_samples, sample_parameters, thickness_parameter
+from .inputs.groups.estimator import estimator_parameters, unit_parameter
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters, thickness_parameter
+from .inputs.groups.model import SampleLayer, read_holdout, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
@@ -84,13 +85,16 @@ class CrossValidate(Algorithm):
         yield p.report_output("Cross-validation report")
 
     def execute(self, run: Run) -> None:
-        layer = read_samples(run)
-        leave_out: str | Samples = read_holdout(run, layer) if run.given("HOLDOUT") else read_unit(run, "LEAVE_OUT")
+        layer = read_model(run, 0.5)
+        kriging, leave_out = layer.model.kriging, run.choice("LEAVE_OUT")
+        if run.given("HOLDOUT"):
+            leave_out = read_holdout(run, layer)
+        elif leave_out == "auto":
+            leave_out = "hole" if run.given("HOLE_FIELD") else "sample"
+            run.chose("LEAVE_OUT", leave_out, f"there is {'a' if leave_out == 'hole' else 'no'} HOLE_FIELD")
         if leave_out == "sample" and layer.samples.holes is not None:
             run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
-        plan = read_plan(run, layer, run.monitor.part(0.0, 0.3))
-        kriging = plan.kriging
-        save_settings(run, [(layer, plan)])
+        save_settings(run, layer)
         validation = run.awaiting(
             cross_validate, kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9)
         )

@@ -14,30 +14,24 @@ from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.geometry.grid import Grid
 from ..jk_plugin.geometry.regions import Rockmass
 from ..jk_plugin.geometry.shape import Shape
-from ..jk_plugin.resources.tonnage import (
-    Rock,
-    above_cutoffs,
-    default_cutoffs,
-    grade_tonnage,
-    nearest_grades,
-    rock_in_shape,
-)
+from ..jk_plugin.resources.tonnage import Rock, default_cutoffs
+from ..jk_plugin.resources.curves import curves_of
+from ..jk_plugin.geometry.bodies import Domains
+from ..jk_plugin.shapes.overlay import Overlay
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.reading_rules import negatives_parameter
 from .inputs.groups.samples import domain_outline_parameters
 from .inputs.groups.smoothing import read_smoothing, support_parameters
-from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
-from .inputs.layers.domains import DomainOutlines, read_domain_outlines
-from .inputs.layers.outlines import read_outlines
+from .inputs.groups.tonnage import rock_parameters, shape_parameters, state_units
+from .inputs.layers.crs import length_unit
+from .inputs.layers.polygons import read_domains
 from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
-from .inputs.layers.shapes import Overlay
+from .inputs.layers.shapes import read_shapes
 from .outputs.skipping import skip_output
 from .outputs.tables import open_table
 from .reports.gradetonnage import write_tonnage_report
-
-_COLUMNS = ("cutoff", "n_blocks", "share", "area", "volume", "tonnes", "grade", "metal", "coverage")
 
 
 class GradeTonnage(Algorithm):
@@ -78,22 +72,30 @@ class GradeTonnage(Algorithm):
         yield p.report_output("Grade-tonnage report")
 
     def execute(self, run: Run) -> None:
-        rock, cutoffs = read_rock(run), sorted(set(run.numbers("CUTOFFS")))
-        model = read_block_raster(run, "INPUT")
-        rock = rock.of_seam(model.maps.thickness is not None)
-        state_units(run, rock, model.grid, model.crs, model.grade_unit)
+        cutoffs, model = sorted(set(run.numbers("CUTOFFS"))), read_block_raster(run, "INPUT")
+        grid, crs, unit = model.grid, model.crs, length_unit(model.crs)
+        rock = Rock(run.number("DENSITY"), run.number("THICKNESS")).of_seam(model.maps.thickness is not None)
+        if rock.density is not None:
+            unit = unit.to_suit(rock.density, run)
+            unit.check(rock.density, run)
+        state_units(run, rock, grid, unit.name, model.grade_unit)
         if not cutoffs:
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
-        parts = _parts(run, model)
-        curves = [(part.title, _curve(part, cutoffs, model.grid, rock)) for part in parts]
-        if 0 in cutoffs:
-            _warn_of_negatives(run, parts, model.grid, rock)
-        by_domain = {"domain": str} if run.given("DOMAINS") or run.flag("BY_DOMAIN") else {}
-        with open_table(run, "OUTPUT", {"shape": str, **dict.fromkeys(_COLUMNS, float), **by_domain}) as table:
-            for part, (_, curve) in zip(parts, curves):
-                for row in zip(*(curve[column] for column in _COLUMNS)):
-                    table.add([part.key, *row, *[part.domain] * len(by_domain)])
+        if grid.dimensions == 2 and any(map(run.given, ("TOP_FIELD", "BOTTOM_FIELD", "SURFACE"))):
+            raise InputError("SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS.")
+        if not run.given("SURFACE") and model.is_under_a_surface and model.maps.rock is None:
+            run.warn("The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE.")
+        domains, shapes = Domains(read_domains(run, crs, grid.dimensions)), read_shapes(run, crs, grid.dimensions)
+        overlay = Overlay(grid, domains, surface=read_surface(run, crs), ledger=run, monitor=run.monitor.part(0.1, 0.8))
+        bodies, by_domain = shapes.bodies if shapes else None, run.flag("BY_DOMAIN")
+        curves = run.awaiting(curves_of, model.values, model.maps, overlay, bodies, cutoffs, rock, by_domain)
+        last = {"coverage": float, **({"domain": str} if domains or by_domain else {})}
+        with open_table(run, "OUTPUT", {"shape": str, **dict.fromkeys(curves[0].columns, float), **last}) as table:
+            for curve in curves:
+                key = shapes.key_of[curve.shape] if shapes else curve.shape
+                for row in zip(*curve.columns.values()):
+                    table.add([key, *row, *[curve.coverage, curve.domain][: len(last)]])
         smoothing = read_smoothing(run, model, cutoffs)
         if smoothing is None:
             skip_output(run, "OUTPUT_SUPPORT", "the curve of true blocks needs SAMPLES")
@@ -102,116 +104,4 @@ class GradeTonnage(Algorithm):
                 for row in zip(*smoothing.curves.values()):
                     table.add(row)
         if run.given("REPORT"):
-            run.awaiting(write_tonnage_report, run, curves, model.crs, model.grade_unit, smoothing)
-
-
-class _Part(NamedTuple):
-    """What the table and people call a shape, and which domain of it this is.
-
-    Then its blocks' grades, their fractions (None if all are whole), the share of it that has a grade, and any seam's
-    thickness.
-    """
-
-    key: str
-    name: str
-    domain: str | None
-    grades: Floats
-    fractions: Floats | None
-    coverage: float
-    thickness: Floats | None = None
-
-    @property
-    def title(self) -> str:
-        return self.name if self.domain is None else f"{self.name}, domain {self.domain}"
-
-
-def _parts(run: Run, model: BlockRaster) -> list[_Part]:
-    grid, grades, thickness = model.grid, model.values.ravel(), model.maps.thickness
-    if grid.dimensions == 2 and any(map(run.given, ("TOP_FIELD", "BOTTOM_FIELD", "SURFACE"))):
-        raise InputError(
-            "SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS."
-        )
-    rock = Rockmass(grid, read_surface(run, grid, model.crs), run.monitor.part(0.1, 0.8))
-    if rock.surface is None and model.is_under_a_surface and model.maps.rock is None:
-        run.warn("The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE.")
-    domains = read_domain_outlines(run, model.crs, grid.dimensions)
-    if run.given("POLYGONS"):
-        outlines = read_outlines(run, model.crs, grid.dimensions)
-        regions = Overlay(run, outlines, rock).regions(domains)
-        shapes = list(zip(outlines.keys, outlines.names, (region.shape for region in regions)))
-    elif domains:
-        shapes = [("all", "all", Shape.of_domains(rock.apart(domains.regions(rock)), 0.0))]
-    elif rock.surface is None and model.maps.rock is None and not run.flag("BY_DOMAIN"):
-        return [_Part("all", "all", None, grades, None, 1.0, None if thickness is None else thickness.ravel())]
-    else:
-        estimated = np.flatnonzero(np.isfinite(grades))
-        shapes = [("all", "all", Shape(estimated, rock.capacity(estimated)))]
-    parts = []
-    for key, name, shape in shapes:
-        fractions = shape.fractions
-        if model.maps.rock is not None:
-            share, room = model.maps.rock.ravel()[shape.blocks], rock.capacity(shape.blocks)
-            fractions = np.minimum(fractions, share) if domains else rock_in_shape(fractions, share, room)
-        own = grades[shape.blocks] if domains is None else _grades_by_domain(run, model, shape, list(domains.outlines))
-        coverage = float(ratio(fractions[np.isfinite(own)].sum(), shape.size, 0.0)) if run.given("POLYGONS") else 1.0
-        for domain, rows in _by_domain(run, model, shape, domains).items():
-            widths = None if thickness is None else thickness.ravel()[shape.blocks[rows]]
-            parts.append(
-                _Part(key, name, domain, own[rows], fractions[rows], 1.0 if coverage > 1 - 1e-6 else coverage, widths)
-            )
-    if partial := list(dict.fromkeys(part.name for part in parts if part.coverage < 1)):
-        run.warn(
-            f"{counted(len(partial), 'shape')} ({listing(partial)}): partly or wholly outside the estimated blocks, so "
-            "coverage is below 1 and the tonnes are those of the estimated part."
-        )
-    return parts
-
-
-def _grades_by_domain(run: Run, model: BlockRaster, shape: Shape, names: list[str]) -> Floats:
-    """A block has the grade of only one of the domains that share it."""
-    grades, maps = model.values.ravel()[shape.blocks], model.maps
-    if maps.domains is None or shape.domains is None or not set(names) & set(maps.names):
-        run.warn("The block model was not estimated in these DOMAINS, so a block gives one grade to all its parts.")
-        return grades
-    for code, name in enumerate(names):
-        is_own = (maps.domains == (maps.names.index(name) if name in maps.names else -2)) & np.isfinite(model.values)
-        borrowing = (shape.domains == code) & np.isfinite(grades) & ~is_own.ravel()[shape.blocks]
-        if borrowing.any():
-            grades[borrowing] = nearest_grades(model.grid, model.values, is_own, shape.blocks[borrowing])
-            run.note(f"Parts of '{name}' in another domain's blocks take the grade of its own nearest block.")
-            if not is_own.any():
-                run.warn(f"No block has the grade of '{name}', so it is left out. Use 'Estimate polygons' for it.")
-    return grades
-
-
-def _by_domain(run: Run, model: BlockRaster, shape: Shape, domains: DomainOutlines | None) -> dict[str | None, Flags]:
-    """Which of a shape's blocks are in each."""
-    if domains:
-        codes = np.zeros(0) if shape.domains is None else shape.domains  # a shape with no levels has neither
-        return {name: codes == code for code, name in enumerate(domains.outlines)}
-    if not run.flag("BY_DOMAIN"):
-        return {None: shape.blocks >= 0}
-    if model.maps.domains is None:
-        raise InputError("BY_DOMAIN needs a block model that was estimated with domains. Or give DOMAINS.")
-    return {name: model.maps.domains.ravel()[shape.blocks] == code for code, name in enumerate(model.maps.names)}
-
-
-def _warn_of_negatives(run: Run, parts: list[_Part], grid: Grid, rock: Rock) -> None:
-    """A cut-off of 0 is read as 'everything', and with negative blocks it is not."""
-    totals = np.zeros((2, 2))
-    for part in parts:
-        blocks, grade = above_cutoffs(part.grades, part.fractions, [-math.inf, 0])
-        totals += blocks, blocks * np.nan_to_num(grade)
-    (whole, kept), (metal, kept_metal) = totals
-    if (left := whole - kept) > 1e-9 * whole:
-        tonnes = f"{left * rock.block_tonnes(grid):,.0f} tonnes and " if math.isfinite(rock.block_tonnes(grid)) else ""
-        run.warn(
-            f"The cut-off of 0 leaves out {left:,.6g} negative blocks, which are {tonnes}{left / whole:.1%} of the "
-            f"whole, at a mean of {(metal - kept_metal) / left:.3g}. With them the grade is {metal / whole:.4g}. "
-            "To have none, estimate with CORRECTION=auto."
-        )
-
-
-def _curve(part: _Part, cutoffs: list[float], grid: Grid, rock: Rock) -> dict[str, Floats]:
-    curve = grade_tonnage(part.grades, part.fractions, part.thickness, cutoffs, grid, rock)
-    return {**curve, "coverage": np.full(len(cutoffs), part.coverage)}
+            run.awaiting(write_tonnage_report, run, [(curve.title, curve.columns) for curve in curves], model.crs, model.grade_unit, smoothing)

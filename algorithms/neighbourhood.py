@@ -7,12 +7,15 @@ from typing import Any
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.checks.neighbourhood import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
+from ..jk_plugin.blocks.stored import ESTIMATOR_FIELDS
+from ..jk_plugin.kriging.estimator import Estimator
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.grid import support_parameters
-from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import read_samples, sample_parameters
+from .inputs.groups.blockmodel import support_parameters
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters
+from .inputs.groups.model import read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
@@ -21,6 +24,8 @@ from .outputs.tables import open_table
 from .reports.neighbourhood import advice, write_neighbourhood_report
 
 _COLUMNS = (*CHECKS, "estimated", "cv_rmse")
+_SIMPLE_KRIGING: dict[str, Any] = {key: getattr(Estimator("simple"), name) for key, name in ESTIMATOR_FIELDS.items()}
+"""This is a study of the search, whatever estimator the settings have."""
 
 
 class Neighbourhood(Algorithm):
@@ -59,12 +64,13 @@ class Neighbourhood(Algorithm):
         counts = _listed(run, "SAMPLE_COUNTS", whole=True)
         points_a_side = _listed(run, "DISCRETIZATIONS", whole=True)
         radii, sizes = _listed(run, "RADII"), _listed(run, "BLOCK_SIZES")
-        layer = read_samples(run)
-        plan = read_plan(run, layer, run.monitor.part(0.0, 0.2))
-        save_settings(run, [(layer, plan)])
-        kriging, support, stated = plan.kriging, plan.support, plan.search_choices.values()
-        is_derived = all(own.is_derived for own in stated)
-        is_by_hole = is_derived and all(own.max_per_hole is None for own in stated) and layer.samples.holes is not None
+        if not run.given("MAX_PER_SECTOR"):
+            run.adopt("MAX_PER_SECTOR", 0)  # a derived limit would cut the sweep of counts short
+        layer = read_model(run, 0.4, **_SIMPLE_KRIGING)
+        save_settings(run, layer)
+        kriging, support, stated = layer.model.kriging, layer.model.plan.support, layer.model.plan.search_choices.values()
+        is_derived = all(choices.is_derived for choices in stated)
+        is_by_hole = is_derived and all(choices.max_per_hole is None for choices in stated) and run.given("HOLE_FIELD")
         counts = sorted({min(count, len(layer.samples)) for count in counts})
         trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, is_derived, is_by_hole)
         leave_out = "sample" if layer.samples.holes is None else "hole"

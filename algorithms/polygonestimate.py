@@ -6,7 +6,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Callable
+from typing import Any, Callable
+from ..jk_plugin.base.errors import InputError
 
 from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.kriging.estimator import Estimator
@@ -15,15 +16,15 @@ from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, read_regions
+from .inputs.groups.blockmodel import block_model_parameters, by_fractions
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
-from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import read_samples, sample_parameters, thickness_parameter
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters, thickness_parameter
+from .inputs.groups.model import read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.tonnage import read_rock, rock_parameters, shape_parameters, state_units
+from .inputs.groups.tonnage import rock_parameters, shape_parameters, state_units
 from .inputs.groups.variogram import variogram_output, variogram_parameters
-from .inputs.layers.outlines import read_outlines
 from .outputs.loading import style_on_load
 from .outputs.settings import save_settings
 from .outputs.shape_tables import shape_figures, write_shapes, write_weights
@@ -74,38 +75,26 @@ class PolygonEstimate(Algorithm):
         yield p.report_output("Polygon estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
-        layer, rock = read_samples(run), read_rock(run)
-        outlines = read_outlines(run, layer.crs, layer.samples.dimensions)
-        plan = read_plan(run, layer, run.monitor.part(0.0, 0.1), outlines.sizes(run, layer.samples.coordinates))
-        kriging = plan.kriging
-        model, _, regions = read_regions(run, layer, plan, outlines, run.monitor.part(0.1, 0.2))
-        shapes = [region.shape for region in regions]
-        save_settings(run, [(layer, plan)], model.grid)
-        state_units(run, rock, model.grid, layer.crs, layer.grade_unit)
-
-        tally: Counter = Counter()
-        results = run.awaiting(
-            estimate_shapes,
-            kriging,
-            model,
-            shapes,
-            workers=read_workers(run),
-            monitor=run.monitor.part(0.2, 0.95),
-            tally=tally,
-        )
+        layer = read_model(run, 0.3, **({} if run.given("MASK") else by_fractions(run)))
+        model, shapes, tally = layer.model, layer.shapes, Counter[Any]()
+        if shapes is None:
+            raise InputError("POLYGONS is empty. Choose the layer of shapes.")
+        kriging, grid = model.kriging, run.awaiting(lambda: model.grid)
+        save_settings(run, layer)
+        state_units(run, model.rock, grid, model.length_unit.name, layer.grade_unit)
+        results = list(run.awaiting(model.estimate_shapes, run.monitor.part(0.2, 0.95), tally).values())
         log_lost_blocks(run, tally, kriging.estimator)
-        _log_shapes(run, outlines.names, results, kriging.estimator)
+        _log_shapes(run, shapes.names, results, kriging.estimator)
 
-        areas = map(outlines.area, outlines.groups)
-        figures = [shape_figures(result, area, model.grid, rock) for result, area in zip(results, areas)]
-        estimate_field = write_shapes(run, "OUTPUT", outlines, figures)
+        figures = [shape_figures(result, body.area, grid, model.rock) for result, body in zip(results, shapes.bodies.values())]
+        estimate_field = write_shapes(run, "OUTPUT", shapes, figures)
         style_on_load(
             run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES, unit=layer.grade_unit)
         )
         if run.given("OUTPUT_WEIGHTS"):
-            write_weights(run, "OUTPUT_WEIGHTS", outlines.keys, results, layer.samples)
+            write_weights(run, "OUTPUT_WEIGHTS", shapes.keys, results, layer.samples)
         if run.given("REPORT"):
-            run.awaiting(write_polygon_report, run, layer, kriging, outlines.names, figures)
+            run.awaiting(write_polygon_report, run, layer, kriging, shapes.names, figures)
 
 
 def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate], estimator: Estimator) -> None:

@@ -19,14 +19,15 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
-from .inputs.groups.blockmodel import block_model_parameters, edge_parameter, read_block_model
+from .inputs.groups.blockmodel import block_model_parameters, edge_parameter
 from .inputs.groups.estimator import estimator_parameters
-from .inputs.groups.plan import read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters
+from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import check_grade, settings_output, settings_parameter
+from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
-from .outputs.block_maps import BlockMaps
+from ..jk_plugin.blocks.maps import BlockMaps
 from .outputs.loading import Group
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
@@ -71,7 +72,7 @@ class Probability(Algorithm):
         yield from in_step(
             "Variogram", p.choice("INDICATOR_VARIOGRAMS", "Of the thresholds", help, ("median", "each"), "median")
         )
-        yield from (own for own in estimator_parameters() if own.name() not in _NOT_FOR_PROBABILITIES)
+        yield from (parameter for parameter in estimator_parameters() if parameter.name() not in _NOT_FOR_PROBABILITIES)
         help = "For indicators, the mean grade above the last threshold. The declustered samples' if left out."
         yield from in_step("Estimator", p.number("UPPER_TAIL", "Grade of the upper tail", help))
         yield settings_parameter()
@@ -97,19 +98,17 @@ class Probability(Algorithm):
             raise InputError(
                 "INDICATOR_VARIOGRAMS and UPPER_TAIL are for METHOD indicator. Choose that, or leave them out."
             )
-        layer = read_samples(run, finds_holes=True)
-        grades = Distribution(layer.samples)
+        if not run.given("CORRECTION"):
+            run.adopt("CORRECTION", "auto")  # also with a search radius, as no paper's figures are at stake
+        layer = read_model(run, 0.35, finds_holes=True, transform=method)
+        kriging, grades = layer.model.kriging, layer.model.distribution
         if method == RANK and cutoffs:
             run.warn("METHOD rank gives no probabilities, so CUTOFFS is not used.")
         elif method != RANK and not cutoffs:
             cutoffs = run.awaiting(grades.default_cutoffs)
             run.chose("CUTOFFS", cutoffs, "near the declustered median, upper quartile and top tenth")
-        if not run.given("CORRECTION"):
-            run.adopt("CORRECTION", "auto")
-        kriged = run.awaiting(_transformed, run, layer, grades, method)
-        plan = read_plan(run, kriged, run.monitor.part(0.0, 0.2), sill=float(kriged.samples.values.var()) or None)
-        kriging, model = plan.kriging, read_block_model(run, kriged, plan)
-        save_settings(run, [(kriged, plan)], model.grid)
+        model = run.awaiting(lambda: layer.model.blocks)
+        save_settings(run, layer)
         stage = run.monitor.part(0.2, 0.4)
         found = run.awaiting(
             ProbabilityMap.of, kriging, grades, method, cutoffs, fits_each, run.number("UPPER_TAIL"), run, stage
@@ -132,19 +131,8 @@ class Probability(Algorithm):
             run.awaiting(write_probability_report, run, layer, found, model.grid)
 
 
-def _transformed(run: Run, layer: SampleLayer, grades: Distribution, method: str) -> SampleLayer:
-    """In a settings file it is a grade of its own. It starts from the real one's entries, less the fitted ones."""
-    name, settings = f"{layer.field} ({method})", layer.settings
-    if settings.key_of(name) is None:
-        settings = settings.with_grade(
-            name, settings.grade(layer.field).without(("variogram", "share", "mean", *RADIUS_FIELDS))
-        )
-    check_grade(run, name, settings.grade(name), layer.samples.parts, is_main=True)
-    return replace(layer, samples=grades.kriged_for(method), field=name, grade_unit=None, settings=settings)
-
-
 def _write_rasters(run: Run, layer: SampleLayer, found: ProbabilityMap, model: BlockModel) -> None:
-    outputs = {name: own for name, own in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)}
+    outputs = {name: bands for name, bands in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)}
     maps, tally = BlockMaps.blank(found.kriging, model), Counter[Status]()
     grade = {"OUTPUT_ESTIMATE": ["estimate"]} if run.given("OUTPUT_ESTIMATE") else {}
     with ExitStack() as stack:

@@ -21,9 +21,10 @@ from ..jk_plugin.shells.shell import shell_of
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.plan import read_workers, threads_parameter
-from .inputs.groups.samples import hole_parameter, read_samples, sample_parameters
-from .inputs.layers.polygons import contains, polygonal
+from .inputs.groups.model import read_workers, threads_parameter
+from .inputs.groups.samples import hole_parameter, sample_parameters
+from .inputs.groups.model import read_samples
+from .inputs.layers.outlines import GeosOutline, polygonal
 from .inputs.layers.solids import geometry_of
 from .outputs.skipping import skip_output
 from .outputs.tables import open_table
@@ -92,7 +93,7 @@ class Shell(Algorithm):
                 run.write_text("OUTPUT_WIREFRAME", run.awaiting(writer, {_NAME: solid}))
         else:
             geometry = _outline(pieces, run.number("MIN_THICKNESS") or 0.0)
-            inside, sizes = contains(geometry, samples.coordinates), {"area": geometry.area()}
+            inside, sizes = GeosOutline(geometry).contains(samples.coordinates), {"area": geometry.area()}
         ((measure, size),) = sizes.items()
         run.results["VOLUME"] = size
         run.note(
@@ -120,7 +121,7 @@ def _ore(run: Run, samples: Samples) -> Flags:
 
 def _outline(segments: Floats, least_width: float) -> QgsGeometry:
     """A ring inside another is a hole in it."""
-    lines = QgsGeometry.fromMultiPolylineXY([[QgsPointXY(*end) for end in own] for own in segments.tolist()])
+    lines = QgsGeometry.fromMultiPolylineXY([[QgsPointXY(*end) for end in ends] for ends in segments.tolist()])
     rings = (QgsGeometry.fromPolygonXY([ring.asPolyline()]) for ring in lines.mergeLines().asGeometryCollection())
     outline = reduce(QgsGeometry.symDifference, rings)
     if least_width > 0:

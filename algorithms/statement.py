@@ -17,18 +17,17 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
-from .inputs.groups.blockmodel import block_model_parameters, read_regions
-from .inputs.groups.density import density_parameters, read_stated_density, with_measurements
+from .inputs.groups.blockmodel import block_model_parameters, by_fractions
 from .inputs.groups.estimator import estimator_parameters
-from .inputs.groups.grades import GradeField, grade_parameters, read_grade_fields
-from .inputs.groups.plan import plan_like, read_plan, read_workers, threads_parameter
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters, thickness_parameter
+from .inputs.groups.grades import grade_parameters, read_metal_units, read_weights
+from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.samples import sample_parameters, thickness_parameter
+from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.tonnage import rock_parameters, shape_parameters
+from .inputs.groups.tonnage import density_parameters, rock_parameters, shape_parameters
 from .inputs.groups.variogram import variogram_output, variogram_parameters
-from .inputs.layers.classes import shapes_by_class
-from .inputs.layers.outlines import read_outlines
+from .inputs.layers.classes import read_classes
 from .outputs.omf import omf_output, save_omf
 from .outputs.settings import save_settings
 from .outputs.statement import ALL, volumes, write_block_table, write_lines
@@ -85,82 +84,20 @@ class ResourceStatement(Algorithm):
 
     def execute(self, run: Run) -> None:
         cutoffs = run.numbers("CUTOFFS")
-        thickness = run.positive("THICKNESS")
-        layer = read_samples(run, finds_holes=True)
-        fields = read_grade_fields(run, layer)
-        density = read_stated_density(run, layer)
-        dimensions = layer.samples.dimensions
-        outlines = read_outlines(run, layer.crs, dimensions) if run.given("POLYGONS") else None
-        if outlines is None and (stray := [own.name() for own in shape_parameters() if run.given(own.name())]):
+        if not run.given("POLYGONS") and (stray := [field.name() for field in shape_parameters() if run.given(field.name())]):
             raise InputError(f"{stray[0]} is a field of POLYGONS, which is not given. Give both, or neither.")
-        sizes = outlines.sizes(run, layer.samples.coordinates) if outlines else None
-        plan = read_plan(run, layer, run.monitor.part(0.0, 0.15), sizes)
-        model, rock, regions = read_regions(run, layer, plan, outlines, run.monitor.part(0.15, 0.2))
-        keys, titles = (outlines.keys, outlines.names) if outlines else ([ALL], [""])
-        shapes = dict(zip(keys, shapes_by_class(run, regions, rock, layer.domain_outlines, layer.crs)))
-        grades, plans = _plan_grades(run, fields, plan)
-        density, measured = with_measurements(run, density, layer, plan, run.monitor.part(0.4, 0.45))
-        save_settings(run, plans + measured, model.grid)
-        if not cutoffs:
-            cutoffs = statement_cutoffs(grades)
-            run.chose("CUTOFFS", cutoffs, "none for the statement, and round steps for its sensitivity")
-        workers, stage = read_workers(run), run.monitor.part(0.45, 0.9)
-        every = sensitivity_cutoffs(cutoffs, grades)
-        statement = run.awaiting(
-            state_resources, grades, model, shapes, every, density, thickness, workers=workers, monitor=stage
-        )
-        has_bounds = bool(outlines or (layer.domain_outlines and layer.domain_outlines.bounds))
-        coverage = {key: own if own < 1 - 1e-9 else 1.0 for key, own in statement.coverage.items() if has_bounds}
-        _log(run, statement, grades, {titles[keys.index(key)] or "DOMAINS": own for key, own in coverage.items()})
-        write_lines(run, [line for line in statement.lines if line.cutoff in cutoffs], grades, coverage)
+        layer = read_model(run, 0.45, finds_holes=True, **by_fractions(run))
+        model = layer.model
+        grades = [name for name in model.assays if name != model.density_field]
+        choices = read_classes(run, layer.crs, layer.samples.dimensions), read_weights(run, grades), read_metal_units(run, grades)
+        statement = run.awaiting(model.state, cutoffs, *choices, run.monitor.part(0.45, 0.9))
+        log_lost_blocks(run, statement.tally, model.kriging.estimator)
+        save_settings(run, layer)
+        keys = layer.shapes.key_of if layer.shapes else {ALL: ALL}
+        write_lines(run, statement, keys)
         if run.given("OUTPUT_BLOCKS"):
-            write_block_table(run, statement, grades, model.grid, layer.crs)
+            write_block_table(run, statement, keys, model.grid, layer.crs)
         if run.given("OUTPUT_OMF"):
-            save_omf(run, volumes(run, statement, grades, model.grid), layer.crs)
+            save_omf(run, volumes(run, statement, keys, model.grid), layer.crs)
         if run.given("REPORT"):
-            report = StatementReport(
-                run, statement, grades, plans + measured, model.grid, dict(zip(keys, titles)), cutoffs[0]
-            )
-            run.awaiting(report.write)
-
-
-def _plan_grades(
-    run: Run, fields: Sequence[GradeField], main: Plan
-) -> tuple[list[Grade], list[tuple[SampleLayer, Plan]]]:
-    krigings, plans = [main.kriging], [main]
-    for done, field in enumerate(fields[1:]):
-        stage = run.monitor.part(0.2, 0.4).nth(done, len(fields[1:]))
-        with run.about(field.layer.field):
-            plans.append(plan_like(main, field.layer, stage))
-            krigings.append(run.awaiting(lambda: plans[-1].follower))
-    grades = [Grade(field.layer.field, kriging, *field[1:]) for field, kriging in zip(fields, krigings)]
-    return grades, [(replace(field.layer, grade_unit=field.unit), plan) for field, plan in zip(fields, plans)]
-
-
-def _log(run: Run, statement: Statement, grades: Sequence[Grade], coverage: dict[str, float]) -> None:
-    table, estimator = statement.table, grades[0].kriging.estimator
-    masses = table.masses
-    log_lost_blocks(run, statement.tally, estimator)
-    unknown = {"DENSITY": np.isnan(table.density).any(), "THICKNESS": np.isnan(statement.block_volume)}
-    if lacking := [name for name, is_unknown in unknown.items() if is_unknown]:
-        run.alarm(f"There are no tonnes and no metal, as they need {' and '.join(lacking)}.")
-    if partial := [f"{share:.1%} of {name}" for name, share in coverage.items() if share < 1]:
-        run.warn(f"Rock beyond the samples' reach or the grid is left out. What is stated is {listing(partial)}.")
-    for grade, values in zip(grades, table.grades):
-        if share := np.average(np.isnan(values), weights=masses):
-            run.warn(f"'{grade.name}' has no estimate in {100 * share:.3g}% of the rock, where it counts as 0.")
-    if run.given("DENSITY_FIELD") and (share := np.average(~table.density_is_kriged, weights=masses)):
-        run.warn(
-            f"{100 * share:.3g}% of the rock is beyond the densities' reach, and takes a stated one or their mean."
-        )
-    if not run.given("CUTOFFS"):
-        run.warn("With no CUTOFFS, this states all the estimated rock. A resource needs a cut-off that could be mined.")
-    if not run.given("CLASSES"):
-        run.note("With no CLASSES, all is unclassified. 'Classify resources' proposes some.")
-    elif (table.classes == UNCLASSIFIED).all():
-        run.warn("No estimated block is in any class. Check that CLASSES lies over them.")
-    if estimator.is_jackknife and estimator.correction != "auto":
-        run.warn(
-            f"With CORRECTION at {estimator.correction:g}, blocks above a cut-off overstate their grade, and 'Estimate "
-            "polygons' does not give their mean. For a statement, set CORRECTION to auto."
-        )
+            run.awaiting(StatementReport(run, layer, statement, cutoffs[0] if cutoffs else 0.0).write)

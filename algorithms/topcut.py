@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..jk_plugin.base.ledger import in_domain
-from ..jk_plugin.blocks.stored import GradeSettings
+from ..jk_plugin.blocks.stored import FITTED, GradeSettings
 from ..jk_plugin.checks.topcut import TopCutStudy, study_top_cut
 from ..jk_plugin.data.declustering import decluster_by_cells
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.samples import SampleLayer, read_samples, sample_parameters
+from .inputs.groups.samples import sample_parameters
+from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.settings import settings_output, settings_parameter
 from .outputs.settings import with_samples
 from .outputs.tables import open_table
@@ -38,7 +39,7 @@ class TopCut(Algorithm):
     """
 
     def define(self) -> Iterable[p.Parameter]:
-        yield from (own for own in sample_parameters() if own.name() != "TOP_CUT")
+        yield from (parameter for parameter in sample_parameters() if parameter.name() != "TOP_CUT")
         yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
         yield settings_parameter()
         help = "For each domain and cap, the declustered mean and CV, and the percentage of the metal removed."
@@ -70,7 +71,7 @@ def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) ->
     """What was derived from the grades under other caps is dropped, to be derived again."""
     caps = {name: {"top_cut": study.suggested} for name, study in studies.items()}
     suggested = GradeSettings({"unit": layer.grade_unit, **caps.pop("", {})}, caps)
-    earlier = layer.settings.grade(layer.field)
-    if (kept := earlier.without(("variogram", "share", "mean"))) != earlier:
+    earlier = layer.file.grade(layer.field)
+    if (kept := earlier.without(FITTED)) != earlier:
         run.note(f"OUTPUT_SETTINGS leaves the variogram of '{layer.field}' to be fitted again under the new caps.")
-    run.write_text("OUTPUT_SETTINGS", with_samples(run, layer).with_grade(layer.field, kept.under(suggested)).to_json())
+    run.write_text("OUTPUT_SETTINGS", with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)).to_json())

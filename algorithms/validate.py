@@ -18,7 +18,8 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.compared import compared_with, in_unit_of, samples_on
-from .inputs.groups.samples import SampleLayer, domain_parameters, read_samples, sample_parameters
+from .inputs.groups.samples import domain_parameters, sample_parameters
+from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.scene import SceneLayers
 from .inputs.groups.settings import settings_parameter
 from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled
@@ -95,8 +96,8 @@ class Validate(Algorithm):
 def _scene(run: Run, layer: SampleLayer, model: BlockRaster) -> SceneLayers | None:
     if model.grid.dimensions == 2:
         return None
-    samples, bodies = samples_on(run, layer, model), layer.domain_outlines.outlines if layer.domain_outlines else {}
-    solids = {name: Mesh.joined(body.solids) for name, body in bodies.items() if body.solids and layer.crs == model.crs}
+    samples, bodies = samples_on(run, layer, model), layer.model.drawn_domains.bodies
+    solids = {name: body.solid for name, body in bodies.items() if body.solid and layer.crs == model.crs}
     return SceneLayers(
         Scene(model.grid, model.values, samples, run.awaiting(traces_through, samples), solids), model.crs, layer.title
     )

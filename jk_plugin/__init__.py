@@ -37,6 +37,7 @@ _MODULES = {
     "kriging.engine": ["Kriging"],
     "kriging.estimator": ["Estimator"],
     "kriging.measures": ["MEASURES"],
+    "model.model": ["ResourceModel"],
     "probability.maps": ["ProbabilityMap"],
     "probability.support": ["true_blocks"],
     "probability.transforms": ["Distribution"],

@@ -10,7 +10,7 @@ from harness import ROOT
 ORDERS = {
     "": "ui algorithms jk_plugin",
     "algorithms/inputs": "groups tables layers",
-    "jk_plugin": "resources probability shapes shells checks blocks fitting kriging search variogram drilling data "
+    "jk_plugin": "model resources probability shapes shells checks blocks fitting kriging search variogram drilling data "
     "formats geometry base",
 }
 

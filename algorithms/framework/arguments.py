@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterNumber,
     QgsProperty,
 )
 
@@ -61,13 +62,17 @@ class Arguments:
 
     def value(self, name: str) -> Any:
         """Read as the parameter's type asks."""
+        definition = self.algorithm.parameterDefinition(name)
+        if definition.type() == "number" and definition.dataType() == QgsProcessingParameterNumber.Type.Integer:
+            return self.integer(name)
         readers = {"number": self.number, "distance": self.number, "enum": self.choice, "boolean": self.flag}
-        return readers.get(self.algorithm.parameterDefinition(name).type(), self.raw)(name)
+        return readers.get(definition.type(), self.raw)(name)
 
     def raw(self, name: str) -> Any:
         """The value passed, else the default, else None."""
-        if self.given(name):
-            return self._passed[name]
+        return self._passed[name] if self.given(name) else self.default(name)
+
+    def default(self, name: str) -> Any:
         definition = self.algorithm.parameterDefinition(name)
         return None if definition is None else plain(definition.defaultValue())
 

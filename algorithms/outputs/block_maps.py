@@ -1,4 +1,4 @@
-"""Each block's share of rock, its domain and its thickness, which travel in an estimate raster's metadata.
+"""What travels in a raster's metadata: each block's share of rock, domain and thickness, or its parts' classes.
 
 Bands are benches, so these cannot be bands. They are zlib arrays in base 64, in a metadata domain of their own.
 """
@@ -15,64 +15,60 @@ import numpy as np
 from osgeo import gdal
 
 from ...jk_plugin.base.arrays import Floats, Integers
+from ...jk_plugin.blocks.maps import BlockMaps
+from ...jk_plugin.resources.classes import ClassMap
 from ...jk_plugin.blocks.model import BlockModel
 from ...jk_plugin.blocks.tiles import Tile
 from ...jk_plugin.kriging.engine import Kriging
 from ...jk_plugin.kriging.measures import THICKNESS
 
 MAPS_KEY = "JK_BLOCK_MAPS"
+_CLASSES_KEY, _CLASS_TYPE = "JK_PART_CLASSES", "<i8"
 _TYPES = {"ROCK_FRAC": "<f4", "DOMAIN": "<i4", "THICKNESS": "<f4"}
 
 
-@dataclass(frozen=True, eq=False)
-class BlockMaps:
-    """They are shaped like the grid. `domains` has positions in `names`."""
+def store_maps(maps: BlockMaps, dataset: gdal.Dataset) -> None:
+    arrays = {key: array for key, array in zip(_TYPES, (maps.rock, maps.domains, maps.thickness)) if array is not None}
+    if arrays:
+        texts = {key: _packed(array, _TYPES[key]) for key, array in arrays.items()}
+        dataset.SetMetadata({**texts, "NAMES": json.dumps(list(maps.names)), "GRID": _grid_of(dataset)}, MAPS_KEY)
+        dataset.SetMetadataItem(MAPS_KEY, ", ".join(arrays))
 
-    rock: Floats | None = None
-    domains: Integers | None = None
-    names: Sequence[str] = ()
-    thickness: Floats | None = None
 
-    @classmethod
-    def blank(cls, kriging: Kriging, model: BlockModel) -> BlockMaps:
-        """With room for those maps that this model has, which its tiles fill."""
-        domains = np.empty(model.grid.shape, np.int32) if any(kriging.domains) else None
-        thickness = None if kriging.samples.thickness is None else np.empty(model.grid.shape, np.float32)
-        return cls(model.rock, domains, list(kriging.domains), thickness)
+def maps_in(dataset: gdal.Dataset) -> BlockMaps | None:
+    """None if it had some, and another program has lost them or changed the grid."""
+    texts = dataset.GetMetadata(MAPS_KEY) or {}
+    shape = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize)
+    if texts.get("GRID") != _grid_of(dataset):
+        return None if dataset.GetMetadataItem(MAPS_KEY) else BlockMaps()
+    try:
+        rock, domains, thickness = (_unpacked(texts[key], kind).reshape(shape) if key in texts else None for key, kind in _TYPES.items())
+        return BlockMaps(rock, domains, json.loads(texts["NAMES"]), thickness)
+    except (ValueError, KeyError, zlib.error):
+        return None
 
-    def write(self, tile: Tile) -> None:
-        if self.domains is not None:
-            self.domains[tile.window] = tile.domain
-        if self.thickness is not None:
-            self.thickness[tile.window] = tile.values[THICKNESS]
 
-    def store_in(self, dataset: gdal.Dataset) -> None:
-        arrays = {
-            key: array for key, array in zip(_TYPES, (self.rock, self.domains, self.thickness)) if array is not None
-        }
-        if arrays:
-            packed = {key: zlib.compress(array.astype(_TYPES[key]).tobytes()) for key, array in arrays.items()}
-            texts = {key: base64.b64encode(data).decode() for key, data in packed.items()}
-            dataset.SetMetadata({**texts, "NAMES": json.dumps(list(self.names)), "GRID": _grid_of(dataset)}, MAPS_KEY)
-            dataset.SetMetadataItem(MAPS_KEY, ", ".join(arrays))
+def store_classes(classes: ClassMap, dataset: gdal.Dataset) -> None:
+    parts = {name: _packed(rows, _CLASS_TYPE) for name, rows in (classes.minor_parts or {}).items()}
+    dataset.SetMetadata({"MINOR_PARTS": json.dumps(parts), "GRID": _grid_of(dataset)}, _CLASSES_KEY)
 
-    @classmethod
-    def stored_in(cls, dataset: gdal.Dataset) -> BlockMaps | None:
-        """None if it had some, and another program has lost them or changed the grid."""
-        texts = dataset.GetMetadata(MAPS_KEY) or {}
-        shape = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize)
-        if texts.get("GRID") != _grid_of(dataset):
-            return None if dataset.GetMetadataItem(MAPS_KEY) else cls()
-        try:
-            rock, domains, thickness = (
-                np.frombuffer(zlib.decompress(base64.b64decode(texts[key])), kind).reshape(shape)
-                if key in texts
-                else None
-                for key, kind in _TYPES.items()
-            )
-            return cls(rock, domains, json.loads(texts["NAMES"]), thickness)
-        except (ValueError, KeyError, zlib.error):
-            return None
+
+def classes_in(dataset: gdal.Dataset) -> dict[str, Integers] | None:
+    """The `minor_parts` of a map of classes, if it still has them."""
+    texts = dataset.GetMetadata(_CLASSES_KEY) or {}
+    try:
+        parts = json.loads(texts["MINOR_PARTS"]) if texts["GRID"] == _grid_of(dataset) else {}
+        return {name: _unpacked(text, _CLASS_TYPE).reshape(-1, 3) for name, text in parts.items()}
+    except (ValueError, KeyError, zlib.error):
+        return None
+
+
+def _packed(array: np.ndarray, kind: str) -> str:
+    return base64.b64encode(zlib.compress(array.astype(kind).tobytes())).decode()
+
+
+def _unpacked(text: str, kind: str) -> np.ndarray:
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), kind)
 
 
 def _grid_of(dataset: gdal.Dataset) -> str:

@@ -13,7 +13,7 @@ from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.resources.tonnage import Rock
 from ...jk_plugin.shapes.result import ShapeEstimate
 from ..framework.run import Run
-from ..inputs.layers.outlines import Outlines
+from ..inputs.layers.shapes import ShapeLayer
 from .fields import coordinate_columns
 from .tables import open_table
 
@@ -42,29 +42,29 @@ def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) ->
     }
 
 
-def write_shapes(run: Run, name: str, outlines: Outlines, figures: Sequence[dict[str, Any]]) -> str:
+def write_shapes(run: Run, name: str, shapes: ShapeLayer, figures: Sequence[dict[str, Any]]) -> str:
     """The polygons in their own CRS, with their own fields. Returns the name of the estimate's field.
 
     A group becomes one feature, so that its tonnes can be summed. It keeps the values that its members share.
     """
-    source, features = outlines.polygons.source, outlines.polygons.features
+    source, features = shapes.polygons.source, shapes.polygons.features
     kind = QgsWkbTypes.multiType(source.wkb_type)
     fields = {**_COLUMNS, "thickness": float} if run.given("THICKNESS_FIELD") else _COLUMNS
     with open_table(run, name, fields, kind, source.crs, source.fields) as table:
-        for group, values in zip(outlines.groups, figures):
+        for group, values in zip(shapes.groups, figures):
             columns = zip(*(features[i].attributes() for i in group))
-            own = [column[0] if all(value == column[0] for value in column) else None for column in columns]
+            shared = [column[0] if all(value == column[0] for value in column) else None for column in columns]
             geometry = features[group[0]].geometry()
-            if outlines.group_field is not None and len(group) > 1:
+            if shapes.group_field is not None and len(group) > 1:
                 members = [features[i].geometry() for i in group]
-                if outlines.is_wireframe(group):
+                if shapes.polygons.body(group).has_wireframes:
                     geometry = QgsGeometry.collectGeometry(members)
                 else:
                     geometry = QgsGeometry.unaryUnion([member.makeValid() for member in members])
                     geometry = next(iter(geometry.coerceToType(kind)), QgsGeometry())
-                own[outlines.group_field] = features[group[0]].attribute(outlines.group_field)
+                shared[shapes.group_field] = features[group[0]].attribute(shapes.group_field)
             geometry.convertToMultiType()
-            table.add([*own, *(values[key] for key in fields)], geometry)
+            table.add([*shared, *(values[key] for key in fields)], geometry)
     return table.fields.names()[source.fields.count()]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -20,12 +20,15 @@ from ..inputs.layers.crs import Crs
 from .block_points import place_columns, place_names
 from .tables import open_table, point_type
 
-ALL, EQUIVALENT = "all", "equivalent"
+from ...jk_plugin.resources.curves import ALL
+
+EQUIVALENT = "equivalent"
 _OF_A_GRADE = ("", "_low", "_high", "_metal", "_metal_low", "_metal_high")
 
 
-def write_lines(run: Run, lines: Sequence[Line], grades: Sequence[Grade], coverage: dict[str, float]) -> None:
-    has_equivalent = run.given("EQUIVALENT")
+def write_lines(run: Run, statement: Statement, keys: Mapping[str, str]) -> None:
+    """`keys` are what the tables call the shapes."""
+    grades, has_equivalent, has_overlaps = statement.grades, run.given("EQUIVALENT"), len(keys) > 1
     columns: list[tuple[str, type]] = [
         ("shape", str),
         ("domain", str),
@@ -36,15 +39,16 @@ def write_lines(run: Run, lines: Sequence[Line], grades: Sequence[Grade], covera
     for grade in grades:
         columns += [*((grade.name + ending, float) for ending in _OF_A_GRADE), (f"{grade.name}_metal_unit", str)]
     columns += [(EQUIVALENT + ending, float) for ending in _OF_A_GRADE[:3] if has_equivalent]
-    columns += [("volume", float), ("coverage", float), ("is_total", int)]
+    columns += [("volume", float), ("coverage", float), ("is_total", int), *[("overlaps", str)] * has_overlaps]
     with open_table(run, "OUTPUT", columns) as table:
-        for line in lines:
-            row: list[object] = [line.shape, line.domain or ALL, line.category, line.cutoff, line.tonnes]
+        for line in statement.lines:
+            row: list[object] = [keys[line.shape], line.domain or ALL, line.category, line.cutoff, line.tonnes]
             for grade in grades:
                 figure = line.figures[grade.name]
                 row += [figure.grade, figure.low, figure.high, *figure.metal, grade.metal_unit]
             row += [line.selecting.grade, line.selecting.low, line.selecting.high] * has_equivalent
-            table.add([*row, line.volume, coverage.get(line.shape), int(line.domain is None or line.category == BOTH)])
+            row += [line.volume, statement.coverage[line.shape], int(line.domain is None or line.category == BOTH)]
+            table.add(row + ["; ".join(keys[name] for name in statement.overlaps[line.shape]) or None] * has_overlaps)
 
 
 def plain_name(name: str) -> str:
@@ -55,15 +59,16 @@ def plain_name(name: str) -> str:
 
 
 def _grade_columns(run: Run, table: BlockTable, grades: Sequence[Grade]) -> list[tuple[str, Floats]]:
-    columns = [(plain_name(grade.name), own) for grade, own in zip(grades, table.grades)]
+    columns = [(plain_name(grade.name), values) for grade, values in zip(grades, table.grades)]
     return columns + [(EQUIVALENT, table.selecting)] * run.given("EQUIVALENT")
 
 
-def write_block_table(run: Run, statement: Statement, grades: Sequence[Grade], grid: Grid, crs: Crs) -> None:
+def write_block_table(run: Run, statement: Statement, keys: Mapping[str, str], grid: Grid, crs: Crs) -> None:
+    grades = statement.grades
     table, domains = statement.table, [name or ALL for name in grades[0].kriging.domains]
     table = table.subset(np.lexsort((table.blocks, table.shapes)))
     labels = {
-        "shape": (statement.coverage, table.shapes),
+        "shape": (keys.values(), table.shapes),
         "domain": (domains, table.domains),
         "class": (CLASSES, table.classes),
     }
@@ -83,15 +88,15 @@ def write_block_table(run: Run, statement: Statement, grades: Sequence[Grade], g
     centres = grid.centres(table.blocks)
     words = [np.array(list(names))[codes] for names, codes in labels.values()]
     with open_table(run, "OUTPUT_BLOCKS", columns, point_type(grid.dimensions), crs) as output:
-        output.add_arrays(centres, [*place_columns(grid, centres), *words, *(own for _, own in numbers)])
+        output.add_arrays(centres, [*place_columns(grid, centres), *words, *(values for _, values in numbers)])
 
 
-def volumes(run: Run, statement: Statement, grades: Sequence[Grade], grid: Grid) -> Iterator[Volume]:
+def volumes(run: Run, statement: Statement, keys: Mapping[str, str], grid: Grid) -> Iterator[Volume]:
     """One for each shape. A block's parts are merged by their tonnes, under the domain and class of the largest."""
-    for code, name in enumerate(statement.coverage):
+    for code, name in enumerate(keys.values()):
         rows = statement.table.subset(statement.table.shapes == code)
         if len(rows.blocks):
-            yield _volume(run, name, rows.subset(np.argsort(rows.fractions, kind="stable")), grades, grid)
+            yield _volume(run, name, rows.subset(np.argsort(rows.fractions, kind="stable")), statement.grades, grid)
 
 
 def _volume(run: Run, name: str, rows: BlockTable, grades: Sequence[Grade], grid: Grid) -> Volume:
@@ -116,7 +121,7 @@ def _volume(run: Run, name: str, rows: BlockTable, grades: Sequence[Grade], grid
             total(np.isfinite(values)) > 0, ratio(total(rows.masses * np.nan_to_num(values)), masses), np.nan
         )
         numbers[f"{title}_{len(numbers)}" if title in numbers else title] = means
-    domains = [own or ALL for own in grades[0].kriging.domains]
+    domains = [domain or ALL for domain in grades[0].kriging.domains]
     return Volume(
         name,
         box,

@@ -10,7 +10,7 @@ from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from ..outputs.rasters import preview
 from ..outputs.styles import colour_limits
 from .charts import add_distributions

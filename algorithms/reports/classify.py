@@ -12,8 +12,7 @@ from ...jk_plugin.kriging.engine import Kriging
 from ...jk_plugin.resources.classes import CLASSES, REPORTED
 from ...jk_plugin.resources.classification import Classification
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
-from ..inputs.groups.tonnage import read_rock
+from ..inputs.groups.model import SampleLayer
 from ..outputs.rasters import bench_names
 from ..outputs.styles import CLASS_COLOURS
 from .charts import label, plain_ticks, plan_extent, samples_by_bench
@@ -21,10 +20,8 @@ from .model_used import add_model_used
 from .page import Page
 
 
-def write_class_report(
-    run: Run, layer: SampleLayer, kriging: Kriging, grid: Grid, found: Classification, by_precision: bool
-) -> None:
-    page, rock = Page(f"Classes of {layer.title}"), read_rock(run)
+def write_class_report(run: Run, layer: SampleLayer, found: Classification, by_precision: bool) -> None:
+    page, grid, parts = Page(f"Classes of {layer.title}"), found.grid, found.parts
     if by_precision:
         page.finding(
             f"At {run.number('ANNUAL_TONNES'):,.0f} tonnes a year, measured ground has a quarter's grade known to ±15% "
@@ -32,22 +29,22 @@ def write_class_report(
         )
     for name, limits in found.limits.items():
         widest = (
-            f"{own:g} {layer.unit} for {kind}" for own, kind in list(zip(limits, CLASSES[1:]))[2 * by_precision :]
+            f"{limit:g} {layer.unit} for {kind}" for limit, kind in list(zip(limits, CLASSES[1:]))[2 * by_precision :]
         )
         page.finding(f"The widest drill spacing{in_domain(name)} is {', '.join(widest)}.")
     page.finding("Classes are a competent person's decision, which this informs.")
     page.section("The classes", "With no cut-off. The spacing is that which half of the class's blocks exceed.")
     rows = []
     for name in (name for name in REPORTED if name in CLASSES):
-        if (own := found.classes == CLASSES.index(name)).any():
-            blocks = float(found.rock[own].sum())
-            grade, spacing = np.average(found.grades[own], weights=found.rock[own]), np.median(found.spacing[own])
-            share = round(100 * blocks / float(np.nansum(found.rock)), 1)
-            rows.append([name, share, blocks, blocks * rock.block_tonnes(grid), float(grade), float(spacing)])
+        if (is_in := found.codes == CLASSES.index(name)).any():
+            blocks = float(parts.bulk[is_in].sum())
+            grade, spacing = np.average(parts.grades[is_in], weights=parts.bulk[is_in]), np.median(found.spacings[is_in])
+            share, tonnes = round(100 * blocks / float(parts.bulk.sum()), 1), blocks * layer.model.rock.block_tonnes(grid)
+            rows.append([name, share, blocks, tonnes, float(grade), float(spacing)])
     page.table(["Class", "Share (%)", "Blocks", "Tonnes", layer.title, f"Drill spacing ({layer.unit})"], rows)
     sizes = np.isfinite(found.classes).sum(axis=(1, 2))
     benches = np.unique(np.searchsorted(sizes.cumsum(), sizes.sum() * np.array([0.2, 0.5, 0.8])))
-    rows_used, columns_used = (np.flatnonzero(np.isfinite(found.classes).any(axis=own)) for own in ((0, 2), (0, 1)))
+    rows_used, columns_used = (np.flatnonzero(np.isfinite(found.classes).any(axis=axes)) for axes in ((0, 2), (0, 1)))
     west, east = grid.origin[0] + grid.size[0] * (columns_used[[0, -1]] + [-1, 2])
     north, south = grid.far_corner[1] - grid.size[1] * (rows_used[[0, -1]] + [-1, 2])
 
@@ -69,5 +66,5 @@ def write_class_report(
 
     height = 7 / len(benches) * (north - south) / (east - west) + 1
     page.chart("The classes in plan. Dots are samples.", draw, float(np.clip(height, 3, 7)))
-    add_model_used(page, kriging)
+    add_model_used(page, layer.model.kriging)
     page.write(run)

@@ -11,7 +11,7 @@ from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.checks.crossvalidation import TUNED, CrossValidation, Score
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from .charts import add_errors_chart, label
 from .model_used import add_model_used
 from .page import COLOURS, Page, format_value

@@ -9,7 +9,7 @@ from typing import Any
 from ...jk_plugin.base.ledger import in_domain
 from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from .charts import add_distributions, label, plain_ticks
 from .page import COLOURS, Page, format_value
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.geometry.grid import Grid
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from ..outputs.rasters import bench_names
 from .charts import label, plain_ticks, plan_extent, samples_by_bench
 from .page import Page

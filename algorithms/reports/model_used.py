@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from ...jk_plugin.kriging.engine import Kriging
 from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import ellipsoid_in_words
+from ...jk_plugin.kriging.tuning import prepared
 from .page import Page
 
 
@@ -33,7 +34,7 @@ def add_model_used(page: Page, kriging: Kriging, title: str = "Variogram and sea
             f"at least {search.min_holes} holes": search.min_holes > 1,
             f"and a sample within {search.max_distance or 0:g}": search.max_distance,
         }
-        share = f" The jackknife's correction is applied at a share of {kriging.share(estimator, name):g}."
+        share = f" The jackknife's correction is applied at a share of {prepared(kriging).share(name):g}."
         page.paragraph(
             f"{f'Domain {name}: search' if name else 'Search'} radius "
             f"{ellipsoid_in_words(search.ellipsoid, dimensions)}, "

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...jk_plugin.checks.neighbourhood import KINDS, SweepPoint
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from .charts import label
 from .page import COLOURS, Page, format_value
 

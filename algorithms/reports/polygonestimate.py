@@ -12,7 +12,7 @@ from ...jk_plugin.data.units import metal_unit
 from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from .charts import label
 from .fonts import chart_text
 from .model_used import add_model_used

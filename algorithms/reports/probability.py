@@ -14,7 +14,7 @@ from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.probability.maps import ProbabilityMap
 from ...jk_plugin.probability.transforms import INDICATOR, RANK
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from ..outputs.rasters import preview
 from .charts import add_errors_chart, label
 from .maps import Panel, add_maps

@@ -18,9 +18,10 @@ from ...jk_plugin.resources.checks import check_domains
 from ...jk_plugin.resources.classes import BOTH
 from ...jk_plugin.resources.inventory import Grade
 from ...jk_plugin.resources.statement import Figure, Line, Statement
+from ...jk_plugin.model.remarks import extrapolation_in_words
 from ..framework.run import Run
-from ..inputs.groups.plan import read_workers
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import read_workers
+from ..inputs.groups.model import SampleLayer
 from .charts import label
 from .model_used import add_model_used
 from .page import COLOURS, Page, Printed, format_value
@@ -41,21 +42,20 @@ _NOT_COVERED = (
 
 @dataclass(frozen=True, eq=False)
 class StatementReport:
-    """`fields` has the grades, and then any density. `titles` are what people call the shapes."""
-
     run: Run
+    layer: SampleLayer
     statement: Statement
-    grades: Sequence[Grade]
-    fields: Sequence[tuple[SampleLayer, Plan]]
-    grid: Grid
-    titles: Mapping[str, str]
     cutoff: float
+
+    @property
+    def grades(self) -> Sequence[Grade]:
+        return self.statement.grades
 
     def write(self) -> None:
         page = Page(f"Mineral resource statement: {', '.join(grade.name for grade in self.grades)}")
         shapes: dict[str, list[Line]] = {}
-        for line in self.statement.lines:
-            shapes.setdefault(self.titles[line.shape], []).append(line)
+        for line in self.statement.sensitivity:
+            shapes.setdefault(line.shape if self.layer.shapes else "", []).append(line)
         page.section("Statement")
         for title, lines in shapes.items():
             self._add_table(page, title, [line for line in lines if line.cutoff == self.cutoff], by_cutoff=False)
@@ -109,7 +109,7 @@ class StatementReport:
         has_tonnes = all(math.isfinite(line.tonnes) for line in lines)
         has_size = has_tonnes or all(math.isfinite(line.volume) for line in lines)
         amounts = [line.tonnes if has_tonnes else line.volume for line in lines]
-        unit, size = scale_of(amounts, "t" if has_tonnes else f"cubic {self.fields[0][0].unit}")
+        unit, size = scale_of(amounts, "t" if has_tonnes else f"cubic {self.layer.unit}")
         columns: dict[str, list[Any]] = {}
         if not by_cutoff and any(line.domain for line in lines):
             columns["Domain"] = [line.domain or "All domains" for line in lines]
@@ -141,13 +141,13 @@ class StatementReport:
         page.table(list(map(str.strip, columns)), zip(*columns.values()), caption, np.flatnonzero(list(marked)))
 
     def _notes(self) -> list[str]:
-        table, (layer, _) = self.statement.table, self.fields[0]
+        table, layer = self.statement.table, self.layer
         notes = [
             f"Under each figure is its {self.grades[0].kriging.estimator.confidence:g}% interval, for the true grade "
             "of that line's blocks.",
             "Figures are rounded to three digits, or two below indicated, so sums may not agree. Inferred is never "
             "added to the other classes, and unclassified rock is no resource. Resources are not reserves.",
-            f"Blocks are {' × '.join(f'{side:g}' for side in self.grid.size)} {layer.unit}, and count by their "
+            f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and count by their "
             "fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
         ]
         if np.isfinite(table.density).all():
@@ -160,6 +160,9 @@ class StatementReport:
                 f"{grade.weight:g} × {titled(grade.name, grade.unit)}" for grade in self.grades if grade.weight
             )
             notes.append(f"The equivalent is {terms}. Its interval takes the metals' errors to run the same way.")
+        notes += [extrapolation_in_words(name, *figures) for name, figures in self.statement.extrapolated.items()]
+        if any(self.statement.overlaps.values()):
+            notes.append("The shapes overlap, and each table has all the rock of its own, so they must not be added.")
         return notes
 
     def _draw(self, lines: list[Line], figure: Any) -> None:
@@ -181,7 +184,7 @@ class StatementReport:
         left.legend()
 
     def _add_holes(self, page: Page, wholes: Mapping[str, list[Line]]) -> None:
-        noun = "sample" if self.grades[0].kriging.samples.holes is None else "hole"
+        noun = "hole" if self.layer.samples.has_holes else "sample"
         page.section(
             f"The {noun}s on which the metal hangs most",
             f"The jackknife kriges the same blocks without each {noun} in turn, with no new search. One that moves a "
@@ -204,7 +207,7 @@ class StatementReport:
         for g, grade in enumerate(self.grades):
             stage = self.run.monitor.part(0.92, 0.98).nth(g, len(self.grades))
             checks = check_domains(
-                grade.kriging, self.statement.table, g, names, self.grid, read_workers(self.run), stage
+                grade.kriging, self.statement.table, g, names, self.layer.model.grid, read_workers(self.run), stage
             )
             for name, own in checks.items():
                 errors = own.agreement
@@ -230,11 +233,11 @@ class StatementReport:
         page.table(header, rows)
 
     def _add_settings(self, page: Page) -> None:
-        for layer, plan in self.fields:
-            add_model_used(page, plan.kriging, f"How {layer.title} was estimated")
-            samples, caps = layer.samples, layer.top_cuts or {}
+        for name, plan in self.layer.model.plans.items():
+            samples, caps = plan.samples, self.layer.model.top_cuts(name)
+            add_model_used(page, plan.kriging, f"How {titled(name, samples.unit)} was estimated")
             holes = "" if samples.holes is None else f" in {counted(len(set(samples.holes)), 'hole')}"
-            capped = ", ".join(f"{cap:g}{in_domain(name)}" for name, cap in caps.items()) or "none"
+            capped = ", ".join(f"{cap:g}{in_domain(domain)}" for domain, cap in caps.items()) or "none"
             method = plan.kriging.estimator.method
             page.paragraph(
                 f"The estimator is {method}, from {counted(len(samples), 'sample')}{holes}. Top cut: {capped}."

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from ...jk_plugin.base.ledger import counted, in_domain
 from ...jk_plugin.checks.topcut import TopCutStudy
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from .charts import add_statistics, histograms, label
 from .page import COLOURS, Page
 
@@ -37,7 +37,7 @@ def write_topcut_report(run: Run, layer: SampleLayer, studies: Mapping[str, TopC
         distributions = {"Raw": (study.grades, None), "Declustered": (study.grades, study.weights)}
         for title, cap in (
             ("the suggested cap", study.suggested),
-            ("the cap in SETTINGS", (layer.top_cuts or {}).get(name)),
+            ("the cap in SETTINGS", layer.file.grade(layer.field).of_domain(name).get("top_cut")),
         ):
             if cap is not None:
                 distributions[f"With {title}"] = np.minimum(study.grades, cap), study.weights

@@ -15,7 +15,7 @@ from ...jk_plugin.checks.statistics import Agreement
 from ...jk_plugin.checks.swaths import Swaths
 from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from ..inputs.groups.scene import SceneLayers
 from .charts import add_distributions, add_errors_chart, label
 from .page import COLOURS, Page, format_value

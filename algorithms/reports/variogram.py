@@ -17,7 +17,7 @@ from ...jk_plugin.fitting.panels import Panel
 from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import anisotropy_in_words, as_gslib, as_gstat, variogram_in_words
 from ..framework.run import Run
-from ..inputs.groups.samples import SampleLayer
+from ..inputs.groups.model import SampleLayer
 from .charts import label
 from .model_used import add_variogram_table
 from .page import COLOURS, Page

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
@@ -18,16 +19,26 @@ class Ledger:
     warnings: list[str] = field(default_factory=list)
     chosen: dict[str, object] = field(default_factory=dict)
     alarms: list[str] = field(default_factory=list)
+    subject: str = ""
 
     def note(self, message: str) -> None:
-        self.notes.append(message)
+        self.notes.append(self.subject + message)
 
     def warn(self, message: str) -> None:
-        self.warnings.append(message)
+        self.warnings.append(self.subject + message)
 
     def alarm(self, message: str) -> None:
-        self.alarms.append(message)
+        self.alarms.append(self.subject + message)
         self.warn(message)
+
+    @contextmanager
+    def about(self, grade: str) -> Iterator[None]:
+        """What is written meanwhile is of a further grade, and is no setting of the run."""
+        earlier, self.subject = (self.subject, dict(self.chosen)), f"{grade}: "
+        try:
+            yield
+        finally:
+            self.subject, self.chosen = earlier
 
     def chose(self, name: str, value: object, reason: str) -> None:
         self.chosen[name] = value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..base.errors import InputError, require_finite, require_length
 from ..geometry.ellipsoid import Ellipsoid
-from ..search.settings import Search
+from ..search.settings import LIMITS, Search
 
 RADII = ("SEARCH_RADIUS", "SEARCH_RADIUS_MINOR", "SEARCH_RADIUS_VERTICAL")
 
@@ -46,8 +46,9 @@ class SearchChoices:
     @property
     def limits(self) -> Search:
         """The search but for its ellipsoid."""
-        counts = self.min_samples, self.max_samples, self.max_per_sector or None, self.max_per_hole or None
-        return Search(Ellipsoid.sphere(1.0), *counts, self.passes, self.max_distance or None, self.min_holes)
+        limits = {name: getattr(self, name) for name in LIMITS}
+        unlimited = {name: None for name, limit in limits.items() if limit == 0 and getattr(Search, name) is None}
+        return Search(Ellipsoid.sphere(1.0), **{**limits, **unlimited})
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class GridChoices:
     """`extent` is (xmin, ymin, xmax, ymax). The grid starts at its lower left corner, and grows to whole blocks.
 
     `bounds` has the lowest and then the highest corner of an earlier run's grid, and serves for what is not stated.
+    It was derived, so it grows where the samples have come to need more.
     """
 
     block_size: float | None = None

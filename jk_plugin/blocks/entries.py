@@ -9,7 +9,8 @@ from typing import Any, Callable, NamedTuple
 from ..base.documents import check_keys, is_number
 from ..base.errors import InputError
 from ..variogram.file import variogram_from
-from .stored import LIMITS, RADIUS_FIELDS
+from ..search.settings import LIMITS
+from .stored import RADIUS_FIELDS
 
 
 class Kind(NamedTuple):
@@ -47,6 +48,11 @@ GRID = {
     "bounds": Kind("the lowest corner's coordinates and then the highest's, in one list", _are_corners),
     "edge_blocks": _TEXT,
 }
+TONNES = {
+    **dict.fromkeys(("density", "thickness"), _NUMBER),
+    "domain_densities": Kind("a number for each domain, in braces", lambda value: _NESTED.holds(value) and all(map(is_number, value.values()))),
+    "density_field": _TEXT,
+}
 DOMAIN = {
     "top_cut": _NUMBER.or_none,
     "share": _SHARE,
@@ -69,7 +75,7 @@ FILE = {
     "format_version": _NUMBER,
     "dimensions": Kind("2 or 3", lambda value: value in (2, 3)),
     "layers": Kind("a list of names", lambda value: isinstance(value, list) and all(map(_TEXT.holds, value))),
-    **dict.fromkeys(("conventions", "samples", "grid", "grades"), _NESTED),
+    **dict.fromkeys(("conventions", "samples", "grid", "tonnes", "grades"), _NESTED),
 }
 
 

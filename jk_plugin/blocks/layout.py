@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Union
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
-from ..base.ledger import Ledger
+from ..base.ledger import Ledger, counted
 from ..data.samples import Samples
 from ..data.spacing import round_number
+from ..geometry.bodies import Body
 from ..geometry.grid import Grid
 from ..geometry.support import Support, default_discretization
 from .choices import GridChoices, refuse_in_2d
@@ -22,7 +25,7 @@ MOST_BENCHES = 2000
 _MOST_FINER_BLOCKS = 2_000_000
 _MOST_REFINEMENT = 25  # so that a sliver left by an overlay does not set the size of every block
 
-Box = tuple[Floats, Floats]
+Box = Union[tuple[Floats, Floats], Floats]
 """A lowest and a highest corner."""
 
 
@@ -33,6 +36,21 @@ class ShapeSizes:
     box: Box
     width: float
     height: float
+
+    @classmethod
+    def of(cls, shapes: Collection[Body], points: Floats, has_surface: bool) -> ShapeSizes | None:
+        """A level that is not given is the samples', or up to any surface."""
+        whole = Body.joined(shapes)
+        if whole.bounds is None:
+            return None
+        box = whole.bounds[:, :2]
+        if points.shape[1] == 3:
+            rims = [floor.bounds[1, 2] for floor, _, _ in whole.floors]
+            usual = points[:, 2].min(), np.inf if has_surface else max([points[:, 2].max(), *rims])
+            known = whole.spans[~np.isnan(whole.spans).any(axis=1)]
+            bottoms, tops = np.where(np.isinf(known), usual, known).T
+            box = np.column_stack([box, [min(bottoms, default=usual[0]), max(tops, default=usual[1])]])
+        return cls(box, *np.min([shape.least_sides for shape in shapes], axis=0))
 
 
 def choose_support(samples: Samples, choices: GridChoices, shapes: ShapeSizes | None, ledger: Ledger) -> Support:
@@ -78,37 +96,79 @@ def _fitting(shapes: ShapeSizes, samples: Samples, choices: GridChoices, size: l
 
 
 def choose_grid(
-    samples: Samples, choices: GridChoices, size: tuple[float, ...], reach: Floats, wanted: Box | None, ledger: Ledger
+    samples: Samples,
+    choices: GridChoices,
+    size: tuple[float, ...],
+    reach: Floats,
+    rock: Box | None,
+    shapes: Box | None,
+    ledger: Ledger,
 ) -> Grid:
     """The grid over the stated extent and elevations.
 
-    Where they are left out, it covers the part of the `wanted` box that is within `reach` of the samples on each
-    axis, or else the samples. The box may have X and Y alone.
+    Where they are left out, it covers the box of the `shapes`, or else of the `rock`, as far as that is within `reach`
+    of the samples on each axis. With neither box it covers the samples. A box may have X and Y alone.
     """
-    low, high = samples.coordinates.min(axis=0), samples.coordinates.max(axis=0)
-    reached = low - reach - size, high + reach + size
-    if wanted is not None:
-        axes = slice(len(wanted[0]))
-        low[axes], high[axes] = (np.clip(corner, reached[0][axes], reached[1][axes]) for corner in wanted)
-    if choices.bounds is not None:
-        low, high = np.reshape(choices.bounds, (2, -1))
-    if choices.extent is not None:
-        grid = Grid.covering(choices.extent[:2], choices.extent[2:], size[:2])
-    else:
-        grid = (Grid.aligned if choices.bounds is None else Grid.covering)(tuple(low[:2]), tuple(high[:2]), size[:2])
-    if len(size) == 3:
-        bottom, top = choices.z_min, high[2] if choices.z_max is None else choices.z_max
-        if bottom is None and choices.bounds is not None:
-            bottom = low[2]
-        elif bottom is None:
-            bottom = math.floor(min(low[2], top - 1e-6 * size[2]) / size[2]) * size[2]
-        grid = Grid.covering([*grid.origin, bottom], [*grid.far_corner, top], size)
+    points = samples.coordinates
+    drilled = np.array([points.min(axis=0), points.max(axis=0)])
+    reached = drilled[0] - reach - size, drilled[1] + reach + size
+
+    def in_reach(box: Box | None) -> Floats:
+        near = drilled.copy()
+        if box is not None:
+            axes = slice(len(box[0]))
+            near[:, axes] = np.clip(box, reached[0][axes], reached[1][axes])
+        return near
+
+    wanted = in_reach(rock if shapes is None else shapes)
+    grid = _laid(choices, wanted if choices.bounds is None else np.reshape(choices.bounds, (2, -1)), size)
+    _check_reached(choices, grid, reached, points)
+    needed = np.clip(wanted, *in_reach(rock))  # a map has no more, and a shape's tonnes are to agree with the map's
+    if choices.bounds is not None and _grown(grid, choices, needed) != grid:
+        grid = _grown(grid, choices, wanted)
+        ledger.note("The samples or the domains now go beyond the 'bounds' in SETTINGS, so the grid has grown.")
     _check_size(grid)
     ledger.note(
         f"The grid has {_times(grid.counts)} blocks, from ({_listed(grid.origin)}) to ({_listed(grid.far_corner)})."
     )
-    _check_reached(choices, grid, reached, samples.coordinates)
+    if shapes is None:
+        _warn_of_samples_left_out(choices, grid, points, ledger)
     return grid
+
+
+def _laid(choices: GridChoices, box: Floats, size: tuple[float, ...]) -> Grid:
+    """Saved bounds have their own lattice. Any other box gets block edges on multiples of the block size."""
+    (low, high), is_saved = box, choices.bounds is not None
+    if choices.extent is not None:
+        grid = Grid.covering(choices.extent[:2], choices.extent[2:], size[:2])
+    else:
+        grid = (Grid.covering if is_saved else Grid.aligned)(tuple(low[:2]), tuple(high[:2]), size[:2])
+    if len(size) == 2:
+        return grid
+    bottom, top = choices.z_min, high[2] if choices.z_max is None else choices.z_max
+    if bottom is None:
+        bottom = low[2] if is_saved else math.floor(min(low[2], top - 1e-6 * size[2]) / size[2]) * size[2]
+    return Grid.covering([*grid.origin, bottom], [*grid.far_corner, top], size)
+
+
+def _grown(grid: Grid, choices: GridChoices, box: Floats) -> Grid:
+    """Over a box, on each side that is not stated."""
+    is_flat_stated = choices.extent is not None
+    is_stated = np.array([[is_flat_stated, is_flat_stated, level is not None] for level in (choices.z_min, choices.z_max)])
+    edges = np.array([grid.origin, grid.far_corner])
+    outermost = np.array([np.minimum(box[0], edges[0]), np.maximum(box[1], edges[1])])
+    return grid.grown_over(np.where(is_stated[:, : grid.dimensions], edges, outermost))
+
+
+def _warn_of_samples_left_out(choices: GridChoices, grid: Grid, points: Floats, ledger: Ledger) -> None:
+    below, above = points < grid.origin, points > grid.far_corner
+    beyond = {"EXTENT": (below | above)[:, :2], "Z_MIN": below[:, 2:], "Z_MAX": above[:, 2:]}
+    for name, outside in beyond.items():
+        if getattr(choices, name.lower()) is not None and (count := int(outside.any(axis=1).sum())):
+            ledger.warn(
+                f"{name} leaves out the rock around {count:,} of the {counted(len(points), 'sample')}. To have it in the "
+                f"model, widen {name} or leave it out, as a parameter and in any SETTINGS."
+            )
 
 
 def _check_reached(choices: GridChoices, grid: Grid, reached: Box, points: Floats) -> None:
@@ -127,7 +187,7 @@ def _check_reached(choices: GridChoices, grid: Grid, reached: Box, points: Float
 
 def too_many_blocks(what: str, count: float, limit: int, grid: Grid) -> InputError:
     needed = max(grid.size[:2]) * math.sqrt(count / limit)
-    fitting = round_number(needed * 2.5)
+    fitting = round_number(needed * 2.5)  # rounding down loses at most that factor
     return InputError(
         f"{what} {count:,.0f} blocks, and the limit is {limit:,}. Set BLOCK_SIZE to {fitting:g} or more, or give "
         "a smaller EXTENT."
@@ -150,9 +210,3 @@ def _times(values: tuple[float, ...] | list[float] | list[int]) -> str:
 
 def _listed(values: tuple[float, ...]) -> str:
     return ", ".join(f"{value:.10g}" for value in values)
-
-
-def grown_over(grid: Grid, points: Floats) -> Grid:
-    """With as many more blocks on each side as it takes to hold the points."""
-    low = grid.origin + np.minimum(np.floor((points.min(axis=0) - grid.origin) / grid.size), 0) * grid.size
-    return Grid.covering(low.tolist(), np.maximum(points.max(axis=0), grid.far_corner).tolist(), grid.size)

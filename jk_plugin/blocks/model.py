@@ -11,9 +11,12 @@ from ..base.arrays import Flags, Floats, Integers
 from ..base.errors import InputError
 from ..geometry.footprint import Footprint
 from ..geometry.grid import Grid
+from ..geometry.regions import Rockmass
 from ..geometry.shape import Shape
 from ..geometry.support import Support, default_discretization
 from ..kriging.engine import Kriging
+
+_FLOAT32_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,7 @@ class BlockModel:
     the ground, and NaN where that is unknown.
 
     `rock` is shaped like the grid, as `mask` and `domain_map` then may be. With it, a block is estimated if it has any
-    rock, wherever its centre is.
+    rock, wherever its centre is. `parts` is the same rock by domain, where domains share blocks.
     """
 
     grid: Grid
@@ -36,15 +39,13 @@ class BlockModel:
     surface: Floats | None = None
     footprint: Footprint | None = None
     rock: Floats | None = None
+    parts: Shape | None = None
 
     def __post_init__(self) -> None:
         if len(self.support.points) != self.grid.dimensions:
             raise InputError(f"The discretization needs {self.grid.dimensions} counts, one for each axis.")
         for name in ("mask", "domain_map", "surface"):
-            if getattr(self, name) is not None and getattr(self, name).shape not in (
-                self.grid.shape[1:],
-                self.grid.shape,
-            ):
+            if (plan := getattr(self, name)) is not None and plan.shape not in (self.grid.shape[1:], self.grid.shape):
                 raise InputError(f"The {name} must have the grid's rows and columns, {self.grid.shape[1:]}.")
         if self.surface is not None and self.grid.dimensions == 2:
             raise InputError("SURFACE needs a 3D model. Set USE_Z or Z_FIELD, or leave SURFACE out.")
@@ -57,16 +58,27 @@ class BlockModel:
             raise InputError("The grid and the samples differ in dimensions. Make both 2D or both 3D.")
         return model
 
-    def filled_with(self, parts: Sequence[Shape]) -> BlockModel:
-        """With the rock of these parts, one for each of `domain_names`. A block goes to its largest."""
-        rock, largest = np.zeros((2, self.grid.block_count), dtype=np.float32)
-        codes = np.full(self.grid.block_count, -1, dtype=np.int32)
-        for code, part in enumerate(parts):
-            rock[part.blocks] += part.fractions
-            codes[part.blocks[part.fractions > largest[part.blocks]]] = code
-            largest[part.blocks] = np.maximum(largest[part.blocks], part.fractions)
-        domain_map = codes.reshape(self.grid.shape) if self.domain_names else None
-        return replace(self, rock=np.minimum(rock, 1).reshape(self.grid.shape), domain_map=domain_map)
+    def filled_with(self, parts: Shape) -> BlockModel:
+        """With this rock. On a map, a block goes to the domain that has most of it."""
+        rock = np.bincount(parts.blocks, parts.fractions, self.grid.block_count).astype(np.float32)
+        domain_map = None
+        if parts.domains is not None:
+            domain_map, largest = np.full(self.grid.shape, -1, dtype=np.int32), parts.largest_of_blocks()
+            domain_map.flat[parts.blocks[largest]] = parts.domains[largest]
+        return replace(self, rock=np.minimum(rock, 1).reshape(self.grid.shape), domain_map=domain_map, parts=parts)
+
+    @property
+    def all_rock(self) -> Shape:
+        return self.parts or self.underground(Shape.from_fractions(np.ones(self.grid.shape)))
+
+    def underground(self, shape: Shape) -> Shape:
+        """A shape that reaches into the air, cut as the map is. One that is already under the ground is as it was."""
+        blocks, fractions = shape.blocks, shape.fractions
+        room = Rockmass(self.grid, self.surface).capacity(blocks) if self.rock is None else self.rock_at(blocks)
+        if (fractions <= room + _FLOAT32_ROUNDING).all():
+            return shape
+        kept = self.is_underground(blocks, self.grid.centres(blocks))
+        return replace(shape, fractions=np.minimum(fractions, self.rock_at(blocks)) * kept)
 
     @property
     def support(self) -> Support:
@@ -100,9 +112,9 @@ class BlockModel:
         codes = np.array([*(sampled.get(name, len(sampled)) for name in self.domain_names), -1])
         if np.min(stated) >= 0:
             return np.where(wanted, codes[stated], -1)
-        own = (
+        mapped = (
             kriging.domain_of_nearest(centres)
             if self.domain_map is None
             else codes[self.in_plan(self.domain_map, numbers)]
         )
-        return np.where(wanted, np.where(np.less(stated, 0), own, codes[stated]), -1)
+        return np.where(wanted, np.where(np.less(stated, 0), mapped, codes[stated]), -1)

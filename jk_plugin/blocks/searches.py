@@ -49,7 +49,7 @@ def choose_searches(
     monitor: Monitor,
 ) -> dict[str, Search]:
     searches = {}
-    all_limits = {own: choose_limits(samples, own, estimator, ledger) for own in dict.fromkeys(stated.values())}
+    all_limits = {choices: choose_limits(samples, choices, estimator, ledger) for choices in dict.fromkeys(stated.values())}
     for name, part in samples.parts.items():
         choices, limits = stated[name], all_limits[stated[name]]
         if choices.is_derived:
@@ -87,6 +87,6 @@ def _derived_search(
 
 
 def _given_ellipsoid(choices: SearchChoices, shape: Ellipsoid) -> Ellipsoid:
-    scale = next(radius / own for radius, own in zip(choices.radii, shape.radii) if radius)
-    major, minor, vertical = (radius or scale * own for radius, own in zip(choices.radii, shape.radii))
+    scale = next(radius / side for radius, side in zip(choices.radii, shape.radii) if radius)
+    major, minor, vertical = (radius or scale * side for radius, side in zip(choices.radii, shape.radii))
     return replace(shape, major=major, minor=minor, vertical=vertical)

@@ -1,4 +1,4 @@
-"""The settings file: all that a run used, by grade and domain, as versioned JSON that people can edit."""
+"""All that is stated of a model, by grade and domain, and no data. Its file is versioned JSON that people can edit."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..base.documents import read_document, versioned
+from ..base.documents import check_keys, read_document, versioned
 from ..base.errors import InputError
 from ..base.ledger import Ledger, in_domain, listing
 from ..data.cleaning import clean_samples
@@ -16,12 +16,13 @@ from ..data.samples import Samples
 from ..geometry.grid import Grid
 from ..geometry.support import Support
 from ..kriging.estimator import AUTO, Estimator
-from ..search.settings import MOST_NEIGHBOURS
+from ..kriging.tuning import prepared
+from ..search.settings import LIMITS, MOST_NEIGHBOURS
 from ..variogram.file import CONVENTIONS, variogram_entries
 from .choices import GridChoices, SearchChoices
-from .entries import DOMAIN, FILE, GRADE, GRID, SAMPLES, checked
+from .entries import DOMAIN, FILE, GRADE, GRID, SAMPLES, TONNES, checked
 from .plan import Plan
-from .stored import ESTIMATOR_FIELDS, LIMITS, RADIUS_FIELDS, Entries, GradeSettings
+from .stored import ESTIMATOR_FIELDS, FITTED, RADIUS_FIELDS, SEARCH_FIELDS, Entries, GradeSettings
 
 FORMAT_VERSION = 1
 _CONVENTIONS = {
@@ -35,13 +36,14 @@ _CONVENTIONS = {
 
 @dataclass(frozen=True)
 class Settings:
-    """`samples` says how the layer is read, and `layers` names the others that the run was given."""
+    """What they lack is derived. `samples` says how the layer is read, and `layers` names the others that a run had."""
 
     grades: Mapping[str, GradeSettings] = field(default_factory=dict)
     grid: Entries = field(default_factory=dict)
     samples: Entries = field(default_factory=dict)
     dimensions: int | None = None
     layers: Sequence[str] = ()
+    tonnes: Entries = field(default_factory=dict)
 
     @classmethod
     def of(cls, plan: Plan, grade: str, top_cuts: Mapping[str, float] | None = None) -> Settings:
@@ -49,12 +51,71 @@ class Settings:
         grid = grid_entries(plan.support, plan.block_model().grid)
         return cls({grade: used_by(plan, top_cuts or {})}, grid, dimensions=plan.samples.dimensions)
 
+    def stating(self, grade: str, *further: str, ledger: Ledger | None = None, **entries: Any) -> Settings:
+        """With these entries, named as the parameters are, in place of any that they had.
+
+        A top cut, a mean and a variogram are for the first grade alone. A density replaces all the earlier ones.
+        """
+        check_keys(entries, [*SAMPLES, *GRID, *TONNES, *GRADE], "The list of settings")
+        samples, grid, tonnes, of_grade = (
+            {key: value for key, value in entries.items() if key in kinds} for kinds in (SAMPLES, GRID, TONNES, GRADE)
+        )
+        stale = set(TONNES) - {"thickness"} if set(tonnes) - {"thickness"} else set()
+        tonnes = {**{key: value for key, value in self.tonnes.items() if key not in stale}, **tonnes}
+        settings = replace(self, samples={**self.samples, **samples}, grid={**self.grid, **grid}, tonnes=tonnes)
+        for name in (grade, *further):
+            stated = self.grade(name).stating({k: v for k, v in of_grade.items() if name == grade or k in SEARCH_FIELDS})
+            if set(RADIUS_FIELDS) & set(entries):
+                stated = stated.with_typed_radius(ledger if ledger and name == grade else Ledger())
+            settings = settings.with_grade(name, stated) if stated != GradeSettings() else settings
+        settings.grid_choices(GridChoices())  # which checks them
+        return settings
+
+    def under(self, newer: Settings) -> Settings:
+        """These settings, except where the newer ones have the same."""
+        merged = replace(newer, grid={**self.grid, **newer.grid}, tonnes=newer.tonnes or self.tonnes, grades=self.grades)
+        for name, entries in newer.grades.items():
+            merged = merged.with_grade(name, self.grade(name).under(entries))
+        return merged
+
+    def with_transform(self, grade: str, name: str) -> Settings:
+        """What is kriged in place of a grade starts from its entries, less those that were derived from its values."""
+        usual = self.grade(grade).without((*FITTED, *RADIUS_FIELDS, "unit"))
+        return self if name == grade or self.key_of(name) else self.with_grade(name, usual)
+
+    def for_composites(self, hole_field: str, has_z: bool, ledger: Ledger) -> Settings:
+        """Samples that are plainly composites are taken in 3D and by hole, unless something says otherwise."""
+        found: dict[str, Any] = {"use_z": True} if has_z and not self.samples.get("z_field") else {}
+        if {**found, **self.samples}.get("use_z") or self.samples.get("z_field"):
+            found["hole_field"] = hole_field
+        for key in (key for key in found if key not in self.samples):
+            ledger.chose(key.upper(), found[key], "the samples are composites down holes")
+        return replace(self, samples={**found, **self.samples})
+
     def plan(self, samples: Samples, grade: str) -> Plan:
         """For samples that have not been capped."""
-        stored, ledger = self.grade(grade), Ledger()
+        ledger = Ledger()
+        return self.plan_for_clean(self.cleaned(samples, grade, ledger), self.grade(grade), ledger)
+
+    def cleaned(self, samples: Samples, grade: str, ledger: Ledger) -> Samples:
+        """Capped, and with one sample a place."""
         self.check(samples, grade, ledger)
-        cleaned = clean_samples(samples, stored.each("top_cut", samples.parts), ledger=ledger)
-        return Plan(cleaned, grid=self.grid_choices(GridChoices()), ledger=ledger, stored=stored)
+        caps = self.grade(grade).values_of("top_cut")
+        top_cut = caps.get("") if set(caps) <= {""} else self.grade(grade).each("top_cut", samples.parts)
+        samples = replace(samples, unit=samples.unit or self.grade(grade).common.get("unit"))
+        return clean_samples(samples, top_cut, self.samples.get("duplicates", "average"), ledger, samples.elevations)
+
+    def plan_for_clean(self, samples: Samples, entries: GradeSettings, ledger: Ledger, **more: Any) -> Plan:
+        """`more` are further arguments of the plan. Whole holes are deleted, and a local mean needs simple kriging."""
+        usual = {}
+        if samples.holes is not None and "jackknife_unit" not in entries.common:
+            usual["jackknife_unit"] = "hole"
+            ledger.chose("JACKKNIFE_UNIT", "hole", "the samples are down holes")
+        if more.get("local_mean") is not None and "estimator" not in entries.common:
+            usual["estimator"] = "simple"
+            ledger.chose("ESTIMATOR", "simple", "there is a MEAN_RASTER")
+        grid = self.grid_choices(GridChoices())
+        return Plan(samples, grid=grid, ledger=ledger, stored=entries.lacking_none_of(usual), **more)
 
     def key_of(self, grade: str) -> str | None:
         """As with fields, letter case does not count."""
@@ -79,9 +140,10 @@ class Settings:
                 f"SETTINGS is for {made_in.pop()}D, and the samples are in {samples.dimensions}D. Check USE_Z."
             )
         stored = self.grade(grade)
-        if self.grades and self.key_of(grade) is None:
-            ledger.note(
-                f"SETTINGS has no '{grade}', only {listing(self.grades)}, so its settings are derived as usual."
+        if samples.unit and stored.common.get("unit") not in (None, samples.unit):
+            raise InputError(
+                f"SETTINGS has '{grade}' in {stored.common['unit']}, and the samples are in {samples.unit}, so its "
+                "caps and sills do not suit them. Convert the grades, or save the settings again."
             )
         if stored.domains and samples.domains is None:
             raise InputError(
@@ -90,17 +152,15 @@ class Settings:
             )
         if unused := sorted(set(stored.domains) - set(samples.parts)):
             ledger.warn(f"SETTINGS has domains that no sample is in, so their entries are not used: {listing(unused)}.")
-        if samples.domains is not None and "variogram" in stored.common and not stored.domains:
-            ledger.warn(f"SETTINGS has no domains for '{grade}', so all of this run's get the same settings.")
 
     def to_json(self) -> str:
         grades = {
-            name: {**own.common, **({"domains": own.domains} if own.domains else {})}
-            for name, own in self.grades.items()
+            name: {**grade.common, **({"domains": grade.domains} if grade.domains else {})}
+            for name, grade in self.grades.items()
         }
         entries = {
             **{"format_version": FORMAT_VERSION, "conventions": _CONVENTIONS, "dimensions": self.dimensions},
-            **{"layers": self.layers, "samples": self.samples, "grid": self.grid, "grades": grades},
+            **{"layers": self.layers, "samples": self.samples, "grid": self.grid, "tonnes": self.tonnes, "grades": grades},
         }
         entries = {key: value for key, value in entries.items() if value}
         return json.dumps(entries, indent=2, ensure_ascii=False, default=variogram_entries) + "\n"
@@ -115,11 +175,12 @@ class Settings:
         if {"structures", "domains"} & set(entries):
             raise InputError("this is a variogram model, and no settings file. Give it as VARIOGRAM.")
         entries = checked(entries, FILE, "")
-        grades = {name: _grade(own, f"grades.{name}") for name, own in entries.get("grades", {}).items()}
+        grades = {name: _grade(grade, f"grades.{name}") for name, grade in entries.get("grades", {}).items()}
         if len(set(map(str.lower, grades))) < len(grades):
             raise InputError("two grades differ only in letter case. Delete one.")
-        grid, samples = (checked(entries.get(key, {}), own, key) for key, own in (("grid", GRID), ("samples", SAMPLES)))
-        settings = cls(grades, grid, samples, entries.get("dimensions"), entries.get("layers", ()))
+        sections = {"grid": GRID, "samples": SAMPLES, "tonnes": TONNES}
+        grid, samples, tonnes = (checked(entries.get(key, {}), kinds, key) for key, kinds in sections.items())
+        settings = cls(grades, grid, samples, entries.get("dimensions"), entries.get("layers", ()), tonnes)
         settings.grid_choices(GridChoices())  # which checks them
         return settings
 
@@ -127,7 +188,8 @@ class Settings:
 def _grade(entries: Any, where: str) -> GradeSettings:
     common = checked(entries, GRADE, where)
     domains = common.pop("domains", {})
-    stored = GradeSettings(common, {n: checked(own, DOMAIN, f"{where}.domains.{n}") for n, own in domains.items()})
+    domains = {name: checked(domain, DOMAIN, f"{where}.domains.{name}") for name, domain in domains.items()}
+    stored = GradeSettings(common, domains)
     for name in domains or [""]:
         try:
             stored.estimator(Estimator())
@@ -141,21 +203,21 @@ def _grade(entries: Any, where: str) -> GradeSettings:
 
 def used_by(plan: Plan, top_cuts: Mapping[str, float]) -> GradeSettings:
     """Every entry that it takes to repeat a plan's estimates, the derived ones too."""
-    kriging, estimator = plan.kriging, plan.kriging.estimator
+    kriging, estimator, estimation = plan.kriging, plan.kriging.estimator, prepared(plan.kriging)
     common = {key: getattr(estimator, name) for key, name in ESTIMATOR_FIELDS.items()}
     common["stop_at_outline"] = plan.stops_at_outline
     if len(kriging.domains) > 1 and plan.domain_at is None:
         common["fabric"] = plan.fabric_domain
     domains = {}
     for name, domain in kriging.domains.items():
-        own: dict[str, Any] = {"top_cut": top_cuts.get(name), "variogram": domain.variogram}
-        own.update(zip(RADIUS_FIELDS, map(float, domain.search.ellipsoid.radii[: plan.samples.dimensions])))
-        own.update({key: getattr(domain.search, key) or 0 for key in LIMITS}, may_widen=plan.may_widen(name))
-        if estimator.correction == AUTO and estimator.is_jackknife:
-            own["share"] = kriging.share(estimator, name)
+        used: dict[str, Any] = {"top_cut": top_cuts.get(name), "variogram": domain.variogram}
+        used.update(zip(RADIUS_FIELDS, map(float, domain.search.ellipsoid.radii[: plan.samples.dimensions])))
+        used.update({key: getattr(domain.search, key) or 0 for key in LIMITS}, may_widen=plan.may_widen(name))
+        if estimator.is_tuned:
+            used["share"] = estimation.share(name)
         if estimator.method == "simple" and kriging.local_mean is None:
-            own["mean"] = kriging.means[name]
-        domains[name] = own
+            used["mean"] = estimation.variable.means[name]
+        domains[name] = used
     return GradeSettings({**common, **domains.pop("", {})}, domains)
 
 

@@ -16,13 +16,16 @@ from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..geometry.grid import Grid, Window
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates
+from ..estimation.estimates import Estimates
+from ..kriging.estimation import Estimation
+from ..kriging.tuning import prepared
 from ..kriging.measures import MEASURES, THICKNESS
 from ..kriging.status import Status
 from .model import BlockModel
 
 ROCK = "rock_frac"
 """The one measure that is the model's, and not the kriging's."""
+_COST_OF_THE_BEST_CASE = 8  # stat_eff kriges each block from 100 samples
 Derivation = Callable[[Estimates], Mapping[str, Floats]]
 
 
@@ -42,9 +45,9 @@ class Tile:
 
 
 def estimate_tile(
-    kriging: Kriging, model: BlockModel, measures: Sequence[str], derive: Derivation | None, window: Window
+    estimation: Estimation, model: BlockModel, measures: Sequence[str], derive: Derivation | None, window: Window
 ) -> Tile:
-    numbers = model.grid.numbers(window)
+    kriging, variable, numbers = estimation.kriging, estimation.variable, model.grid.numbers(window)
     shape, numbers = numbers.shape, numbers.ravel()
     centres = model.grid.centres(numbers)
     domain = np.where(model.is_underground(numbers, centres), model.domain_of(kriging, numbers, centres), -1)
@@ -58,11 +61,11 @@ def estimate_tile(
         if ROCK in measures:
             derived[ROCK] = model.rock_at(numbers[batch.rows])
         for name in measures:
-            own = derived[name] if name in derived else MEASURES[name](blocks)
-            values[name][batch.rows] = np.where(good, own, np.nan)
-        tally["negative"] += int((good & (blocks.unclamped < kriging.negative_below)).sum())
+            measure = derived[name] if name in derived else MEASURES[name](blocks)
+            values[name][batch.rows] = np.where(good, measure, np.nan)
+        tally["negative"] += int((good & (blocks.unclamped < variable.negative_below)).sum())
         tally["lift"] += (blocks.estimate - blocks.unclamped)[good].sum()
-        tally["wild"] += int((good & (blocks.estimate != np.clip(blocks.estimate, *kriging.plausible))).sum())
+        tally["wild"] += int((good & (blocks.estimate != np.clip(blocks.estimate, *variable.plausible))).sum())
         tally["fallback"] += int((good & blocks.fell_back).sum())
     tally.update(Status.tally(status))
     return Tile(window, {name: v.reshape(shape) for name, v in values.items()}, domain.reshape(shape), tally)
@@ -85,10 +88,10 @@ def block_tiles(
     model = BlockModel.for_samples(blocks, kriging)
     for name in measures if derive is None else ():
         require_choice("A measure", name, (*MEASURES, ROCK, THICKNESS))
-    kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
-    size = tile_size or kriging.tile_size // (8 if "stat_eff" in measures else 1)
+    estimation = prepared(kriging, monitor=monitor.part(0.0, 0.0))
+    size = tile_size or kriging.tile_size // (_COST_OF_THE_BEST_CASE if "stat_eff" in measures else 1)
     windows = list(model.grid.windows(model.grid.tile_shape(size)))
-    return workers.map(partial(estimate_tile, kriging, model, tuple(measures), derive), windows, monitor)
+    return workers.map(partial(estimate_tile, estimation, model, tuple(measures), derive), windows, monitor)
 
 
 def estimate_blocks(

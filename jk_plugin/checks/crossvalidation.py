@@ -16,6 +16,9 @@ from ..data.samples import Samples
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
 from ..kriging.estimator import AUTO, METHODS, UNITS, WITHOUT_SD, Estimator
+from ..kriging.estimation import Estimation
+from ..kriging.tuning import prepared
+from ..kriging.variables import refusal_of
 from ..kriging.measures import MEASURES
 from ..search.finder import Exclusion
 from .statistics import Agreement
@@ -96,17 +99,16 @@ def cross_validate(
         require_choice("LEAVE_OUT", leave_out, UNITS)
         targets, labels = kriging.samples, np.arange(len(kriging.samples))
         if leave_out == "hole":
-            if targets.holes is None:
+            if not targets.has_holes:
                 raise InputError("LEAVE_OUT is 'hole', but the samples have no holes. Give HOLE_FIELD.")
             labels = targets.hole_codes
     tested = np.arange(len(targets)) if only is None else only
     tested = tested[targets.masses[tested] > 0]
-    variants = {m: _variant(kriging.estimator, m) for m in methods if kriging.takes(m)}
+    variants = {method: _variant(kriging.estimator, method) for method in methods if not refusal_of(kriging.samples, method)}
     estimators = list(dict.fromkeys([kriging.estimator, *variants.values()]))
-    for estimator in estimators:
-        kriging.prepare(estimator, monitor.part(0.0, 0.0))
-    tiles = [tested[part] for part in chunks(len(tested), kriging.tile_size // 4)]
-    work = partial(_validate_tile, kriging, estimators, targets, labels)
+    estimations = [prepared(kriging, estimator, monitor.part(0.0, 0.0)) for estimator in estimators]
+    tiles = [tested[part] for part in chunks(len(tested), kriging.point_tile_size)]
+    work = partial(_validate_tile, kriging, estimations, targets, labels)
     table = np.concatenate(list(workers.map(work, tiles, monitor)), axis=-1)
     measures = {estimator: dict(zip(_MEASURES, rows)) for estimator, rows in zip(estimators, table)}
     results = {method: measures[estimator] for method, estimator in variants.items()}
@@ -123,7 +125,7 @@ def _variant(estimator: Estimator, method: str) -> Estimator:
 
 
 def _validate_tile(
-    kriging: Kriging, estimators: list[Estimator], targets: Samples, labels: Integers | None, tile: Integers
+    kriging: Kriging, estimations: list[Estimation], targets: Samples, labels: Integers | None, tile: Integers
 ) -> Floats:
     """The measures as (estimators, measures, targets). The estimators share one search and one factorisation."""
     points = targets.coordinates[tile]
@@ -133,10 +135,10 @@ def _validate_tile(
         codes = {name: code for code, name in enumerate(kriging.domains)}
         domain_of = np.array([codes.get(name, -1) for name in targets.domains[tile]])
     exclusion: Exclusion | None = None if labels is None else (labels, labels[tile])
-    table = np.full((len(estimators), len(_MEASURES), len(tile)), np.nan)
+    table = np.full((len(estimations), len(_MEASURES), len(tile)), np.nan)
     for batch in kriging.batches(points, Support.point(targets.dimensions), domain_of, exclusion):
-        for estimator, rows in zip(estimators, table):
-            estimates = kriging.estimates(batch, estimator)
+        for estimation, rows in zip(estimations, table):
+            estimates = estimation.estimates(batch)
             values = [MEASURES[name](estimates) for name in _MEASURES]
             rows[:, batch.rows] = np.where(estimates.is_estimated, values, np.nan)
     return table

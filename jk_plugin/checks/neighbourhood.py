@@ -17,6 +17,7 @@ from ..geometry.support import Support
 from ..kriging.engine import Kriging
 from ..kriging.estimator import Estimator
 from ..kriging.measures import MEASURES
+from ..kriging.tuning import prepared
 from ..search.settings import Search
 from .crossvalidation import cross_validate
 
@@ -111,7 +112,8 @@ def run_trials(
     alike: dict[tuple[Search, ...], list[Trial]] = {}
     for trial in trials:
         alike.setdefault(tuple(trial.searches.values()), []).append(trial)
-    work = partial(_run_alike, kriging, places, tested, leave_out)
+    declustered = replace(kriging, known_means=prepared(kriging, Estimator("simple")).variable.means)
+    work = partial(_run_alike, declustered, places, tested, leave_out)
     points_of: dict[Trial, list[SweepPoint]] = {}
     for group, results in zip(alike.values(), workers.map(work, list(alike.values()), monitor)):
         points_of.update(zip(group, results))
@@ -122,7 +124,7 @@ def _run_alike(
     base: Kriging, places: Floats, tested: np.ndarray, leave_out: str, trials: list[Trial]
 ) -> list[list[SweepPoint]]:
     """Trials of one search. Cross-validation is at points, so it serves them all, whatever their blocks."""
-    kriging = base.with_search(trials[0].searches)
+    kriging = replace(base, search=trials[0].searches)
     validation = cross_validate(kriging, leave_out, KINDS, only=tested, workers=Workers(1))
     errors = {kind: validation.targets.values - validation.results[kind]["estimate"] for kind in KINDS}
     rmse = {kind: _mean_of_known(errors[kind] ** 2) ** 0.5 for kind in KINDS}
@@ -133,7 +135,7 @@ def _run_trial(kriging: Kriging, places: Floats, rmse: dict[str, float], trial: 
     table = np.full((len(KINDS), len(CHECKS), len(places)), np.nan)
     for batch in kriging.batches(places, trial.support, kriging.domain_of_nearest(places)):
         for kind, rows in zip(KINDS, table):
-            blocks = kriging.estimates(batch, Estimator(kind))
+            blocks = prepared(kriging, Estimator(kind)).estimates(batch)
             rows[:, batch.rows] = np.where(blocks.is_estimated, [MEASURES[name](blocks) for name in CHECKS], np.nan)
     results = []
     for kind, rows in zip(KINDS, table):

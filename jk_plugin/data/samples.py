@@ -11,9 +11,10 @@ from ..base.errors import InputError
 from ..base.lazy import lazy
 from .ground import Ground
 
-_COLUMNS = dict(
-    coordinates=float, values=float, holes=str, domains=str, ids=np.int64, thickness=float, elevations=float
-)
+_COLUMNS: dict[str, type] = {
+    **{"coordinates": float, "values": float, "holes": str, "domains": str},
+    **{"ids": np.int64, "thickness": float, "elevations": float},
+}
 
 
 @dataclass(frozen=True, eq=False)

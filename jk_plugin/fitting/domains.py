@@ -44,14 +44,14 @@ def choose_variograms(
     poles: Mapping[str, Floats] | None = None,
     stored: Mapping[str, Variogram] | None = None,
 ) -> Variograms:
-    """The `stored` ones, of a settings file, come first."""
+    """Those that are `stored` for single domains come first."""
     fits, stored = {}, stored or {}
     wanted = [name for name in samples.parts if name not in stored]
     if given is None:
         fits = _fitted(samples, wanted, ledger, statistic, longest_lag, monitor, poles or {})
         found, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
     elif isinstance(given, Variogram):
-        found, origin = dict.fromkeys(wanted, given), "as typed"
+        found, origin = dict.fromkeys(wanted, given), "as stated"
     else:
         model = given if isinstance(given, ModelFile) else ModelFile(given.get(""), given)
         _check_file(model, samples, ledger)
@@ -59,7 +59,7 @@ def choose_variograms(
     by_domain = {name: stored.get(name) or found[name] for name in samples.parts}
     for name, variogram in by_domain.items():
         words = variogram_in_words(variogram, samples.dimensions)
-        ledger.note(f"Variogram{in_domain(name)}, {'from SETTINGS' if name in stored else origin}: {words}.")
+        ledger.note(f"Variogram{in_domain(name)}, {'as stated' if name in stored else origin}: {words}.")
         if name not in fits:
             _check_given(name, variogram, samples.parts[name].values, ledger)
     return Variograms(by_domain, fits)

@@ -53,6 +53,18 @@ class Grid:
             require_length(name, step, LONGEST_SIDE)
         return cls.covering([math.floor(a / step + _SLACK) * step for a, step in zip(low, size)], high, size)
 
+    def grown_over(self, points: Floats) -> Grid:
+        """With as many more blocks on each side as it takes to hold the points."""
+        steps = np.minimum(np.floor((points.min(axis=0) - self.origin) / self.size + _SLACK), 0)
+        high = np.maximum(points.max(axis=0), self.far_corner)
+        return Grid.covering((self.origin + steps * self.size).tolist(), high.tolist(), self.size)
+
+    def moved_over(self, box: Floats, most_a_side: int) -> Grid:
+        """On this lattice over a box in plan or in space, with blocks joined on an axis that would have too many."""
+        (low, high), origin, size = box, np.array(self.origin[: box.shape[1]]), self.size[: box.shape[1]]
+        size = np.ceil((high - low) / size / most_a_side) * size
+        return Grid.covering(tuple(origin + np.floor((low - origin) / size) * size), tuple(high), tuple(size))
+
     @property
     def dimensions(self) -> int:
         return len(self.counts)

@@ -28,6 +28,7 @@ _PROBES = np.column_stack(  # Fibonacci's lattice in plan, with four points on e
     ]
 )
 _SAME = 1e-7
+_BLOCKS_AT_ONCE = 4000
 
 
 class Region(NamedTuple):
@@ -61,7 +62,7 @@ class Rockmass:
             theirs = other.shape.at(blocks)
             part = np.minimum(left, theirs)
             in_doubt = np.flatnonzero((part > _SAME) & (np.maximum(left, theirs) < capacity - _SAME))
-            for rows in (in_doubt[batch] for batch in chunks(len(in_doubt), 4000)):
+            for rows in (in_doubt[batch] for batch in chunks(len(in_doubt), _BLOCKS_AT_ONCE)):
                 self.monitor.check()
                 probes = self._probes(blocks[rows], capacity[rows])
                 ours = region.contains(probes)
@@ -78,13 +79,13 @@ class Rockmass:
         """Each without the ground that those before it take."""
         taken = (Shape.joined(self.split(region, regions[:place])) for place, region in enumerate(regions))
         return [
-            Shape(own.blocks, np.maximum(own.fractions - lost.at(own.blocks), 0), own.beyond)
-            for (own, _), lost in zip(regions, taken)
+            Shape(shape.blocks, np.maximum(shape.fractions - lost.at(shape.blocks), 0), shape.beyond)
+            for (shape, _), lost in zip(regions, taken)
         ]
 
     def union(self, regions: Sequence[Region]) -> Region:
         def contains(points: Floats) -> Flags:
-            return np.any([np.zeros(len(points), dtype=bool), *(own.contains(points) for own in regions)], axis=0)
+            return np.any([np.zeros(len(points), dtype=bool), *(region.contains(points) for region in regions)], axis=0)
 
         return regions[0] if len(regions) == 1 else Region(Shape.joined(self.apart(regions)), contains)
 
@@ -99,10 +100,10 @@ class Rockmass:
         parts = np.zeros((1 + len(others), len(shape.blocks)))
         for code in range(len(domains) or 1):
             rows = np.arange(len(shape.blocks)) if shape.domains is None else np.flatnonzero(shape.domains == code)
-            own = Region(
+            in_domain = Region(
                 Shape(shape.blocks[rows], shape.fractions[rows]), partial(_in_last, region, domains[: code + 1])
             )
-            parts[1:, rows] = [part.at(own.shape.blocks) for part in self.split(own, others)]
+            parts[1:, rows] = [part.at(in_domain.shape.blocks) for part in self.split(in_domain, others)]
         parts[0] = np.where(parts.sum(axis=0) < shape.fractions * (1 - _SAME), shape.fractions - parts.sum(axis=0), 0)
         return shape.shared(list(parts))
 

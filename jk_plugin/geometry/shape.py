@@ -11,6 +11,8 @@ from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
 from .grid import Grid
 
+_EQUAL_DIGITS = 9
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:
@@ -60,7 +62,15 @@ class Shape:
 
     def shared(self, parts: Sequence[Floats]) -> list[Shape]:
         """A shape for each of these shares of the fractions. The first takes what is beyond the grid."""
-        return [Shape(self.blocks, own, 0.0 if place else self.beyond, self.domains) for place, own in enumerate(parts)]
+        return [Shape(self.blocks, part, 0.0 if i else self.beyond, self.domains) for i, part in enumerate(parts)]
+
+    def subset(self, rows: Integers) -> Shape:
+        return Shape(self.blocks[rows], self.fractions[rows], 0.0, None if self.domains is None else self.domains[rows])
+
+    def largest_of_blocks(self) -> Integers:
+        """The row of each block's largest part. Of equal ones, it is that of the first domain."""
+        order = np.lexsort((-self.fractions.round(_EQUAL_DIGITS), self.blocks))
+        return order[np.diff(self.blocks[order], prepend=-1) != 0]
 
     def at(self, blocks: Integers) -> Floats:
         """The fraction of each of these blocks, in a shape without domains."""

@@ -8,7 +8,6 @@ To first order, the error of G is that of kriging t·(z − G), divided by T*.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,11 +18,7 @@ from .estimates import Estimates
 from .estimator import Estimator
 from .jackknife import Jackknife
 from .status import Status
-
-if TYPE_CHECKING:
-    from .engine import Kriging
-
-PINCHED = 1e-3  # of the mean thickness: with less, a seam has no grade
+from .variables import Accumulations
 
 
 def ratio_deletions(metal: Floats, thickness: Floats, of_metal: Floats, of_thickness: Floats, least: float) -> Floats:
@@ -33,10 +28,10 @@ def ratio_deletions(metal: Floats, thickness: Floats, of_metal: Floats, of_thick
 
 
 class SeamEstimates(Estimates):
-    def __init__(self, kriging: Kriging, batch: Batch, estimator: Estimator | None = None) -> None:
-        super().__init__(kriging, batch, estimator)
-        self.metal, self.width = (Estimates(kriging, batch, estimator, own) for own in kriging.accumulations)
-        self._least = kriging.least_thickness
+    def __init__(self, batch: Batch, variable: Accumulations, estimator: Estimator, share: float) -> None:
+        super().__init__(batch, variable, estimator, share)
+        self.metal, self.width = self.of_other(variable.metal), self.of_other(variable.thickness)
+        self._least = variable.least_thickness
 
     @lazy
     def thickness(self) -> Floats:
@@ -57,17 +52,13 @@ class SeamEstimates(Estimates):
         return replace(metal, kriged=self.linear, deletions=deletions)
 
     @property
-    def _spread(self) -> float:
-        """The SD of t·(z − mean) over the root of the sill, so that the variogram may be in any units."""
-        return self.kriging.seam_spreads[self.batch.domain.name]
-
-    @lazy
-    def error_scale(self) -> Floats:
-        return self._spread / self.thickness
+    def deletion_terms(self) -> dict[str, Floats]:
+        return {"deletion": self.metal.jackknife.deletions, "thinning": self.width.jackknife.deletions}
 
     @lazy
     def residuals(self) -> Floats:
-        return (self.metal.residuals - self.ordinary * self.width.residuals) / (self._spread or 1.0)
+        spread = self.variable.error_scale(self.batch.domain.name)
+        return (self.metal.residuals - self.ordinary * self.width.residuals) / (spread or 1.0)
 
     @lazy
     def status(self) -> Integers:

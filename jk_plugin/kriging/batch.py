@@ -113,7 +113,7 @@ class Batch:
         """Which pairs of a set's samples share a hole: (S, n, n). An empty place stands alone."""
         members = self.neighbourhoods.members
         alone = -1 - np.arange(len(members))[:, None]
-        holes = np.where(self.neighbourhoods.filled, gather(self.domain.samples.hole_codes, members), alone)
+        holes = np.where(self.neighbourhoods.filled, gather(self.domain.holes, members), alone)
         return holes.T[:, :, None] == holes.T[:, None]
 
     @lazy

@@ -39,14 +39,14 @@ class Calibrated:
         return student_t(confidence, self.dof) * self.sd
 
 
-def calibrate(estimation_variance: Floats, influence: Floats, surprise: Floats) -> Calibrated:
+def calibrate(estimation_variance: Floats, influence: Floats, misfit: Floats) -> Calibrated:
     """Scale σ²_E by (νk + 2) / (ν + 2), on ν + 2 degrees of freedom.
 
-    `influence` is aᵢ = Σ f_b |w_bi|, and `surprise` is Σ f_b |w_bi| r²_bi, with r the standardised
+    `influence` is aᵢ = Σ f_b |w_bi|, and `misfit` is Σ f_b |w_bi| r²_bi, with r the standardised
     leave-one-out residual. Both are (n, B). k is the mean r² and ν the effective number of samples.
     """
     total = influence.sum(axis=0)
-    k = ratio(surprise.sum(axis=0), total, 0.0)
+    k = ratio(misfit.sum(axis=0), total, 0.0)
     effective_count = ratio(total**2, (influence**2).sum(axis=0), 0.0)
     dof = effective_count + _PRIOR
     return Calibrated(estimation_variance * (effective_count * k + _PRIOR) / dof, dof)

@@ -20,6 +20,7 @@ from .cholesky import Factor
 from .system import System, factorise_sets
 
 BEST_CASE_SAMPLES = 100
+_LAST_BITS = 8  # steps of the floating-point coordinates, within which two points are one
 
 
 class Domain:
@@ -34,9 +35,15 @@ class Domain:
         self.samples = samples.subset(self.index)
         self.coordinates = np.ascontiguousarray(self.samples.coordinates.T)
         self.variogram, self.search = variogram, search
-        self.finder = NeighbourFinder(self.coordinates, search, self.samples.hole_codes)
-        self.rounding = 8 * float(np.spacing(np.abs(self.coordinates).max()))
+        self._all_samples = samples
+        self.finder = NeighbourFinder(self.coordinates, search, self.holes if search.max_per_hole else None)
+        self.rounding = _LAST_BITS * float(np.spacing(np.abs(self.coordinates).max()))
         self._last_lone_set: tuple[bytes, Factor] | None = None
+
+    @lazy
+    def holes(self) -> Integers:
+        """Each sample's hole, numbered as among all the samples."""
+        return self._all_samples.hole_codes[self.index]
 
     @lazy
     def best_case_finder(self) -> NeighbourFinder:

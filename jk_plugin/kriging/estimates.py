@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers, dot, gather
@@ -13,35 +11,22 @@ from .calibration import Calibrated, calibrate
 from .estimator import Estimator
 from .jackknife import Jackknife
 from .status import Status
-from .verdict import Verdict
-
-if TYPE_CHECKING:
-    from .engine import Kriging
+from .reported import Reported
+from .variables import Variable
 
 
-class Estimates(Verdict):
+class Estimates(Reported):
     """The estimates of a batch's B blocks. Their values mean something only where `status` is ESTIMATED.
 
-    They are of the grades, or of other (N,) `values` with the same weights, whose simple kriging is about `mean`.
+    `share` is θ, the share of the jackknife's correction that is applied.
     """
 
-    def __init__(
-        self,
-        kriging: Kriging,
-        batch: Batch,
-        estimator: Estimator | None = None,
-        values: Floats | None = None,
-        mean: float = 0.0,
-    ) -> None:
-        self.kriging, self.batch = kriging, batch
-        self.estimator = estimator or kriging.estimator
-        self.are_grades = kriging.are_grades and values is None
-        self.has_local_mean = kriging.local_mean is not None and self.estimator.method == "simple" and values is None
-        self._values, self._mean = kriging.residuals if self.has_local_mean else values, mean
+    def __init__(self, batch: Batch, variable: Variable, estimator: Estimator, share: float, scale: float = 1.0) -> None:
+        self.batch, self.variable, self.estimator, self.share, self.scale = batch, variable, estimator, share, scale
 
-    @property
-    def scale(self) -> float:  # type: ignore[override]
-        return self.kriging.scale(self.estimator, self.batch.domain.name)
+    def of_other(self, variable: Variable, batch: Batch | None = None) -> Estimates:
+        """Of other values at the same samples, with the same weights or those of another batch."""
+        return Estimates(batch or self.batch, variable, self.estimator, self.share)
 
     @lazy
     def thickness(self) -> Floats:
@@ -51,16 +36,15 @@ class Estimates(Verdict):
     @lazy
     def error_scale(self) -> Floats:
         """The error of a block's grade, in errors of the variable that the variogram is of."""
-        return np.ones(len(self.batch.rows))
+        return self.variable.error_scale(self.batch.domain.name) / self.thickness
 
     @lazy
-    def _local_mean(self) -> Floats:
-        field = self.kriging.local_mean
-        return np.zeros(1) if field is None else field.over(self.batch.centres.T, self.batch.support)
+    def _level(self) -> Floats | None:
+        return self.variable.level_in(self.batch)
 
     @lazy
     def centre(self) -> Floats:
-        return self.corrected(self.kriging.share(self.estimator, self.batch.domain.name))
+        return self.corrected(self.share)
 
     def _about_level(self, values: Floats, mean: float | None = None) -> tuple[Floats, Floats]:
         """Split the grades of each set into a level (S,) and departures from it (n, S).
@@ -75,20 +59,18 @@ class Estimates(Verdict):
     def _weighted_mean(self, weights: Floats, level: Floats, departures: Floats) -> Floats:
         by_block = self.batch.neighbourhoods.by_block
         kriged = by_block(level) + dot(weights, by_block(departures))
-        return kriged + self._local_mean if self.has_local_mean else kriged
+        return kriged if self._level is None else kriged + self._level
 
     @lazy
     def _grades(self) -> tuple[Floats, Floats]:
-        return self._about_level(self.kriging.samples.values if self._values is None else self._values)
+        return self._about_level(self.variable.untransformed)
 
     @lazy
-    def _variable(self) -> tuple[Floats, Floats]:
-        """What the estimator works on: the grades, their logs, or the grades about the mean."""
-        if self.estimator.method == "simple" and self._values is not None:
-            return self._about_level(self._values, self._mean)
+    def _values(self) -> tuple[Floats, Floats]:
+        """What the estimator works on."""
         if self.estimator.method == "simple":
-            return self._about_level(self.kriging.samples.values, self.kriging.means[self.batch.domain.name])
-        return self._about_level(self.kriging.logs) if self.on_logs else self._grades
+            return self._about_level(self.variable.values, self.variable.means[self.batch.domain.name])
+        return self._about_level(self.variable.values) if self.variable.is_logarithm else self._grades
 
     @lazy
     def weights(self) -> Floats:
@@ -96,7 +78,7 @@ class Estimates(Verdict):
 
     @lazy
     def linear(self) -> Floats:
-        return self._weighted_mean(self.weights, *self._variable)
+        return self._weighted_mean(self.weights, *self._values)
 
     @lazy
     def ordinary(self) -> Floats:
@@ -107,7 +89,7 @@ class Estimates(Verdict):
     @lazy
     def jackknife(self) -> Jackknife:
         batch, solution = self.batch, self.batch.solution(self.estimator)
-        alpha = solution.apply_inverse(self._variable[1])
+        alpha = solution.apply_inverse(self._values[1])
         weighted = self.estimator.method == "weighted-jackknife"
         if self.estimator.jackknife_unit == "hole":
             deletions = batch.sum_by_hole(solution.group_deletions(alpha, batch.same_hole))
@@ -116,6 +98,11 @@ class Estimates(Verdict):
         is_unit = batch.filled if batch.neighbourhoods.is_ragged else None
         deletions = solution.sample_deletions(alpha)
         return Jackknife(self.linear, batch.count, deletions, self.weights if weighted else None, is_unit)
+
+    @property
+    def deletion_terms(self) -> dict[str, Floats]:
+        """The (n, B) deletions that add up over the blocks of a shape."""
+        return {"deletion": self.jackknife.deletions}
 
     @lazy
     def influence(self) -> Floats:
@@ -129,7 +116,7 @@ class Estimates(Verdict):
         return self.batch.neighbourhoods.by_block(solution.apply_inverse(self._grades[1]) / np.sqrt(solution.precision))
 
     @lazy
-    def surprise(self) -> Floats:
+    def misfit(self) -> Floats:
         """|wᵢ| r²ᵢ, with r²ᵢ = αᵢ² / Aᵢᵢ: (n, B).
 
         A sample that the others cannot predict says nothing about the local variance, so it counts as 1.
@@ -138,9 +125,9 @@ class Estimates(Verdict):
 
     @lazy
     def calibrated(self) -> Calibrated:
-        variance = self.batch.unbiased(self.estimator).variance * (not self.kriging.is_constant)
+        variance = self.batch.unbiased(self.estimator).variance * (not self.variable.is_constant)
         variance[np.isnan(self.ordinary)] = np.nan
-        return calibrate(variance * self.error_scale**2, self.influence, self.surprise)
+        return calibrate(variance * self.error_scale**2, self.influence, self.misfit)
 
     @lazy
     def status(self) -> Integers:
@@ -150,8 +137,8 @@ class Estimates(Verdict):
         if self.estimator.has_sd:
             status[self.batch.solution(self.estimator).singular] = Status.SINGULAR_TREND
             status[self.batch.ill_conditioned] = Status.ILL_CONDITIONED
-        if self.has_local_mean:
-            status[np.isnan(self._local_mean)] = Status.NO_MEAN
+        if self._level is not None:
+            status[np.isnan(self._level)] = Status.NO_MEAN
         return status
 
     @lazy

@@ -71,6 +71,15 @@ class Estimator:
         return self.correction in (None, 1)
 
     @property
+    def is_tuned(self) -> bool:
+        return self.is_jackknife and self.correction == AUTO
+
+    @property
+    def stated_share(self) -> float:
+        """θ, the share of the jackknife's correction that is applied where it is not tuned."""
+        return 0.0 if self.correction == AUTO else 1.0 if self.correction is None else float(self.correction)
+
+    @property
     def is_centred(self) -> bool:
         """Whether the calibrated interval is about the estimate.
 

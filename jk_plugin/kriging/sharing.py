@@ -16,9 +16,9 @@ from .engine import Kriging
 def sharing(krigings: Sequence[Kriging]) -> list[list[int]]:
     """Their positions in groups. Wherever the first of a group estimates a block, the others have its weights."""
     groups: dict[int, list[int]] = {}
-    for place, own in enumerate(krigings):
+    for place, kriging in enumerate(krigings):
         groups.setdefault(
-            next((first for first in groups if _follows(own, krigings[first], not first)), place), []
+            next((first for first in groups if _follows(kriging, krigings[first], not first)), place), []
         ).append(place)
     return list(groups.values())
 
@@ -27,37 +27,29 @@ def sill_ratio(kriging: Kriging, first: Kriging, domain: str) -> float:
     return kriging.domains[domain].variogram.sill / first.domains[domain].variogram.sill
 
 
-def _follows(own: Kriging, first: Kriging, may_reach_further: bool) -> bool:
+def _follows(kriging: Kriging, first: Kriging, may_reach_further: bool) -> bool:
     return (
-        own.estimator == first.estimator
+        kriging.estimator == first.estimator
         and all(
-            np.array_equal(getattr(own.samples, key), getattr(first.samples, key))
+            np.array_equal(getattr(kriging.samples, key), getattr(first.samples, key))
             for key in ("coordinates", "holes", "domains")
         )
-        and own.samples.thickness is first.samples.thickness is None
-        and own.local_mean is first.local_mean
+        and kriging.samples.thickness is first.samples.thickness is None
+        and kriging.local_mean is first.local_mean
         and all(
-            _same_shape(domain.variogram, first.domains[name].variogram)
+            domain.variogram.has_shape_of(first.domains[name].variogram)
             and (
                 domain.search == first.domains[name].search
                 or (may_reach_further and _widens(domain.search, first.domains[name].search))
             )
-            for name, domain in own.domains.items()
+            for name, domain in kriging.domains.items()
         )
     )
 
 
-def _widens(own: Search, first: Search) -> bool:
+def _widens(search: Search, first: Search) -> bool:
     return (
-        own.max_distance is None
-        and own.passes >= first.passes
-        and replace(own, passes=first.passes, max_distance=first.max_distance) == first
-    )
-
-
-def _same_shape(own: Variogram, first: Variogram) -> bool:
-    return len(own.structures) == len(first.structures) and all(
-        (a.model, a.ranges) == (b.model, b.ranges)
-        and math.isclose(a.partial_sill / own.sill, b.partial_sill / first.sill, rel_tol=1e-12)
-        for a, b in zip(own.structures, first.structures)
+        search.max_distance is None
+        and search.passes >= first.passes
+        and replace(search, passes=first.passes, max_distance=first.max_distance) == first
     )

@@ -7,19 +7,18 @@ elsewhere it adds only noise. Gray and Schucany's generalised jackknife leaves i
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers, chunks, ratio
-from ..base.monitor import Monitor
-from ..geometry.support import Support
+from ..base.arrays import Floats, ratio
+from ..base.monitor import SILENT, Monitor
 from ..search.finder import Exclusion
 from .domain import Domain
+from .engine import Kriging
+from .estimation import Estimation
 from .estimator import Estimator
-
-if TYPE_CHECKING:
-    from .engine import Kriging
+from .variables import Variable, variable_for
 
 _PROBES = 8000
 _MATERIAL_SHIFT = 0.02  # of the declustered mean
@@ -47,27 +46,53 @@ class Tuning:
         return "that share gives the least cross-validated error"
 
 
-def tune(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, Tuning]:
-    """Each domain's θ. It depends on no extent, block size or shape."""
-    published, count = replace(estimator, correction=1.0), len(kriging.domains)
+_Found = tuple[Variable, dict[str, Tuning], dict[str, float]]
+_FOUND: WeakKeyDictionary[Kriging, dict[Estimator, _Found]] = WeakKeyDictionary()
+"""So that a map, its shapes and its checks tune one kriging once. An entry goes when its kriging does."""
+
+
+def prepared(kriging: Kriging, estimator: Estimator | None = None, monitor: Monitor = SILENT) -> Estimation:
+    """With its own estimator or another, and with all done that every tile would otherwise do for itself."""
+    estimator = estimator or kriging.estimator
+    variable, tunings, scales = _found(kriging, estimator, monitor)
+    return Estimation(kriging, estimator, variable, {name: tuning.share for name, tuning in tunings.items()}, scales)
+
+
+def tunings_of(kriging: Kriging, monitor: Monitor = SILENT) -> dict[str, Tuning]:
+    """Each domain's θ, if it is tuned. It depends on no extent, block size or shape."""
+    return _found(kriging, kriging.estimator, monitor)[1]
+
+
+def _found(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> _Found:
+    found = _FOUND.setdefault(kriging, {})
+    if estimator not in found:
+        variable, unscaled = variable_for(kriging, estimator), replace(estimator, back_transform="none")
+        if estimator == unscaled:
+            found[estimator] = variable, _tune(kriging, estimator, variable, monitor) if estimator.is_tuned else {}, {}
+        else:
+            scales = _back_transform_scales(prepared(kriging, unscaled, monitor.part(0, 0.7)), monitor.part(0.7, 1))
+            found[estimator] = variable, found[unscaled][1], scales
+    return found[estimator]
+
+
+def _tune(kriging: Kriging, estimator: Estimator, variable: Variable, monitor: Monitor) -> dict[str, Tuning]:
+    published, count = Estimation(kriging, replace(estimator, correction=1.0), variable), len(kriging.domains)
     known = kriging.known_shares if estimator == replace(kriging.estimator, back_transform="none") else {}
     return {
-        name: Tuning(known[name])
-        if name in known
-        else _tune_domain(kriging, published, code, domain, monitor.nth(code, count))
+        name: Tuning(known[name]) if name in known else _tune_domain(published, code, domain, monitor.nth(code, count))
         for code, (name, domain) in enumerate(kriging.domains.items())
     }
 
 
-def back_transform_scales(kriging: Kriging, estimator: Estimator, monitor: Monitor) -> dict[str, float]:
+def _back_transform_scales(estimation: Estimation, monitor: Monitor) -> dict[str, float]:
     """For each domain, the polygonal declustered mean over the mean of the estimates, to four places.
 
     Journel and Huijbregts proposed it for lognormal kriging.
     """
-    scales, count = {}, len(kriging.domains)
-    for code, (name, domain) in enumerate(kriging.domains.items()):
-        probes = _probes(kriging, code, domain)
-        logs = _krige(kriging, estimator, code, probes, None, monitor.nth(code, count)).sum(axis=0)
+    scales, domains = {}, estimation.kriging.domains
+    for code, (name, domain) in enumerate(domains.items()):
+        probes = _probes(estimation.kriging, code, domain)
+        logs = _krige(estimation, code, probes, None, monitor.nth(code, len(domains))).sum(axis=0)
         known = np.isfinite(logs)
         declustered = domain.samples.values[domain.samples.ground.tree.query(probes[known])[1]].sum()
         scales[name] = round(float(ratio(declustered, np.exp(logs[known]).sum(), 1.0)), 4)
@@ -81,27 +106,26 @@ def _probes(kriging: Kriging, code: int, domain: Domain) -> Floats:
     return probes[kriging.domain_of_nearest(probes) == code]
 
 
-def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Domain, monitor: Monitor) -> Tuning:
+def _tune_domain(estimation: Estimation, code: int, domain: Domain, monitor: Monitor) -> Tuning:
     """Each probe of a lattice over the ground votes for its nearest sample, which gives polygonal weights pᵢ."""
-    samples, ground = domain.samples, domain.samples.ground
+    kriging, samples, ground = estimation.kriging, domain.samples, domain.samples.ground
     probes = _probes(kriging, code, domain)
     if not len(probes):
         return Tuning(0.0, 0.0)
     nearest = ground.tree.query(probes)[1]
-    on_logs = estimator.method == "log-jackknife"
-    values = kriging.logs[domain.index] if on_logs else samples.values
+    values = estimation.variable.values[domain.index]
 
     tested, counts = np.unique(nearest, return_counts=True)
     weights, masses = counts * samples.masses[tested], samples.masses[nearest]
     labels = np.zeros(len(kriging.samples), dtype=np.int64)
     labels[domain.index] = samples.left_out_together
     left_out = labels, labels[domain.index[tested]]
-    kriged, correction = _krige(kriging, estimator, code, samples.coordinates[tested], left_out, monitor.part(0, 0.4))
+    kriged, correction = _krige(estimation, code, samples.coordinates[tested], left_out, monitor.part(0, 0.4))
     by_errors = _held(np.nansum(weights * correction * (values[tested] - kriged)), np.nansum(weights * correction**2))
-    if by_errors == 0 or on_logs:  # the mean of the logarithms is no mean grade
+    if by_errors == 0 or estimation.variable.is_logarithm:  # the mean of the logarithms is no mean grade
         return Tuning(by_errors, by_errors)
 
-    kriged, correction = _krige(kriging, estimator, code, probes, None, monitor.part(0.4, 1))
+    kriged, correction = _krige(estimation, code, probes, None, monitor.part(0.4, 1))
     known = np.isfinite(correction)
     declustered, shift = (masses * values[nearest])[known].sum(), (masses * correction)[known].sum()
     if abs(shift) <= _MATERIAL_SHIFT * abs(declustered):
@@ -110,19 +134,10 @@ def _tune_domain(kriging: Kriging, estimator: Estimator, code: int, domain: Doma
     return Tuning(min(by_errors, by_mean), by_errors, by_mean)
 
 
-def _krige(
-    kriging: Kriging, estimator: Estimator, code: int, points: Floats, left_out: Exclusion | None, monitor: Monitor
-) -> Floats:
+def _krige(estimation: Estimation, code: int, points: Floats, left_out: Exclusion | None, monitor: Monitor) -> Floats:
     """Z* and c at (M, dimensions) points of one domain, as (2, M), with NaN where there is no estimate."""
-    results = np.full((2, len(points)), np.nan)
-    for part in chunks(len(points), kriging.tile_size // 4):
-        monitor.step(part.start / len(points))
-        domain_of: Integers = np.full(part.stop - part.start, code)
-        exclusion = None if left_out is None else (left_out[0], left_out[1][part])
-        for batch in kriging.batches(points[part], Support.point(points.shape[1]), domain_of, exclusion):
-            at = kriging.estimates(batch, estimator)
-            results[:, part.start + batch.rows] = np.where(at.is_estimated, [at.linear, at.centre - at.linear], np.nan)
-    return results
+    domain_of = np.full(len(points), code)
+    return estimation.at_points(points, domain_of, left_out, lambda at: [at.linear, at.centre - at.linear], 2, monitor)
 
 
 def _held(numerator: float, denominator: float) -> float:

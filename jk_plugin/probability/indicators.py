@@ -15,6 +15,7 @@ from ..fitting.automatic import fit_variogram
 from ..kriging.domain import Domain
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
+from ..kriging.variables import Variable
 from ..variogram.notation import variogram_in_words
 from .transforms import Distribution
 
@@ -65,7 +66,7 @@ class Indicators:
     def __call__(self, blocks: Estimates) -> tuple[Floats, Floats, Floats]:
         own, batch = self.classes[blocks.batch.domain.name], blocks.batch
         kriged = [
-            Estimates(blocks.kriging, batch if model is None else replace(batch, domain=model), None, values, share)
+            blocks.of_other(Variable(values, {batch.domain.name: share}), model and replace(batch, domain=model))
             for model, values, share in zip(own.models, own.indicators, own.shares)
         ]
         raw = np.array([np.where(each.is_estimated, each.unclamped, np.nan) for each in kriged])

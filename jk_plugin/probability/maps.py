@@ -19,6 +19,7 @@ from ..geometry.grid import Grid
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
+from ..kriging.tuning import prepared
 from .indicators import Indicators
 from .scores import NormalScores, Ranks
 from .transforms import INDICATOR, NORMAL_SCORE, RANK, Distribution
@@ -83,18 +84,14 @@ class ProbabilityMap:
 
     def cross_validated(self, monitor: Monitor = SILENT) -> tuple[np.ndarray, Floats]:
         """Some samples, and the (bands + 1, samples) bands and grade at each without its hole. They are for points."""
-        kriging, samples = self.kriging, self.kriging.samples
-        tested = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED]
-        holes = samples.left_out_together
-        found, point = np.full((len(self.bands) + 1, len(tested)), np.nan), Support.point(samples.dimensions)
-        for part in chunks(len(tested), kriging.tile_size // 4):
-            monitor.step(part.start / len(tested))
-            own = tested[part]
-            for batch in kriging.batches(
-                samples.coordinates[own], point, kriging.domain_of_sample[own], (holes, holes[own])
-            ):
-                blocks = kriging.estimates(batch)
-                bands, _, grades = self.read(blocks)
-                found[:, part.start + batch.rows] = np.where(blocks.is_estimated, [*bands, grades], np.nan)
+        samples = self.kriging.samples
+        tested, holes = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED], samples.left_out_together
+
+        def read(estimates: Estimates) -> list[Floats]:
+            bands, _, grades = self.read(estimates)
+            return [*bands, grades]
+
+        targets = samples.coordinates[tested], self.kriging.domain_of_sample[tested], (holes, holes[tested])
+        found = prepared(self.kriging).at_points(*targets, read, len(self.bands) + 1, monitor)
         known = np.isfinite(found).all(axis=0)
         return tested[known], found[:, known]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -13,9 +14,13 @@ from ..base.lazy import lazy
 from ..checks.statistics import weighted_quantiles
 from ..data.declustering import decluster_by_cells
 from ..data.samples import Samples
+from ..base.ledger import Ledger
+from ..blocks.stored import GradeSettings
+from ..variogram.file import ModelFile
 
 METHODS = INDICATOR, NORMAL_SCORE, RANK = "indicator", "normal-score", "rank"
 _NEIGHBOURS = 8
+_FAR_FROM_THE_SILL = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,7 @@ class Distribution:
     def default_cutoffs(self) -> list[float]:
         """Near the median, the upper quartile and the top tenth of the domain that is richest."""
         richest = max(self.domains, key=lambda name: self.samples.parts[name].values.sum())
-        return sorted({float(f"{own:.2g}") for own in self.quantiles(richest, np.array([0.5, 0.75, 0.9]))})
+        return sorted({float(f"{grade:.2g}") for grade in self.quantiles(richest, np.array([0.5, 0.75, 0.9]))})
 
     @lazy
     def ranks(self) -> Floats:
@@ -87,7 +92,30 @@ class Distribution:
         values = (
             self.median_indicators if method == INDICATOR else self.scores if method == NORMAL_SCORE else self.ranks
         )
-        return replace(self.samples, values=values)
+        return replace(self.samples, values=values, unit=None)
+
+
+def name_of_transform(grade: str, method: str | None) -> str:
+    return f"{grade} ({method})" if method else grade
+
+
+def scaled_to_sill(entries: GradeSettings, sill: float, ledger: Ledger) -> GradeSettings:
+    """A variogram that `may_rescale` was perhaps made for the grades. If it is far from this sill, it is scaled to it."""
+
+    def scaled(variogram: Any) -> Any:
+        if variogram is None or not sill or 1 / _FAR_FROM_THE_SILL < variogram.sill / sill < _FAR_FROM_THE_SILL:
+            return variogram
+        ledger.note(f"The variogram's sill of {variogram.sill:.4g} is scaled to {sill:.4g}, that of what is kriged.")
+        return variogram.with_sill(sill)
+
+    if not entries.common.get("may_rescale"):
+        return entries
+    if isinstance(given := entries.common["variogram"], ModelFile):
+        domains = {name: scaled(variogram) for name, variogram in given.domains.items()}
+        given = replace(given, variogram=scaled(given.variogram), domains=domains)
+    else:
+        given = scaled(given)
+    return replace(entries, common={**entries.common, "variogram": given})
 
 
 def _distance_to_richer(samples: Samples) -> Floats:

@@ -21,7 +21,10 @@ _MOST_SAMPLES, _MOST_BLOCKS = 2000, 100_000
 
 @dataclass(frozen=True)
 class DomainCheck:
-    """The mean of the blocks beside that of each one's nearest sample, and cross-validation by hole, if any."""
+    """The mean of the blocks beside that of each one's nearest sample, and cross-validation by hole, if any.
+
+    In a seam, the nearest sample brings its own thickness.
+    """
 
     block_mean: float
     nearest_mean: float
@@ -39,19 +42,21 @@ def check_domains(
     """For each of the table's domains, which have these `names`, that has this grade. No cut-off applies."""
     samples, checks = kriging.samples, {}
     tested = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_SAMPLES]
-    unit = "sample" if samples.holes is None else "hole"
+    tested = tested[samples.masses[tested] > 0]  # a hole that missed a seam has no grade to test
+    unit = "hole" if samples.has_holes else "sample"
     found = cross_validate(kriging, unit, (), only=tested, workers=workers, monitor=monitor).chosen
     for code, name in enumerate(names):
         rows = np.flatnonzero((table.domains == code) & np.isfinite(table.grades[grade]))
         if len(rows):
-            rows, domain = np.random.default_rng(0).permutation(rows)[:_MOST_BLOCKS], kriging.domains[name]
+            parts, domain = table.subset(np.random.default_rng(0).permutation(rows)[:_MOST_BLOCKS]), kriging.domains[name]
             frame = domain.variogram.anisotropy.transform(samples.dimensions).T
-            tree = cKDTree(domain.samples.coordinates @ frame)
-            nearest = domain.samples.values[tree.query(grid.centres(table.blocks[rows]) @ frame)[1]]
-            means = (np.average(z, weights=table.masses[rows]) for z in (table.grades[grade, rows], nearest))
-            own = np.isin(tested, domain.index) & np.isfinite(found["estimate"])
-            true, low, high = samples.values[tested[own]], found["cal_low"][own], found["cal_high"][own]
-            agreement = Agreement.of(true, found["estimate"][own]) if own.any() else None
-            held = float(ratio(((low <= true) & (true <= high)).sum(), own.sum()))
-            checks[name] = DomainCheck(float(next(means)), float(next(means)), agreement, held)
+            nearest = cKDTree(domain.samples.coordinates @ frame).query(grid.centres(parts.blocks) @ frame)[1]
+            weights = parts.masses / parts.thickness * domain.samples.masses[nearest]
+            nearest_mean = float(ratio(weights @ domain.samples.values[nearest], weights.sum()))
+            known = np.isin(tested, domain.index) & np.isfinite(found["estimate"])
+            true, low, high = samples.values[tested[known]], found["cal_low"][known], found["cal_high"][known]
+            agreement = Agreement.of(true, found["estimate"][known]) if known.any() else None
+            held = float(ratio(((low <= true) & (true <= high)).sum(), known.sum()))
+            block_mean = float(np.average(parts.grades[grade], weights=parts.masses))
+            checks[name] = DomainCheck(block_mean, nearest_mean, agreement, held)
     return checks

@@ -1,4 +1,4 @@
-"""Each block's class: by the precision of a period's production, or by the drill spacing."""
+"""The class of each domain's part of each block: by the precision of a period's production, or by the drill spacing."""
 
 from __future__ import annotations
 
@@ -13,32 +13,72 @@ from ..base.ledger import Ledger, in_domain
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
-from ..blocks.tiles import ROCK, block_tiles
+from ..base.lazy import lazy
+from ..geometry.field import Field
 from ..geometry.grid import Grid
-from ..geometry.shape import Shape
+from ..kriging.domain import Domain
 from ..kriging.engine import Kriging
-from ..kriging.measures import THICKNESS
-from .classes import INDICATED, INFERRED, MEASURED, UNCLASSIFIED
+from ..kriging.tuning import prepared
+from ..shapes.parts import Parts, estimate_parts
+from .classes import INDICATED, INFERRED, MEASURED, UNCLASSIFIED, ClassMap
 from .coherence import smoothed, without_islands, without_pockets
-from .drill_spacing import USUAL_DENSITY, default_spacings, drill_spacing
+from .density import USUAL_DENSITY
+from .drill_spacing import default_spacings, drill_spacing
 from .panels import CONFIDENCE, PRECISION, relative_errors
 
 _FEWEST_HOLES = {INFERRED: 2, INDICATED: 4, MEASURED: 4}
+_SHORTEST_BODY = 2  # in blocks
+_BLUR = 1 / 6  # of the spacing: an SD that blurs the ripple between holes, and reaches no farther than half-way
 
 
 @dataclass(frozen=True, eq=False)
 class Classification:
-    """The maps are shaped like the grid, with NaN where a block has no estimate.
+    """`codes` and `spacings` have an entry for each of the `parts`.
 
     `limits` has each domain's widest spacing of measured, indicated and inferred ground. By precision, only the last
-    one applies.
+    one applies. The maps show each block's largest part, and are NaN where a block has no estimate.
     """
 
-    classes: Floats
-    spacing: Floats
-    grades: Floats
-    rock: Floats
+    grid: Grid
+    parts: Parts
+    codes: Integers
+    spacings: Floats
     limits: dict[str, tuple[float, ...]]
+
+    def _mapped(self, of_parts: Floats) -> Floats:
+        mapped, largest = np.full(self.grid.shape, np.nan), self._largest
+        mapped.flat[self.parts.shape.blocks[largest]] = of_parts[largest]
+        return mapped
+
+    @lazy
+    def _largest(self) -> Integers:
+        return self.parts.shape.largest_of_blocks()
+
+    @lazy
+    def classes(self) -> Floats:
+        return self._mapped(self.codes)
+
+    @property
+    def spacing(self) -> Floats:
+        return self._mapped(self.spacings)
+
+    @property
+    def grades(self) -> Floats:
+        return self._mapped(self.parts.grades)
+
+    @property
+    def rock(self) -> Floats:
+        """Each block's share of rock, times any seam's thickness."""
+        blocks = self.parts.shape.blocks
+        return self._mapped(np.bincount(blocks, self.parts.bulk)[blocks])
+
+    @property
+    def map(self) -> ClassMap:
+        blocks = self.parts.shape.blocks
+        rows = np.column_stack([blocks, self.classes.flat[blocks], self.codes]).astype(np.int64)
+        differs = rows[:, 1] != rows[:, 2]
+        minor = {name: rows[differs & (self.parts.domains == code)] for code, name in enumerate(self.limits)}
+        return ClassMap(Field(self.grid, self.classes), minor)
 
 
 def classify_blocks(
@@ -54,33 +94,36 @@ def classify_blocks(
 ) -> Classification:
     """By precision, given a year's production as a number of blocks, and else by spacing.
 
-    `density` serves only to derive the spacings, which vary little with it.
+    Each domain is classed by its own holes alone. `density` serves only to derive the spacings, which vary little with it.
     """
     model, ledger = BlockModel.for_samples(blocks, kriging), ledger or Ledger()
     _check(annual_blocks, float(kriging.samples.masses.mean()), spacings)
-    grades, rock, domains = _estimated(kriging, model, workers, monitor.part(0.0, 0.3))
-    volumes = np.bincount(domains[domains >= 0], rock[domains >= 0], len(kriging.domains)) * np.prod(model.grid.size)
+    estimation = prepared(kriging, monitor=monitor.part(0.0, 0.0))
+    grid, parts = model.grid, estimate_parts(estimation, model, model.all_rock, workers, monitor.part(0.0, 0.3))
+    if not len(parts.grades):
+        raise InputError("No block could be estimated, so none can be classified. 'Estimate blocks' will say why.")
+    volumes = np.bincount(parts.domains, parts.bulk, len(kriging.domains)) * np.prod(grid.size)
     limits = {
         name: tuple(spacings) or default_spacings(domain.variogram, domain.samples, volume, density)
         for (name, domain), volume in zip(kriging.domains.items(), volumes)
     }
     _state_rules(limits, annual_blocks, bool(spacings), ledger)
-    holes, spacing, bodies = kriging.samples.hole_codes, np.full(model.grid.block_count, np.nan), []
-    scores = np.full((3, model.grid.block_count), np.inf, dtype=np.float32)  # a block passes at 1 or less
+    codes, spacing = np.zeros(len(parts.grades), dtype=np.int64), np.empty(len(parts.grades))
     for code, (name, domain) in enumerate(kriging.domains.items()):
-        own = np.flatnonzero(domains == code)
-        stage = monitor.part(0.3, 0.5).nth(code, len(limits))
-        centres, size = model.grid.centres(own), np.array(model.grid.size)
-        spacing[own] = drill_spacing(domain.samples.coordinates, holes[domain.index], centres, size, stage)
-        scores[:, own] = ratio(spacing[own], np.array(limits[name])[:, None], np.inf)
-        own = own[scores[2, own] <= 1]
-        bodies.append(Shape(own, rock.ravel()[own]))
-    if annual_blocks is not None:
-        sizes = annual_blocks / 4, annual_blocks
-        errors = relative_errors(kriging, model, bodies, spacing, sizes, workers, monitor.part(0.5, 0.95))
-        scores[:2] = np.where(scores[2] <= 1, errors / PRECISION, np.inf)
-    classes = _coherent(scores.reshape(3, *model.grid.shape), domains >= 0, kriging, holes, model.grid)
-    return Classification(classes, spacing.reshape(model.grid.shape), grades, rock, limits)
+        if not len(rows := np.flatnonzero(parts.domains == code)):
+            continue
+        stage, blocks = monitor.part(0.3, 1.0).nth(code, len(limits)), parts.shape.blocks[rows]
+        drilling = domain.samples.coordinates, domain.holes
+        spacing[rows] = drill_spacing(*drilling, grid.centres(blocks), np.array(grid.size), stage.part(0.0, 0.3))
+        scores = ratio(spacing[rows], np.array(limits[name])[:, None], np.inf).astype(np.float32)  # 1 or less passes
+        if annual_blocks is not None:
+            is_drilled, sizes = scores[2] <= 1, (annual_blocks / 4, annual_blocks)
+            drilled = rows[is_drilled]
+            body = parts.shape.subset(drilled), parts.bulk[drilled], spacing[drilled]
+            scores[:2] = np.inf
+            scores[:2, is_drilled] = relative_errors(kriging, model, *body, sizes, workers, stage.part(0.3, 0.9)) / PRECISION
+        codes[rows] = _coherent(scores, blocks, domain, grid)
+    return Classification(grid, parts, codes, spacing, limits)
 
 
 def _check(annual_blocks: float | None, usual_rock: float, spacings: Sequence[float]) -> None:
@@ -93,19 +136,6 @@ def _check(annual_blocks: float | None, usual_rock: float, spacings: Sequence[fl
                 f"A quarter's production is only {annual_blocks / 4 / usual_rock:.2g} of a block. Give ANNUAL_TONNES "
                 "in tonnes, not in millions, or lower BLOCK_SIZE."
             )
-
-
-def _estimated(
-    kriging: Kriging, model: BlockModel, workers: Workers, monitor: Monitor
-) -> tuple[Floats, Floats, Integers]:
-    """Each block's grade, its share of rock times any seam's thickness, and its domain or −1."""
-    (grades, rock), domains = np.empty((2, *model.grid.shape), np.float32), np.empty(model.grid.shape, np.int32)
-    for tile in block_tiles(kriging, model, ("estimate", ROCK, THICKNESS), workers=workers, monitor=monitor):
-        grades[tile.window], rock[tile.window] = tile.values["estimate"], tile.values[ROCK] * tile.values[THICKNESS]
-        domains[tile.window] = np.where(np.isnan(tile.values["estimate"]), -1, tile.domain)
-    if domains.max() < 0:
-        raise InputError("No block could be estimated, so none can be classified. 'Estimate blocks' will say why.")
-    return grades, rock, domains
 
 
 def _state_rules(
@@ -122,15 +152,18 @@ def _state_rules(
         ledger.note(f"By the drill spacing, ground{in_domain(name)} is {higher}inferred up to {inferred:g}.{origin}")
 
 
-def _coherent(scores: Floats, among: np.ndarray, kriging: Kriging, holes: Integers, grid: Grid) -> Floats:
+def _coherent(scores: Floats, blocks: Integers, domain: Domain, grid: Grid) -> Integers:
     """Each class lies within the one below it, in bodies at least one usual sample spacing long."""
-    usual = kriging.samples.ground.spacing / np.array([*grid.size, np.inf][2::-1])
-    span = np.where(usual > 0, np.maximum(usual, 2), np.inf)
-    pierced = np.array([grid.locate(kriging.samples.coordinates), holes])
-    classes = np.where(among, UNCLASSIFIED, np.nan)
+    usual = domain.samples.ground.spacing / np.array([*grid.size, np.inf][2::-1])
+    span = np.where(usual > 0, np.maximum(usual, _SHORTEST_BODY), np.inf)
+    centres, half = grid.centres(blocks), np.array(grid.size) / 2
+    box = Grid.covering((centres.min(axis=0) - half).tolist(), (centres.max(axis=0) + half).tolist(), grid.size)
+    cells, pierced = box.locate(centres), np.array([box.locate(domain.samples.coordinates), domain.holes])
+    among, score = np.zeros(box.shape, dtype=bool), np.full(box.shape, np.inf, dtype=np.float32)
+    among.flat[cells], codes = True, np.full(len(blocks), UNCLASSIFIED)
     for code, fewest_holes in _FEWEST_HOLES.items():
-        passed = smoothed(scores[code - 1], among, usual / 6) <= 1
-        passed = without_islands(passed, pierced[:, pierced[0] >= 0], fewest_holes, span)
-        among = without_pockets(passed, among, span)
-        classes[among] = code
-    return classes
+        score.flat[cells] = scores[code - 1]
+        passed = smoothed(score, among, _BLUR * usual) <= 1
+        among = without_pockets(without_islands(passed, pierced[:, pierced[0] >= 0], fewest_holes, span), among, span)
+        codes[among.flat[cells]] = code
+    return codes

@@ -13,8 +13,8 @@ _HOPELESS = 2.0  # so that one block which is far beyond the limit does not drag
 def smoothed(scores: Floats, among: Flags, blocks: Floats) -> Floats:
     """Their mean over those `among` the grid, in a Gaussian window with an SD of so many `blocks` on each axis."""
     total, weight = (
-        ndimage.gaussian_filter(own.astype(np.float32), blocks, mode="constant")
-        for own in (np.where(among, np.minimum(scores, _HOPELESS), 0.0), among)
+        ndimage.gaussian_filter(terms.astype(np.float32), blocks, mode="constant")
+        for terms in (np.where(among, np.minimum(scores, _HOPELESS), 0.0), among)
     )
     return np.where(among, ratio(total, weight), np.inf)
 

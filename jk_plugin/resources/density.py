@@ -3,48 +3,76 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, require_positive
-from ..base.ledger import Ledger, listing
+from ..base.ledger import Ledger, counted, listing
+from ..data.samples import Samples
+from ..fitting.automatic import FEWEST_SAMPLES
 from ..data.units import METRES
 from ..kriging.engine import Kriging
 
 ROCKS = 0.9, 8.0
 """In t/m³, from peat and ice to galena."""
+USUAL_DENSITY = 2.7
 
 
-def check_density(density: float, metres: float | None, unit: str, ledger: Ledger) -> None:
-    """`metres` is the length of the coordinates' `unit`, or None where there is no CRS to say."""
-    if metres is None:
-        is_in_feet = ROCKS[0] <= density / METRES["feet"] ** 3 <= ROCKS[1]
-        unit = "feet" if is_in_feet else "metres"
-        metres = METRES[unit]
-        advice = "" if is_in_feet else f" In feet, give t/ft³: {density:g} t/m³ is {density * METRES['feet'] ** 3:.4g}."
-        ledger.note(
-            f"With no CRS, the coordinates are assumed to be in {unit}, to suit a DENSITY of {density:g}.{advice}"
+@dataclass(frozen=True)
+class LengthUnit:
+    """That of the coordinates. `metres` is its length, or None in a mine grid that does not say."""
+
+    name: str = "map units"
+    metres: float | None = None
+
+    def to_suit(self, density: float, ledger: Ledger) -> LengthUnit:
+        """Where nothing else says, a density does: rock in t/ft³ weighs a thirty-fifth of any in t/m³."""
+        if self.metres is not None:
+            return self
+        cubic_foot = METRES["feet"] ** 3
+        name = "feet" if _is_rock(density / cubic_foot) else "metres"
+        advice = f" In feet, give t/ft³: {density:g} t/m³ is {density * cubic_foot:.4g}." * (name == "metres")
+        ledger.note(f"With no CRS, the coordinates are assumed to be in {name}, to suit a DENSITY of {density:g}.{advice}")
+        return LengthUnit(name, METRES[name])
+
+    @property
+    def cubic_metres(self) -> float:
+        return (self.metres or 1.0) ** 3
+
+    def check(self, density: float, ledger: Ledger) -> None:
+        if not _is_rock(metric := density / self.cubic_metres):
+            meant = next(filter(_is_rock, (density, density / 1000)), USUAL_DENSITY)
+            ledger.alarm(
+                f"No rock has a DENSITY of {density:g} tonnes a cubic unit in {self.name}, which is {metric:.4g} t/m³, so "
+                f"the tonnes and metal are wrong. For {meant:g} t/m³, give {meant * self.cubic_metres:.4g}."
+            )
+
+    def factor_for(self, field: str, usual: float, ledger: Ledger) -> float:
+        """What turns measurements, which come in t/m³ or kg/m³ whatever the grid, into tonnes a cubic map unit."""
+        factor = 1.0
+        for unit, scale in {"t/m³": 1.0, "kg/m³": 0.001}.items():
+            if _is_rock(usual * scale) and (factor := scale * self.cubic_metres) != 1:
+                ledger.note(f"'{field}' is taken as {unit}, and multiplied by {factor:.6g}.")
+        self.check(usual * factor, ledger)
+        return factor
+
+
+def _is_rock(density: float) -> bool:
+    return ROCKS[0] <= density <= ROCKS[1]
+
+
+def measured_densities(samples: Samples, ledger: Ledger) -> Samples:
+    """Those above 0, as a laboratory's blanks are not. They are dropped before any are averaged."""
+    if blanks := int((samples.values <= 0).sum()):
+        ledger.warn(f"{counted(blanks, 'value')} of 0 or less taken as not measured.")
+    if (count := len(samples) - blanks) < FEWEST_SAMPLES:
+        raise InputError(
+            f"DENSITY_FIELD has {counted(count, 'measurement')}, and kriging takes {FEWEST_SAMPLES}. Give their mean as "
+            "DENSITY or DOMAIN_DENSITIES."
         )
-    metric = density / metres**3
-    if not ROCKS[0] <= metric <= ROCKS[1]:
-        meant = next((value for value in (density, density / 1000) if ROCKS[0] <= value <= ROCKS[1]), 2.7)
-        ledger.alarm(
-            f"No rock has a DENSITY of {density:g} tonnes a cubic unit in {unit}, which is {metric:.4g} t/m³, so the "
-            f"tonnes and metal are wrong. For {meant:g} t/m³, give {meant * metres**3:.4g}."
-        )
-
-
-def measured_density_factor(name: str, values: Floats, metres: float | None, unit: str, ledger: Ledger) -> float:
-    """What turns measurements, which come in t/m³ or kg/m³ whatever the grid, into tonnes a cubic map unit."""
-    middle = float(np.median(values))
-    scale = next((own for own in (1.0, 0.001) if ROCKS[0] <= middle * own <= ROCKS[1]), None)
-    factor = 1.0 if scale is None else scale * (metres or 1.0) ** 3
-    if factor != 1:
-        ledger.note(f"'{name}' is taken as {'t/m³' if scale == 1 else 'kg/m³'}, and multiplied by {factor:.6g}.")
-    check_density(middle * factor, metres, unit, ledger)
-    return factor
+    return replace(samples.subset(samples.values > 0), thickness=None, unit=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +97,7 @@ class Density:
                 "Correct it."
             )
         densities = np.array([self.by_domain.get(name) or self.constant or self._measured(name) for name in names])
-        if self.by_domain and (lacking := [name for name, own in zip(names, densities) if np.isnan(own)]):
+        if self.by_domain and (lacking := [name for name, density in zip(names, densities) if np.isnan(density)]):
             raise InputError(
                 f"DOMAIN_DENSITIES has none for {listing(lacking)}. Add them, or give DENSITY for the rest."
             )

@@ -16,9 +16,9 @@ from ..geometry.ellipsoid import Ellipsoid
 from ..search.finder import NeighbourFinder
 from ..search.settings import Search
 from ..variogram.model import Variogram
+from .density import USUAL_DENSITY
 from .panels import CONFIDENCE, PRECISION
 
-USUAL_DENSITY = 2.7
 _HOLES, _FEWEST_TO_COUNT = 3, 10
 _SILL_SHARES = 0.5, 0.8  # that the variogram may reach between holes, in measured and in indicated ground
 
@@ -53,10 +53,10 @@ def default_spacings(
     farthest = min(4 / scales[-1], float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2)
     lags = np.linspace(0, farthest, 2001)
     curves = [variogram.semivariance(lags[:, None] * axis) / variogram.sill for axis in axes[-2:]]
-    measured, indicated = (math.sqrt(math.prod(lags[own <= share].max() for own in curves)) for share in _SILL_SHARES)
+    measured, indicated = (math.sqrt(math.prod(lags[curve <= share].max() for curve in curves)) for share in _SILL_SHARES)
     by_count = _spacing_by_count(samples, volume, density)
     measured, indicated = max(measured, by_count / 2), max(indicated, by_count)
-    return tuple(float(f"{own:.2g}") for own in (measured, indicated, max(2 * indicated, 3 * samples.ground.spacing)))
+    return tuple(float(f"{limit:.2g}") for limit in (measured, indicated, max(2 * indicated, 3 * samples.ground.spacing)))
 
 
 def _spacing_by_count(samples: Samples, volume: float, density: float) -> float:

@@ -39,10 +39,10 @@ class LineSums:
     @classmethod
     def of_sum(cls, domains: list[LineSums]) -> LineSums:
         metal, overstatement, deletions = (
-            sum((getattr(own, name) for own in domains[1:]), getattr(domains[0], name))
+            sum((getattr(domain, name) for domain in domains[1:]), getattr(domains[0], name))
             for name in ("metal", "overstatement", "deletions")
         )
-        return cls(metal, overstatement, Calibrated.of_sum([own.error for own in domains]), deletions)
+        return cls(metal, overstatement, Calibrated.of_sum([domain.error for domain in domains]), deletions)
 
     def limits(self, kriging: Kriging) -> tuple[Floats, Floats]:
         by_jackknife, calibrated = np.asarray(self.deletions.power(2).sum(axis=1)).ravel(), self.error.variance
@@ -50,7 +50,7 @@ class LineSums:
         half_width = error.half_width(kriging.estimator.confidence)
         low = self.metal - np.maximum(self.overstatement, 0) - half_width
         high = self.metal - np.minimum(self.overstatement, 0) + half_width
-        return (np.maximum(low, np.minimum(self.metal, 0)) if kriging.are_grades else low), high
+        return (np.maximum(low, np.minimum(self.metal, 0)) if kriging.samples.values.min() >= 0 else low), high
 
 
 def line_variances(
@@ -68,15 +68,14 @@ def line_variances(
     used = np.unique(by_sample["influence"].indices)
     if not len(used):
         return np.zeros(len(lines))
-    own = kriging.domains[domain]
     matrix = error_covariances(
-        covariances_of(own.variogram, model.support),
+        covariances_of(kriging.domains[domain].variogram, model.support),
         np.ascontiguousarray(model.grid.centres(rows.blocks).T),
         rows.masses * rows.error_scales[grade],
         rows.parcels(lines.shape[1]),
         np.ascontiguousarray(kriging.samples.coordinates[used].T),
         by_sample["weight"][:, used].toarray(),
-        own.rounding,
+        kriging.domains[domain].rounding,
         monitor,
     )
     return np.maximum(np.einsum("lp,pq,lq->l", lines, matrix, lines), 0)
@@ -99,15 +98,15 @@ def line_sums(
     middle = estimates if kriging.estimator.is_centred else ordinary
     unpicked = weighted_means(rows.classes, middle - expected, masses, len(CLASSES))
     metal, overstatement = (
-        lines @ np.bincount(parcel_of, masses * own, count)
-        for own in (estimates, estimates - expected - unpicked[rows.classes])
+        lines @ np.bincount(parcel_of, masses * grades, count)
+        for grades in (estimates, estimates - expected - unpicked[rows.classes])
     )
     used = np.unique(by_sample["influence"].indices)
-    influence, surprise = (lines @ by_sample[name][:, used].toarray() for name in ("influence", "surprise"))
+    influence, misfit = (lines @ by_sample[name][:, used].toarray() for name in ("influence", "misfit"))
     holes = kriging.samples.hole_codes
     deletions = (
         csr_matrix(lines) @ by_sample["deletion"] @ csr_matrix((np.ones(len(holes)), (np.arange(len(holes)), holes)))
     )
     return LineSums(
-        metal, overstatement, calibrate(variance * (not kriging.is_constant), influence.T, surprise.T), deletions
+        metal, overstatement, calibrate(variance * (np.ptp(kriging.samples.values) > 0), influence.T, misfit.T), deletions
     )

@@ -5,6 +5,7 @@ A parcel is the rock of one shape, class and domain between two cut-offs. Every 
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,14 +26,18 @@ from ..kriging.estimator import Estimator
 from ..kriging.measures import slope_of_regression
 from ..kriging.sharing import sharing, sill_ratio
 from ..kriging.status import Status
+from ..kriging.estimation import Estimation
+from ..kriging.tuning import prepared
 from ..shapes.overlaps import Overlaps
 from .classes import CLASSES
 from .density import Density
 
+TERMS = ("weight", "influence", "misfit", "deletion")
+
 
 @dataclass(frozen=True, eq=False)
 class Grade:
-    """`weight` is its part in the grade that the cut-off applies to."""
+    """`weight` is its part in the grade that the cut-off applies to. If none has any, that is the first grade."""
 
     name: str
     kriging: Kriging
@@ -84,7 +89,7 @@ class BlockTable:
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
-    """`by_sample` has for each grade (parcels, N) sums of mass × the terms of `_sample_terms`.
+    """`by_sample` has for each grade (parcels, N) sums of mass × the `TERMS` of `_sample_terms`.
 
     Parcels are numbered through `parcels`, which counts shapes, domains, classes and steps.
     """
@@ -106,136 +111,137 @@ def take_inventory(
     monitor: Monitor,
 ) -> Inventory:
     """The shapes of the `overlaps` are each shape's four classes in turn."""
-    main = grades[0].kriging
-    for grade in grades:
-        grade.kriging.prepare(grade.kriging.estimator, monitor.part(0.0, 0.0))
+    main, krigings = grades[0].kriging, [grade.kriging for grade in grades] + [density.kriging] * bool(density.kriging)
+    estimations = [prepared(kriging, monitor=monitor.part(0.0, 0.0)) for kriging in filter(None, krigings)]
+    deletions = [prepared(grade.kriging, _deleting_holes(grade.kriging)) for grade in grades]
     parcels = shape_count, len(main.domains), len(CLASSES), len(cutoffs) + 1
-    groups = sharing(_krigings(grades, density))
-    work = partial(
-        _count_tile, grades, groups, density, density.of_domains(list(main.domains)), model, cutoffs, parcels
-    )
+    groups, usual_densities = sharing([ready.kriging for ready in estimations]), density.of_domains(list(main.domains))
+    count = _Count(grades, estimations, deletions, groups, density, usual_densities, model, cutoffs, parcels)
     tiles = overlaps.by_tile(model.grid, main.tile_size) if len(overlaps.blocks) else []
-    counted = list(workers.map(work, [overlaps.subset(tile) for tile in tiles], monitor))
-    if not any(len(own.table.blocks) for own in counted):
+    counted = list(workers.map(count.of_tile, [overlaps.subset(tile) for tile in tiles], monitor))
+    if not any(len(tile.table.blocks) for tile in counted):
         raise InputError(
             "No block of the shapes could be estimated. Check that POLYGONS, MASK, DOMAINS and SURFACE lie over the "
             "samples, or raise SEARCH_RADIUS or MAX_DISTANCE."
         )
-    by_sample = [
-        {name: _added([own[name] for own in sums]) for name in sums[0]} for sums in zip(*(c.by_sample for c in counted))
-    ]
-    return Inventory(
-        BlockTable.joined([c.table for c in counted]), by_sample, parcels, sum((c.tally for c in counted), Counter())
-    )
+    by_grade = zip(*(tile.by_sample for tile in counted))
+    by_sample = [{name: _added([sums[name] for sums in tiles]) for name in TERMS} for tiles in by_grade]
+    tally = sum((tile.tally for tile in counted), Counter[Status]())
+    return Inventory(BlockTable.joined([tile.table for tile in counted]), by_sample, parcels, tally)
 
 
-def _krigings(grades: Sequence[Grade], density: Density) -> list[Kriging]:
-    return [own for own in (*(grade.kriging for grade in grades), density.kriging) if own is not None]
+def _deleting_holes(kriging: Kriging) -> Estimator:
+    return Estimator(jackknife_unit="hole" if kriging.samples.has_holes else "sample")
 
 
 def _added(matrices: Sequence[coo_matrix]) -> csr_matrix:
-    values, rows, columns = (np.concatenate([getattr(own, key) for own in matrices]) for key in ("data", "row", "col"))
+    values, rows, columns = (np.concatenate([getattr(part, key) for part in matrices]) for key in ("data", "row", "col"))
     return csr_matrix((values, (rows, columns)), matrices[0].shape)
 
 
-def _count_tile(
-    grades: Sequence[Grade],
-    groups: Sequence[Sequence[int]],
-    density: Density,
-    usual_densities: Floats,
-    model: BlockModel,
-    cutoffs: Sequence[float],
-    parcels: tuple[int, ...],
-    overlaps: Overlaps,
-) -> Inventory:
-    main = grades[0].kriging
-    centres, domain, target_of = overlaps.targets(main, model)
-    krigings = _krigings(grades, density)
-    found: dict[int, _Kriged] = {}
-    for group in groups:
-        first = krigings[group[0]]
-        own = [_Kriged(krigings[place], first, len(centres), place < len(grades)) for place in group]
-        codes = {name: code for code, name in enumerate(first.domains)}
-        its_domain = np.array([*(codes.get(name, -1) for name in main.domains), -1])[domain]
-        status = np.where(its_domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
-        for batch in first.batches(centres, model.support, its_domain, on_grid=True, status=status):
-            status[batch.rows], *_ = (each.add(batch) for each in own)
-        found.update(zip(group, own))
-        if not group[0]:
-            tally, domain = Status.tally(status), np.where(status == Status.ESTIMATED, domain, -1)
-    kriged, measured = [found[place] for place in range(len(grades))], np.full(len(centres), np.nan)
-    if density.kriging is not None:
-        known = density.kriging.samples.values
-        measured = np.clip(found[len(grades)].values[0], known.min(), known.max()) * density.factor
-    kept = np.flatnonzero(domain[target_of] >= 0)
-    overlaps, targets = overlaps.subset(kept), target_of[kept]
-    estimates, ordinary, slopes, error_scales, thickness = np.stack([own.values[:, targets] for own in kriged], axis=1)
-    selecting = sum(grade.weight * np.nan_to_num(own) for grade, own in zip(grades, estimates)) + np.zeros(len(kept))
-    table = BlockTable(
-        *np.divmod(overlaps.shapes, len(CLASSES)),
-        domains=domain[targets],
-        blocks=overlaps.blocks,
-        fractions=overlaps.fractions,
-        thickness=thickness[0],
-        density=np.where(np.isnan(measured[targets]), usual_densities[domain[targets]], measured[targets]),
-        density_is_kriged=np.isfinite(measured[targets]),
-        grades=estimates,
-        ordinary=ordinary,
-        slopes=slopes,
-        error_scales=error_scales,
-        selecting=selecting,
-        steps=np.searchsorted(cutoffs, selecting, side="right"),
-    )
-    parcel_of = np.ravel_multi_index((table.shapes, table.domains, table.classes, table.steps), parcels)
-    masses = csr_matrix((table.masses * (table.steps > 0), (parcel_of, targets)), (int(np.prod(parcels)), len(centres)))
-    by_sample = [{name: (masses @ terms).tocoo() for name, terms in own.terms()} for own in kriged]
-    return Inventory(table, by_sample, parcels, tally)
+@dataclass(frozen=True, eq=False)
+class _Count:
+    """`estimations` has the grades and then any density, in `groups` that share weights. `deletions` has the grades."""
+
+    grades: Sequence[Grade]
+    estimations: Sequence[Estimation]
+    deletions: Sequence[Estimation]
+    groups: Sequence[Sequence[int]]
+    density: Density
+    usual_densities: Floats
+    model: BlockModel
+    cutoffs: Sequence[float]
+    parcels: tuple[int, ...]
+
+    def of_tile(self, overlaps: Overlaps) -> Inventory:
+        centres, domain, target_of = overlaps.targets(self.grades[0].kriging, self.model)
+        found, status = self._krige(centres, domain)
+        kriged, measured = found[: len(self.grades)], np.full(len(centres), np.nan)
+        if self.density.kriging is not None:
+            known = self.density.kriging.samples.values
+            measured = np.clip(found[-1].values[0], known.min(), known.max()) * self.density.factor
+        kept = np.flatnonzero(status[target_of] == Status.ESTIMATED)
+        overlaps, targets = overlaps.subset(kept), target_of[kept]
+        values = np.stack([grade.values[:, targets] for grade in kriged], axis=1)
+        estimates, ordinary, slopes, error_scales, thickness = values
+        selecting = np.sum([[grade.weight] for grade in self.grades] * np.nan_to_num(estimates), axis=0)
+        table = BlockTable(
+            *np.divmod(overlaps.shapes, len(CLASSES)),
+            domains=domain[targets],
+            blocks=overlaps.blocks,
+            fractions=overlaps.fractions,
+            thickness=thickness[0],
+            density=np.where(np.isnan(measured[targets]), self.usual_densities[domain[targets]], measured[targets]),
+            density_is_kriged=np.isfinite(measured[targets]),
+            grades=estimates,
+            ordinary=ordinary,
+            slopes=slopes,
+            error_scales=error_scales,
+            selecting=selecting,
+            steps=np.searchsorted(self.cutoffs, selecting, side="right"),
+        )
+        parcel_of = np.ravel_multi_index((table.shapes, table.domains, table.classes, table.steps), self.parcels)
+        size = math.prod(self.parcels), len(centres)
+        masses = csr_matrix((table.masses * (table.steps > 0), (parcel_of, targets)), size)
+        by_sample = [{name: (masses @ terms).tocoo() for name, terms in grade.terms()} for grade in kriged]
+        return Inventory(table, by_sample, self.parcels, Status.tally(status))
+
+    def _krige(self, centres: Floats, domain: Integers) -> tuple[list[_Kriged], Integers]:
+        """Each estimation at the targets, and their `Status` in the first."""
+        found, statuses, deletions = {}, [], [*self.deletions, None]
+        for group in self.groups:
+            first = self.estimations[group[0]].kriging
+            found.update({i: _Kriged(self.estimations[i], deletions[i], first, len(centres)) for i in group})
+            codes = {name: code for code, name in enumerate(first.domains)}
+            its_domain = np.array([*(codes.get(name, -1) for name in self.grades[0].kriging.domains), -1, -1])[domain]
+            statuses.append(status := np.where(its_domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES))
+            for batch in first.batches(centres, self.model.support, its_domain, on_grid=True, status=status):
+                status[batch.rows], *_ = (found[i].add(batch) for i in group)
+        return [found[i] for i in sorted(found)], statuses[0]
 
 
 class _Kriged:
     """One grade at T targets, from the batches of the `first` that it shares weights with.
 
-    `values` has the rows that `BlockTable` takes.
+    `values` has the rows that `BlockTable` takes. With `deleting`, each sample's terms are kept too.
     """
 
-    TERMS = ("weight", "influence", "surprise", "deletion")
-
-    def __init__(self, kriging: Kriging, first: Kriging, count: int, with_terms: bool) -> None:
-        self._kriging, self._first, self.values = kriging, first, np.full((5, count), np.nan)
-        width = max(domain.finder.most for domain in first.domains.values()) * with_terms
-        self._samples, self._terms = np.zeros((count, width), dtype=np.int32), np.zeros((len(self.TERMS), count, width))
+    def __init__(self, estimation: Estimation, deleting: Estimation | None, first: Kriging, count: int) -> None:
+        self._estimation, self._deleting, self._first = estimation, deleting, first
+        self.values = np.full((5, count), np.nan)
+        width = max(domain.finder.most for domain in first.domains.values()) if deleting else 0
+        self._samples, self._terms = np.zeros((count, width), dtype=np.int32), np.zeros((len(TERMS), count, width))
 
     def add(self, batch: Batch) -> Integers:
         """Returns the blocks' `Status`."""
-        blocks = self._kriging.estimates(batch)
+        blocks = self._estimation.estimates(batch)
         slopes = np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
         values = blocks.estimate, blocks.ordinary, slopes, blocks.error_scale, blocks.thickness
         self.values[:, batch.rows] = np.where(blocks.is_estimated, values, np.nan)
-        if self._samples.size:
-            used, (weight, influence, surprise, deletion) = batch.filled & blocks.is_estimated, _sample_terms(blocks)
-            surprise = surprise / sill_ratio(self._kriging, self._first, batch.domain.name)
+        if self._deleting:
+            used = batch.filled & blocks.is_estimated
+            weight, influence, misfit, deletion = _sample_terms(blocks, self._deleting)
+            misfit = misfit / sill_ratio(self._estimation.kriging, self._first, batch.domain.name)
             self._samples[batch.rows, : len(used)] = batch.neighbourhoods.by_block(batch.samples).T
-            for terms, own in zip(self._terms, (weight, influence, surprise, deletion)):
-                terms[batch.rows, : len(used)] = np.where(used, own, 0.0).T
+            for kept, terms in zip(self._terms, (weight, influence, misfit, deletion)):
+                kept[batch.rows, : len(used)] = np.where(used, terms, 0.0).T
         return blocks.status
 
     def terms(self) -> Iterator[tuple[str, csr_matrix]]:
         """Each as (T, N)."""
         count, width = self._samples.shape
         places = self._samples.ravel(), np.arange(count + 1, dtype=np.int32) * width
-        for name, own in zip(self.TERMS, self._terms):
-            yield name, csr_matrix((own.ravel(), *places), (count, len(self._kriging.samples)))
+        for name, terms in zip(TERMS, self._terms):
+            yield name, csr_matrix((terms.ravel(), *places), (count, len(self._estimation.kriging.samples)))
 
 
-def _sample_terms(blocks: Estimates) -> tuple[Floats, ...]:
+def _sample_terms(blocks: Estimates, deleting: Estimation) -> tuple[Floats, ...]:
     """The (n, B) terms of the interval, and how far the grade falls without each hole, in that hole's first place."""
-    batch = blocks.batch
-    estimator = blocks.estimator
-    unit = "sample" if blocks.kriging.samples.holes is None else "hole"
-    has_them = (estimator.method, estimator.trend, estimator.jackknife_unit) == ("jackknife", "none", unit)
-    jackknife = (blocks if has_them else blocks.kriging.estimates(batch, Estimator(jackknife_unit=unit))).jackknife
+    batch, estimator = blocks.batch, blocks.estimator
+    has_them = Estimator(estimator.method, estimator.trend, jackknife_unit=estimator.jackknife_unit) == deleting.estimator
+    jackknife = (blocks if has_them else deleting.estimates(batch)).jackknife
     deletions = np.nan_to_num(jackknife.deletions)
     # A block with only one hole loses all its metal with it.
     deletions[0] = np.where(jackknife.count == 1, blocks.estimate, deletions[0])
-    terms = batch.unbiased(blocks.estimator).weights, blocks.influence, blocks.surprise
-    return (*(own * blocks.error_scale for own in terms), deletions)
+    terms = batch.unbiased(estimator).weights, blocks.influence, blocks.misfit
+    return (*(term * blocks.error_scale for term in terms), deletions)

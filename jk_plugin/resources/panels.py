@@ -43,29 +43,24 @@ def panels_of(centres: Floats, rock: Floats, size: float, turn: float = 0.0, sha
 def relative_errors(
     kriging: Kriging,
     model: BlockModel,
-    bodies: list[Shape],
+    body: Shape,
+    bulk: Floats,
     spacing: Floats,
     sizes: tuple[float, ...],
     workers: Workers,
     monitor: Monitor,
 ) -> Floats:
-    """For each size of panel, the half-width of its 90% interval over its grade, at each block: (sizes, blocks).
+    """For each size of panel, the half-width of its 90% interval over its grade, at each row of one domain's body.
 
-    A panel lies in one of the `bodies`. Each block takes the mean of several layouts, so that no edge shows. A block
-    that is more widely drilled than its panel, by the grid's `spacing`, is that much less sure.
+    Each row takes the mean of several layouts, so that no edge shows. One that is more widely drilled than its panel
+    is that much less sure.
     """
-    panels = [
-        (kind, Shape(body.blocks[rows], model.rock_at(body.blocks[rows])))
-        for body in bodies
-        for kind, size in enumerate(sizes)
-        for layout in _LAYOUTS
-        for rows in panels_of(model.grid.centres(body.blocks), body.fractions, size, *layout)
-    ]
-    ordinary = replace(kriging, estimator=Estimator("ordinary", kriging.estimator.trend, confidence=CONFIDENCE))
-    results = estimate_shapes(ordinary, model, [panel for _, panel in panels], workers=workers, monitor=monitor)
-    errors = np.zeros((len(sizes), model.grid.block_count), dtype=np.float32)
-    for (kind, panel), result in zip(panels, results):
+    centres, errors = model.grid.centres(body.blocks), np.zeros((len(sizes), len(bulk)), dtype=np.float32)
+    panels = [(kind, rows) for kind, size in enumerate(sizes) for layout in _LAYOUTS for rows in panels_of(centres, bulk, size, *layout)]
+    method = "ordinary" if kriging.local_mean is None else "simple"  # whose `ok_est` is then of the residuals
+    plain = replace(kriging, estimator=Estimator(method, kriging.estimator.trend, confidence=CONFIDENCE))
+    results = estimate_shapes(plain, model, [body.subset(rows) for _, rows in panels], workers=workers, monitor=monitor)
+    for (kind, rows), result in zip(panels, results):
         error = np.fmin(ratio(result.cal_high - result.ok_est, abs(result.ok_est)), 1.0)
-        own = spacing[panel.blocks]
-        errors[kind, panel.blocks] += error * np.maximum(own / np.median(own), 1) / len(_LAYOUTS)
+        errors[kind, rows] += error * np.maximum(spacing[rows] / np.median(spacing[rows]), 1) / len(_LAYOUTS)
     return errors

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 
@@ -19,13 +19,13 @@ from ..blocks.model import BlockModel
 from ..data.spacing import round_number
 from ..geometry.shape import Shape
 from ..kriging.sharing import sharing, sill_ratio
-from ..shapes.overlaps import Overlaps
+from ..shapes.overlaps import Overlaps, checked
 from .classes import CLASSES, REPORTED, UNCLASSIFIED, by_class
 from .density import Density
 from .intervals import LineSums, line_sums, line_variances
 from .inventory import BlockTable, Grade, Inventory, take_inventory
 from .metal import metal_factor
-from .tonnage import Rock
+from .tonnage import Rock, covered
 
 _HOLES_SHOWN = 5
 
@@ -55,7 +55,7 @@ class Figure:
     @property
     def metal(self) -> tuple[float, ...]:
         """With its own limits."""
-        return tuple(0.0 if self.to_metal == 0 else own * self.to_metal for own in self.with_limits)
+        return tuple(0.0 if self.to_metal == 0 else grade * self.to_metal for grade in self.with_limits)
 
 
 @dataclass(frozen=True)
@@ -74,13 +74,22 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """`coverage` is the share of each shape's rock that is estimated, and `tally` counts the blocks by `Status`."""
+    """`coverage` is the share of each shape's rock that is estimated, and `tally` counts the blocks by `Status`.
+
+    A `ResourceModel` fills in the last three. `sensitivity` has the lines at further cut-offs too. `overlaps` names the
+    shapes with which each shares rock. `extrapolated` has the share of the rock that a further grade reaches only by
+    going beyond its usual distance, and the farthest that it goes.
+    """
 
     lines: list[Line]
     table: BlockTable
     coverage: dict[str, float]
     block_volume: float
     tally: Counter
+    grades: Sequence[Grade] = ()
+    sensitivity: Sequence[Line] = ()
+    overlaps: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    extrapolated: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
 
 def statement_cutoffs(grades: Sequence[Grade]) -> list[float]:
@@ -94,7 +103,7 @@ def sensitivity_cutoffs(cutoffs: Sequence[float], grades: Sequence[Grade]) -> li
     if len(set(cutoffs)) > 1:
         return sorted(set(cutoffs))
     around = (
-        [float(f"{cutoffs[0] * own:.3g}") for own in (0.5, 0.75, 1.25, 1.5)]
+        [float(f"{cutoffs[0] * factor:.3g}") for factor in (0.5, 0.75, 1.25, 1.5)]
         if cutoffs[0]
         else statement_cutoffs(grades)
     )
@@ -113,32 +122,31 @@ def state_resources(
     monitor: Monitor = SILENT,
 ) -> Statement:
     """The rock is what the first grade estimates. A shape is unclassified, or comes as its part in each class."""
-    classed = [by_class(own, np.array(UNCLASSIFIED)) if isinstance(own, Shape) else own for own in shapes.values()]
-    overlaps, cutoffs = Overlaps.of([part for parts in classed for part in parts], model), sorted(set(cutoffs))
+    if not any(grade.weight for grade in grades):
+        grades = [replace(grades[0], weight=1.0), *grades[1:]]
+    classed = [by_class(shape, np.array(UNCLASSIFIED)) if isinstance(shape, Shape) else shape for shape in shapes.values()]
+    classed = [[checked(part, model) for part in parts] for parts in classed]
+    overlaps, cutoffs = Overlaps.of([part for parts in classed for part in parts]), sorted(set(cutoffs))
     volume = Rock(thickness=thickness).of_seam(grades[0].kriging.samples.thickness is not None).block_volume(model.grid)
     stage = monitor.part(0.0, 0.6)
     inventory = take_inventory(grades, density or Density(), model, overlaps, len(shapes), cutoffs, workers, stage)
     table, members = inventory.table, _members(len(cutoffs))
-    order = np.argsort(table.shapes, kind="stable")
-    rows = [
-        table.subset(own) for own in np.split(order, np.cumsum(np.bincount(table.shapes, minlength=len(shapes)))[:-1])
-    ]
-    tasks = list(_tasks(grades, inventory, rows))
+    starts = np.cumsum(np.bincount(table.shapes, minlength=len(shapes)))[:-1]
+    tables = [table.subset(rows) for rows in np.split(np.argsort(table.shapes, kind="stable"), starts)]
+    tasks = list(_tasks(grades, inventory, tables))
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
     results = workers.map(partial(_sum_lines, grades, model, members, stoppable), tasks, monitor.part(0.6, 1.0))
-    sums = {(*task[:2], g): own for task, result in zip(tasks, results) for g, own in zip(task[2], result)}
+    sums = {(*task[:2], g): of_grade for task, result in zip(tasks, results) for g, of_grade in zip(task[2], result)}
     lines: list[Line] = []
-    names = list(grades[0].kriging.domains)
-    for code, (shape, own) in enumerate(zip(shapes, rows)):
-        present = np.unique(own.domains).tolist()
+    names, coverage = list(grades[0].kriging.domains), {}
+    for code, (shape, rows, parts) in enumerate(zip(shapes, tables, classed)):
+        present = np.unique(rows.domains).tolist()
         for domains in [[domain] for domain in present] + [present] * (len(names) > 1 and bool(present)):
             totals = [LineSums.of_sum([sums[code, domain, g] for domain in domains]) for g in range(len(grades))]
             name = None if domains is present else names[domains[0]]
-            part = own.subset(np.isin(own.domains, domains))
-            lines += _lines(shape, name, part, grades, totals, members, cutoffs, volume)
-    sizes = [sum(part.size for part in parts) for parts in classed]
-    coverage = {name: float(ratio(own.fractions.sum(), size, 0.0)) for name, own, size in zip(shapes, rows, sizes)}
-    return Statement(lines, table, coverage, volume, inventory.tally)
+            lines += _lines(shape, name, rows.subset(np.isin(rows.domains, domains)), grades, totals, members, cutoffs, volume)
+        coverage[shape] = covered(rows.fractions.sum(), sum(part.size for part in parts))
+    return Statement(lines, table, coverage, volume, inventory.tally, grades)
 
 
 def _members(cutoff_count: int) -> Floats:
@@ -147,14 +155,14 @@ def _members(cutoff_count: int) -> Floats:
     return np.kron(classes, np.triu(np.ones((cutoff_count, cutoff_count + 1)), 1))
 
 
-def _tasks(grades: Sequence[Grade], inventory: Inventory, rows: list[BlockTable]) -> Iterator[tuple]:
+def _tasks(grades: Sequence[Grade], inventory: Inventory, tables: list[BlockTable]) -> Iterator[tuple]:
     """Each shape, domain and group of grades, with its rows, the domain's means, and its parcels' sums by sample."""
     table, (_, domain_count, *rest) = inventory.table, inventory.parcels
-    means = [weighted_means(table.domains, own, table.masses, domain_count) for own in table.ordinary]
+    means = [weighted_means(table.domains, ordinary, table.masses, domain_count) for ordinary in table.ordinary]
     groups = sharing([grade.kriging for grade in grades])
-    for shape, own in enumerate(rows):
-        for domain in np.unique(own.domains).tolist():
-            first, part = (shape * domain_count + domain) * math.prod(rest), own.subset(own.domains == domain)
+    for shape, rows in enumerate(tables):
+        for domain in np.unique(rows.domains).tolist():
+            first, part = (shape * domain_count + domain) * math.prod(rest), rows.subset(rows.domains == domain)
             parcels = slice(first, first + math.prod(rest))
             for group in groups:
                 by_sample = [{name: sums[parcels] for name, sums in inventory.by_sample[g].items()} for g in group]
@@ -168,13 +176,13 @@ def _sum_lines(
     _, domain, group, rows, means, by_sample = task
     name, first = list(grades[0].kriging.domains)[domain], grades[group[0]].kriging
     of_first, sums = line_variances(first, name, model, rows, group[0], by_sample[0], members, monitor), []
-    for g, mean, own in zip(group, means, by_sample):
+    for g, mean, terms in zip(group, means, by_sample):
         kriging = grades[g].kriging
         if name in kriging.domains and np.array_equal(*np.isfinite(rows.grades[[g, group[0]]])):
             variance = of_first * sill_ratio(kriging, first, name)
         else:
-            variance = line_variances(kriging, name, model, rows, g, own, members, monitor)
-        sums.append(line_sums(kriging, rows, g, mean, own, members, variance))
+            variance = line_variances(kriging, name, model, rows, g, terms, members, monitor)
+        sums.append(line_sums(kriging, rows, g, mean, terms, members, variance))
     return sums
 
 
@@ -190,32 +198,28 @@ def _lines(
 ) -> Iterator[Line]:
     """Of the classes that have any rock here. The limits of an equivalent take its metals' errors to go together."""
     parcel_of = rows.parcels(members.shape[1])
-    blocks, masses = (
-        members @ np.bincount(parcel_of, own, members.shape[1])
-        for own in (rows.fractions * rows.thickness, rows.masses)
-    )
+    bulk = rows.fractions * rows.thickness
+    blocks, masses = (members @ np.bincount(parcel_of, size, members.shape[1]) for size in (bulk, rows.masses))
     tonnes = masses * (block_volume if np.isfinite(rows.density).all() else math.nan)
-    values = ratio(np.array([[own.metal, *own.limits(grade.kriging)] for grade, own in zip(grades, totals)]), masses)
-    selecting = sum(grade.weight * own for grade, own in zip(grades, values) if grade.weight) + np.zeros(
-        values.shape[1:]
-    )
+    values = ratio(np.array([[sums.metal, *sums.limits(grade.kriging)] for grade, sums in zip(grades, totals)]), masses)
+    selecting = np.sum([grade.weight * limits for grade, limits in zip(grades, values) if grade.weight], axis=0)
     present = set(np.unique(rows.classes))
     for i, (category, cutoff) in enumerate(product(REPORTED, cutoffs)):
         if present & set(REPORTED[category]):
             figures = {
                 grade.name: Figure.of(
-                    own[:, i],
+                    limits[:, i],
                     to_metal=float(tonnes[i]) * metal_factor(grade.unit, grade.metal_unit),
                     without=_without_holes(sums, i, masses[i]),
                 )
-                for grade, own, sums in zip(grades, values, totals)
+                for grade, limits, sums in zip(grades, values, totals)
             }
             sizes = float(blocks[i] * block_volume), float(tonnes[i])
             yield Line(shape, domain, category, cutoff, *sizes, figures, Figure.of(selecting[:, i]))
 
 
 def _without_holes(sums: LineSums, line: int, mass: float) -> dict[int, float]:
-    own = slice(*sums.deletions.indptr[line : line + 2])
-    holes, lost = sums.deletions.indices[own], sums.deletions.data[own]
+    row = slice(*sums.deletions.indptr[line : line + 2])
+    holes, lost = sums.deletions.indices[row], sums.deletions.data[row]
     most = np.lexsort((holes, -np.abs(lost)))[:_HOLES_SHOWN]
     return {int(holes[i]): float((sums.metal[line] - lost[i]) / mass) for i in most if mass}

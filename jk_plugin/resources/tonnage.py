@@ -85,19 +85,10 @@ def grade_tonnage(
     }
 
 
-def rock_in_shape(inside: Floats, rock: Floats, room: Floats) -> Floats:
-    """Of blocks with these fractions in a shape, of rock, and under the ground, where only the fractions are known.
-
-    Equal fractions are taken for the same boundary, and others for boundaries that cross.
-    """
-    return np.where(np.abs(inside - rock) < 1e-6, inside, inside * np.minimum(ratio(rock, room, 0.0), 1))
-
-
-def nearest_grades(grid: Grid, grades: Floats, among: Flags, blocks: Integers) -> Floats:
-    """For each numbered block, the grade of the nearest of those picked out on the grid, or NaN if there is none."""
-    if not among.any():
-        return np.full(len(blocks), np.nan)
-    return grades[among][cKDTree(grid.centres(np.flatnonzero(among))).query(grid.centres(blocks))[1]]
+def covered(estimated: float, whole: float) -> float:
+    """The estimated share of a shape. Shares of rock are stored to seven digits, so a hair under 1 is 1."""
+    share = float(ratio(estimated, whole, 0.0))
+    return 1.0 if share > 1 - 1e-6 else share
 
 
 def default_cutoffs(grades: Floats) -> list[float]:

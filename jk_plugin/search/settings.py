@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -57,6 +57,10 @@ class Search:
     def widest(self) -> Ellipsoid:
         """The ellipsoid of the last pass."""
         return self.ellipsoid.scaled(2 ** (self.passes - 1))
+
+
+LIMITS = tuple(limit.name for limit in fields(Search))[1:]
+"""All but the ellipsoid. Each is also a parameter, an entry of the settings file and a field of `SearchChoices`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,11 @@ from ..blocks.model import BlockModel
 from ..geometry.grid import Grid
 from ..geometry.shape import Shape
 from ..kriging.engine import Kriging
+from ..kriging.estimation import Estimation
+from ..kriging.tuning import prepared
 from ..variogram.covariance import covariances_of
-from .overlaps import Overlaps
-from .result import ShapeEstimate, ShapeVerdict
+from .overlaps import Overlaps, checked
+from .result import ShapeEstimate, ShapeFigures
 from .totals import Sums, total_tile
 from .variance import estimation_variance
 
@@ -36,13 +38,14 @@ def estimate_shapes(
 ) -> list[ShapeEstimate]:
     """The grade and intervals of each shape. `tally`, if given, is updated with the blocks' `Status`."""
     model = BlockModel.for_samples(blocks, kriging)
+    shapes = [checked(shape, model) for shape in shapes]
     sizes = [len(shape.blocks) for shape in shapes]
     if not any(sizes):
         return [ShapeEstimate() for _ in shapes]
-    overlaps = Overlaps.of(shapes, model)
-    kriging.prepare(kriging.estimator, monitor.part(0.0, 0.0))
+    overlaps = Overlaps.of(shapes)
+    estimation = prepared(kriging, monitor=monitor.part(0.0, 0.0))
     tiles = overlaps.by_tile(model.grid, tile_size or kriging.tile_size)
-    work, tasks = partial(total_tile, kriging, model), [overlaps.subset(tile) for tile in tiles]
+    work, tasks = partial(total_tile, estimation, model), [overlaps.subset(tile) for tile in tiles]
     domain = np.empty(len(overlaps.blocks), dtype=np.int32)
     by_shape, by_sample = [], []
     for tile, totals in zip(tiles, workers.map(work, tasks, monitor.part(0.0, 0.75))):
@@ -60,7 +63,7 @@ def estimate_shapes(
         for i, (shape, domains) in enumerate(zip(shapes, np.split(domain, np.cumsum(sizes))))
     ]
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
-    return list(workers.map(partial(_conclude, kriging, model, stoppable), totalled, monitor.part(0.75, 1.0)))
+    return list(workers.map(partial(_conclude, estimation, model, stoppable), totalled, monitor.part(0.75, 1.0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,31 +76,30 @@ class _Totalled:
     by_sample: Sums
 
 
-def _conclude(kriging: Kriging, model: BlockModel, monitor: Monitor, totalled: _Totalled) -> ShapeEstimate:
+def _conclude(estimation: Estimation, model: BlockModel, monitor: Monitor, totalled: _Totalled) -> ShapeEstimate:
     if not len(totalled.by_sample.keys):
         return ShapeEstimate()
-    shape, verdict = totalled.shape, ShapeVerdict(kriging, totalled.totals, totalled.by_sample)
+    kriging, variable = estimation.kriging, estimation.variable
+    shape, figures = totalled.shape, ShapeFigures(estimation, totalled.totals, totalled.by_sample)
     variances = []
     for code, domain in enumerate(kriging.domains.values()):
         blocks = totalled.domains == code
         if not blocks.any():
             continue
-        rows = np.flatnonzero(kriging.domain_of_sample[verdict.samples] == code)
-        variance = 0.0 if kriging.is_constant else math.nan
-        if not kriging.is_constant and np.isfinite(verdict.ordinary).all():
+        rows = np.flatnonzero(kriging.domain_of_sample[figures.samples] == code)
+        variance = 0.0 if variable.is_constant else math.nan
+        if not variable.is_constant and np.isfinite(figures.ordinary).all():
             variance = estimation_variance(
                 covariances_of(domain.variogram, model.support),
                 _axis_first(model.grid.centres(shape.blocks[blocks])),
-                shape.fractions[blocks] / verdict.size,
-                _axis_first(kriging.samples.coordinates[verdict.samples[rows]]),
-                verdict.by_sample["ordinary_weight"][rows],
+                shape.fractions[blocks] / figures.size,
+                _axis_first(kriging.samples.coordinates[figures.samples[rows]]),
+                figures.by_sample["ordinary_weight"][rows],
                 domain.rounding,
                 monitor,
             )
-        if kriging.samples.thickness is not None:
-            variance *= (kriging.seam_spreads[domain.name] / verdict.thickness) ** 2
-        variances.append((rows, variance))
-    return verdict.report(verdict.calibrated(variances), shape.size)
+        variances.append((rows, variance * (variable.error_scale(domain.name) / figures.thickness) ** 2))
+    return figures.report(figures.calibrated(variances), shape.size)
 
 
 def _axis_first(points: Floats) -> Floats:

@@ -15,6 +15,15 @@ from ..geometry.shape import Shape
 from ..kriging.engine import Kriging
 
 
+def checked(shape: Shape, model: BlockModel) -> Shape:
+    """Its part under the ground, if it was made for this model."""
+    if shape.domains is not None and shape.domains.max(initial=-1) >= len(model.domain_names):
+        raise InputError("A shape has domains that the block model does not name. Give it domain_names.")
+    if shape.blocks.min(initial=0) < 0 or shape.blocks.max(initial=0) >= model.grid.block_count:
+        raise InputError("A shape has block numbers that are not on the grid. Make it for this grid.")
+    return model.underground(shape)
+
+
 @dataclass(frozen=True, eq=False)
 class Overlaps:
     """Each overlap of a shape with a block: the shape's position, the block's number and the fraction.
@@ -28,19 +37,15 @@ class Overlaps:
     domains: Integers
 
     @classmethod
-    def of(cls, shapes: Sequence[Shape], model: BlockModel) -> Overlaps:
+    def of(cls, shapes: Sequence[Shape]) -> Overlaps:
+        """Of shapes that are `checked`."""
         sizes = [len(shape.blocks) for shape in shapes]
-        overlaps = cls(
+        return cls(
             np.repeat(np.arange(len(shapes)), sizes),
             np.concatenate([shape.blocks for shape in shapes]),
             np.concatenate([shape.fractions for shape in shapes]),
             np.concatenate([np.full(size, -1) if s.domains is None else s.domains for s, size in zip(shapes, sizes)]),
         )
-        if overlaps.domains.max(initial=-1) >= len(model.domain_names):
-            raise InputError("A shape has domains that the block model does not name. Give it domain_names.")
-        if overlaps.blocks.min(initial=0) < 0 or overlaps.blocks.max(initial=0) >= model.grid.block_count:
-            raise InputError("A shape has block numbers that are not on the grid. Make it for this grid.")
-        return overlaps
 
     def subset(self, keep: Integers | slice) -> Overlaps:
         return Overlaps(self.shapes[keep], self.blocks[keep], self.fractions[keep], self.domains[keep])

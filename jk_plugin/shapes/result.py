@@ -11,10 +11,11 @@ from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
 from ..kriging.accumulations import ratio_deletions
 from ..kriging.calibration import Calibrated, calibrate
-from ..kriging.engine import Kriging
+from ..kriging.estimation import Estimation
+from ..kriging.variables import Accumulations
 from ..kriging.estimator import AUTO
 from ..kriging.jackknife import Jackknife
-from ..kriging.verdict import Verdict
+from ..kriging.reported import Reported
 from .totals import Sums
 
 
@@ -58,11 +59,11 @@ class ShapeEstimate:
     thickness: float = nan
 
 
-class ShapeVerdict(Verdict):
+class ShapeFigures(Reported):
     """A shape as a batch of one, whose neighbours are every sample that any of its blocks uses."""
 
-    def __init__(self, kriging: Kriging, totals: Sums, by_sample: Sums) -> None:
-        self.kriging, self.estimator, self.are_grades = kriging, kriging.estimator, kriging.are_grades
+    def __init__(self, estimation: Estimation, totals: Sums, by_sample: Sums) -> None:
+        self.kriging, self.estimator, self.variable = estimation.kriging, estimation.estimator, estimation.variable
         self.samples = by_sample.keys
         self._sums = totals.columns, by_sample.columns
         self.size = float(totals.columns["size"][0])
@@ -72,7 +73,7 @@ class ShapeVerdict(Verdict):
 
     @lazy
     def linear(self) -> Floats:
-        return np.log(self._totals["grade"]) if self.on_logs else self._totals["grade"]
+        return np.log(self._totals["grade"]) if self.variable.is_logarithm else self._totals["grade"]
 
     @lazy
     def ordinary(self) -> Floats:
@@ -82,8 +83,8 @@ class ShapeVerdict(Verdict):
     def centre(self) -> Floats:
         """Tuned, it is the mean of its blocks, each with its domain's share and its floor, so that metal adds up."""
         if self.estimator.correction != AUTO:
-            return self.corrected(self.kriging.share(self.estimator, ""))
-        return np.log(self._totals["estimate"]) if self.on_logs else self._totals["estimate"]
+            return self.corrected(self.estimator.stated_share)
+        return np.log(self._totals["estimate"]) if self.variable.is_logarithm else self._totals["estimate"]
 
     @lazy
     def _unit_of(self) -> Integers:
@@ -96,7 +97,7 @@ class ShapeVerdict(Verdict):
 
     @lazy
     def jackknife(self) -> Jackknife:
-        if self.on_logs:  # θ₋ᵢ = ln(the blocks that unit i does not reach + the rest without it)
+        if self.variable.is_logarithm:  # θ₋ᵢ = ln(the blocks that unit i does not reach + the rest without it)
             reaches_all = np.isclose(self._by_unit("size_reached"), 1.0, rtol=1e-12, atol=0.0)
             whole, reached = self._sums  # not yet divided by the size, so the coarse parts cancel exactly
             coarse, fine = (whole[part] - np.bincount(self._unit_of, reached[part]) for part in ("coarse", "fine"))
@@ -104,17 +105,17 @@ class ShapeVerdict(Verdict):
             deletions = self.linear - np.log(np.where(reaches_all, 0.0, unreached) + self._by_unit("grade_left"))
         else:
             deletions = self._by_unit("deletion")
-        if "thinning" in self.by_sample:
+        if isinstance(self.variable, Accumulations):
             whole_seam = self.linear * self.thickness, np.array([self.thickness])
-            deletions = ratio_deletions(*whole_seam, deletions, self._by_unit("thinning"), self.kriging.least_thickness)
+            deletions = ratio_deletions(*whole_seam, deletions, self._by_unit("thinning"), self.variable.least_thickness)
         weights = self._by_unit("weight") if self.estimator.method == "weighted-jackknife" else None
         return Jackknife(self.linear, np.array([len(deletions)]), deletions, weights)
 
     def calibrated(self, variances: list[tuple[Integers, float]]) -> Calibrated:
         """From each domain's rows of `samples` and its σ²_E."""
-        influence, surprise = self.by_sample["influence"], self.by_sample["surprise"]
+        influence, misfit = self.by_sample["influence"], self.by_sample["misfit"]
         return Calibrated.of_sum(
-            [calibrate(np.array([own]), influence[rows, None], surprise[rows, None]) for rows, own in variances]
+            [calibrate(np.array([variance]), influence[rows, None], misfit[rows, None]) for rows, variance in variances]
         )
 
     def contributions(self) -> Contributions:
@@ -141,7 +142,7 @@ class ShapeVerdict(Verdict):
             n_blocks=self.size,
             coverage=1.0 if coverage > 1 - 1e-9 else coverage,
             fell_back=self.fell_back.item(),
-            was_negative=self.unclamped.item() < self.kriging.negative_below,
+            was_negative=self.unclamped.item() < self.variable.negative_below,
             contributions=self.contributions(),
             lift=(self.estimate - self.unclamped + self._totals.get("lift", 0.0)).item(),
             thickness=nan if self.kriging.samples.thickness is None else self.thickness,

@@ -18,12 +18,14 @@ from scipy.sparse import csr_matrix
 
 from ..base.arrays import Flags, Floats, Integers
 from ..blocks.model import BlockModel
-from ..kriging.accumulations import SeamEstimates
+from ..kriging.estimation import Estimation
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates
+from ..estimation.estimates import Estimates
 from ..kriging.estimator import AUTO
 from ..kriging.status import Status
 from .overlaps import Overlaps
+
+_COARSE_BITS = 30  # of 53, which leaves room to add eight million blocks exactly
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,8 @@ class TileTotals:
     tally: Counter
 
 
-def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileTotals:
+def total_tile(estimation: Estimation, model: BlockModel, overlaps: Overlaps) -> TileTotals:
+    kriging = estimation.kriging
     centres, domain, block_of = overlaps.targets(kriging, model)
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     by_shape, by_sample = [], []
@@ -77,7 +80,7 @@ def total_tile(kriging: Kriging, model: BlockModel, overlaps: Overlaps) -> TileT
             columns = column_of[block_of[here]]
             fractions = overlaps.fractions[here]
             terms = {name: values[columns] * fractions for name, values in _block_terms(blocks).items()}
-            parts = _split(terms["grade"], kriging) if blocks.on_logs else {}
+            parts = _split(terms["grade"], kriging) if blocks.variable.is_logarithm else {}
             by_shape.append(Sums.of(shapes, {**terms, **parts}))
             by_sample.append(_sum_by_sample(blocks, shapes, columns, fractions, parts))
     tally = Status.tally(status)
@@ -91,7 +94,7 @@ def _block_terms(blocks: Estimates) -> dict[str, Floats]:
     if blocks.estimator.correction == AUTO:
         terms.update(estimate=blocks.estimate, lift=blocks.estimate - blocks.unclamped)
     return {
-        **{name: own * blocks.thickness for name, own in terms.items()},
+        **{name: term * blocks.thickness for name, term in terms.items()},
         "size": terms["size"],
         "mass": blocks.thickness,
     }
@@ -103,7 +106,7 @@ def _split(grades: Floats, kriging: Kriging) -> dict[str, Floats]:
     The blocks that a unit does not reach are the total less those that it does. In plain sums, the rounding of
     rich blocks would swamp the poor ones that are left.
     """
-    step = 2.0 ** (math.frexp(kriging.samples.values.max())[1] - 30)
+    step = 2.0 ** (math.frexp(kriging.samples.values.max())[1] - _COARSE_BITS)
     coarse = np.rint(grades / step) * step
     return {"coarse": coarse, "fine": grades - coarse}
 
@@ -118,16 +121,14 @@ def _sample_terms(blocks: Estimates) -> dict[str, Floats]:
         "weight": blocks.weights,
         "ordinary_weight": blocks.batch.unbiased(blocks.estimator).weights,
         "influence": blocks.influence,
-        "surprise": blocks.surprise,
+        "misfit": blocks.misfit,
     }
-    if blocks.on_logs:
+    if blocks.variable.is_logarithm:
         is_unit = _is_unit(blocks)
         terms["size_reached"] = is_unit.astype(float)
         terms["grade_left"] = is_unit * blocks.as_grades(blocks.linear - blocks.jackknife.deletions)
-    elif blocks.estimator.has_sd and isinstance(blocks, SeamEstimates):
-        terms.update(deletion=blocks.metal.jackknife.deletions, thinning=blocks.width.jackknife.deletions)
     elif blocks.estimator.has_sd:
-        terms["deletion"] = blocks.jackknife.deletions
+        terms.update(blocks.deletion_terms)
     return terms
 
 
@@ -140,7 +141,7 @@ def _sum_by_sample(
     groups, group_of = np.unique(shapes * set_count + batch.neighbourhoods.set_of[columns], return_inverse=True)
     add_up = csr_matrix((fractions, (group_of, columns)), shape=(len(groups), len(batch.rows)))
     group_shapes, group_sets = np.divmod(groups, set_count)
-    keys = group_shapes[:, None] * len(blocks.kriging.samples) + batch.samples.T[group_sets]
+    keys = group_shapes[:, None] * len(blocks.variable.grades) + batch.samples.T[group_sets]
     filled = batch.neighbourhoods.filled.T[group_sets]
     sums = {name: (add_up @ terms.T)[filled] for name, terms in _sample_terms(blocks).items()}
     for name, part in parts.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Callable
 
@@ -118,6 +119,13 @@ class Variogram:
         """The same shape, which gives the same weights."""
         structures = (replace(s, partial_sill=s.partial_sill * sill / self.sill) for s in self.structures)
         return Variogram(self.nugget * sill / self.sill, tuple(structures))
+
+    def has_shape_of(self, other: Variogram) -> bool:
+        return len(self.structures) == len(other.structures) and all(
+            (ours.model, ours.ranges) == (theirs.model, theirs.ranges)
+            and math.isclose(ours.partial_sill / self.sill, theirs.partial_sill / other.sill, rel_tol=1e-12)
+            for ours, theirs in zip(self.structures, other.structures)
+        )
 
     def semivariance(self, lags: Floats) -> Floats:
         """γ at lags shaped (..., dimensions)."""

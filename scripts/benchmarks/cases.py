@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
+from jk_plugin.kriging.tuning import prepared
 
 from jk_plugin import Ellipsoid, Estimator, Grid, Kriging, Samples, Search, Structure, Variogram, estimate_blocks
 from jk_plugin.base.arrays import Floats
@@ -35,7 +36,7 @@ class Case:
 
     def tune(self) -> object:
         tuned = Estimator(correction="auto")
-        return replace(self.kriging(), estimator=tuned).prepare(tuned)
+        return prepared(replace(self.kriging(), estimator=tuned))
 
     def limited(self, **limits: int) -> Case:
         return replace(self, search=replace(self.search, **limits))  # type: ignore[arg-type]

@@ -17,6 +17,7 @@ import numpy as np
 import jk_plugin as jk
 from harness import print_table
 
+from jk_plugin.kriging.tuning import prepared
 from .coverage import boxes
 from .samplings import KINDS, Sampled
 
@@ -50,7 +51,7 @@ def scores(sampled: Sampled, plan: jk.Plan, random: np.random.Generator) -> dict
     known = np.isfinite(sum(maps.values()))
     true = sampled.truth.ravel()[known]
     rmse = {name: math.sqrt(np.mean((values[known] - true) ** 2)) for name, values in maps.items()}
-    figures = {"share": plan.kriging.share(plan.kriging.estimator, ""), "estimated": np.isfinite(ours).mean()}
+    figures = {"share": prepared(plan.kriging).share(""), "estimated": np.isfinite(ours).mean()}
     for name, values in maps.items():
         figures[f"{name} RMSE"] = rmse[name] / rmse["ordinary"]
         figures[f"{name} bias"] = values[known].mean() / true.mean() - 1

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsGeometry, QgsProject
 
-from jackknife_kriging.algorithms.inputs.layers.coverage import plan_shape
+from jackknife_kriging.algorithms.inputs.layers.outlines import plan_shape
 from jk_plugin import Grid
 from support.jobs import GRADES, X0, Y0, blocks, local_box, polygons, samples_layer
 from support.qgis import UTM, box, layer_of, polygon_layer, read_rows

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from jk_plugin.kriging.tuning import prepared, tunings_of
 from qgis.core import QgsApplication
 
 import jk_plugin as jk
@@ -50,7 +51,7 @@ def test_a_stored_file_of_version_1_gives_the_notebook_and_the_toolbox_its_numbe
     oxide, fresh = (plan.kriging.domains[name] for name in ("oxide", "fresh"))
     assert (oxide.samples.values.max(), fresh.samples.values.max()) == (8, ZN[ROCK == "fresh"].max())
     assert (oxide.search.max_samples, fresh.search.max_samples, oxide.variogram.sill) == (6, 20, 9)
-    assert plan.kriging.share(plan.kriging.estimator, "oxide") == 0.25
+    assert prepared(plan.kriging).share("oxide") == 0.25
     ours = jk.estimate_blocks(plan.kriging, plan.block_model())["estimate"]
     np.testing.assert_array_equal(blocks(path), ours.astype("f4"))
     assert jk.Settings.from_json(jk.Settings.of(plan, "zn_pct", {"oxide": 8}).to_json()).grid["block_size"] == 12.5

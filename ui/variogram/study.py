@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ...algorithms.framework.run import Run
-from ...algorithms.inputs.groups.samples import SampleLayer, read_samples
+from ...algorithms.inputs.groups.model import SampleLayer, read_samples
 from ...jk_plugin.data.samples import Samples
 from ...jk_plugin.fitting.automatic import Fit
 from ...jk_plugin.fitting.domains import choose_variograms
@@ -33,7 +33,7 @@ def completed(study: Study, settings: Variography, statistic: str, run: Run) -> 
     """With the samples read if they were not, a fit for each domain that has no model, and new plots."""
     layer = study.layer or read_samples(run)
     warnings, parts = study.sample_warnings or list(run.warnings), layer.samples.parts
-    poles, stage = layer.domain_outlines.poles if layer.domain_outlines else None, run.monitor.part(0.1, 0.7)
+    poles, stage = layer.model.drawn_domains.poles, run.monitor.part(0.1, 0.7)
     found = run.awaiting(
         choose_variograms, layer.samples, None, run, statistic, settings.longest_lag, stage, poles, study.models
     )

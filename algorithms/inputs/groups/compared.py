@@ -14,7 +14,7 @@ from ....jk_plugin.data.units import grade_factor
 from ...framework.run import Run
 from ..layers.crs import moved_into
 from ..layers.rasters import BlockRaster
-from .samples import SampleLayer
+from .model import SampleLayer
 
 
 def compared_with(
@@ -34,9 +34,7 @@ def compared_with(
 def in_unit_of(run: Run, layer: SampleLayer, model: BlockRaster) -> SampleLayer:
     if (factor := grade_factor("INPUT", layer.grade_unit, model.grade_unit, run)) == 1:
         return layer
-    return replace(
-        layer, samples=replace(layer.samples, values=layer.samples.values * factor), grade_unit=model.grade_unit
-    )
+    return replace(layer, samples=replace(layer.samples, values=layer.samples.values * factor, unit=model.grade_unit))
 
 
 def samples_on(run: Run, layer: SampleLayer, model: BlockRaster) -> Samples:
@@ -57,13 +55,13 @@ def _blocks_by_domain(run: Run, layer: SampleLayer, samples: Samples, model: Blo
         labels = np.append(maps.names, "")[np.clip(maps.domains[is_estimated], -1, len(maps.names))]
     else:
         centres = model.grid.centres(np.flatnonzero(is_estimated))
-        if layer.domain_outlines and layer.crs == model.crs:
-            labels = layer.domain_outlines.at(centres)
+        if layer.model.drawn_domains and layer.crs == model.crs:
+            labels = layer.model.drawn_domains.at(centres)
         else:
             labels = samples.domains[samples.ground.tree.query(centres)[1]]
     blocks_of = {name: np.zeros(is_estimated.shape, dtype=bool) for name in samples.parts if name in labels}
-    for name, own in blocks_of.items():
-        own[is_estimated] = labels == name
+    for name, blocks in blocks_of.items():
+        blocks[is_estimated] = labels == name
     if not blocks_of:
         raise InputError("No estimated block is in a domain that has samples. Check DOMAIN_FIELD and DOMAINS.")
     if alone := sorted((set(np.unique(labels)) | set(samples.parts)) - {"", *blocks_of}):

@@ -19,14 +19,6 @@ def unit_parameter(name: str, label: str, help: str) -> p.Parameter:
     return p.opening_with(AUTO, p.choice(name, label, help, (*UNITS, AUTO), "sample"))
 
 
-def read_unit(run: Run, name: str) -> str:
-    if run.choice(name) != AUTO:
-        return run.choice(name)
-    unit = "hole" if run.given("HOLE_FIELD") else "sample"
-    run.chose(name, unit, f"there is {'a' if unit == 'hole' else 'no'} HOLE_FIELD")
-    return unit
-
-
 @step("Estimator")
 def estimator_parameters() -> list[p.Parameter]:
     return [
@@ -81,29 +73,3 @@ def estimator_parameters() -> list[p.Parameter]:
             p.number("CONFIDENCE", "Confidence (%)", "The confidence level of the intervals.", 95.0, 1),
         ),
     ]
-
-
-def read_estimator(run: Run) -> Estimator:
-    if run.given("MEAN_RASTER") and not (run.is_stated("ESTIMATOR") or "ESTIMATOR" in run.adopted):
-        run.adopt("ESTIMATOR", "simple")
-        run.chose("ESTIMATOR", "simple", "there is a MEAN_RASTER")
-    return Estimator(
-        method=run.choice("ESTIMATOR"),
-        trend=run.choice("TREND"),
-        mean=run.number("MEAN"),
-        power=run.number("POWER") if run.has("POWER") else Estimator.power,
-        jackknife_unit=read_unit(run, "JACKKNIFE_UNIT"),
-        max_relative_sd=run.number("MAX_RELATIVE_SD"),
-        clamp_negative=run.flag("CLAMP_NEGATIVE"),
-        confidence=run.number("CONFIDENCE") if run.has("CONFIDENCE") else Estimator.confidence,
-        correction=_read_correction(run),
-        back_transform=run.choice("BACK_TRANSFORM") or "none",
-    )
-
-
-def _read_correction(run: Run) -> float | str | None:
-    text = (run.text("CORRECTION") or "").strip().lower()
-    try:
-        return float(text)
-    except ValueError:
-        return text or None  # the estimator refuses any word but auto

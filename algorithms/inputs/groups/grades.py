@@ -1,4 +1,4 @@
-"""The grades of a statement: their fields, their units, and their weights in the cut-off."""
+"""The grades of a statement: their units, their weights in the cut-off, and other lists that are typed by name."""
 
 from __future__ import annotations
 
@@ -14,17 +14,10 @@ from ....jk_plugin.resources.metal import GRAMS, metal_unit_named, usual_metal_u
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
-from ..layers.points import point_source
-from .samples import SampleLayer, read_further_field
+from ....jk_plugin.model.model import ResourceModel
+from dataclasses import replace
 
 _TERM = re.compile(r"(?:(\d*\.?\d+(?:e-?\d+)?)\s*[*×]\s*)?(.+?)(?:\s*[*×]\s*(\d*\.?\d+(?:e-?\d+)?))?", re.IGNORECASE)
-
-
-class GradeField(NamedTuple):
-    layer: SampleLayer
-    weight: float
-    unit: str | None
-    metal_unit: str | None
 
 
 @step("Grades")
@@ -55,20 +48,36 @@ def grade_parameters() -> list[p.Parameter]:
     ]
 
 
-def read_grade_fields(run: Run, main: SampleLayer) -> list[GradeField]:
-    source, layers = point_source(run, "INPUT"), [main]
-    for name in run.names("EXTRA_FIELDS"):
-        index = run.field("EXTRA_FIELDS", source, name)
-        if index is not None and (own := source.fields.at(index).name()) not in (layer.field for layer in layers):
-            with run.about(own):
-                layers.append(read_further_field(run, main, index))
-    names = [layer.field for layer in layers]
-    grade_units, metal_units = (by_name(run, name, names) for name in ("GRADE_UNITS", "METAL_UNITS"))
-    weights = _read_weights(run, names)
-    return [
-        GradeField(layer, weights.get(name, 0.0), *_units(run, layer, grade_units.get(name), metal_units.get(name)))
-        for name, layer in zip(names, layers)
-    ]
+def with_units_and_densities(run: Run, model: ResourceModel) -> ResourceModel:
+    """With the units of its grades and the densities of its domains, which are typed by their names."""
+    assays, grades = dict(model.assays), [name for name in model.assays if name != model.density_field]
+    for name, typed in by_name(run, "GRADE_UNITS", grades).items():
+        stated, unit = unit_named(typed) or "", assays[name].unit or model.settings.grade(name).common.get("unit")
+        if stated not in PARTS_PER_MILLION:
+            raise InputError(f"GRADE_UNITS has '{typed}'. Choose one of: {', '.join(PARTS_PER_MILLION)}.")
+        if PARTS_PER_MILLION.get(unit or stated) != PARTS_PER_MILLION[stated]:
+            raise InputError(f"GRADE_UNITS has '{name}' in {stated}, and the samples say {unit}. Correct one of them.")
+        assays[name] = replace(assays[name], unit=unit or stated)
+    model = replace(model, assays=assays)
+    if not run.given("DOMAIN_DENSITIES"):
+        return model
+    coded = assays[model.grade].domains
+    names = list(model.domains) or ([] if coded is None else sorted(set(coded.tolist()) - {""}))
+    if not (names and "=" in str(run.text("DOMAIN_DENSITIES"))):
+        raise InputError("DOMAIN_DENSITIES needs domains, and their names: ore=3.4, wall=2.7. Or give DENSITY.")
+    typed_densities = by_name(run, "DOMAIN_DENSITIES", names).items()
+    densities = {name: positive_number("DOMAIN_DENSITIES", typed) for name, typed in typed_densities}
+    others = {key: model.settings.tonnes[key] for key in ("density", "density_field") if run.given(key.upper())}
+    return model.stating(domain_densities=densities, **others)
+
+
+def read_metal_units(run: Run, grades: Sequence[str]) -> dict[str, str]:
+    units = {}
+    for name, typed in by_name(run, "METAL_UNITS", grades).items():
+        if (unit := metal_unit_named(typed)) is None:
+            raise InputError(f"METAL_UNITS has '{typed}'. Choose one of: {', '.join(GRAMS)}.")
+        units[name] = unit
+    return units
 
 
 def by_name(run: Run, parameter: str, names: Sequence[str], may_share: bool = True) -> dict[str, str]:
@@ -91,7 +100,7 @@ def _known(parameter: str, name: str, names: Sequence[str]) -> str:
     """Letter case need not match, and 'zn' will do for 'Zn_pct', unless that could be two names."""
     name = name.strip("\"' ")
     for spelt in (str, str.lower, lambda text: re.split(r"[\W_]", text.lower())[0]):
-        if len(found := [own for own in names if spelt(own) in (name, name.lower())]) == 1:
+        if len(found := [known for known in names if spelt(known) in (name, name.lower())]) == 1:
             return found[0]
     raise InputError(f"{parameter} names '{name}', which is none of {listing(names, 30)}. Correct it.")
 
@@ -106,7 +115,7 @@ def positive_number(parameter: str, text: str) -> float:
     return number
 
 
-def _read_weights(run: Run, names: list[str]) -> dict[str, float]:
+def read_weights(run: Run, names: list[str]) -> dict[str, float]:
     typed = run.text("EQUIVALENT")
     if typed is None:
         return {_known("CUTOFF_FIELD", run.text("CUTOFF_FIELD") or names[0], names): 1.0}
@@ -114,37 +123,16 @@ def _read_weights(run: Run, names: list[str]) -> dict[str, float]:
         raise InputError("CUTOFF_FIELD and EQUIVALENT are both given. Keep the one that the cut-off applies to.")
     if re.search("[=:]", typed) or re.fullmatch(r"[\d\s.,;eE-]+", typed):
         weights = {
-            name: positive_number("EQUIVALENT", own) for name, own in by_name(run, "EQUIVALENT", names, False).items()
+            name: positive_number("EQUIVALENT", text) for name, text in by_name(run, "EQUIVALENT", names, False).items()
         }
     else:
         weights = {}
         for term in (_TERM.fullmatch(text.strip()) for text in typed.split("+")):
             name = _known("EQUIVALENT", term[2] if term else "", names)
             weights[name] = weights.get(name, 0.0) + math.prod(
-                float(own or 1) for own in (term.group(1, 3) if term else ())
+                float(factor or 1) for factor in (term.group(1, 3) if term else ())
             )
     if not any(weights.values()):
         raise InputError(f"EQUIVALENT is '{typed}', which gives no grade any weight. Write it like zn + 0.9*pb.")
-    run.note(f"The equivalent grade is {' + '.join(f'{own:g} × {name}' for name, own in weights.items())}.")
+    run.note(f"The equivalent grade is {' + '.join(f'{weight:g} × {name}' for name, weight in weights.items())}.")
     return weights
-
-
-def _units(run: Run, layer: SampleLayer, grade: str | None, metal: str | None) -> tuple[str | None, str | None]:
-    name, unit = layer.field, layer.grade_unit or layer.settings.grade(layer.field).common.get("unit")
-    if grade is not None:
-        stated = unit_named(grade) or ""
-        if stated not in PARTS_PER_MILLION:
-            raise InputError(f"GRADE_UNITS has '{grade}'. Choose one of: {', '.join(PARTS_PER_MILLION)}.")
-        if PARTS_PER_MILLION.get(unit or stated) != PARTS_PER_MILLION[stated]:
-            raise InputError(f"GRADE_UNITS has '{name}' in {stated}, and the samples say {unit}. Correct one of them.")
-        unit = stated
-    if metal is not None and metal_unit_named(metal) is None:
-        raise InputError(f"METAL_UNITS has '{metal}'. Choose one of: {', '.join(GRAMS)}.")
-    if unit in PARTS_PER_MILLION:
-        return unit, usual_metal_unit(name, unit) if metal is None else metal_unit_named(metal)
-    if metal is not None:
-        raise InputError(f"METAL_UNITS needs the unit of '{name}'. Give GRADE_UNITS too.")
-    run.warn(
-        f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes or ounces."
-    )
-    return None, None

@@ -20,7 +20,7 @@ from ..layers.polygons import wireframes_of
 from ..layers.rasters import BlockRaster, read_block_raster, resampled
 from ..tables.column_names import usual_columns
 from .compared import in_unit_of, samples_on
-from .samples import read_samples
+from .model import read_samples
 
 _GROUND_CELLS = 1000  # a side
 
@@ -70,7 +70,7 @@ def read_lines(run: Run, name: str, role: str, crs: Crs) -> list[tuple[str, Floa
         label = ("" if field is None else read_label(plain(feature.attribute(field)))) or str(feature.id())
         for part in feature.geometry().asGeometryCollection() if feature.hasGeometry() else ():
             straight = part.constGet().segmentize()  # which must outlive the walk along it
-            path = np.array([(own.x(), own.y(), own.z()) for own in straight.vertices()])
+            path = np.array([(vertex.x(), vertex.y(), vertex.z()) for vertex in straight.vertices()])
             lines += [(label, moved_into(run, name, source.crs, crs, path))] if len(path) > 1 else []
     if not lines:
         raise InputError(f"{name} has no lines. Check its filter and selection.")

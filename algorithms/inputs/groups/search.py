@@ -46,10 +46,3 @@ def search_parameters() -> list[p.Parameter]:
             ),
         ),
     ]
-
-
-def read_search_choices(run: Run) -> SearchChoices:
-    limits = ("MIN_SAMPLES", "MAX_SAMPLES", "MAX_PER_SECTOR", "MAX_PER_HOLE", "MIN_HOLES", "PASSES")
-    counts = {name.lower(): run.integer(name) for name in limits}
-    lengths = {name.lower().removeprefix("search_"): run.number(name) for name in (*RADII, "MAX_DISTANCE")}
-    return SearchChoices(**lengths, **counts)

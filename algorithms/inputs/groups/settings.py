@@ -1,24 +1,37 @@
-"""The settings file of a run, and its agreement with the parameters."""
+"""The settings of a run: its parameters and its settings file, merged once."""
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Sequence
 from numbers import Real
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCsException
 
 from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import as_text, in_domain
+from ....jk_plugin.base.ledger import as_text, in_domain, listing
+from ....jk_plugin.blocks.entries import GRADE, GRID, SAMPLES, TONNES
 from ....jk_plugin.blocks.settings import Settings
-from ....jk_plugin.blocks.stored import ESTIMATOR_FIELDS, GradeSettings
+from ....jk_plugin.blocks.stored import SEARCH_FIELDS
+from ....jk_plugin.kriging.estimator import AUTO
+from ....jk_plugin.variogram.file import ModelFile
+from ....jk_plugin.variogram.notation import variogram_in_words
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
+from ..layers.crs import Crs, transform_into, untransformable
+from ..layers.outlines import corners
+from .variogram import TYPED, read_variogram
 
 BOUNDS = ("DOMAINS", "MASK", "SURFACE")
 LAYERS = (*BOUNDS, "MEAN_RASTER")
 _FILES = "Settings files (*.json)"
-_OF_THE_MAIN_GRADE = ("top_cut", "mean")
+_READ_APART = ("extent", "variogram", "domain_densities")
+_SAME_EDGE = 1e-6
 
 
 @step("Run")
@@ -36,51 +49,110 @@ def settings_output(
     return p.file_output("OUTPUT_SETTINGS", "Settings used", help, _FILES)
 
 
-def adopt_settings(run: Run) -> Settings:
-    """From here on, the file's rules for the samples, its grid and the grade's estimator read as parameters."""
+def read_settings_file(run: Run) -> Settings:
     if not run.given("SETTINGS"):
         return Settings()
-    settings, grade = Settings.read(str(run.text("SETTINGS"))), run.text("FIELD") or ""
-    estimator = {key: value for key, value in settings.grade(grade).common.items() if key in ESTIMATOR_FIELDS}
-    if settings.samples.get("hole_field") and not any(map(run.is_stated, ("HOLE_FIELD", "JACKKNIFE_UNIT"))):
-        run.adopt("JACKKNIFE_UNIT", "auto")  # unless the file has its own
-    for where, entries in (("the samples", settings.samples), ("the grid", settings.grid), (f"'{grade}'", estimator)):
-        for key, value in entries.items():
-            if run.has(name := key.upper()) and key != "extent":
-                require_agreement(run, key, value, where)
-                run.adopt(name, value)
-                run.stored[name] = value
-    for name in settings.layers:
-        if name == "MEAN_RASTER" and run.has(name) and not run.given(name):
-            raise InputError(
-                "SETTINGS has the variogram of residuals from a MEAN_RASTER, and this run has none. Give it too."
-            )
-        if name in LAYERS and run.has(name) and not run.given(name):
-            run.warn(
-                f"SETTINGS was saved by a run with {name}, and this one has none. For the same model, give it too."
-            )
+    settings = Settings.read(str(run.text("SETTINGS")))
+    for name in (name for name in settings.layers if name in LAYERS and run.has(name) and not run.given(name)):
+        if name == "MEAN_RASTER":
+            raise InputError("SETTINGS has the variogram of residuals from a MEAN_RASTER, and this run has none. Give it too.")
+        run.warn(f"SETTINGS was saved by a run with {name}, and this one has none. For the same model, give it too.")
     return settings
 
 
-def check_grade(run: Run, grade: str, stored: GradeSettings, domains: Iterable[str], is_main: bool) -> None:
-    values: dict[str, set] = {}
-    for domain in domains:
-        for key, value in stored.of_domain(domain).items():
-            if key != "variogram" and run.has(key.upper()) and (is_main or key not in _OF_THE_MAIN_GRADE):
-                require_agreement(run, key, value, f"'{grade}'{in_domain(domain)}")
-                values.setdefault(key.upper(), set()).add(value)
-    run.stored.update({name: own.pop() if len(own) == 1 else "by domain" for name, own in values.items()})
+def merged(run: Run, file: Settings, grades: Sequence[str], crs: Crs) -> Settings:
+    """The first of the `grades` is the one that is kriged. A parameter that the file contradicts is refused."""
+    entries: dict[str, Any] = {}
+    for key in (key for key in (*SAMPLES, *GRID, *GRADE, *TONNES) if key not in _READ_APART):
+        name, stored = key.upper(), _stored(file, key, grades)
+        value = _parameter(run, name) if run.given(name) else None
+        if value == AUTO and name != "CORRECTION":  # which asks for whatever is usual
+            value = None
+        if value is not None and run.is_stated(name):
+            entries[key] = value
+            for where, other in stored.items() if key not in TONNES else ():
+                if not _agree(value, other):
+                    raise _contradiction(run, name, as_text(value), f'"{key}": {json.dumps(other)} for {where}')
+        elif stored := _stored(file, key, grades[:1]):
+            values = list(stored.values())
+            run.stored[name] = values[0] if values.count(values[0]) == len(values) else "by domain"
+        elif value is not None and (name in run.adopted or value != run.default(name)):
+            entries[key] = value
+    if run.is_stated("HOLE_FIELD") and run.choice("JACKKNIFE_UNIT") == "sample" and "JACKKNIFE_UNIT" not in run.stored:
+        entries["jackknife_unit"] = "sample"  # the default that scripts have always had
+    if run.given("EXTENT"):
+        entries["extent"] = _read_extent(run, crs)
+    _require_same_grid(run, file, entries)
+    for name in grades if file.grades else ():
+        if file.key_of(name) is None:
+            run.note(f"SETTINGS has no '{name}', only {listing(file.grades)}, so its settings are derived as usual.")
+    if from_file := [name for name in run.stored if run.has(name)]:
+        run.note(f"These come from SETTINGS: {', '.join(from_file)}.")
+    return file.stating(*grades, ledger=run, **entries)
 
 
-def require_agreement(run: Run, key: str, value: object, where: str) -> None:
-    name = key.upper()
-    stated = run.value(name)
-    is_open = stated == "auto" and name != "CORRECTION"
-    if run.is_stated(name) and not (is_open or _agree(stated, value)):
-        raise contradiction(run, name, as_text(stated), f'"{key}": {json.dumps(value)} for {where}')
+def _parameter(run: Run, name: str) -> Any:
+    """As the settings hold it."""
+    if name == "CORRECTION":
+        text = str(run.text(name)).strip().lower()
+        return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", text) else text
+    return run.value(name) if run.has(name) else run.raw(name)
 
 
-def contradiction(run: Run, name: str, stated: str, stored: str) -> InputError:
+def _stored(file: Settings, key: str, grades: Sequence[str]) -> dict[str, Any]:
+    """Each value that the file has for an entry, by where it stands. A further grade shares the search alone."""
+    sections = {"the samples": file.samples, "the grid": file.grid, "the tonnes": file.tonnes}
+    stored = {where: entries[key] for where, entries in sections.items() if key in entries}
+    for grade in grades if key in SEARCH_FIELDS else grades[:1]:
+        for domain in file.grade(grade).domains or [""]:
+            if key in (entries := file.grade(grade).of_domain(domain)):
+                stored[f"'{grade}'{in_domain(domain)}"] = entries[key]
+    return stored
+
+
+def with_variogram(run: Run, settings: Settings, grade: str, field: str, dimensions: int) -> Settings:
+    """One that is given serves where the file has none. For a transform of the `field`, only its shape counts."""
+    given, entries = read_variogram(run, field, dimensions), settings.grade(grade)
+    if "variogram" in entries.common and not entries.domains and any(map(run.given, ("DOMAIN_FIELD", "DOMAINS"))):
+        run.warn(f"SETTINGS has no domains for '{grade}', so all of this run's get the same settings.")
+    for domain, stored in entries.values_of("variogram").items():
+        stated = given.domains.get(domain, given.variogram) if isinstance(given, ModelFile) else given
+        if stated is not None and not (stated == stored or (grade != field and stated.has_shape_of(stored))):
+            names = " with ".join(name for name in ("VARIOGRAM", *TYPED) if run.given(name))
+            ours, theirs = (variogram_in_words(variogram, dimensions) for variogram in (stated, stored))
+            raise _contradiction(run, names, f"'{ours}'", f"the variogram '{theirs}' for '{grade}'{in_domain(domain)}")
+    if given is None or "variogram" in entries.common:
+        return settings
+    return settings.with_grade(grade, entries.lacking_none_of({"variogram": given, "may_rescale": grade != field}))
+
+
+def _read_extent(run: Run, crs: Crs) -> tuple[float, ...]:
+    extent, drawn_in = run.extents["EXTENT"]
+    if extent.isEmpty() or not extent.isFinite():
+        raise InputError("EXTENT has no area. Give it as xmin,xmax,ymin,ymax, or leave it out.")
+    if drawn_in.isValid() and (transform := transform_into(run, "EXTENT", drawn_in, crs)):
+        try:
+            extent = transform.transformBoundingBox(extent)
+        except QgsCsException as error:
+            raise untransformable("EXTENT") from error
+    if not np.isfinite(corners(extent)).all():
+        raise untransformable("EXTENT")
+    return tuple(corners(extent).ravel().tolist())
+
+
+def _require_same_grid(run: Run, file: Settings, entries: dict[str, Any]) -> None:
+    edges = {}
+    if "bounds" in file.grid:
+        low, high = np.reshape(file.grid["bounds"], (2, -1))
+        edges = {"extent": [*low[:2], *high[:2]], "z_min": low[-1], "z_max": high[-1]}
+    for key in ("extent", "z_min", "z_max"):
+        entry, stored = (key, file.grid[key]) if key in file.grid else ("bounds", edges.get(key))
+        if key in entries and stored is not None and not np.allclose(entries[key], stored, rtol=0, atol=_SAME_EDGE):
+            stated = str(run.title_of(key.upper()) or run.text(key.upper()))
+            raise _contradiction(run, key.upper(), stated, f'"{entry}": {file.grid[entry]} for the grid')
+
+
+def _contradiction(run: Run, name: str, stated: str, stored: str) -> InputError:
     return InputError(
         f"{name} is {stated}, but the SETTINGS file {run.text('SETTINGS')} has {stored}. Leave {name} out, or change "
         "or delete that entry."

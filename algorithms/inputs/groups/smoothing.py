@@ -21,9 +21,10 @@ from ...framework.steps import in_step
 from ..layers.rasters import BlockRaster
 from .compared import compared_with
 from .reading_rules import decimal_mark_parameter
-from .samples import duplicates_parameter, read_samples
+from .model import read_samples
+from .samples import duplicates_parameter
 from .settings import settings_parameter
-from .variogram import read_variogram, require_stored_variograms, variogram_parameters
+from .variogram import variogram_parameters
 
 _AS_ESTIMATED = ("FIELD", "Z_FIELD", "DOMAIN_FIELD", "HOLE_FIELD", "TOP_CUT", "DETECTION_LIMIT")
 _CLOSE = 0.1
@@ -71,12 +72,8 @@ def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Sm
             run.adopt(name, model.metadata[f"JK_{name}"])
             run.chose(name, model.metadata[f"JK_{name}"], "as when INPUT was estimated")
     run.adopt("USE_Z", model.grid.dimensions == 3 and not run.given("Z_FIELD"))
-    layer = read_samples(run, name="SAMPLES")
-    given, stored = read_variogram(run, layer), layer.settings.grade(layer.field).each("variogram", layer.samples.parts)
-    require_stored_variograms(run, layer, given)
-    variograms = run.awaiting(
-        choose_variograms, layer.samples, given, run, monitor=run.monitor.part(0.8, 0.95), stored=stored
-    ).by_domain
+    layer = read_samples(run, name="SAMPLES", with_variogram_given=True)
+    variograms = run.awaiting(lambda: layer.model.plan.variograms).by_domain
     compared, _, blocks_of, model = compared_with(run, layer, model)
     rock = np.isfinite(model.values) * (1.0 if model.maps.rock is None else model.maps.rock.astype(float))
     true = run.awaiting(
@@ -85,7 +82,7 @@ def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Sm
         variograms,
         model.grid.size,
         cutoffs,
-        {n: rock[own].sum() for n, own in blocks_of.items()},
+        {name: rock[blocks].sum() for name, blocks in blocks_of.items()},
     )
     blocks, grades = above_cutoffs(model.values.ravel(), rock.ravel(), [-math.inf, *cutoffs])
     estimates = Summary.of(model.values[rock > 0], rock[rock > 0])

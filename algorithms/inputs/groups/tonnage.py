@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ....jk_plugin.data.units import metal_unit
 from ....jk_plugin.geometry.grid import Grid
-from ....jk_plugin.resources.density import check_density
 from ....jk_plugin.resources.tonnage import Rock
 from ...framework import parameters as p
 from ...framework.run import Run
@@ -22,6 +21,16 @@ def rock_parameters() -> list[p.Parameter]:
         ),
         p.distance("THICKNESS", "Thickness", "In 2D, the thickness of the deposit, which gives blocks a volume."),
     ]
+
+
+@step("Tonnes")
+def density_parameters() -> list[p.Parameter]:
+    by_domain = "Such as ore=3.4, wall=2.7. The rest take the density above."
+    measured = "In t/m³ or kg/m³. It is kriged by domain. Blocks beyond its reach take a density above, or else its mean."
+    return p.advanced(
+        p.text("DOMAIN_DENSITIES", "Density of each domain", by_domain),
+        p.field("DENSITY_FIELD", "Field of measured densities", measured),
+    )
 
 
 @step("Shapes")
@@ -52,12 +61,7 @@ def shape_parameters() -> list[p.Parameter]:
     )
 
 
-def read_rock(run: Run) -> Rock:
-    return Rock(run.number("DENSITY"), run.number("THICKNESS")).of_seam(run.given("THICKNESS_FIELD"))
-
-
-def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs, grade_unit: str | None) -> None:
-    unit = unit_of(crs)
+def state_units(run: Run, rock: Rock, grid: Grid, unit: str, grade_unit: str | None) -> None:
     rock.block_volume(grid)  # refuses a thickness in 3D
     metal = (
         f"with grades in {grade_unit}, {metal_unit(grade_unit)}"
@@ -72,5 +76,3 @@ def state_units(run: Run, rock: Rock, grid: Grid, crs: Crs, grade_unit: str | No
         run.note(
             f"Tonnes and metal are left empty: they need DENSITY{' and THICKNESS' if grid.dimensions == 2 else ''}."
         )
-    else:
-        check_density(rock.density, metres_in(crs), unit, run)

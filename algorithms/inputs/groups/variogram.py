@@ -15,23 +15,10 @@ from ....jk_plugin.variogram.notation import variogram_in_words
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
-from .samples import SampleLayer
-from .settings import contradiction
 
 MODEL_FILES = "Variogram models (*.json)"
 _PLANE = ("PLANE_DIP", "DIP_DIRECTION", "PITCH")
-_TYPED = (
-    "MODEL",
-    "NUGGET",
-    "PARTIAL_SILL",
-    "RANGE",
-    "RANGE_MINOR",
-    "RANGE_VERTICAL",
-    "AZIMUTH",
-    "DIP",
-    "RAKE",
-    *_PLANE,
-)
+TYPED = ("MODEL", "NUGGET", "PARTIAL_SILL", "RANGE", "RANGE_MINOR", "RANGE_VERTICAL", "AZIMUTH", "DIP", "RAKE", *_PLANE)
 
 
 @step("Variogram")
@@ -73,48 +60,22 @@ def variogram_output() -> p.Parameter:
     return p.file_output("OUTPUT_VARIOGRAM", "Variogram used", help, MODEL_FILES)
 
 
-def read_variogram(run: Run, layer: SampleLayer) -> Variogram | ModelFile | None:
+def read_variogram(run: Run, field: str, dimensions: int) -> Variogram | ModelFile | None:
     """None asks for the automatic fit."""
-    typed = [name for name in _TYPED if run.given(name)]
+    typed = [name for name in TYPED if run.given(name)]
     if not run.given("VARIOGRAM"):
-        return _typed(run, layer.samples.dimensions) if typed else None
+        return _typed(run, dimensions) if typed else None
     if typed:
         raise InputError(f"VARIOGRAM is given, and so are typed values ({', '.join(typed)}). Clear one or the other.")
     model = ModelFile.read(str(run.text("VARIOGRAM")))
-    if model.grade_field not in (None, layer.field):
-        run.warn(f"VARIOGRAM was made for the field '{model.grade_field}', and FIELD is '{layer.field}'.")
+    if model.grade_field not in (None, field):
+        run.warn(f"VARIOGRAM was made for the field '{model.grade_field}', and FIELD is '{field}'.")
     return model
 
 
-def near_sill(run: Run, given: Variogram | ModelFile | None, sill: float) -> Variogram | ModelFile | None:
-    def scaled(variogram: Any) -> Any:
-        if variogram is None or 0.5 < variogram.sill / sill < 2:
-            return variogram
-        run.note(f"The variogram's sill of {variogram.sill:.4g} is scaled to {sill:.4g}, that of what is kriged.")
-        return variogram.with_sill(sill)
-
-    if not isinstance(given, ModelFile):
-        return scaled(given)
-    return replace(
-        given, variogram=scaled(given.variogram), domains={name: scaled(own) for name, own in given.domains.items()}
-    )
-
-
-def require_stored_variograms(run: Run, layer: SampleLayer, given: Variogram | ModelFile | None) -> None:
-    """That a variogram which is given is the one in the settings file."""
-    for domain, stored in layer.settings.grade(layer.field).each("variogram", layer.samples.parts).items():
-        own = given.domains.get(domain, given.variogram) if isinstance(given, ModelFile) else given
-        if own not in (None, stored):
-            names = " with ".join(name for name in ("VARIOGRAM", *_TYPED) if run.given(name))
-            stated, other = (variogram_in_words(model, layer.samples.dimensions) for model in (own or stored, stored))
-            raise contradiction(
-                run, names, f"'{stated}'", f"the variogram '{other}' for '{layer.field}'{in_domain(domain)}"
-            )
-
-
-def save_variograms(run: Run, name: str, layer: SampleLayer, variograms: Variograms) -> None:
+def save_variograms(run: Run, name: str, field: str, dimensions: int, variograms: Variograms) -> None:
     if run.given(name):
-        run.write_text(name, variograms.as_file(layer.field, layer.samples.dimensions).to_json())
+        run.write_text(name, variograms.as_file(field, dimensions).to_json())
 
 
 def _typed(run: Run, dimensions: int) -> Variogram:

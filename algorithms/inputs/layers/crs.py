@@ -9,6 +9,7 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPoint, QgsPoint
 from ....jk_plugin.base.arrays import Floats, Integers
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.resources.density import LengthUnit
 from ...framework.run import Run
 
 
@@ -22,6 +23,10 @@ def metres_in(crs: Crs) -> float | None:
     return (
         None if unknown else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
     )
+
+
+def length_unit(crs: Crs) -> LengthUnit:
+    return LengthUnit(unit_of(crs), metres_in(crs))
 
 
 def is_in_degrees(crs: Crs) -> bool:
@@ -77,7 +82,7 @@ def warn_of_strays(run: Run, points: Floats, numbers: Integers, noun: str) -> No
 
 def _check_distortion(run: Run, name: str, crs: Crs, centre: QgsPointXY) -> None:
     try:
-        place = QgsCoordinateTransform(crs, Crs("EPSG:4326"), run.context.transformContext()).transform(centre)
+        place = QgsCoordinateTransform(crs, Crs("EPSG:4326"), run.transform_context).transform(centre)
     except QgsCsException:
         return  # a local grid, or one used far from home: there is no ground to compare it with
     factors = crs.factors(QgsPoint(place))
@@ -94,7 +99,7 @@ def transform_into(run: Run, name: str, source: Crs, target: Crs) -> QgsCoordina
         run.warn(f"Of {name} and the data that it goes with, only one has a CRS. They are taken to be on one grid.")
     if not (source.isValid() and target.isValid()) or source == target:
         return None
-    transform = QgsCoordinateTransform(source, target, run.context.transformContext())
+    transform = QgsCoordinateTransform(source, target, run.transform_context)
     if not transform.isValid():
         raise untransformable(name)
     run.note(f"{name} is transformed from {source.authid() or 'its CRS'} to {target.authid() or 'the working CRS'}.")
@@ -117,19 +122,19 @@ def transformed_points(name: str, transform: QgsCoordinateTransform, points: Flo
 def read_crs(run: Run, layer: str | None = None) -> Crs:
     """The parameter CRS, or else that of a layer, or else none."""
     source = run.layer(layer) if layer else None
-    own = Crs() if source is None else source.crs
+    of_layer = Crs() if source is None else source.crs
     if not run.given("CRS"):
-        return own
+        return of_layer
     crs = run.systems["CRS"]
     if not crs.isValid() and isinstance(run.raw("CRS"), str):
         raise InputError(f"CRS is '{run.raw('CRS')}', which is unknown. Give one such as EPSG:32750, or leave it out.")
-    if own.isValid() and crs.isValid() and own != crs:
+    if of_layer.isValid() and crs.isValid() and of_layer != crs:
         raise InputError(
-            f"CRS is {crs.authid()}, but {layer} is in {own.authid()}. Leave CRS out, or reproject {layer}."
+            f"CRS is {crs.authid()}, but {layer} is in {of_layer.authid()}. Leave CRS out, or reproject {layer}."
         )
-    return crs if crs.isValid() else own
+    return crs if crs.isValid() else of_layer
 
 
-def moved_into(run: Run, name: str, own: Crs, crs: Crs, points: Floats) -> Floats:
-    transform = transform_into(run, name, own, crs)
+def moved_into(run: Run, name: str, source: Crs, crs: Crs, points: Floats) -> Floats:
+    transform = transform_into(run, name, source, crs)
     return np.column_stack([transformed_points(name, transform, points), points[:, 2:]]) if transform else points

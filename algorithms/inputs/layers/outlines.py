@@ -1,135 +1,179 @@
-"""The features of POLYGONS: their groups, names, levels and sizes."""
+"""Polygons in plan, as the core asks about them: above all, how much of each block lies inside one.
+
+GDAL fills in the blocks that are wholly in or out, and GEOS cuts only those that the boundary crosses.
+"""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
-from qgis.core import QgsGeometry
+from osgeo import gdal, ogr
+from qgis.core import QgsGeometry, QgsPoint, QgsRectangle, QgsWkbTypes
+from collections.abc import Sequence
+from typing import Any
+from qgis.PyQt.QtGui import QTransform
 
-from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.arrays import Flags, Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.lazy import lazy
-from ....jk_plugin.base.ledger import counted, listing
-from ....jk_plugin.blocks.layout import ShapeSizes
-from ....jk_plugin.data.assays import read_measurements
 from ....jk_plugin.geometry.mesh import Mesh
-from ...framework.run import Run
-from .crs import Crs
-from .polygons import Polygons, read_polygons, union
+from ....jk_plugin.base.monitor import SILENT, Monitor
+from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.geometry.shape import Shape
+from ...framework.compat import memory_vectors
+from ...framework.gdal_errors import gdal_failures
+from .solids import lid_of
 
-_USUAL_NAME_FIELDS = ("name", "pit", "stage", "stope", "lease", "zone", "label", "title")
+_NOISE = 1e-7  # of a block: what rounding leaves over when an edge runs along a grid line
+
+Cut = Callable[[QgsGeometry, QgsRectangle], QgsGeometry]
 
 
-@dataclass(frozen=True, eq=False)
-class Outlines:
-    """The features of POLYGONS, grouped. `levels` is (features, 2): bottom and top, infinite if not given."""
+class GeosOutline:
+    """The core's `Outline`, for a valid flat geometry."""
 
-    polygons: Polygons
-    group_field: int | None
-    groups: list[list[int]]
-    levels: Floats
-    name_field: int | None
-    crs: Crs
+    def __init__(self, geometry: QgsGeometry) -> None:
+        self.geometry, self.bounds = geometry, corners(geometry.boundingBox())
+        self.area, self.perimeter = geometry.area(), geometry.length()
 
-    @property
-    def keys(self) -> list[str]:
-        """What tables call each shape: its group, its NAME_FIELD, or else its feature's id."""
-        return self._labelled(self.name_field)
+    @classmethod
+    def of(cls, geometry: QgsGeometry) -> GeosOutline | None:
+        return None if geometry.isEmpty() else cls(geometry)
 
-    @property
-    def names(self) -> list[str]:
-        """What people read: as `keys`, but with any field that plainly holds names before the id."""
-        fields = [name.lower() for name in self.polygons.source.fields.names()]
-        found = (fields.index(name) for name in _USUAL_NAME_FIELDS if name in fields)
-        return self._labelled(next(found, None) if self.name_field is None else self.name_field)
-
-    def _labelled(self, field: int | None) -> list[str]:
-        """Shapes of the same name are told apart by their ids."""
-        labels = self.polygons.labels(field if self.group_field is None else self.group_field)
-        named, ids = [labels[group[0]] for group in self.groups], self.polygons.labels(None)
-        repeats = Counter(named)
-        return [
-            name if name and repeats[name] == 1 else f"{name} feature {ids[group[0]]}".strip()
-            for name, group in zip(named, self.groups)
-        ]
-
-    def footprint(self, group: list[int]) -> QgsGeometry:
-        return union([self.polygons.outlines[i] for i in group])
-
-    def is_wireframe(self, group: list[int]) -> bool:
-        return any(i in self.polygons.solids or i in self.polygons.floors for i in group)
-
-    def area(self, group: list[int]) -> float:
-        if self.is_wireframe(group):
-            return math.nan
-        return 0.0 if (outline := self.footprint(group)).isEmpty() else outline.area()
+    def contains(self, points: Floats) -> Flags:
+        inside = ((points[:, :2] >= self.bounds[0]) & (points[:, :2] <= self.bounds[1])).all(axis=1)
+        engine = QgsGeometry.createGeometryEngine(self.geometry.constGet())
+        engine.prepareGeometry()
+        inside[inside] = [engine.intersects(QgsPoint(x, y)) for x, y in points[inside, :2]]
+        return inside
 
     @lazy
-    def spans(self) -> Floats:
-        """`levels`, closed in to the wireframes."""
-        spans = self.levels.copy()
-        for i, solid in self.polygons.solids.items():
-            spans[i] = np.clip(spans[i], *solid.bounds[:, 2])
-        for i, floor in self.polygons.floors.items():
-            spans[i, 0] = max(spans[i, 0], floor.bounds[0, 2])
-        return spans
+    def _lid(self) -> Mesh:
+        return lid_of(self.geometry)
 
-    def box(self, run: Run, points: Floats) -> tuple[Floats, Floats] | None:
-        """The corners of all the shapes. A level that is not given is the samples', or up to any surface."""
-        plan = self.polygons.bounds
-        if plan is None or points.shape[1] == 2:
-            return plan
-        rims = [floor.bounds[1, 2] for floor in self.polygons.floors.values()]
-        roof = np.inf if run.given("SURFACE") else max([points[:, 2].max(), *rims])
-        known = self.spans[~np.isnan(self.spans).any(axis=1)]
-        bottoms, tops = np.where(np.isinf(known), [points[:, 2].min(), roof], known).T
-        bottom, top = min(bottoms, default=points[:, 2].min()), max(tops, default=roof)
-        return np.append(plan[0][:2], bottom), np.append(plan[1][:2], top)
+    def encloses(self, points: Floats) -> Flags:
+        return self._lid.contains(np.pad(points[:, :2], [(0, 0), (0, 1)]))
 
-    def sizes(self, run: Run, points: Floats) -> ShapeSizes | None:
-        box = self.box(run, points)
-        return None if box is None else ShapeSizes(box, *self.thicknesses.min(axis=0))
+    def shape_on(self, grid: Grid, monitor: Monitor) -> Shape:
+        return plan_shape(self.geometry, grid, monitor)
 
-    @lazy
-    def thicknesses(self) -> Floats:
-        """Each shape's width in plan and its height, (shapes, 2), infinite where it has none.
+    def centres_inside(self, grid: Grid) -> tuple[tuple[slice, slice], Flags]:
+        part, window = _on_grid(_in_blocks(self.geometry, grid), grid)
+        return window, _filled(part, window)
 
-        The width is that of the rectangle with the same area and perimeter, so a bent strip is as narrow as a straight.
-        """
-        sizes = np.full((len(self.groups), 2), np.inf)
-        for size, group in zip(sizes, self.groups):
-            if solids := [self.polygons.solids[i] for i in group if i in self.polygons.solids]:
-                size[:] = Mesh.joined(solids).thickness
-            elif not (outline := self.footprint(group)).isEmpty():
-                side = outline.length() / 4
-                size[:] = side - math.sqrt(max(side**2 - outline.area(), 0)), np.ptp(self.levels[group])
-        return np.where(sizes > 0, sizes, np.inf)
+    def joined(self, others: Sequence[Any]) -> GeosOutline:
+        return GeosOutline(union([outline.geometry for outline in (self, *others)])) if others else self
+
+    def within(self, other: Any) -> GeosOutline | None:
+        meets = self.geometry.intersects(other.geometry)
+        return self.of(polygonal(self.geometry.intersection(other.geometry))) if meets else None
+
+    def without(self, others: Sequence[Any]) -> GeosOutline | None:
+        met = [other.geometry for other in others if other.geometry.intersects(self.geometry)]
+        return self.of(polygonal(self.geometry.difference(union(met)))) if met else self
 
 
-def read_outlines(run: Run, crs: Crs, dimensions: int) -> Outlines:
-    polygons = read_polygons(run, "POLYGONS", crs, dimensions)
-    if polygons is None:
-        raise InputError("POLYGONS is empty. Choose the layer of shapes.")
-    ids, levels = np.array(polygons.labels(None)), np.tile([-np.inf, np.inf], (len(polygons.features), 1))
-    for column, name in enumerate(("BOTTOM_FIELD", "TOP_FIELD")):
-        if (field := run.field(name, polygons.source)) is not None:
-            levels[:, column] = read_measurements(
-                polygons.values(field), str(run.text(name)), run.choice("DECIMAL_MARK") or "auto"
-            )
-    if (inverted := levels[:, 0] >= levels[:, 1]).any():
-        raise InputError(
-            f"In POLYGONS, BOTTOM_FIELD is not below TOP_FIELD (feature {listing(ids[inverted])}). Both are "
-            "elevations, not depths: swap or correct them."
-        )
-    if (unknown := np.isnan(levels).any(axis=1)).any():
-        run.warn(
-            f"POLYGONS: {counted(int(unknown.sum()), 'feature')} with no top or bottom (feature "
-            f"{listing(ids[unknown])}). Their shapes are not estimated."
-        )
-    group_field = run.field("GROUP_FIELD", polygons.source)
-    return Outlines(
-        polygons, group_field, polygons.groups(group_field), levels, run.field("NAME_FIELD", polygons.source), crs
-    )
+def corners(box: QgsRectangle) -> Floats:
+    return np.array([[box.xMinimum(), box.yMinimum()], [box.xMaximum(), box.yMaximum()]])
+
+
+def polygonal(geometry: QgsGeometry) -> QgsGeometry:
+    """Without the points and lines that a repair or a cut can leave behind."""
+    if QgsWkbTypes.flatType(geometry.wkbType()) == QgsWkbTypes.Type.GeometryCollection:
+        return union([polygonal(part) for part in geometry.asGeometryCollection()])
+    return geometry if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry else QgsGeometry()
+
+
+def union(outlines: Sequence[QgsGeometry]) -> QgsGeometry:
+    solid = [outline for outline in outlines if not outline.isEmpty()]
+    return QgsGeometry.unaryUnion(solid) if len(solid) > 1 else solid[0] if solid else QgsGeometry()
+
+
+def plan_shape(outline: QgsGeometry, grid: Grid, monitor: Monitor = SILENT) -> Shape:
+    """The exact fraction by area of each block of one bench."""
+    whole = _in_blocks(outline, grid)
+    part, window = _on_grid(whole, grid)
+    area = 0.0 if part.isEmpty() else part.area()
+    beyond = 0.0 if whole.isEmpty() else whole.area() - area
+    fractions = _fractions(part, window, QgsGeometry.clipped, monitor)
+    if abs(fractions.sum() - area) > 1e-10 * area:  # the quick clip can fail where a vertex is on its edge
+        fractions = _fractions(part, window, _intersected, monitor)
+    rows, columns = np.nonzero(fractions > _NOISE * fractions.max(initial=0.0))
+    blocks = (rows + window[0].start) * grid.shape[2] + columns + window[1].start
+    return Shape(blocks, np.minimum(fractions[rows, columns], 1.0), beyond if beyond > _NOISE * area else 0.0)
+
+
+def _in_blocks(outline: QgsGeometry, grid: Grid) -> QgsGeometry:
+    """The outline in columns and rows from the grid's top left corner."""
+    west, width, _, north, _, height = grid.geotransform
+    moved = QgsGeometry(outline)
+    if not moved.isEmpty():
+        moved.translate(-west, -north)
+        moved.transform(QTransform.fromScale(1 / width, 1 / height))
+    return moved
+
+
+def _intersected(outline: QgsGeometry, box: QgsRectangle) -> QgsGeometry:
+    return polygonal(outline.intersection(QgsGeometry.fromRect(box)))
+
+
+def _on_grid(outline: QgsGeometry, grid: Grid) -> tuple[QgsGeometry, tuple[slice, slice]]:
+    """The part of an outline that is on the grid, and the rows and columns that it spans."""
+    frame = QgsRectangle(0, 0, grid.shape[2], grid.shape[1])
+    if not outline.isEmpty() and not frame.contains(outline.boundingBox()):
+        outline = _intersected(outline, frame)
+    if outline.isEmpty():
+        return outline, (slice(0, 0), slice(0, 0))
+    (left, top), (right, bottom) = np.clip(corners(outline.boundingBox()), 0, grid.counts[:2])
+    return outline, (slice(math.floor(top), math.ceil(bottom)), slice(math.floor(left), math.ceil(right)))
+
+
+def _as_ogr(outline: QgsGeometry) -> ogr.Geometry:
+    return ogr.ForceToMultiPolygon(ogr.CreateGeometryFromWkb(bytes(outline.asWkb())))
+
+
+def _filled(outline: QgsGeometry, window: tuple[slice, slice]) -> Flags:
+    rows, columns = (span.stop - span.start for span in window)
+    if not rows * columns:
+        return np.zeros((rows, columns), dtype=bool)
+    with gdal_failures(lambda why: InputError(f"A polygon could not be laid on the grid: {why}. Check it.")):
+        vectors = memory_vectors()
+        layer = vectors.CreateLayer("outline")
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(_as_ogr(outline))
+        layer.CreateFeature(feature)
+        raster = gdal.GetDriverByName("MEM").Create("", columns, rows)
+        raster.SetGeoTransform((window[1].start, 1, 0, window[0].start, 0, 1))
+        gdal.RasterizeLayer(raster, [1], layer, burn_values=[1])
+        return np.frombuffer(raster.ReadRaster(), dtype=bool).reshape(rows, columns)
+
+
+def _crossed(outline: QgsGeometry, window: tuple[slice, slice]) -> Flags:
+    """The blocks that the boundary may pass through. GDAL's ALL_TOUCHED can miss those it only grazes.
+
+    Cut into pieces under a block long, each piece stays within the blocks at the corners of its box.
+    """
+    crossed = np.zeros([span.stop - span.start for span in window], dtype=bool)
+    parts = _as_ogr(outline)
+    parts.Segmentize(0.5)
+    for ring in (ring for part in parts for ring in part):
+        cells = np.floor(ring.GetPoints()).astype(np.int64)[:, 1::-1] - (window[0].start, window[1].start)
+        rows, columns = np.clip(cells, 0, np.subtract(crossed.shape, 1)).T
+        crossed[rows, columns] = crossed[rows[1:], columns[:-1]] = crossed[rows[:-1], columns[1:]] = True
+    return crossed
+
+
+def _fractions(outline: QgsGeometry, window: tuple[slice, slice], cut: Cut, monitor: Monitor) -> Floats:
+    fractions = _filled(outline, window).astype(float)
+    if not fractions.size:
+        return fractions
+    top, left = window[0].start, window[1].start
+    for row, crossed in enumerate(_crossed(outline, window)):
+        monitor.check()
+        y, columns = top + row, np.flatnonzero(crossed)
+        strip = cut(outline, QgsRectangle(left - 1, y, window[1].stop + 1, y + 1))
+        cells = (QgsRectangle(x, y - 1, x + 1, y + 2) for x in (left + columns).tolist())
+        fractions[row, columns] = 0.0 if strip.isEmpty() else [max(cut(strip, cell).area(), 0.0) for cell in cells]
+    return fractions

@@ -21,7 +21,6 @@ from ....jk_plugin.data.units import unit_in_name
 from ...framework.compat import plain
 from ...framework.run import Run
 from ...framework.snapshots import Features
-from .domains import DomainOutlines
 
 
 def may_hold_points(source: Features) -> bool:
@@ -67,7 +66,6 @@ class Points:
             raise InputError("USE_Z and Z_FIELD are both set. Keep the one that has the elevations.")
         self.grade_field = source.fields.at(grade).name()
         fields = {"FIELD": grade, "Z_FIELD": run.field("Z_FIELD", source)}
-        self.grade_unit: str | None = None
         self._units = units and (source.fields.at(units[0]).name(), units[1])
         fields["units"] = None if units is None else units[0]
         fields.update(others)
@@ -104,13 +102,13 @@ class Points:
         if extra := len(ids) - len(np.unique(self._ids)):
             self._run.note(f"{self._name}: multipoints add {counted(extra, 'sample')}, each with its feature's grade.")
 
-    def as_samples(self, rules: AssayRules, outlines: DomainOutlines | None) -> Samples:
-        """The points that have a grade, and an elevation and a domain if those are needed."""
+    def as_samples(self, rules: AssayRules) -> Samples:
+        """The points that have a grade, and an elevation and a thickness if those are needed."""
         run = self._run
         name = self.grade_field
         beside = units_beside(name, self._units[0], self.cells["units"], self._units[1]) if self._units else None
         column = Column(name, self.cells["FIELD"], unit_in_name(name), beside)
-        grades, self.grade_unit = read_assays(column, rules, run)
+        grades, unit = read_assays(column, rules, run)
         if (lone := are_far_above(grades)).any() and not run.given("TOP_CUT"):
             run.warn(
                 f"'{name}': {grades[lone][0]:g} is over ten times any other grade, and is kept (feature "
@@ -143,30 +141,13 @@ class Points:
             thickness = np.where(self._kept, thickness, 0.0)
             if not thickness.any():
                 raise InputError("THICKNESS_FIELD is 0 throughout. Choose the field of thicknesses.")
-        domains = self._labels("DOMAIN_FIELD")
-        if domains is None and outlines is not None:
-            domains = outlines.at(self.coordinates)
-        if domains is not None:
-            self._require(domains != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.")
-        if domains is not None and outlines is not None:
-            known = np.isin(domains, list(outlines.outlines))
-            names = f"It names {listing(outlines.outlines)}, and the samples {listing(domains[self._kept])}."
-            self._require(known, "a domain that DOMAINS has a polygon for", f"{names} Make the names match.")
-        if domains is not None:
-            warn_of_twin_codes(domains, run)
         holes = self._labels("HOLE_FIELD")
         if holes is not None and (nameless := int((holes[self._kept] == "").sum())):
             run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")
             holes = np.array([hole or f"(feature {fid})" for hole, fid in zip(holes, self._ids)])
-        coordinates: Floats = self.coordinates[:, : 3 if is_3d else 2]
-        return Samples(np.nan_to_num(coordinates), np.nan_to_num(grades), holes, domains, self._ids, thickness).subset(
-            self._kept
-        )
-
-    @property
-    def elevations(self) -> Floats:
-        """Of the points that `as_samples` kept, whether or not the run is in 3D."""
-        return self.coordinates[self._kept, 2]
+        coordinates, elevations = np.nan_to_num(self.coordinates[:, : 2 + is_3d]), None if is_3d else self.coordinates[:, 2]
+        columns = np.nan_to_num(grades), holes, self._labels("DOMAIN_FIELD"), self._ids, thickness, elevations
+        return Samples(coordinates, *columns, unit).subset(self._kept)
 
     def _labels(self, key: str) -> Labels | None:
         return np.array([read_label(cell) for cell in self.cells[key]]) if key in self.cells else None

@@ -27,34 +27,21 @@ from ...framework.compat import plain
 from ...framework.run import Run
 from ...framework.snapshots import Features
 from .crs import Crs, transform_into, transformed_points, untransformable
+from ....jk_plugin.geometry.bodies import Body
+from .outlines import GeosOutline, polygonal, union
 from .solids import faces_of
 
 _POLYGONAL = QgsWkbTypes.GeometryType.PolygonGeometry
-
-
-class Body(NamedTuple):
-    """Solids, with an outline that stands for a prism with no top or bottom."""
-
-    outline: QgsGeometry
-    solids: list[Mesh]
-
-    def contains(self, points: Floats) -> Flags:
-        return np.any([contains(self.outline, points), *(solid.contains(points) for solid in self.solids)], axis=0)
+_SLIVERS = 1.0001  # of their union: what outlines may add up to that only adjoin
 
 
 @dataclass(frozen=True, eq=False)
 class Polygons:
-    """A layer's features as they are, and for each a valid flat outline in the working CRS, perhaps empty.
-
-    `solids` has those that are solids by their position, and their outlines are only their boxes. `floors` has the
-    open surfaces.
-    """
+    """A layer's features as they are, and for each a valid body in the working CRS, which may be empty."""
 
     source: Features
     features: list[QgsFeature]
-    outlines: list[QgsGeometry]
-    solids: dict[int, Mesh]
-    floors: dict[int, Mesh]
+    bodies: list[Body]
 
     def values(self, field: int) -> list[object]:
         return [plain(feature.attribute(field)) for feature in self.features]
@@ -72,22 +59,12 @@ class Polygons:
             members.setdefault(label if field is not None and label else position, []).append(position)
         return list(members.values())
 
-    def body(self, group: Sequence[int]) -> Body:
-        flat = union([self.outlines[i] for i in group if i not in self.solids])
-        return Body(flat, [self.solids[i] for i in group if i in self.solids])
+    def body(self, group: Iterable[int]) -> Body:
+        return Body.joined(self.bodies[i] for i in group)
 
-    @property
-    def bounds(self) -> tuple[Floats, Floats] | None:
-        """The lowest and the highest corner, in plan unless all are solids."""
-        if len(self.solids) == len(self.features):
-            low, high = Mesh.joined(list(self.solids.values())).bounds
-            return low, high
-        boxes = np.array([corners(outline.boundingBox()) for outline in self.outlines if not outline.isEmpty()])
-        return (boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)) if len(boxes) else None
-
-
-def corners(box: QgsRectangle) -> Floats:
-    return np.array([[box.xMinimum(), box.yMinimum()], [box.xMaximum(), box.yMaximum()]])
+    def field_among(self, usual_names: Sequence[str]) -> int | None:
+        """The first of these that it has, in any letter case."""
+        return next((index for name in usual_names if (index := self.source.fields.lookupField(name)) >= 0), None)
 
 
 def read_polygons(run: Run, name: str, crs: Crs, dimensions: int) -> Polygons | None:
@@ -95,16 +72,14 @@ def read_polygons(run: Run, name: str, crs: Crs, dimensions: int) -> Polygons | 
     if source is None:
         return None
     transform = transform_into(run, name, source.crs, crs)
-    features, outlines, mended = list(source.read()), [], []
+    features, bodies, mended = list(source.read()), [], []
     if not features:
         raise InputError(f"{name} has no features. Check its filter and selection.")
-    solids: dict[int, Mesh] = {}
-    floors: dict[int, Mesh] = {}
-    for position, feature in enumerate(features):
+    for feature in features:
         run.monitor.check()
         if found := _wireframe(run, name, feature, transform, dimensions):
-            (solids if found.gap is None else floors)[position] = found.mesh
-            outlines.append(QgsGeometry.fromRect(QgsRectangle(*found.mesh.bounds[:, :2].ravel().tolist())))
+            pieces = [(found.mesh, -np.inf, np.inf)]
+            bodies.append(Body(solids=pieces) if found.gap is None else Body(floors=pieces))
             continue
         outline = _flattened(feature.geometry())
         if not outline.isEmpty() and outline.type() not in (_POLYGONAL, QgsWkbTypes.GeometryType.UnknownGeometry):
@@ -117,20 +92,20 @@ def read_polygons(run: Run, name: str, crs: Crs, dimensions: int) -> Polygons | 
         if not outline.isEmpty() and not (outline.type() == _POLYGONAL and outline.isGeosValid()):
             mended.append(feature.id())
             outline = union([polygonal(part.makeValid()) for part in outline.asGeometryCollection()])
-        outlines.append(outline)
+        bodies.append(Body() if outline.isEmpty() else Body([(GeosOutline(outline), -np.inf, np.inf)]))
     if mended:
         run.warn(
             f"{name}: repaired {counted(len(mended), 'invalid polygon')} (feature {listing(mended)}). Check "
             "the outlines."
         )
-    return Polygons(source, features, outlines, solids, floors)
+    return Polygons(source, features, bodies)
 
 
 def wireframes_of(
     features: Iterable[QgsFeature], transform: QgsCoordinateTransform | None
 ) -> Iterator[tuple[QgsFeature, Mesh]]:
     """Those that are made of faces, as they are, for drawing."""
-    return ((own, faces) for own in features if (faces := _faces("SOLIDS", own, transform)) is not None)
+    return ((feature, faces) for feature in features if (faces := _faces("SOLIDS", feature, transform)) is not None)
 
 
 def _faces(name: str, feature: QgsFeature, transform: QgsCoordinateTransform | None) -> Mesh | None:
@@ -174,25 +149,32 @@ def _flattened(geometry: QgsGeometry) -> QgsGeometry:
     return QgsGeometry(flat)
 
 
-def polygonal(geometry: QgsGeometry) -> QgsGeometry:
-    """Without the points and lines that a repair or a cut can leave behind."""
-    if QgsWkbTypes.flatType(geometry.wkbType()) == QgsWkbTypes.Type.GeometryCollection:
-        return union([polygonal(part) for part in geometry.asGeometryCollection()])
-    return geometry if geometry.type() == _POLYGONAL else QgsGeometry()
+def read_mask(run: Run, crs: Crs, dimensions: int) -> Body | None:
+    polygons = read_polygons(run, "MASK", crs, dimensions)
+    return None if polygons is None else Body.joined(polygons.bodies)
 
 
-def union(outlines: Sequence[QgsGeometry]) -> QgsGeometry:
-    solid = [outline for outline in outlines if not outline.isEmpty()]
-    return QgsGeometry.unaryUnion(solid) if len(solid) > 1 else solid[0] if solid else QgsGeometry()
-
-
-def contains(outline: QgsGeometry, points: Floats) -> Flags:
-    """Which points lie in or on an outline."""
-    if outline.isEmpty():
-        return np.zeros(len(points), dtype=bool)
-    low, high = corners(outline.boundingBox())
-    inside = ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
-    engine = QgsGeometry.createGeometryEngine(outline.constGet())
-    engine.prepareGeometry()
-    inside[inside] = [engine.intersects(QgsPoint(x, y)) for x, y in points[inside, :2]]
-    return inside
+def read_domains(run: Run, crs: Crs, dimensions: int) -> dict[str, Body]:
+    polygons = read_polygons(run, "DOMAINS", crs, dimensions)
+    if polygons is None:
+        return {}
+    field, whole = run.field("DOMAINS_FIELD", polygons.source), Body.joined(polygons.bodies)
+    if field is None and run.given("DOMAIN_FIELD"):
+        if (field := polygons.field_among([str(run.text("DOMAIN_FIELD"))])) is None:
+            raise InputError(
+                f"DOMAINS has no field '{run.text('DOMAIN_FIELD')}' to match DOMAIN_FIELD. Set DOMAINS_FIELD to "
+                "the field that holds the same domain names."
+            )
+    elif field is None and whole.solids:
+        field = polygons.field_among(["name"])
+    labels = polygons.labels(field)
+    if "" in labels:
+        run.warn(f"DOMAINS: {labels.count('')} of the polygons have no name, and are left out.")
+    bodies = {labels[group[0]]: polygons.body(group) for group in polygons.groups(field) if labels[group[0]]}
+    if not bodies:
+        raise InputError("No feature of DOMAINS has a name. Choose another DOMAINS_FIELD.")
+    if whole.outline and sum(body.outline.area for body in bodies.values() if body.outline) > _SLIVERS * whole.outline.area:
+        run.warn("DOMAINS overlap. The one that comes first in the layer takes the shared ground.")
+    elif whole.solids and len(bodies) > 1:
+        run.note(f"Where DOMAINS overlap, the first takes the shared ground, in this order: {listing(bodies)}.")
+    return bodies

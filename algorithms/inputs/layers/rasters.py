@@ -12,17 +12,19 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateTransform
 
-from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.arrays import Floats, Integers
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted, listing
 from ....jk_plugin.data.outliers import are_codes, is_zero_fill
 from ....jk_plugin.data.units import grade_factor, unit_named
+from ....jk_plugin.blocks.maps import BlockMaps
+from ....jk_plugin.geometry.bodies import Surface
 from ....jk_plugin.geometry.field import Field
 from ....jk_plugin.geometry.grid import Grid
 from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
 from ...framework.snapshots import Raster
-from ...outputs.block_maps import MAPS_KEY, BlockMaps
+from ...outputs.block_maps import MAPS_KEY, classes_in, maps_in
 from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, bench_named, has_lost_metadata, read_bands
 from .crs import Crs, check_crs, transform_into, transformed_points
 
@@ -38,6 +40,7 @@ class BlockRaster:
     grade_unit: str | None
     maps: BlockMaps
     metadata: dict[str, str]
+    minor_classes: dict[str, Integers] | None
 
     @property
     def field(self) -> str | None:
@@ -109,7 +112,8 @@ def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> 
                 "'Estimate blocks', or a raster of one band."
             )
         values, crs = read_bands(dataset, no_data=layer.no_data), layer.crs
-        unit, maps = unit_named(dataset.GetRasterBand(1).GetUnitType()), BlockMaps.stored_in(dataset)
+        unit, maps = unit_named(dataset.GetRasterBand(1).GetUnitType()), maps_in(dataset)
+        minor_classes = classes_in(dataset)
     if has_lost_metadata(metadata):
         run.alarm(
             f"{name} has lost its settings, its warnings and any domains, thickness and shares of rock, so every block "
@@ -125,7 +129,7 @@ def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> 
     if np.isnan(values).all():
         raise InputError(f"{name} is NoData throughout. Choose a raster with estimates.")
     check_crs(run, name, crs, np.array([grid.origin[:2], grid.far_corner[:2]]))
-    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit, maps or BlockMaps(), metadata)
+    return BlockRaster(grid, values, crs, "JK_SURFACE" in metadata, unit, maps or BlockMaps(), metadata, minor_classes)
 
 
 def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
@@ -134,21 +138,12 @@ def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
         warnings, alarms = (list(json.loads(metadata.get(key, "[]"))) for key in (WARNINGS_KEY, ALARMS_KEY))
     except (ValueError, TypeError):  # some other program has rewritten them
         warnings, alarms = [metadata.get(WARNINGS_KEY, "")], []
-    for warning in (own for own in warnings if own not in run.warnings):
+    for warning in (warning for warning in warnings if warning not in run.warnings):
         (run.alarm if warning in alarms else run.warn)(f"When the block model was made: {warning}")
 
 
-def read_surface(run: Run, grid: Grid, crs: Crs) -> Floats | None:
-    """The elevation of the ground over each column of blocks, and NaN where it is unknown."""
-    if not run.given("SURFACE"):
-        return None
-    surface = resampled(run, "SURFACE", grid, crs)[0]
-    unknown = int(np.isnan(surface).sum())
-    if unknown == surface.size:
-        raise InputError("SURFACE has no elevations over the grid. Check its CRS and extent.")
-    if unknown:
-        run.warn(f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are left out.")
-    return surface
+def read_surface(run: Run, crs: Crs) -> Surface | None:
+    return (lambda grid: resampled(run, "SURFACE", grid, crs)[0]) if run.given("SURFACE") else None
 
 
 def read_field(run: Run, name: str, crs: Crs, grade_unit: str | None, dimensions: int) -> Field | None:
@@ -197,7 +192,7 @@ def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
         edge = _lattice_over(grid)
         if transform:
             edge = transformed_points(
-                name, QgsCoordinateTransform(crs, layer.crs, run.context.transformContext()), edge
+                name, QgsCoordinateTransform(crs, layer.crs, run.transform_context), edge
             )
         window = _window_over(dataset, edge)
         if min(window[2:]) <= 0:

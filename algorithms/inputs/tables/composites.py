@@ -42,22 +42,8 @@ def hole_field_of(source: Features) -> str | None:
     return source.fields.at(column).name() if len(holes) >= 2 * len(set(holes)) > 0 else None
 
 
-def adopt_drilling(run: Run, source: Features) -> None:
-    """Work in 3D and by hole, if the layer is plainly composites and nothing says otherwise."""
-
-    def is_open(name: str) -> bool:
-        return run.has(name) and not (run.is_stated(name) or name in run.adopted)
-
-    def choose(name: str, value: object) -> None:
-        if is_open(name):
-            run.adopt(name, value)
-            run.chose(name, value, "the samples are composites down holes")
-
-    if (hole := hole_field_of(source)) and QgsWkbTypes.hasZ(source.wkb_type) and not run.given("Z_FIELD"):
-        choose("USE_Z", True)
-    if hole and (run.flag("USE_Z") or run.given("Z_FIELD")) and is_open("HOLE_FIELD"):
-        choose("HOLE_FIELD", hole)
-        choose("JACKKNIFE_UNIT", "hole")
+def has_z(source: Features) -> bool:
+    return bool(QgsWkbTypes.hasZ(source.wkb_type))
 
 
 def require_one_seam(source: Features) -> None:

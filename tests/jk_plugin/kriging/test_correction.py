@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from jk_plugin.kriging.tuning import prepared, tunings_of
 from scipy import stats
 
 import jk_plugin as jk
@@ -40,7 +41,7 @@ def test_auto_leaves_no_grade_negative_and_a_shape_is_the_mean_of_its_blocks(met
     blocks = jk.estimate_blocks(kriging, GRID, ALL)
     assert blocks["ok_est"].min() < 0 == min(blocks[name].min() for name in ("estimate", "ci_low", "cal_low"))
     (shape,) = jk.estimate_shapes(kriging, GRID, [jk.Shape.from_fractions(np.ones(GRID.shape))])
-    share = kriging.share(kriging.estimator, "")
+    share = prepared(kriging).share("")
     unfloored = jk.estimate_blocks(kriging_of(SPIKY, method, spherical(nugget=0), correction=share), GRID)["estimate"]
     assert shape.estimate == pytest.approx(blocks["estimate"].mean())
     assert shape.lift == pytest.approx(-unfloored[unfloored < 0].sum() / GRID.block_count)
@@ -72,7 +73,7 @@ def literal_shares(samples, kriging, weights):
 def test_the_tuned_share_is_the_lesser_of_two_literal_ones():
     samples = infilled()
     kriging = kriging_of(samples, variogram=spherical(0.5, 0.5, 25), correction="auto")
-    (tuning,) = kriging.prepare(kriging.estimator).values()
+    (tuning,) = tunings_of(kriging).values()
     literal = literal_shares(samples, kriging, jk.decluster_by_polygons(samples).weights)
     assert 0.1 < min(literal) < 0.9
     assert (tuning.by_errors, tuning.by_mean) == pytest.approx(np.clip(literal, 0, 1), abs=0.05)
@@ -84,7 +85,7 @@ def test_the_tuned_share_ignores_row_order_units_and_the_other_domains():
 
     def share(samples, domain="", scale=1.0):
         kriging = kriging_of(samples, variogram=spherical(0.5, 0.5, 25 * scale), radius=70 * scale, correction="auto")
-        return kriging.share(kriging.estimator, domain)
+        return prepared(kriging).share(domain)
 
     moved = jk.Samples(samples.coordinates[::-1] * 4 + 2**22, samples.values[::-1] * 1e-4)
     points, grades = np.vstack([samples.coordinates, noise.coordinates + 500]), [*samples.values, *noise.values]
@@ -101,7 +102,7 @@ def test_drilling_is_tuned_by_leaving_out_holes_named_or_not(named):
     by_sample = jk.cross_validate(kriging, methods=["jackknife", "ordinary"]).results
     c = by_sample["jackknife"]["estimate"] - by_sample["ordinary"]["estimate"]
     flattered = c @ (grades - by_sample["ordinary"]["estimate"]) / (c @ c)
-    assert kriging.share(kriging.estimator, "") < 0.2 < flattered
+    assert prepared(kriging).share("") < 0.2 < flattered
 
 
 @pytest.mark.parametrize("correction", [-0.1, 1.5, float("nan"), "full"])

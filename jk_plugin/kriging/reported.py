@@ -9,17 +9,17 @@ from ..base.lazy import lazy
 from .calibration import Calibrated
 from .estimator import AUTO, Estimator
 from .jackknife import Jackknife, student_t
+from .variables import Variable
 
 
-class Verdict:
+class Reported:
     """What an estimator reports for B blocks or shapes, in grade units.
 
     A subclass supplies `linear`, `ordinary`, `jackknife` and `centre`; each is computed only if it is needed.
     """
 
     estimator: Estimator
-    are_grades: bool
-    """Whether no sample is negative, so that no true value can be."""
+    variable: Variable
     scale = 1.0
     """What multiplies the grades that come back from logarithms."""
 
@@ -37,14 +37,8 @@ class Verdict:
     def jackknife(self) -> Jackknife:
         raise NotImplementedError
 
-    @property
-    def on_logs(self) -> bool:
-        return self.estimator.method == "log-jackknife"
-
-    def as_grades(self, values: Floats) -> Floats:
-        """Undo the logarithm, if one was taken."""
-        with np.errstate(over="ignore"):
-            return self.scale * np.exp(values) if self.on_logs else values
+    def as_grades(self, kriged: Floats) -> Floats:
+        return self.variable.as_grades(kriged, self.scale)
 
     @lazy
     def centre(self) -> Floats:
@@ -61,7 +55,7 @@ class Verdict:
     def sd(self) -> Floats:
         if not self.estimator.has_sd:
             return np.full(len(self.linear), np.nan)
-        return self.jackknife.sd * self.as_grades(self.corrected(1)) if self.on_logs else self.jackknife.sd
+        return self.jackknife.sd * self.as_grades(self.corrected(1)) if self.variable.is_logarithm else self.jackknife.sd
 
     @lazy
     def fell_back(self) -> Flags:
@@ -98,9 +92,9 @@ class Verdict:
         if self.estimator.is_published:
             return self.ordinary - half_width, self.ordinary + half_width
         middle = self.estimate if self.estimator.is_centred else self.ordinary
-        least = 0.0 if self.are_grades else -np.inf
+        least = 0.0 if self.variable.are_grades else -np.inf
         return np.maximum(middle - half_width, least), np.maximum(middle + half_width, least)
 
     def _clamped(self, grades: Floats) -> Floats:
-        is_floored = self.estimator.clamp_negative or (self.estimator.correction == AUTO and self.are_grades)
+        is_floored = self.estimator.clamp_negative or (self.estimator.correction == AUTO and self.variable.are_grades)
         return np.maximum(grades, 0.0) if is_floored else grades

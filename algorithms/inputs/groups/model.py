@@ -1,0 +1,198 @@
+"""The model of a run: its layers read into arrays and bodies, and handed to the core with its settings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....jk_plugin.base.errors import InputError
+from ....jk_plugin.base.parallel import Workers
+from ....jk_plugin.blocks.entries import SAMPLES
+from ....jk_plugin.blocks.settings import Settings
+from ....jk_plugin.data.assays import read_measurements
+from ....jk_plugin.data.cleaning import clean_samples
+from ....jk_plugin.data.samples import Samples
+from ....jk_plugin.data.units import grade_factor, titled
+from ....jk_plugin.model.model import ResourceModel
+from ....jk_plugin.model.samples import in_domains
+from ....jk_plugin.probability.transforms import name_of_transform
+from ...framework import parameters as p
+from ...framework.run import Run
+from ...framework.snapshots import Features
+from ...framework.steps import step
+from ..layers.crs import Crs, check_crs, length_unit, moved_into, unit_of, warn_of_strays
+from ..layers.points import Points, point_source
+from ..layers.polygons import read_domains, read_mask
+from ..layers.rasters import read_field, read_surface
+from ..layers.shapes import ShapeLayer, read_shapes
+from ..tables.composites import gap_fields, has_z, hole_field_of, require_one_seam, warn_if_drilled, warn_of_gaps
+from ..tables.coordinates import names_degrees
+from ..tables.reading import as_table
+from ..tables.table import SourceTable
+from .grades import with_units_and_densities
+from .reading_rules import read_assay_rules
+from .settings import merged, read_settings_file, with_variogram
+
+_ROWS_TO_JUDGE_BY = 2000
+
+
+@step("Run")
+def threads_parameter() -> list[p.Parameter]:
+    return p.advanced(p.integer("THREADS", "Most threads", "One for each core if left out. Results do not depend on it."))
+
+
+def read_workers(run: Run) -> Workers:
+    return Workers(run.integer("THREADS"))
+
+
+@dataclass(frozen=True, eq=False)
+class SampleLayer:
+    """The main grade's clean samples and their model, with what the toolbox knows of where they came from."""
+
+    samples: Samples
+    model: ResourceModel
+    crs: Crs
+    file: Settings
+    shapes: ShapeLayer | None = None
+
+    @property
+    def field(self) -> str:
+        return self.model.grade
+
+    @property
+    def grade_unit(self) -> str | None:
+        return self.samples.unit
+
+    @property
+    def title(self) -> str:
+        """The grade's name and unit."""
+        return titled(self.field, self.grade_unit)
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.crs)
+
+
+def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT", with_variogram_given: bool = False) -> SampleLayer:
+    """For an algorithm that kriges nothing. With `finds_holes`, composites are taken in 3D and by hole."""
+    model, crs, file = _read(run, name, finds_holes, None)
+    if with_variogram_given:
+        model = _with_variogram(run, model)
+    if not run.has("TOP_CUT"):
+        model = replace(model, settings=model.settings.stating(model.grade, top_cut=None))
+    return SampleLayer(run.awaiting(lambda: model.samples), model, crs, file)
+
+
+def read_model(
+    run: Run, share_of_progress: float, finds_holes: bool = False, transform: str | None = None, **settings: object
+) -> SampleLayer:
+    """With its main grade made ready to krige. `settings` are those that the algorithm itself insists on."""
+    model, crs, file = _read(run, "INPUT", finds_holes, transform)
+    dimensions = model.assays[model.grade].dimensions
+    shapes = read_shapes(run, crs, dimensions)
+    model = replace(
+        with_units_and_densities(run, _with_variogram(run, model)).stating(**settings),
+        mask=read_mask(run, crs, dimensions),
+        surface=read_surface(run, crs),
+        shapes=shapes.bodies if shapes else None,
+        monitor=run.monitor.part(0.0, share_of_progress),
+    )
+    if run.has("BLOCK_SIZE"):
+        run.awaiting(lambda: model.plan.support)
+    estimator = run.awaiting(lambda: model.kriging).estimator
+    if run.has("JACKKNIFE_UNIT") and estimator.has_sd and estimator.jackknife_unit == "sample" and run.given("HOLE_FIELD"):
+        run.warn(
+            "Neighbours down a hole stand in for each other, so deleting single samples gives too small a "
+            "jackknife SD. Set JACKKNIFE_UNIT to hole."
+        )
+    return SampleLayer(model.samples, model, crs, file, shapes)
+
+
+def _with_variogram(run: Run, model: ResourceModel) -> ResourceModel:
+    dimensions = model.assays[model.grade].dimensions
+    return replace(model, settings=with_variogram(run, model.settings, model.kriged_name, model.grade, dimensions))
+
+
+def _read(run: Run, name: str, finds_holes: bool, transform: str | None) -> tuple[ResourceModel, Crs, Settings]:
+    file, source = read_settings_file(run), point_source(run, name)
+    grade, *further = _fields(run, source, file)
+    kriged = name_of_transform(grade, transform)
+    settings = merged(run, file.with_transform(grade, kriged), [kriged, *further], source.crs)
+    if settings.samples.get("thickness_field") and run.has("THICKNESS_FIELD"):
+        require_one_seam(source)
+    elif finds_holes and (hole_field := hole_field_of(source)):
+        settings = settings.for_composites(hole_field, has_z(source), run)
+    if run.has("DENSITY_FIELD") and settings.tonnes.get("density_field"):
+        settings = replace(settings, tonnes={**settings.tonnes, "density_field": further[-1]})
+    for key in (key for key in SAMPLES if key in settings.samples and run.has(key.upper())):
+        if not run.is_stated(key.upper()) or run.value(key.upper()) == "auto":
+            run.adopt(key.upper(), settings.samples[key])
+    samples, points, preview = _read_field(run, name, source, grade)
+    crs = Crs("EPSG:4326") if not source.crs.isValid() and _has_degrees_for_geometry(preview, points) else source.crs
+    warn_if_drilled(run, source, points.coordinates)
+    check_crs(run, name, crs, points.coordinates)
+    warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
+    assays = {grade: samples}
+    for field in further:
+        with run.about(field):
+            assays[field] = _read_field(run, name, source, field)[0]
+    model = ResourceModel(
+        assays,
+        settings,
+        read_domains(run, crs, samples.dimensions),
+        local_mean=read_field(run, "MEAN_RASTER", crs, samples.unit, samples.dimensions),
+        unit=length_unit(crs),
+        transform=transform,
+        ledger=run,
+        workers=read_workers(run),
+    )
+    return model, crs, file
+
+
+def _fields(run: Run, source: Features, file: Settings) -> Sequence[str]:
+    """The main grade, the further ones and any density, as the layer spells them."""
+    if not run.given("FIELD"):
+        raise InputError("FIELD is empty. Choose the field that holds the grades.")
+    indices = [run.field("FIELD", source), *(run.field("EXTRA_FIELDS", source, name) for name in run.names("EXTRA_FIELDS"))]
+    has_density = any(map(run.given, ("DENSITY", "DOMAIN_DENSITIES", "DENSITY_FIELD")))
+    measured = run.text("DENSITY_FIELD") if has_density or not run.has("DENSITY_FIELD") else file.tonnes.get("density_field")
+    if measured and (density := run.field("DENSITY_FIELD", source, measured)) is not None:
+        if density == indices[0]:
+            raise InputError("DENSITY_FIELD is the same as FIELD. Choose the field of measured densities.")
+        indices = [*(index for index in indices if index != density), density]
+    return [source.fields.at(index).name() for index in dict.fromkeys(indices)]
+
+
+def read_holdout(run: Run, layer: SampleLayer) -> Samples:
+    """Samples to test against, under the same rules as INPUT and in its CRS. No top cut flatters them."""
+    source = point_source(run, "HOLDOUT")
+    field = source.fields.at(run.field("HOLDOUT_FIELD" if run.given("HOLDOUT_FIELD") else "FIELD", source)).name()
+    samples = _read_field(run, "HOLDOUT", source, field)[0]
+    samples = replace(
+        samples,
+        coordinates=moved_into(run, "HOLDOUT", source.crs, layer.crs, samples.coordinates),
+        values=samples.values * grade_factor("HOLDOUT", samples.unit, layer.grade_unit, run),
+    )
+    samples = run.awaiting(in_domains, samples, layer.model.drawn_domains, run, "HOLDOUT")
+    return run.awaiting(clean_samples, samples, None, run.choice("DUPLICATES"), run, samples.elevations)
+
+
+def _read_field(run: Run, name: str, source: Features, field: str) -> tuple[Samples, Points, SourceTable]:
+    """The layer's first rows, as a table, say where the units are and what the decimal mark is."""
+    preview, rules, index = as_table(source, name, _ROWS_TO_JUDGE_BY), read_assay_rules(run), source.fields.indexOf(field)
+    points = Points(run, name, source, index, preview.unit_column_of(index), gap_fields(run, source, field))
+    samples = run.awaiting(points.as_samples, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)))
+    if name != "HOLDOUT":
+        run.awaiting(warn_of_gaps, points.cells, field, run)
+    return samples, points, preview
+
+
+def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
+    """Whether the points were made from its fields of longitude and latitude."""
+    named = [i for i, name in enumerate(preview.header) if names_degrees(name)]
+    values = np.concatenate([[], *(read_measurements(preview.cells(i), "", "point") for i in named)])
+    first = points.coordinates[0, :2]
+    is_among_them = (np.isclose(values, degrees, rtol=0, atol=1e-6).any() for degrees in first)
+    return bool((np.abs(first) <= (360, 90)).all()) and all(is_among_them)

@@ -1,0 +1,177 @@
+"""A model's grades and its density: their clean samples, and a kriging for each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError, require_choice
+from ..base.lazy import lazy
+from ..base.ledger import Ledger, listing
+from ..base.monitor import SILENT, Monitor
+from ..base.parallel import ALL_CORES, Workers
+from ..blocks.layout import ShapeSizes
+from ..blocks.plan import Plan
+from ..blocks.settings import Settings
+from ..blocks.stored import ESTIMATOR_FIELDS, GradeSettings
+from ..data.samples import Samples
+from ..data.units import METRES
+from ..geometry.bodies import Body, Domains, Surface
+from ..geometry.field import Field
+from ..geometry.mesh import Mesh
+from ..kriging.engine import Kriging
+from ..probability.transforms import Distribution, name_of_transform, scaled_to_sill
+from ..resources.density import Density, LengthUnit, measured_densities
+from ..resources.tonnage import Rock
+from .samples import describe, in_domains, with_a_mean
+
+
+@dataclass(frozen=True, eq=False)
+class KrigedGrades:
+    """The first half of a `ResourceModel`, which describes these arguments."""
+
+    assays: Mapping[str, Samples]
+    settings: Settings = field(default_factory=Settings)
+    domains: Mapping[str, Body | Mesh] = field(default_factory=dict)
+    mask: Body | Mesh | None = None
+    surface: Surface | Mesh | None = None
+    shapes: Mapping[str, Body | Mesh] | None = None
+    local_mean: Field | None = None
+    unit: LengthUnit | str | None = None
+    transform: str | None = None
+    ledger: Ledger = field(default_factory=Ledger)
+    monitor: Monitor = SILENT
+    workers: Workers = ALL_CORES
+
+    @property
+    def grade(self) -> str:
+        """The main one, which decides what rock is estimated."""
+        return next(iter(self.assays))
+
+    @lazy
+    def drawn_domains(self) -> Domains:
+        return Domains({name: Body.of(body) for name, body in self.domains.items()})
+
+    @lazy
+    def drawn_shapes(self) -> dict[str, Body] | None:
+        return None if self.shapes is None else {name: Body.of(body) for name, body in self.shapes.items()}
+
+    @lazy
+    def samples(self) -> Samples:
+        """Of the main grade: in their domains, capped, and with one a place."""
+        samples, settings = in_domains(self.assays[self.grade], self.drawn_domains, self.ledger), self.settings
+        if self.local_mean is not None:
+            samples = with_a_mean(samples, self.local_mean, self.ledger)
+        samples = settings.with_grade(self.grade, self._capping).cleaned(samples, self.grade, self.ledger)
+        describe(samples, self._stated_unit.name, self.ledger)
+        return samples
+
+    @property
+    def _capping(self) -> GradeSettings:
+        """The main grade's entries. If they have no top cut, one that was saved with a transform of it serves."""
+        entries = self.settings.grade(self.grade)
+        return entries if entries.values_of("top_cut") or not self.transform else self.settings.grade(self.kriged_name)
+
+    def top_cuts(self, name: str) -> dict[str, float]:
+        entries = self._capping if name == self.kriged_name else self.settings.grade(name)
+        return entries.each("top_cut", self.plans[name].samples.parts)
+
+    @lazy
+    def distribution(self) -> Distribution:
+        return Distribution(self.samples)
+
+    @property
+    def kriged_name(self) -> str:
+        """In the settings, a transform of the main grade is a grade of its own."""
+        return name_of_transform(self.grade, self.transform)
+
+    @lazy
+    def plan(self) -> Plan:
+        """Of the main grade, or of its transform."""
+        samples, domains = self.samples, self.drawn_domains
+        entries = self.settings.with_transform(self.grade, self.kriged_name).grade(self.kriged_name)
+        if self.transform:
+            samples = self.distribution.kriged_for(self.transform)
+            entries = scaled_to_sill(entries, float(samples.values.var()), self.ledger)
+        more: dict[str, Any] = {"monitor": self.monitor.part(0.0, 0.5), "unit": self._stated_unit.name}
+        if self.drawn_shapes is not None:
+            more["shapes"] = ShapeSizes.of(self.drawn_shapes.values(), samples.coordinates, self.surface is not None)
+        if domains:
+            more.update(poles=domains.poles, domain_at=domains.at)
+        return self.settings.plan_for_clean(samples, entries, self.ledger, local_mean=self.local_mean, **more)
+
+    @property
+    def kriging(self) -> Kriging:
+        return self.plan.kriging
+
+    @lazy
+    def plans(self) -> dict[str, Plan]:
+        """Of the main grade, each further one, and any measured density."""
+        plans, further = {self.kriged_name: self.plan}, list(self.assays)[1:]
+        for done, name in enumerate(further):
+            with self.ledger.about(name):
+                plans[name] = self._further_plan(name, self.monitor.part(0.6, 1.0).nth(done, len(further)))
+                _ = plans[name].follower  # so that the log names the grade
+        return plans
+
+    def _further_plan(self, name: str, monitor: Monitor) -> Plan:
+        """It takes the main grade's blocks, domains and estimator, and has a variogram and a search of its own."""
+        samples = in_domains(self.assays[name], self.drawn_domains, self.ledger)
+        inherited = {key: value for key, value in self.plan.entries.common.items() if key in ESTIMATOR_FIELDS}
+        if name == self.density_field:
+            samples, inherited = measured_densities(samples, self.ledger), {"estimator": "ordinary"}
+        samples = self.settings.cleaned(samples, name, self.ledger)
+        describe(samples, self._stated_unit.name, self.ledger)
+        entries = self.settings.grade(name).lacking_none_of(inherited).stating({"fabric": None})
+        return replace(self.plan, samples=samples, stored=entries, monitor=monitor, local_mean=None)
+
+    @property
+    def density_field(self) -> str | None:
+        name = self.settings.tonnes.get("density_field")
+        return name if name in list(self.assays)[1:] else None
+
+    @property
+    def _stated_unit(self) -> LengthUnit:
+        if isinstance(self.unit, str):
+            require_choice("The unit", self.unit, METRES)
+            return LengthUnit(self.unit, METRES[self.unit])
+        return self.unit or LengthUnit()
+
+    @property
+    def _stated_densities(self) -> list[float]:
+        tonnes = self.settings.tonnes
+        return [*filter(None, (tonnes.get("density"), *tonnes.get("domain_densities", {}).values()))]
+
+    @lazy
+    def length_unit(self) -> LengthUnit:
+        """The one unit of every density: as stated, or else that which the first of them suits."""
+        densities = self._stated_densities or ([self._usual_measurement] if self.density_field else [])
+        unit = self._stated_unit.to_suit(densities[0], self.ledger) if densities else self._stated_unit
+        for density in self._stated_densities:
+            unit.check(density, self.ledger)
+        return unit
+
+    @property
+    def _usual_measurement(self) -> float:
+        return float(np.median(self.plans[str(self.density_field)].samples.values))
+
+    @lazy
+    def rock(self) -> Rock:
+        """With the one stated density, which is all that a shape or a class takes."""
+        rock = Rock(self.settings.tonnes.get("density"), self.settings.tonnes.get("thickness"))
+        return rock.of_seam(self.assays[self.grade].thickness is not None)
+
+    @lazy
+    def density(self) -> Density:
+        density = Density(None, self.settings.tonnes.get("domain_densities", {}), self.rock.density)
+        unit, name = self.length_unit, self.density_field
+        if name != (wanted := self.settings.tonnes.get("density_field")):
+            raise InputError(f"DENSITY_FIELD is '{wanted}', and that is no further field of the samples. Give it too.")
+        if name is None:
+            density.of_domains(list(self.samples.parts))  # which checks that each has one
+            return density
+        factor = unit.factor_for(name, self._usual_measurement, self.ledger)
+        return replace(density, kriging=self.plans[name].follower, factor=factor)

@@ -1,0 +1,252 @@
+"""The resource model."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Union
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.errors import InputError, require_choice, require_positive
+from ..base.lazy import lazy
+from ..base.ledger import Ledger, listing
+from ..base.monitor import SILENT, Monitor
+from ..blocks.choices import refuse_in_2d
+from ..blocks.model import BlockModel
+from ..blocks.settings import Settings, grid_entries, used_by
+from ..blocks.tiles import estimate_blocks
+from ..geometry.bodies import Body
+from ..geometry.grid import Grid
+from ..geometry.mesh import Mesh
+from ..geometry.regions import Region
+from ..geometry.shape import Shape
+from ..resources.classes import CLASSES, UNCLASSIFIED, ClassMap, by_class
+from ..resources.classification import Classification, classify_blocks
+from ..resources.curves import ALL
+from ..resources.density import USUAL_DENSITY
+from ..resources.inventory import Grade
+from ..resources.metal import usual_metal_unit
+from ..resources.statement import Statement, sensitivity_cutoffs, state_resources, statement_cutoffs
+from ..shapes.estimation import estimate_shapes
+from ..shapes.overlay import Overlay
+from ..shapes.result import ShapeEstimate
+from .grades import KrigedGrades
+from .remarks import extrapolated_shares, remark_on, warn_of_thin_domains
+
+EDGE_BLOCKS = ("auto", "centre", "fraction")
+Classes = Union[Classification, ClassMap, Mapping[str, Union[Body, Mesh]], None]
+
+
+class ResourceModel(KrigedGrades):
+    """One model, which every map, shape, class and statement reads. All is derived when first needed, and once.
+
+    `assays` has the samples of each field by name, uncapped, with the main grade first. `domains` and `shapes` have a
+    solid or a body for each name, and `mask` is one. `surface` is the ground. `unit` is that of the coordinates, such as
+    'feet'. With a `transform`, such as 'indicator', that is kriged in place of the main grade.
+    """
+
+    def stating(self, **entries: Any) -> ResourceModel:
+        """The same, with further settings that are named as the parameters are."""
+        settings = self.settings.with_transform(self.grade, self.kriged_name)
+        settings = settings.stating(self.kriged_name, *list(self.assays)[1:], ledger=self.ledger, **entries)
+        return replace(self, settings=settings)
+
+    def on_holes(self, holes: Collection[str]) -> ResourceModel:
+        """The same settings on these holes alone. To keep what was derived too, first give it the settings `used`."""
+        if any(samples.holes is None for samples in self.assays.values()):
+            raise InputError("The samples have no names of holes. Give them `holes`.")
+        if unknown := set(holes) - {name for samples in self.assays.values() for name in samples.hole_names}:
+            raise InputError(f"No sample is in the holes {listing(sorted(unknown))}. Check their names.")
+        assays = {name: part.subset(np.isin(np.asarray(part.holes), list(holes))) for name, part in self.assays.items()}
+        return replace(self, assays=assays, ledger=Ledger())
+
+    # The rock
+
+    @lazy
+    def _bare_blocks(self) -> BlockModel:
+        """The grid, before any rock is laid on it."""
+        domains = self.drawn_domains
+        blocks = self.plan.block_model(domains.bounds if self.mask is None else Body.of(self.mask).bounds)
+        if unsampled := [name for name in domains.bodies if name not in self.kriging.domains]:
+            self.ledger.warn(f"DOMAINS with no samples, whose blocks are not estimated: {listing(unsampled)}.")
+        return replace(blocks, domain_names=tuple(domains.bodies))
+
+    @property
+    def grid(self) -> Grid:
+        return self._bare_blocks.grid
+
+    @lazy
+    def overlay(self) -> Overlay:
+        if self.surface is not None and self.samples.dimensions == 2:
+            raise refuse_in_2d("SURFACE")
+        surface = partial(_top_of, self.surface) if isinstance(self.surface, Mesh) else self.surface
+        mask, levels = self.mask and Body.of(self.mask), (self.plan.grid.z_min, self.plan.grid.z_max)
+        return Overlay(self.grid, self.drawn_domains, mask, surface, *levels, self.ledger, self.monitor.part(0.5, 0.6))
+
+    @lazy
+    def regions(self) -> dict[str, Region]:
+        """Each shape's parts of blocks, or with no shapes, those of all the rock."""
+        return {ALL: self.overlay.all_rock} if self.drawn_shapes is None else self.overlay.regions(self.drawn_shapes)
+
+    @property
+    def has_edges(self) -> bool:
+        return bool(self.mask or self.domains or self.surface)
+
+    @property
+    def by_fractions(self) -> bool:
+        """Whether a block on an edge counts by its share of rock, and not whole or not at all by its centre."""
+        rule = self.settings.grid.get("edge_blocks", "auto")
+        require_choice("EDGE_BLOCKS", rule, EDGE_BLOCKS)
+        has_solids = self.drawn_domains.has_solids or bool(self.mask and Body.of(self.mask).solids)
+        if has_solids and rule == "centre":
+            raise InputError("With solids, blocks count by their fractions. Set EDGE_BLOCKS to auto.")
+        return has_solids or rule == "fraction"
+
+    @lazy
+    def _filled_blocks(self) -> BlockModel:
+        return self._bare_blocks.filled_with(self.overlay.all_rock.shape)
+
+    @lazy
+    def blocks(self) -> BlockModel:
+        """For maps, which have one domain a block."""
+        if self.by_fractions:
+            self.ledger.note("A block with any rock is estimated, as its largest domain, and keeps its share of rock.")
+            warn_of_thin_domains(self._filled_blocks, self.ledger)
+            return self._filled_blocks
+        domain_map = self.drawn_domains.on(self.grid) if self.domains else None
+        return replace(self._masked_by_centres, domain_map=domain_map, surface=self.overlay.rock.surface)
+
+    @property
+    def _masked_by_centres(self) -> BlockModel:
+        inside = None if self.mask is None else Body.of(self.mask).centres_on(self.grid)
+        if inside is not None and not inside.any():
+            raise InputError(
+                "MASK holds no block centre within reach of the samples. Check its CRS and position, or use a smaller "
+                "BLOCK_SIZE."
+            )
+        return replace(self._bare_blocks, mask=inside)
+
+    def used(self, with_blocks: bool = True, with_grid: bool = True) -> Settings:
+        """Every setting that it takes to repeat this model, the derived ones too."""
+        grades, grid = {}, {}
+        for name, plan in self.plans.items():
+            entries = used_by(plan, self.top_cuts(name)).without([] if plan is self.plan else ["fabric"])
+            grades[name] = entries.lacking_none_of({"unit": plan.samples.unit})
+        if with_blocks:
+            laid, is_new = self.grid if with_grid else None, self.plan.grid.bounds is None
+            if laid and self.shapes is not None and is_new:  # so that it serves other shapes, and a map
+                laid = laid.grown_over(self.samples.coordinates)
+            grid = {**self.settings.grid, **grid_entries(self.plan.support, laid)}
+        return replace(self.settings, grades=grades, grid=grid, dimensions=self.samples.dimensions)
+
+    # What is read from it
+
+    def estimate_blocks(self, measures: Sequence[str] = ("estimate", "jk_sd"), monitor: Monitor = SILENT) -> dict[str, Floats]:
+        return estimate_blocks(self.kriging, self.blocks, measures, workers=self.workers, monitor=monitor)
+
+    def estimate_shapes(self, monitor: Monitor = SILENT, tally: Counter | None = None) -> dict[str, ShapeEstimate]:
+        """A mask of polygons cuts them as it does the map: by the centres of blocks, unless `by_fractions`."""
+        if self.mask is None or self.drawn_shapes is None or self.by_fractions:
+            blocks, regions = self._bare_blocks, self.regions
+        else:
+            blocks, regions = self._masked_by_centres, replace(self.overlay, mask=None).regions(self.drawn_shapes)
+        shapes = [region.shape for region in regions.values()]
+        results = estimate_shapes(self.kriging, blocks, shapes, workers=self.workers, monitor=monitor, tally=tally)
+        return dict(zip(regions, results))
+
+    def classify(self, annual_tonnes: float | None = None, spacings: Sequence[float] = (), monitor: Monitor = SILENT) -> Classification:
+        """By the precision of a period's production if its rate is given, and else by the drill spacing."""
+        rock, usual_density, year = self.rock, USUAL_DENSITY * self.length_unit.cubic_metres, None
+        block_tonnes = rock.block_tonnes(self.grid)
+        if annual_tonnes is not None:
+            require_positive("ANNUAL_TONNES", annual_tonnes)
+            if math.isnan(year := annual_tonnes / block_tonnes):
+                needed = f"DENSITY{' and THICKNESS' * (self.grid.dimensions == 2)}"
+                raise InputError(f"ANNUAL_TONNES needs {needed}, to become blocks. Give that too.")
+        blocks, density = self._filled_blocks if self.has_edges else self._bare_blocks, rock.density or usual_density
+        return classify_blocks(self.kriging, blocks, year, spacings, density, ledger=self.ledger, workers=self.workers, monitor=monitor)
+
+    def state(
+        self,
+        cutoffs: Sequence[float] = (),
+        classes: Classes = None,
+        weights: Mapping[str, float] | None = None,
+        metal_units: Mapping[str, str] | None = None,
+        monitor: Monitor = SILENT,
+    ) -> Statement:
+        """The cut-offs apply to the main grade, or to the sum of the grades with these `weights`.
+
+        `classes` are those of `classify`, or a solid or a body for each of measured, indicated and inferred.
+        """
+        density, grades = self.density, self._grades(weights or {self.grade: 1.0}, metal_units or {})
+        shapes = dict(zip(self.regions, self._by_class(classes)))
+        if not cutoffs:
+            cutoffs = statement_cutoffs(grades)
+            self.ledger.chose("CUTOFFS", cutoffs, "none for the statement, and round steps for its sensitivity")
+            self.ledger.warn("With no CUTOFFS, this states all the estimated rock. A resource needs a cut-off that could be mined.")
+        every, thickness = sensitivity_cutoffs(cutoffs, grades), self.settings.tonnes.get("thickness")
+        found = state_resources(grades, self._bare_blocks, shapes, every, density, thickness, workers=self.workers, monitor=monitor)
+        found = replace(
+            found,
+            lines=[line for line in found.lines if line.cutoff in cutoffs],
+            sensitivity=found.lines,
+            coverage=found.coverage if self.shapes is not None or self.overlay.box is not None else {ALL: math.nan},
+            overlaps=self._overlaps(),
+            extrapolated=extrapolated_shares(found, self.plans, self.grid),
+        )
+        remark_on(found, density, classes is not None, self.ledger)
+        return found
+
+    def _grades(self, weights: Mapping[str, float], metal_units: Mapping[str, str]) -> list[Grade]:
+        plans, grades = {name: plan for name, plan in self.plans.items() if name != self.density_field}, []
+        for name in (*weights, *metal_units):
+            require_choice("A grade", name, plans)
+        for name, plan in plans.items():
+            unit = plan.samples.unit if usual_metal_unit(name, plan.samples.unit) else None
+            if unit is None and name in metal_units:
+                raise InputError(f"METAL_UNITS needs the unit of '{name}'. Give GRADE_UNITS too.")
+            if unit is None:
+                self.ledger.warn(f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes or ounces.")
+            kriging, metal_unit = plan.kriging if plan is self.plan else plan.follower, usual_metal_unit(name, unit)
+            grades.append(Grade(name, kriging, weights.get(name, 0.0), unit, metal_units.get(name, metal_unit)))
+        return grades
+
+    def _by_class(self, classes: Classes) -> list[list[Shape]]:
+        """Each region's part in each class. What lies off the grid stays with the unclassified."""
+        shapes, names = [region.shape for region in self.regions.values()], list(self.domains)
+        if classes is None:
+            return [by_class(shape, np.array(UNCLASSIFIED)) for shape in shapes]
+        if isinstance(classes, Mapping):
+            for name in classes:
+                require_choice("A class", name, CLASSES)
+            drawn = [Body.of(classes.get(name, Body())) for name in CLASSES[1:]]
+            return self.overlay.divided(list(self.regions.values()), drawn)
+        mapped = classes.map if isinstance(classes, Classification) else classes
+        if not np.allclose(mapped.cells.grid.size, self.grid.size[: mapped.cells.grid.dimensions]):
+            self.ledger.warn("CLASSES has other blocks than this run, so each block takes the class at its centre. Share SETTINGS.")
+        if len(names) > 1 and not set(self.kriging.domains) <= set(mapped.minor_parts or ()):
+            self.ledger.warn(
+                "CLASSES has one class a block, so a thin domain takes the class of its host. For each domain's own, "
+                "run 'Classify resources' with these DOMAINS."
+            )
+        return [by_class(shape, mapped.of_parts(shape, self.grid, names)) for shape in shapes]
+
+    def _overlaps(self) -> dict[str, list[str]]:
+        others: dict[str, list[str]] = {name: [] for name in self.regions}
+        pairs = list(self.overlay.overlaps(self.drawn_shapes, self.regions)) if self.drawn_shapes else []
+        for smaller, larger, _ in pairs:
+            others[smaller].append(larger)
+            others[larger].append(smaller)
+        if pairs:
+            found = listing(f"{share:.0%} of '{smaller}' is also in '{larger}'" for smaller, larger, share in pairs)
+            self.ledger.warn(f"The shapes overlap, so their lines must not be added: {found}. Each states all its own rock.")
+        return others
+
+
+def _top_of(ground: Mesh, grid: Grid) -> Floats:
+    return ground.top_at(grid.centres(np.arange(math.prod(grid.shape[1:])))[:, :2]).reshape(grid.shape[1:])
