@@ -16,16 +16,16 @@ from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.data.assays import Column
 from ..jk_plugin.data.outliers import are_codes
 from ..jk_plugin.data.units import PARTS_PER_MILLION, unit_in_name
+from ..jk_plugin.tables.column_names import usual_columns
+from ..jk_plugin.tables.column_types import typed_column
+from ..jk_plugin.tables.positions import read_positions
+from ..jk_plugin.tables.table import Role, SourceTable
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.reading_rules import decimal_mark_parameter, encoding_parameter
-from .inputs.layers.crs import Crs, is_in_degrees, looks_like_degrees, read_crs, utm_zone, warn_of_strays
-from .inputs.tables.column_names import usual_columns
-from .inputs.tables.column_types import typed_column
-from .inputs.tables.positions import read_positions
-from .inputs.tables.reading import read_table_file
-from .inputs.tables.table import Role, SourceTable
+from .inputs.layers.crs import Crs, is_in_degrees, looks_like_degrees, metres_in, read_crs, utm_zone, warn_of_strays
+from .inputs.tables.reading import crs_of, read_file
 from .outputs.tables import open_table, point_type
 
 _FILES = "Tables (*.csv *.txt *.tsv *.dat *.out *.xlsx *.xlsm *.xls *.ods);;All files (*.*)"
@@ -59,8 +59,7 @@ class ImportSamples(Algorithm):
 
     def execute(self, run: Run) -> None:
         roles = [Role(axis, f"{axis.upper()}_FIELD", run.text(f"{axis.upper()}_FIELD")) for axis in "xyz"]
-        path = Path(str(run.text("INPUT")))
-        table = run.awaiting(read_table_file, path, roles[:2], run, run.text("ENCODING"), run.text("SHEET"))
+        table = read_file(run, Path(str(run.text("INPUT"))), run.text("SHEET"), roles[:2])
         mark = run.awaiting(table.decimal_mark, roles, run.choice("DECIMAL_MARK"))
         if mark == "comma":
             run.note("Numbers have decimal commas.")
@@ -86,7 +85,7 @@ def _typed_columns(run: Run, table: SourceTable, mark: str) -> Iterator[tuple[st
     """A grade's unit that its name does not hold goes in a column of its own, after all the others."""
     names, units = usual_columns(table.header, "hole"), []
     for i, name in enumerate(table.header):
-        column = Column(name, table.cells(i), table.units.get(i) or unit_in_name(name))
+        column = Column(name, table.cells(i), table.unit_of(i))
         kind, values, unit = typed_column(column, mark, i in names, run)
         yield name, kind, values
         if unit in PARTS_PER_MILLION and unit != unit_in_name(name) and not (table.unit_column_of(i) or (0, 0))[1]:
@@ -100,7 +99,8 @@ def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> 
         if column is not None and not role.given:
             run.chose(role.parameter, table.header[column], "found by its name")
     found = [table.lengths(column, are_depths=False) for column in columns if column is not None]
-    axes, crs, _ = read_positions(run, found, mark, read_crs(run))
+    positions = read_positions(found, mark, metres_in(crs := read_crs(run)), run)
+    axes, crs = positions.axes, crs_of(run, positions, crs)
     if len(axes) == 3 and (codes := are_codes(axes[2])).any():
         run.warn(
             f"{counted(int(codes.sum()), 'elevation')} taken for a code that means none: {listing(axes[2][codes])}."

@@ -25,6 +25,7 @@ _MODULES = {
     "data.cleaning": ["clean_samples"],
     "data.declustering": ["decluster_by_cells", "decluster_by_polygons"],
     "data.samples": ["Samples"],
+    "drilling.drillholes": ["read_drillholes"],
     "fitting.automatic": ["fit_variogram"],
     "fitting.experimental": ["Direction", "Lags", "experimental_variograms"],
     "geometry.ellipsoid": ["Ellipsoid"],

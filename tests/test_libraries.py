@@ -11,8 +11,8 @@ from qgis.core import QgsApplication
 
 from harness import ROOT, ProcessFailed, qgis_process, qgis_process_program
 from jackknife_kriging.algorithms.framework.compat import gdal_options
-from jackknife_kriging.algorithms.inputs.tables.spreadsheets import read_sheets
 from jk_plugin.base.versions import OLDEST, is_too_old
+from jk_plugin.tables.workbooks import read_sheets
 from libraries import python_for, scipy_like_1_13
 from support.data import public_data, read_columns
 from support.qgis import point_layer, read_raster, run, saved

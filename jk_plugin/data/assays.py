@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, require_choice, require_positive
+from ..base.lazy import lazy
 from ..base.ledger import Ledger, counted, listing
 from .angles import read_angle
 from .negatives import NEGATIVES, treat_negatives
@@ -26,12 +27,12 @@ _LARGEST = 1e30  # beyond this a value is some program's code for nothing
 
 @dataclass(frozen=True)
 class AssayRules:
-    """`limits` has the detection limits of particular columns, by their names in small letters."""
+    """`detection_limits` are those of particular columns: a mapping, or text such as 'au=0.01, cu=5'."""
 
     negatives: str = "check"
     detection_limit: float | None = None
     decimal_mark: str = "auto"
-    limits: Mapping[str, float] = field(default_factory=dict)
+    detection_limits: str | Mapping[str, float] = ""
 
     def __post_init__(self) -> None:
         require_choice("NEGATIVES", self.negatives, NEGATIVES)
@@ -39,6 +40,16 @@ class AssayRules:
             require_positive("DETECTION_LIMIT", self.detection_limit)
         for name, limit in self.limits.items():
             require_positive(f"In DETECTION_LIMITS, {name}", limit)
+
+    @lazy
+    def limits(self) -> dict[str, float]:
+        """The `detection_limits`, by the columns' names in small letters."""
+        if not isinstance(typed := self.detection_limits, str):
+            return {name.lower(): limit for name, limit in typed.items()}
+        pairs = re.findall(r"([^=;,]+)=\s*(\d*\.?\d+(?:[eE]-?\d+)?)\s*(?:[;,](?!\d)|$)", typed)
+        if len(pairs) != typed.count("=") or (typed.strip() and not pairs):
+            raise InputError(f"DETECTION_LIMITS is '{typed}'. Write it like au=0.01, cu=5, with decimal points.")
+        return {name.strip().lower(): float(limit) for name, limit in pairs}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +67,20 @@ class Column:
         texts = {cell: split_unit(tidy(str(cell))) for cell in set(filter(_is_text, cells))}
         pairs = [texts[cell] if _is_text(cell) else (cell, getattr(cell, "unit", None)) for cell in cells]
         beside = self.units or [None] * len(pairs)
-        return [cell for cell, _ in pairs], [own or of_row for (_, own), of_row in zip(pairs, beside)]
+        return [cell for cell, _ in pairs], [of_cell or of_row for (_, of_cell), of_row in zip(pairs, beside)]
 
 
-def units_beside(name: str, title: str, cells: Sequence[object], is_own: bool) -> list[str | None] | None:
+def units_beside(name: str, title: str, cells: Sequence[object], is_certain: bool) -> list[str | None] | None:
     """Each row's unit, from the column `title`. One that may be about another grade must not leave this in doubt."""
     units = {cell: unit_named(cell) for cell in set(cells) if read_label(cell)}
-    if is_own and (unknown := [cell for cell, unit in units.items() if unit is None]):
+    if is_certain and (unknown := [cell for cell, unit in units.items() if unit is None]):
         raise InputError(f"'{title}' has unknown units: {listing(unknown)}. Write them as %, ppm, ppb, g/t or oz/t.")
-    if not is_own and len(set(units.values())) > 1:
+    if not is_certain and len(set(units.values())) > 1:
         raise InputError(
             f"'{title}' mixes units ({listing(units)}), and may or may not be about '{name}'. If it is, name it "
             f"'{name}_unit'. If not, put the unit in the grade's name, as in '{name}_ppm'."
         )
-    return [units.get(cell) for cell in cells] if is_own else None
+    return [units.get(cell) for cell in cells] if is_certain else None
 
 
 def read_assays(column: Column, rules: AssayRules, ledger: Ledger) -> tuple[Floats, str | None]:
@@ -88,10 +99,10 @@ def read_assays(column: Column, rules: AssayRules, ledger: Ledger) -> tuple[Floa
             grades[row] = numbers[numeral] / (2 if sign == "<" else 1)
             if sign:
                 (below if sign == "<" else above).append(row)
-        elif _is_undetected(text):
+        elif is_undetected(text):
             undetected.append(row)
         elif text:
-            unread.append(f"'{text[:30]}'")
+            unread.append(f"'{text[:30]}'")  # enough of a remark to find it by
     empty = int(np.isnan(grades).sum()) - len(unread) - len(undetected)
     unread += [f"{grade:g}" for grade in grades[np.abs(grades) >= _LARGEST]]
     grades[np.abs(grades) >= _LARGEST] = np.nan
@@ -111,13 +122,13 @@ def read_assays(column: Column, rules: AssayRules, ledger: Ledger) -> tuple[Floa
     return grades, unit
 
 
-def _detection_limit(name: str, rules: AssayRules, own_limits: Floats, words: list[str]) -> tuple[float, str]:
+def _detection_limit(name: str, rules: AssayRules, stated_limits: Floats, words: list[str]) -> tuple[float, str]:
     if name.lower() in rules.limits:
         return rules.limits[name.lower()], "its limit in DETECTION_LIMITS"
     if rules.detection_limit is not None:
         return rules.detection_limit, "DETECTION_LIMIT"
-    if len(set(own_limits)) == 1:
-        return own_limits[0], f"{own_limits[0]:g}, the one limit that the column states"
+    if len(set(stated_limits)) == 1:
+        return stated_limits[0], f"{stated_limits[0]:g}, the one limit that the column states"
     raise InputError(
         f"'{name}' has {counted(len(words), 'result')} below detection with no limit stated: {listing(words)}. Give "
         "the laboratory's DETECTION_LIMIT, and half of it will be used."
@@ -143,14 +154,14 @@ def _in_one_unit(grades: Floats, units: list[str | None], column: Column, ledger
         )
     unit = column.unit or largest(named)
     grades[rows] *= [PARTS_PER_MILLION[str(units[row] or default)] / PARTS_PER_MILLION[unit] for row in rows]
-    converted = listing(own for row in rows if (own := units[row] or default) != unit)
+    converted = listing(written for row in rows if (written := units[row] or default) != unit)
     ledger.note(f"'{column.name}' mixes units, and is converted to {unit} from: {converted}.")
     return grades, unit
 
 
 def is_undetected(cell: object) -> bool:
     """Whether a cell says 'below detection' and gives no limit."""
-    return isinstance(cell, str) and _is_undetected(tidy(cell))
+    return isinstance(cell, str) and bool(_BELOW_DETECTION.fullmatch(re.sub(r"[\s.]", "", tidy(cell).lower())))
 
 
 def is_value(text: str) -> bool:
@@ -161,7 +172,7 @@ def is_value(text: str) -> bool:
 
 def is_assay(text: str) -> bool:
     """Whether text is a number, a limit, or a word for 'below detection'."""
-    return is_number(split_unit(_split_limit(tidy(text))[1])[0]) or _is_undetected(text)
+    return is_number(split_unit(_split_limit(tidy(text))[1])[0]) or is_undetected(text)
 
 
 def read_measurements(cells: Sequence[object], column: str, decimal_mark: str = "auto") -> Floats:
@@ -179,13 +190,13 @@ def read_lengths(column: Column, decimal_mark: str) -> tuple[Floats, str | None]
     """Coordinates or depths, and their unit if anything says it. A mixture is given in metres."""
     cells, units = column.split()
     lengths = read_measurements(cells, column.name, decimal_mark)
-    own = [unit if unit in METRES else column.unit if column.unit in METRES else None for unit in units]
-    found = {unit for unit, length in zip(own, lengths) if length and not np.isnan(length)} or set(own)
+    units = [unit if unit in METRES else column.unit if column.unit in METRES else None for unit in units]
+    found = {unit for unit, length in zip(units, lengths) if length and not np.isnan(length)} or set(units)
     if len(found) <= 1:
         return lengths, found.pop() if found else None
     if None in found:
         raise InputError(f"'{column.name}' has lengths with a unit and without. Give every row its unit, or none.")
-    return lengths * [METRES[unit or "metres"] for unit in own], "metres"
+    return lengths * [METRES[unit or "metres"] for unit in units], "metres"
 
 
 def read_label(cell: object) -> str:
@@ -193,10 +204,6 @@ def read_label(cell: object) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.15g}"
     return "" if cell is None else str(cell).strip()
-
-
-def _is_undetected(text: str) -> bool:
-    return bool(_BELOW_DETECTION.fullmatch(re.sub(r"[\s.]", "", text.lower())))
 
 
 def _is_text(cell: object) -> bool:

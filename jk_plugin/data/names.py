@@ -19,9 +19,8 @@ def essence(name: str) -> tuple[str | float, ...]:
         return (float(name.replace(",", ".")),)
     pieces = re.findall(r"[0-9]+|[^0-9]+", name)
     words = (re.sub(r"[\s_\-–]", "", piece) for piece in pieces)
-    return tuple(
-        float(word) if word.isascii() and word.isdigit() and len(word) < 16 else word for word in words if word
-    )
+    # A float holds 15 digits exactly, so longer numbers stay text.
+    return tuple(float(word) if re.fullmatch("[0-9]{1,15}", word) else word for word in words if word)
 
 
 def spellings(names: Iterable[str]) -> dict[tuple, list[str]]:
@@ -37,7 +36,7 @@ def matched(names: Labels, known: Labels, table: str, ledger: Ledger) -> Labels:
     others = {name: groups.get(essence(name), []) for name in sorted(set(names.tolist()) - exact - {""})}
     renamed = {name: group[0] for name, group in others.items() if len(group) == 1}
     if renamed:
-        pairs = listing(f"'{name}' is '{own}'" for name, own in renamed.items())
+        pairs = listing(f"'{name}' is '{spelling}'" for name, spelling in renamed.items())
         ledger.note(f"{table}: {counted(len(renamed), 'hole name')} matched to COLLAR's spelling: {pairs}.")
     return np.array([renamed.get(name, name) for name in names.tolist()], dtype=str)
 

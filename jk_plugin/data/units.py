@@ -10,6 +10,7 @@ from ..base.ledger import Ledger
 PARTS_PER_MILLION = {"%": 1e4, "kg/t": 1e3, "oz/t": 240 / 7, "g/t": 1.0, "ppm": 1.0, "ppb": 1e-3}
 """The largest first. oz/t is troy ounces a short ton."""
 METRES = {"metres": 1.0, "feet": 0.3048, "cm": 0.01}
+_SAME_LENGTH = 1e-5  # a US survey foot is a foot
 
 _SPELLINGS = {
     "%": "% pct perc percent pc wt% wtpct wt.% %w/w",
@@ -52,7 +53,7 @@ def unit_named(text: object) -> str | None:
 
 def split_unit(text: str) -> tuple[str, str | None]:
     """'1.5 %' is ('1.5', '%')."""
-    match = None if text[-1:] in "012456789" else _AFTER_A_NUMBER.fullmatch(text)
+    match = None if text[-1:] in "012456789" else _AFTER_A_NUMBER.fullmatch(text)  # a unit may end in 3, as t/m3
     unit = match and _UNITS.get(match[2].lower())
     return (match[1], unit) if match and unit else (text, None)
 
@@ -68,15 +69,18 @@ def largest(units: Iterable[str]) -> str:
     return min(units, key=list(PARTS_PER_MILLION).index)
 
 
-def grade_factor(name: str, own: str | None, wanted: str | None, ledger: Ledger) -> float:
+def length_factor(unit: str | None, metres: float | None) -> float:
+    """What brings lengths in `unit` to a unit that is `metres` long. It is 1 if either is unknown."""
+    factor = METRES[unit] / metres if unit and metres else 1.0
+    return factor if abs(factor - 1) > _SAME_LENGTH else 1.0
+
+
+def grade_factor(name: str, unit: str | None, wanted: str | None, ledger: Ledger) -> float:
     """What brings the grades of the input `name` to the unit of those that they are compared with."""
-    factor = (
-        PARTS_PER_MILLION[own] / PARTS_PER_MILLION[wanted]
-        if own in PARTS_PER_MILLION and wanted in PARTS_PER_MILLION
-        else 1.0
-    )
+    are_known = unit in PARTS_PER_MILLION and wanted in PARTS_PER_MILLION
+    factor = PARTS_PER_MILLION[str(unit)] / PARTS_PER_MILLION[str(wanted)] if are_known else 1.0
     if factor != 1:
-        ledger.note(f"{name} is converted from {own} to {wanted}.")
+        ledger.note(f"{name} is converted from {unit} to {wanted}.")
     return factor
 
 

@@ -1,4 +1,4 @@
 """From holes to composites.
 
-In: collar, survey and assay tables, as arrays. Out: checked holes, their paths, and composites in space.
+In: collar, survey and assay tables. Out: checked holes, their paths, and composites in space.
 """

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Floats, Labels, ratio
 from ..base.errors import InputError, require_choice, require_finite, require_not_negative, require_positive
 from ..base.monitor import SILENT, Monitor
-from .tables import TOUCHING, Hole
+from ..data.samples import Samples
+from ..tables.column_names import named_columns
+from .tables import TOUCHING, Hole, Variable
 
 UNASSAYED = ("ignore", "zero")
 _LONGEST_IN_BENCHES = 3  # a flat hole may never leave its bench
@@ -51,15 +53,40 @@ class Compositing:
 
 @dataclass(frozen=True, eq=False)
 class Composites:
-    """M composites. `grades` and `assayed`, the length behind each grade, are (M, elements)."""
+    """M composites. `grades` and `assayed`, the length behind each grade, are (M, variables).
+
+    `domain` names the column of rock codes. Intercepts have an upright `thickness`, and `lengths` without their gaps.
+    """
 
     holes: Labels
     domains: Labels
     starts: Floats
     ends: Floats
+    lengths: Floats
     coordinates: Floats
     grades: Floats
     assayed: Floats
+    thickness: Floats | None = None
+    variables: Sequence[Variable] = ()
+    domain: str | None = None
+
+    def samples(self, *names: str, by_rock: bool = False) -> dict[str, Samples]:
+        """Those of each named column, or of every grade. Their `ids` count the composites from 1.
+
+        `by_rock` gives them domains, and leaves out those with no code. Intercepts are in 2D.
+        """
+        if by_rock and not self.domain:
+            raise InputError("The composites have no rock codes. Give a table of GEOLOGY, or a DOMAIN_FIELD.")
+        header, ids, samples = [name for name, _, _ in self.variables], np.arange(len(self.holes)) + 1, {}
+        domains, is_coded = (self.domains, self.domains != "") if by_rock else (None, True)
+        points = self.coordinates[:, : 3 if self.thickness is None else 2]
+        for name in names or [name for name, _, is_grade in self.variables if is_grade]:
+            if not (found := named_columns(header, name)):
+                raise InputError(f"The composites have no column '{name}'. Choose from: {', '.join(header)}.")
+            grades, unit = self.grades[:, found[0]], self.variables[found[0]].unit
+            every = Samples(points, np.nan_to_num(grades), self.holes, domains, ids, self.thickness, unit=unit)
+            samples[name] = every.subset(np.isfinite(grades) & is_coded)
+        return samples
 
 
 def composite(holes: Sequence[Hole], settings: Compositing, monitor: Monitor = SILENT) -> Composites:
@@ -77,7 +104,7 @@ def composite(holes: Sequence[Hole], settings: Compositing, monitor: Monitor = S
     for done, hole in enumerate(holes):
         monitor.step(done / len(holes))
         parts += [_composite_run(hole, rows, domain, settings) for rows, domain in _runs_of_domain(hole)]
-    return Composites(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Composites)))
+    return Composites(*map(np.concatenate, zip(*parts)))
 
 
 def _runs_of_domain(hole: Hole) -> Iterator[tuple[slice, str]]:
@@ -89,6 +116,7 @@ def _runs_of_domain(hole: Hole) -> Iterator[tuple[slice, str]]:
 
 def _edges(hole: Hole, start: float, end: float, settings: Compositing) -> Floats:
     if settings.length is not None:
+        # Nine decimals make 3 × 0.1 the 0.3 of the assays.
         inner = np.round(start + settings.length * np.arange(1, (end - start) / settings.length + 1), 9)
     else:
         inner = hole.trace.crossings(start, end, settings.bench_base, settings.step)
@@ -97,8 +125,8 @@ def _edges(hole: Hole, start: float, end: float, settings: Compositing) -> Float
     return np.interp(np.arange(pieces.sum() + 1), np.append(0, pieces.cumsum()), edges)
 
 
-def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) -> Composites:
-    """Cut the run wherever an interval or a composite ends, and add the pieces up by composite."""
+def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) -> list[np.ndarray]:
+    """The columns of `Composites`. Cut the run wherever an interval or a composite ends, and add the pieces up."""
     starts, ends, grades = hole.intervals.starts[rows], hole.intervals.ends[rows], hole.intervals.grades[rows]
     from_collar = settings.unassayed == "zero" and hole.intervals.domains is None
     edges = _edges(hole, 0.0 if from_collar else starts[0], ends[-1], settings)
@@ -117,13 +145,6 @@ def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) 
     lengths = np.diff(edges)
     enough = (assayed > TOUCHING) & (assayed >= lengths[:, None] * is_grade * settings.min_assayed / 100 - TOUCHING)
     kept = enough[:, is_grade | (not is_grade.any())].any(axis=1) & (lengths >= settings.min_length - TOUCHING)
-    tops, bottoms = edges[:-1][kept], edges[1:][kept]
-    return Composites(
-        np.full(len(tops), hole.name),
-        np.full(len(tops), domain),
-        tops,
-        bottoms,
-        hole.trace.at((tops + bottoms) / 2),
-        ratio(metal, assayed * enough)[kept],
-        (assayed * enough)[kept],
-    )
+    tops, bottoms, assayed = edges[:-1][kept], edges[1:][kept], (assayed * enough)[kept]
+    labels, middles = (np.full(len(tops), label) for label in (hole.name, domain)), hole.trace.at((tops + bottoms) / 2)
+    return [*labels, tops, bottoms, lengths[kept], middles, ratio(metal[kept], assayed), assayed]

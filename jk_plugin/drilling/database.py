@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Callable
 
@@ -12,7 +12,7 @@ from ..base.arrays import Flags, Floats
 from ..base.errors import InputError
 from ..base.ledger import counted, listing
 from ..data.names import matched, warn_of_twin_codes
-from ..data.outliers import are_codes, are_far_above, is_zero_fill
+from ..data.outliers import are_codes, is_zero_fill
 from .desurvey import Trace
 from .intervals import overlaid, without_overlaps
 from .problems import Problem, Problems
@@ -20,7 +20,7 @@ from .surveys import stations_of
 from .tables import Collars, Hole, Intervals, Surveys, rows_by_hole
 
 _VERTICAL = np.zeros(1), np.zeros(1), np.full(1, -90.0)
-_ROUNDED_END = 0.005  # of a hole's depth, or half a unit of length if that is more
+_ROUNDED_SHARE, _ROUNDED_LENGTH = 0.005, 0.5  # a hole's stated depth may be short by either
 
 
 def assemble_holes(
@@ -29,7 +29,7 @@ def assemble_holes(
     intervals: Intervals,
     dip_sign: str,
     problems: Problems,
-    logs: Mapping[str, Intervals] | None = None,
+    logs: Mapping[str, Intervals],
 ) -> tuple[list[Hole], Callable[[], dict[str, tuple[Trace, float]]]]:
     """Join the tables. `logs`, of geology or density, add their columns after the assays', and perhaps the domains.
 
@@ -45,7 +45,7 @@ def assemble_holes(
     if not joined:
         raise InputError("No interval of ASSAY belongs to a hole in COLLAR. Check that the hole names match.")
     nothing = _emptied(intervals)
-    for table, log in (logs or {}).items():
+    for table, log in logs.items():
         logged = _by_hole(table, log, collars, placed, problems)
         if not logged:
             raise InputError(f"No interval of {table} belongs to a hole in COLLAR. Check that the hole names match.")
@@ -58,15 +58,15 @@ def assemble_holes(
         joined = {n: overlaid(joined.get(n, nothing), logged.get(n, _emptied(log)), n) for n in names}
         nothing = overlaid(nothing, _emptied(log), "")
 
-    holes = [Hole(name, _trace(name, collar_of[name], stations), own) for name, own in joined.items()]
-    if codes := [own.domains for own in joined.values() if own.domains is not None]:
+    holes = [Hole(name, _trace(name, collar_of[name], stations), rows) for name, rows in joined.items()]
+    if codes := [rows.domains for rows in joined.values() if rows.domains is not None]:
         warn_of_twin_codes(np.concatenate(codes), ledger)
     if unsurveyed := [name for name in joined if name not in stations]:
         problems.found += [Problem("SURVEY", name, None, "no survey, so taken as vertical") for name in unsurveyed]
         ledger.warn(f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}.")
     if unassayed := sorted(set(collar_of) - set(joined)):
         ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
-    depths = {name: float(own[0].max()) for name, own in stations.items()}
+    depths = {name: float(surveyed.max()) for name, (surveyed, _, _) in stations.items()}
     depths.update({hole.name: max(depths.get(hole.name, 0.0), float(hole.intervals.ends[-1])) for hole in holes})
     if collars.ends is not None:
         depths.update({name: end for name, end in zip(collars.holes[placed].tolist(), collars.ends[placed]) if end > 0})
@@ -80,24 +80,12 @@ def _trace(name: str, collar: Floats, stations: Mapping[str, tuple[Floats, ...]]
         raise InputError(f"In hole {name}, {error}.") from error
 
 
-def check_grades(intervals: Intervals, names: Sequence[str], units: Sequence[str | None], problems: Problems) -> None:
-    for name, unit, grades in zip(names, units, intervals.grades.T):
-        impossible = grades > {"%": 100, "g/t": 1e6, "ppm": 1e6}.get(unit or "", np.inf)
-        problems.report("ASSAY", intervals, impossible, f"kept, though '{name}' is more than the whole rock")
-        lone = are_far_above(grades) & ~impossible
-        problems.report("ASSAY", intervals, lone, f"kept, though '{name}' is over ten times any other grade")
-
-
 def _placed(collars: Collars, problems: Problems) -> Flags:
     """The collars that have a name and a real position."""
     points = collars.coordinates
     placed = np.isfinite(points).all(axis=1) & (collars.holes != "")
     problems.report("COLLAR", collars, ~placed, "left out for want of a name or a coordinate")
-    coded = (
-        np.any([are_codes(axis) for axis in points.T], axis=0)
-        | _are_unplaced(points[:, 0])
-        | _are_unplaced(points[:, 1])
-    )
+    coded = np.any([*map(are_codes, points.T), *map(_are_unplaced, points.T[:2])], axis=0)
     problems.report("COLLAR", collars, placed & coded, "left out, as a coordinate is a code for a missing value")
     placed &= ~coded
     level = placed & is_zero_fill(np.where(placed, points[:, 2], np.nan))
@@ -111,7 +99,7 @@ def _placed(collars: Collars, problems: Problems) -> Flags:
 
 
 def _are_unplaced(axis: Floats) -> Flags:
-    """Zeros among map coordinates, which are far larger than their spread."""
+    """Zeros among map coordinates, which are ten times their spread, and more than a mine grid's 10,000."""
     others = np.abs(axis[np.isfinite(axis) & (axis != 0)])
     return (axis == 0) & bool(len(others) and others.min() > 10 * max(np.ptp(others), 1000))
 
@@ -129,7 +117,7 @@ def _by_hole(
     if collars.ends is not None:
         end_of = dict(zip(collars.holes.tolist(), np.where(collars.ends > 0, collars.ends, np.inf)))
         ends = np.array([end_of.get(name, np.inf) for name in intervals.holes.tolist()])
-        beyond = usable & (intervals.ends > ends + np.maximum(_ROUNDED_END * ends, 0.5))
+        beyond = usable & (intervals.ends > ends + np.maximum(_ROUNDED_SHARE * ends, _ROUNDED_LENGTH))
         problems.report(table, intervals, beyond, "cut off at the end of the hole that COLLAR gives")
         intervals = replace(intervals, ends=np.where(beyond, ends, intervals.ends))
         usable &= intervals.starts < intervals.ends
@@ -150,6 +138,6 @@ def _emptied(intervals: Intervals) -> Intervals:
 def _have_twins(intervals: Intervals) -> Flags:
     """The rows whose hole and ends are those of another."""
     order = np.lexsort((intervals.ends, intervals.starts, intervals.holes))
-    columns = (own[order] for own in (intervals.holes, intervals.starts, intervals.ends))
-    repeats = np.all([own[1:] == own[:-1] for own in columns], axis=0)
+    columns = (column[order] for column in (intervals.holes, intervals.starts, intervals.ends))
+    repeats = np.all([column[1:] == column[:-1] for column in columns], axis=0)
     return np.isin(np.arange(len(order)), [order[1:][repeats], order[:-1][repeats]])

@@ -34,10 +34,8 @@ def without_overlaps(intervals: Intervals, rows: Integers) -> tuple[Intervals, I
     used = owner >= 0
     source = owner[used]
     domains = None if intervals.domains is None else intervals.domains[source]
-    own = Intervals(
-        intervals.holes[source], cuts[:-1][used], cuts[1:][used], merged[used], domains, intervals.rows[source]
-    )
-    return own, np.array(clashing, dtype=np.int64)
+    columns = intervals.holes[source], cuts[:-1][used], cuts[1:][used], merged[used], domains, intervals.rows[source]
+    return Intervals(*columns), np.array(clashing, dtype=np.int64)
 
 
 def _averaged(grades: Floats, labels: Integers) -> Floats:
@@ -70,16 +68,14 @@ def overlaid(assays: Intervals, log: Intervals, name: str) -> Intervals:
         cuts = np.union1d(cuts, [0.0])
     cuts = cuts[np.append(True, np.diff(cuts) > TOUCHING)] if len(cuts) else cuts
     starts, ends = cuts[:-1], cuts[1:]
-    own, logged = (_holding(table, (starts + ends) / 2) for table in (assays, log))
-    grades = np.hstack(
-        [np.vstack([t.grades, np.full(t.grades.shape[1], np.nan)])[i] for t, i in ((assays, own), (log, logged))]
-    )
-    coded, places = (assays, own) if log.domains is None else (log, logged)
-    kept = (own >= 0) | (log.domains is not None)
+    assayed, logged = (_holding(table, (starts + ends) / 2) for table in (assays, log))
+    padded = (np.vstack([table.grades, np.full(table.grades.shape[1], np.nan)]) for table in (assays, log))
+    grades = np.hstack([values[rows] for values, rows in zip(padded, (assayed, logged))])
+    coded, places = (assays, assayed) if log.domains is None else (log, logged)
+    kept = (assayed >= 0) | (log.domains is not None)
     domains = None if coded.domains is None else np.append(coded.domains, "")[places][kept]
-    return Intervals(
-        np.full(kept.sum(), name), starts[kept], ends[kept], grades[kept], domains, np.append(assays.rows, 0)[own][kept]
-    )
+    rows = np.append(assays.rows, 0)[assayed][kept]
+    return Intervals(np.full(kept.sum(), name), starts[kept], ends[kept], grades[kept], domains, rows)
 
 
 def _holding(intervals: Intervals, depths: Floats) -> Integers:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,14 @@ class Surveys:
     dips: Floats
     rows: Integers
     are_inclinations: bool = False
+
+
+class Variable(NamedTuple):
+    """A column of values down the holes: a grade, or else a density."""
+
+    name: str
+    unit: str | None
+    is_grade: bool
 
 
 @dataclass(frozen=True, eq=False)

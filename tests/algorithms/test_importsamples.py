@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from osgeo import gdal
 
-from jackknife_kriging.algorithms.inputs.tables.header import find_table
-from jackknife_kriging.algorithms.inputs.tables.table import Role
-from jackknife_kriging.algorithms.inputs.tables.text_files import decode, split_rows
 from jackknife_kriging.jk_plugin.base.errors import InputError
 from jackknife_kriging.jk_plugin.base.ledger import Ledger
+from jackknife_kriging.jk_plugin.tables.header import find_table
+from jackknife_kriging.jk_plugin.tables.table import Role
+from jackknife_kriging.jk_plugin.tables.text_files import decode, split_rows
 from support.qgis import Refused, run
 
 CLEAN = "id,East,North,Au\nä1,1000.5,2000.25,1.234\nb2,1010.5,2020,0.5\n007,1020,2040.75,12\n"

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
-
-from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.data.assays import AssayRules
 from ....jk_plugin.data.negatives import NEGATIVES
 from ....jk_plugin.data.numerals import DECIMAL_MARKS
+from ....jk_plugin.drilling.drill_table import COLUMNS
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
-from ..tables.drill_table import COLUMNS
 
 _TITLES = {"COLLAR": "collars", "SURVEY": "surveys", "ASSAY": "assays", "GEOLOGY": "geology", "DENSITIES": "densities"}
+_AXES = {"x": "Easting", "y": "Northing", "z": "Elevation"}
 
 
 def encoding_parameter() -> p.Parameter:
@@ -22,15 +20,12 @@ def encoding_parameter() -> p.Parameter:
 
 @step("Columns")
 def column_parameters() -> list[p.Parameter]:
-    return p.advanced(
-        *(
-            p.field(
-                parameter, f"{label} column of the {_TITLES[table]}", "Found by its usual names if left out.", table
-            )
-            for table, columns in COLUMNS.items()
-            for parameter, label in columns.values()
-        )
-    )
+    help = "Found by its usual names if left out."
+    return [
+        p.advanced(p.field(name, f"{_AXES.get(kind, kind.title())} column of the {_TITLES[table]}", help, table))[0]
+        for table, columns in COLUMNS.items()
+        for kind, name in columns.items()
+    ]
 
 
 def decimal_mark_parameter() -> p.Parameter:
@@ -69,9 +64,4 @@ def assay_parameters() -> list[p.Parameter]:
 
 
 def read_assay_rules(run: Run) -> AssayRules:
-    typed = run.text("DETECTION_LIMITS") or ""
-    pairs = re.findall(r"([^=;,]+)=\s*(\d*\.?\d+(?:[eE]-?\d+)?)\s*(?:[;,](?!\d)|$)", typed)
-    if len(pairs) != typed.count("=") or (typed.strip() and not pairs):
-        raise InputError(f"DETECTION_LIMITS is '{typed}'. Write it like au=0.01, cu=5, with decimal points.")
-    limits = {name.strip().lower(): float(limit) for name, limit in pairs}
-    return AssayRules(run.choice("NEGATIVES"), run.number("DETECTION_LIMIT"), run.choice("DECIMAL_MARK"), limits)
+    return AssayRules(run.choice("NEGATIVES"), run.number("DETECTION_LIMIT"), run.choice("DECIMAL_MARK"))

@@ -13,12 +13,12 @@ from ....jk_plugin.data.assays import read_label
 from ....jk_plugin.data.units import titled
 from ....jk_plugin.geometry.grid import Grid
 from ....jk_plugin.geometry.mesh import Mesh
+from ....jk_plugin.tables.column_names import usual_columns
 from ...framework.compat import plain
 from ...framework.run import Run
 from ..layers.crs import Crs, moved_into, transform_into
 from ..layers.polygons import wireframes_of
 from ..layers.rasters import BlockRaster, read_block_raster, resampled
-from ..tables.column_names import usual_columns
 from .compared import in_unit_of, samples_on
 from .model import read_samples
 

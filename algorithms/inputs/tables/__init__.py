@@ -1,1 +1,1 @@
-"""Readers of tables, from text files, spreadsheets and layers, with their columns found by name."""
+"""Tables as QGIS has them, for the core's readers, and what a layer's columns say about it."""

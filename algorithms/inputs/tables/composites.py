@@ -15,10 +15,10 @@ from ....jk_plugin.base.ledger import Ledger, listing
 from ....jk_plugin.data.assays import read_label, read_measurements
 from ....jk_plugin.data.holes import are_down_holes
 from ....jk_plugin.drilling.unassayed import warn_of_unassayed
+from ....jk_plugin.tables.column_names import usual_columns
 from ...framework.compat import plain
 from ...framework.run import Run
 from ...framework.snapshots import Features
-from .column_names import usual_columns
 
 _ROWS_TO_JUDGE_BY = 2000
 _OF_GAPS = ("hole", "end", "assayed length")

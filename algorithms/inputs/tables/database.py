@@ -1,81 +1,54 @@
-"""All the tables of a run, read, checked and joined into holes."""
+"""From a run's parameters and layers to drillholes and their composites."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Callable
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from qgis.core import QgsPoint
 
-from ....jk_plugin.data.assays import AssayRules
-from ....jk_plugin.drilling.database import assemble_holes, check_grades
-from ....jk_plugin.drilling.desurvey import Trace
+from ....jk_plugin.base.arrays import Floats
+from ....jk_plugin.base.monitor import Monitor
+from ....jk_plugin.drilling.collars import read_collars
+from ....jk_plugin.drilling.compositing import Composites
+from ....jk_plugin.drilling.drill_table import COLUMNS, OPTIONS, DrillTable, TableOptions
+from ....jk_plugin.drilling.drillholes import Drillholes
 from ....jk_plugin.drilling.problems import Problems
-from ....jk_plugin.drilling.tables import Collars, Hole, Intervals
 from ...framework.run import Run
-from ..layers.crs import Crs, check_crs
-from .column_names import is_density
-from .depth_units import DepthUnits
-from .drill_table import COLUMNS, DrillTable
-from .drillholes import read_collars, read_ends, read_surveys
-from .intervals import find_domain, read_assay_table, read_log
+from ..layers.crs import Crs, check_crs, metres_in, read_crs
+from ..layers.points import may_hold_points, points_of
+from .reading import crs_of, read_table_layer
+
+_COMPOSITING = ("length", "intercepts", "bench_height", "bench_base", "min_assayed", "min_length", "unassayed")
 
 
-@dataclass(frozen=True, eq=False)
-class Database:
-    """`names` and `units` are of the holes' columns of values, and those that are no densities are `grade_columns`.
-
-    `assays` is that table before any check, and its depths were multiplied by `depth_factor`.
-    """
-
-    holes: list[Hole]
-    crs: Crs
-    names: list[str]
-    units: list[str | None]
-    grade_columns: list[int]
-    domain: str | None
-    assays: Intervals
-    depth_factor: float
-    traces: Callable[[], dict[str, tuple[Trace, float]]]
-
-
-def read_database(run: Run, rules: AssayRules, problems: Problems) -> Database:
-    tables = {name: DrillTable(run, name) for name in COLUMNS if run.given(name) or name in ("COLLAR", "ASSAY")}
-    collars, crs, metres = read_collars(run, tables["COLLAR"])
-    database = run.awaiting(_joined, run, tables, collars, crs, metres, rules, problems)
-    tops = run.awaiting(lambda: np.concatenate([hole.trace.at(np.zeros(1)) for hole in database.holes]))
+def read_database(run: Run) -> tuple[Drillholes, Crs]:
+    options, problems, tables = TableOptions.of(**_options(run, OPTIONS)), Problems(run), {}
+    for name in (name for name in COLUMNS if run.given(name) or name in ("COLLAR", "ASSAY")):
+        source = read_table_layer(run, name, options.roles(name))
+        tables[name] = run.awaiting(DrillTable, name, source, options, problems)
+    crs, geometry = read_crs(run, "COLLAR"), _collar_geometry(run, len(tables["COLLAR"].lines))
+    collars, positions = read_collars(tables["COLLAR"], metres_in(crs), geometry)
+    crs = crs_of(run, positions, crs)
+    drillholes = run.awaiting(Drillholes, tables, collars, positions.metres)
+    tops = run.awaiting(lambda: np.concatenate([hole.trace.at(np.zeros(1)) for hole in drillholes.holes]))
     check_crs(run, "COLLAR", crs, tops)
-    return database
+    return drillholes, crs
 
 
-def _joined(
-    run: Run,
-    tables: dict[str, DrillTable],
-    collars: Collars,
-    crs: Crs,
-    metres: float | None,
-    rules: AssayRules,
-    problems: Problems,
-) -> Database:
-    depths = DepthUnits(run, list(tables.values()), metres)
-    collars = replace(collars, ends=read_ends(tables["COLLAR"], depths))
-    surveys = read_surveys(run, tables.get("SURVEY"), tables["COLLAR"], collars.holes, depths)
-    in_assays, in_geology = find_domain(run, tables["ASSAY"], tables.get("GEOLOGY"))
-    assays = read_assay_table(run, tables["ASSAY"], in_assays, depths, rules, problems)
-    check_grades(assays.intervals, assays.names, assays.units, problems)
-    codes = {"GEOLOGY": in_geology, "DENSITIES": None}
-    logs = {name: read_log(tables[name], code, depths, problems) for name, code in codes.items() if name in tables}
-    intervals = {name: log.intervals for name, log in logs.items()}
-    holes, traces = assemble_holes(collars, surveys, assays.intervals, run.choice("DIP_SIGN"), problems, intervals)
-    parts = [assays, *logs.values()]
-    return Database(
-        holes,
-        crs,
-        [name for part in parts for name in part.names],
-        [unit for part in parts for unit in part.units],
-        [i for i, name in enumerate(assays.names) if not is_density(name)],
-        next((part.domain for part in parts if part.domain), None),
-        assays.intervals,
-        depths.factor(tables["ASSAY"], tables["ASSAY"].used[1]),
-        traces,
-    )
+def make_composites(run: Run, drillholes: Drillholes, monitor: Monitor) -> Composites:
+    return run.awaiting(drillholes.composite, monitor=monitor, **_options(run, _COMPOSITING))
+
+
+def _options(run: Run, names: Iterable[str]) -> dict[str, Any]:
+    """Those that have a value. For a parameter that the algorithm lacks, the core's default holds."""
+    return {name: run.value(name.upper()) for name in names if run.raw(name.upper()) is not None}
+
+
+def _collar_geometry(run: Run, rows: int) -> Floats | None:
+    source = None if run.table_file("COLLAR") else run.source("COLLAR")
+    if source is None or not may_hold_points(source):
+        return None
+    points = [next(iter(points_of(feature)), QgsPoint()) for feature in source.read()]
+    return np.array([(point.x(), point.y(), point.z()) for point in points]) if len(points) == rows else None

@@ -7,8 +7,8 @@ from typing import Any
 from qgis.core import QgsWkbTypes
 
 from ....jk_plugin.data.units import PARTS_PER_MILLION, unit_in_name
+from ....jk_plugin.tables.column_names import is_density, usual_columns, words_of
 from ...framework.snapshots import Features
-from .column_names import is_density, usual_columns, words_of
 from .composites import hole_field_of
 
 _METALS = "au ag cu zn pb ni co mo sn fe mn li u3o8 pt pd cr ti al2o3 p2o5 gold silver copper zinc lead nickel grade"

@@ -1,79 +1,49 @@
-"""The one way in for a table, whether it is a file or a layer."""
+"""What the core's readers need from QGIS and GDAL: layers as tables, .xls files, and the CRS of coordinates."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+from osgeo import gdal, ogr
+
 from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import Ledger, listing
 from ....jk_plugin.base.monitor import SILENT, Monitor
-from ....jk_plugin.data.units import unit_named
-from ...framework.compat import plain
+from ....jk_plugin.tables.positions import Positions
+from ....jk_plugin.tables.reading import SPREADSHEETS, read_table_file, table_of_rows
+from ....jk_plugin.tables.table import Role, SourceTable
+from ....jk_plugin.tables.text_files import Rows, Stored
+from ....jk_plugin.tables.workbooks import unreadable
+from ...framework.compat import gdal_options, plain
+from ...framework.gdal_errors import gdal_failures
 from ...framework.run import Run
 from ...framework.snapshots import Features
-from .header import find_table
-from .spreadsheets import SUFFIXES, read_sheets
-from .table import Role, SourceTable
-from .text_files import decode, split_rows
+from ..layers.crs import Crs, is_in_degrees
 
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-
-
-def read_table_file(
-    path: Path,
-    roles: Sequence[Role],
-    ledger: Ledger,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    hint: str = "",
-) -> SourceTable:
-    """Of a spreadsheet, the named sheet or else one that has the `roles`, by choice with `hint` in its name."""
-    if path.suffix.lower() not in SUFFIXES:
-        try:
-            data = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
-        rows, by_spaces = split_rows(decode(data, encoding, ledger), ledger)
-        return find_table(path.name, rows, roles, by_spaces, ledger)
-    sheets = read_sheets(path)
-    if sheet is None:
-        fitting = [
-            n for n, rows in sheets.items() if any(all(r.candidates(cells) for r in roles) for _, cells in rows[:200])
-        ]
-        sheet = max(fitting or sheets, key=lambda title: hint.lower() in title.lower(), default="")
-        if len(sheets) > 1:
-            remedy = f"For another, end {hint} in |layername=NAME." if hint else "SHEET chooses another."
-            message = f"Read the sheet '{sheet}', of: {listing(sheets)}. {remedy}"
-            (ledger.warn if len(fitting) > 1 else ledger.note)(message)
-    if sheet not in sheets:
-        raise InputError(
-            f"{path.name} has no sheet '{sheet}'. Set {'|layername' if hint else 'SHEET'} to one of: {listing(sheets)}."
-        )
-    width = max((len(cells) for _, cells in sheets[sheet]), default=0)
-    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in sheets[sheet]]
-    return find_table(path.name, rows, roles, False, ledger)
+_FILES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
+_AS_TYPED = {"OGR_XLS_HEADERS": "DISABLE", "OGR_XLS_FIELD_TYPES": "STRING"}
+_PRINTED_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d*[1-9])?(e[+-]\d+)?", re.ASCII)
+_ROWS_BETWEEN_CHECKS = 5000
+_LARGEST_EASTING = 1e6  # in UTM
 
 
-def _file_behind(run: Run, name: str) -> tuple[Path, str | None] | None:
-    """The text file or the sheet that a layer shows whole and unchanged, if it does."""
-    source = run.source(name)
-    if source is None or source.provider != "ogr" or not source.is_as_stored:
-        return None
-    return (source.path, source.name_in_file) if source.path.suffix.lower() in (*_TEXT_SUFFIXES, *SUFFIXES) else None
+def read_file(run: Run, path: Path, sheet: str | None, roles: Sequence[Role], name: str = "") -> SourceTable:
+    return run.awaiting(read_table_file, path, roles, run, run.text("ENCODING"), sheet, name, _read_xls)
 
 
 def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
     """A whole file is read from disk, since QGIS takes its title rows, types and encodings badly."""
-    if file := run.table_file(name) or _file_behind(run, name):
-        return replace(
-            run.awaiting(read_table_file, file[0], roles, run, run.text("ENCODING"), file[1], hint=name), title=name
-        )
+    if file := run.table_file(name):
+        return read_file(run, *file, roles, name)
     source = run.source(name)
     if source is None:
         raise InputError(f"{name} is empty. Choose its table.")
+    if source.provider == "ogr" and source.is_as_stored and source.path.suffix.lower() in _FILES:
+        return read_file(run, source.path, source.name_in_file, roles, name)
     table = as_table(source, name, monitor=run.monitor)
     if not table.rows:
         raise InputError(f"{name} has no rows. Check its filter and selection.")
@@ -83,20 +53,40 @@ def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
 def as_table(source: Features, title: str, most_rows: int | None = None, monitor: Monitor = SILENT) -> SourceTable:
     rows: list[list[object]] = []
     for feature in islice(source.read(), most_rows):
-        if len(rows) % 5000 == 0:
+        if len(rows) % _ROWS_BETWEEN_CHECKS == 0:
             monitor.check()
-        rows.append([_cell(value) for value in feature.attributes()])
-    units = _units_in(rows[0]) if rows else {}
-    first = 1 if units else 0
-    return SourceTable(title, source.fields.names(), list(rows[first:]), list(range(first + 1, len(rows) + 1)), units)
+        cells = map(plain, feature.attributes())
+        rows.append([cell if cell is None or isinstance(cell, (str, int, float)) else str(cell) for cell in cells])
+    return table_of_rows(title, source.fields.names(), rows)
 
 
-def _units_in(row: Sequence[object]) -> dict[int, str]:
-    """Those of a row of nothing else, which QGIS keeps as the first feature when it copies a file."""
-    units = {i: unit_named(cell) for i, cell in enumerate(row) if cell not in (None, "")}
-    return {i: unit for i, unit in units.items() if unit} if all(units.values()) else {}
+def crs_of(run: Run, positions: Positions, crs: Crs) -> Crs:
+    """The stated `crs`, checked against the coordinates, or EPSG:4326 for degrees that have none."""
+    (x, y, *_), (eastings, northings, *_) = positions.names, positions.axes
+    if positions.are_degrees and not is_in_degrees(crs):
+        if crs.isValid():
+            raise InputError(
+                f"'{x}' and '{y}' are in degrees, and CRS is {crs.authid()}. Give their own, such as EPSG:4326, and "
+                "then run 'Reproject layer'."
+            )
+        crs = Crs("EPSG:4326")
+        run.warn(
+            "The coordinates are degrees, so they are read with CRS set to EPSG:4326. If it is another, give that."
+        )
+    is_utm = "UTM" in crs.description() + crs.toProj().upper()
+    if is_utm and np.nanmedian(eastings) > _LARGEST_EASTING > np.nanmedian(northings):
+        run.warn(f"'{x}' is too large for a UTM easting. If the two are swapped, set X_FIELD and Y_FIELD.")
+    return crs
 
 
-def _cell(value: object) -> object:
-    value = plain(value)
-    return value if value is None or isinstance(value, (str, int, float)) else str(value)
+def _read_xls(path: Path) -> dict[str, Rows]:
+    """GDAL gives this format's cells as text. Those that it prints as it prints numbers are taken for numbers."""
+
+    def cells(row: ogr.Feature) -> list[str]:
+        texts = map(row.GetFieldAsString, range(row.GetFieldCount()))
+        return [Stored.of(float(text)) if _PRINTED_NUMBER.fullmatch(text) else text for text in texts]
+
+    with gdal_options(_AS_TYPED), gdal_failures(partial(unreadable, path)):
+        book = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, ["XLS"])
+        sheets = map(book.GetLayer, range(book.GetLayerCount()))
+        return {sheet.GetName(): [(row.GetFID(), cells(row)) for row in sheet] for sheet in sheets}

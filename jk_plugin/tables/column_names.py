@@ -57,5 +57,5 @@ def is_density(name: str) -> bool:
 
 def named_columns(header: Sequence[str], name: str) -> list[int]:
     """The columns with a name that the user gave, in any letter case if not in that one."""
-    exact = [i for i, own in enumerate(header) if own.strip() == name.strip()]
-    return exact or [i for i, own in enumerate(header) if own.strip().casefold() == name.strip().casefold()]
+    exact = [i for i, title in enumerate(header) if title.strip() == name.strip()]
+    return exact or [i for i, title in enumerate(header) if title.strip().casefold() == name.strip().casefold()]

@@ -8,16 +8,17 @@ import io
 import re
 from itertools import islice
 
-from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import Ledger
-from ....jk_plugin.data.assays import is_value
-from ....jk_plugin.data.numerals import is_number, one_way
-from ....jk_plugin.data.units import Quantity
+from ..base.errors import InputError
+from ..base.ledger import Ledger
+from ..data.assays import is_value
+from ..data.numerals import is_number, one_way
+from ..data.units import Quantity
 
 Rows = list[tuple[int, list[str]]]
 """Each row's line number and its cells."""
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_BYTES_TO_JUDGE_BY, _LINES_TO_JUDGE_BY = 400, 300
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,8 +42,9 @@ class Stored(str):
 def decode(data: bytes, encoding: str | None, ledger: Ledger) -> str:
     """By the byte-order mark or the given encoding; else UTF-8 if it is that; else Windows-1252, with a warning."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and data[:400].count(0) > len(data[:400]) / 4:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
+    head = data[:_BYTES_TO_JUDGE_BY]
+    if encoding is None and head.count(0) > len(head) / 4:  # in UTF-16, every other byte of Latin text is 0
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError as error:
@@ -66,7 +68,7 @@ def split_rows(text: str, ledger: Ledger) -> tuple[Rows, bool]:
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared and declared[1] in _SEPARATORS:
         return _delimited(text, declared[1])[1:], False
-    head = "".join(islice(io.StringIO(text), 300))
+    head = "".join(islice(io.StringIO(text), _LINES_TO_JUDGE_BY))
     numbers = {separator: _numeric_cells(head, separator) for separator in _SEPARATORS}
     separator = max(numbers, key=numbers.__getitem__)
     if not numbers[separator]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Callable, NamedTuple
 
-from ....jk_plugin.data.units import PARTS_PER_MILLION, unit_in_name
+from ..data.units import PARTS_PER_MILLION, unit_in_name
 from .column_names import simplified, words_of
 
 _FAMILIES = {
@@ -18,6 +18,7 @@ _FAMILIES = {
 }
 _USUAL_AFFIX = re.compile("|coord|coordinate|collar|loc|location|pos|pt|point|utm|mga|mid|d")
 _ELEVATIONS = "elevation|elev|rl|cota|z", "altitude|alt"
+_FALSE_ORIGIN, _MOST_UNLIKE = 1e4, 300  # on a map, neither axis exceeds the first plus the second times the other
 
 Size = Callable[[int], float]
 """The typical magnitude of a column's values, or NaN if they are mostly not numbers."""
@@ -80,7 +81,7 @@ def _rank(x: _Axis, y: _Axis, size_of: Size | None) -> tuple[bool, ...]:
     is_unusual = not (x.is_usual and y.is_usual)
     return (
         not east + north >= 0,
-        max(east, north) > 1e4 + 300 * min(east, north),
+        max(east, north) > _FALSE_ORIGIN + _MOST_UNLIKE * min(east, north),
         x.family == "degrees",
         x.family != y.family,
         is_unusual and x.affix != y.affix,
@@ -92,7 +93,7 @@ def _rank(x: _Axis, y: _Axis, size_of: Size | None) -> tuple[bool, ...]:
 def _elevations(header: Sequence[str], affixes: set[str]) -> list[int]:
     """By choice one that is named like the eastings."""
     heights = [[_affixes(name, stems, is_glued=True) for name in header] for stems in _ELEVATIONS]
-    tiers = [[i for i, own in enumerate(heights[0]) if own & affixes - {""}]]
-    tiers += [[i for i, own in enumerate(tier) if any(map(_USUAL_AFFIX.fullmatch, own))] for tier in heights]
+    tiers = [[i for i, found in enumerate(heights[0]) if found & affixes - {""}]]
+    tiers += [[i for i, found in enumerate(tier) if any(map(_USUAL_AFFIX.fullmatch, found))] for tier in heights]
     tiers.append([i for i, name in enumerate(header) if {"elev", "elevation", "rl"} & set(words_of(name))])
     return next(filter(None, tiers), [])

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import Ledger
-from ....jk_plugin.data.assays import Column, read_label
-from ....jk_plugin.data.numerals import DOUBTFUL, one_way, read_numerals, reads_two_ways
+from ..base.errors import InputError
+from ..base.ledger import Ledger
+from ..data.assays import Column, read_label
+from ..data.numerals import DOUBTFUL, one_way, read_numerals, reads_two_ways
 
-_IDENTIFIER = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")  # 007 and 12E3 are names, which a number would spoil
+_IDENTIFIER = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")  # names, such as 007, 12E3 or more digits than a float holds
 _LIMIT = re.compile(r"([<>≤≥= ]*)(.*)", re.DOTALL)
 
 

@@ -9,14 +9,15 @@ from functools import cache
 
 import numpy as np
 
-from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import Ledger, counted, listing
-from ....jk_plugin.data.assays import is_assay, is_value, read_measurements
-from ....jk_plugin.data.units import unit_named
+from ..base.errors import InputError
+from ..base.ledger import Ledger, counted, listing
+from ..data.assays import is_assay, is_value, read_measurements
+from ..data.units import unit_named
 from .table import Role, SourceTable
 from .text_files import Rows, Stored
 
-_HEADER_SEARCH = 200
+HEADER_SEARCH = 200  # rows from the top
+_FEWEST_TO_TOTAL = 3  # rows
 _QUALIFIER = r"\s*(\(.*\)|values?|grades?|of .*)?\s*[:.=]?\s*"
 _SUMMARY = re.compile(
     r"\s*(grand |sub-?|weighted |arithmetic |geometric )?(totals?|sum|mean|average|median|minimum|maximum|count"
@@ -78,9 +79,7 @@ def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, l
     used = [i for i, name in enumerate(header) if name or any(row[i].strip() for row in data)]
     names = [header[i] or f"column_{i + 1}" for i in used]
     values = [[cell.number if isinstance(cell := row[i], Stored) else cell for i in used] for row in data]
-    return SourceTable(
-        title, names, list(values), lines, {place: units[i] for place, i in enumerate(used) if i in units}
-    )
+    return SourceTable(title, names, values, lines, {place: units[i] for place, i in enumerate(used) if i in units})
 
 
 def _stripped(cells: Sequence[str]) -> list[str]:
@@ -99,10 +98,11 @@ def _header_position(rows: Rows, roles: Sequence[Role]) -> int:
     first_data = next(
         (i for i, (_, cells) in enumerate(rows) if i and 2 * sum(map(is_value, cells)) >= len(cells) > 1), 1
     )
-    early = range(min(len(rows) - 1, _HEADER_SEARCH))
+    early = range(min(len(rows) - 1, HEADER_SEARCH))
     complete = next((position for position in early if named(position) == len(roles)), None)
     best = max(early, key=named) if complete is None else complete
-    return best if named(best) >= 2 else max(range(min(first_data, _HEADER_SEARCH)), key=merit)
+    # One usual name may be chance, as in a title.
+    return best if named(best) >= 2 else max(range(min(first_data, HEADER_SEARCH)), key=merit)
 
 
 def _merged(
@@ -118,16 +118,16 @@ def _merged(
     width = max(map(len, [above, main]))
     top, *rest = ([" ".join(cell.split()) for cell in [*row, *[""] * width][:width]] for row in (above, main, *below))
     repeats, names, units = Counter(rest[0]), [], {}
-    for i, (own, *under) in enumerate(zip(*rest)):
+    for i, (name, *under) in enumerate(zip(*rest)):
         group = next((cell for cell in reversed(top[: i + 1]) if cell), "")
-        is_unit = bool(unit_named(own) and group and (top[i] or own.lower() != "m"))
-        if unit := next(filter(None, map(unit_named, [own] * is_unit + under)), None):
+        is_unit = bool(unit_named(name) and group and (top[i] or name.lower() != "m"))
+        if unit := next(filter(None, map(unit_named, [name] * is_unit + under)), None):
             units[i] = unit
         words = [cell for cell in under if cell and not unit_named(cell)]
-        if is_unit or not own:
+        if is_unit or not name:
             names.append(top[i] or (group if is_unit else " ".join(words)))
         else:
-            names.append(" ".join(filter(None, [group, own, *words])) if repeats[own] > 1 else own)
+            names.append(" ".join(filter(None, [group, name, *words])) if repeats[name] > 1 else name)
     return names, units, any(cell and cell in names for cell in top)
 
 
@@ -150,12 +150,12 @@ def _is_unlabelled_total(data: list[list[str]]) -> bool:
     *body, last = data
     filled = [i for i, cell in enumerate(last) if cell.strip()]
     has_gap = any(not cell.strip() and all(row[i].strip() for row in body) for i, cell in enumerate(last))
-    if len(body) < 3 or not has_gap or not all(is_assay(last[i]) for i in filled):
+    if len(body) < _FEWEST_TO_TOTAL or not has_gap or not all(is_assay(last[i]) for i in filled):
         return False
     for mark in ("point", "comma"):
         table = np.nan_to_num([read_measurements([row[i] for row in data], "", mark) for i in filled])
         sums = table[:, :-1].sum(axis=1)
-        rounding = np.array([0.5 * 10.0 ** -len(re.split("[.,]", last[i] + ".")[1]) for i in filled])
-        if any((np.abs(table[:, -1] - total) <= rounding).all() for total in (sums, sums / len(body))):
+        half_digit = np.array([0.5 * 10.0 ** -len(re.split("[.,]", last[i] + ".")[1]) for i in filled])
+        if any((np.abs(table[:, -1] - total) <= half_digit).all() for total in (sums, sums / len(body))):
             return True
     return False
