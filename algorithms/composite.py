@@ -16,15 +16,12 @@ from ..jk_plugin.drilling.surveys import DIP_SIGNS
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.reading_rules import assay_parameters, column_parameters, encoding_parameter
+from .inputs.groups import reading_rules
 from .inputs.layers.crs import Crs
-from .inputs.tables.database import make_composites, read_database
 from .outputs.fields import coordinate_columns
 from .outputs.loading import style_on_load
 from .outputs.styles import GRADES, style_features
 from .outputs.tables import open_table, point_type
-
-_PROGRESS = 0.3, 0.7  # compositing lies between reading and writing, which take about as long
 
 
 class Composite(Algorithm):
@@ -127,10 +124,10 @@ class Composite(Algorithm):
                 "auto",
             ),
             p.fields("GRADE_FIELDS", "Grade columns", "Every column of assays if left out.", "ASSAY"),
-            encoding_parameter(),
+            reading_rules.encoding_parameter(),
         )
-        yield from assay_parameters()
-        yield from column_parameters()
+        yield from reading_rules.assay_parameters()
+        yield from reading_rules.column_parameters()
         yield p.features_output(
             "OUTPUT", "Composites", "PointZ with hole, from, to, length and grades.", p.POINTS, True
         )
@@ -140,8 +137,8 @@ class Composite(Algorithm):
         yield p.features_output("OUTPUT_PROBLEMS", "Problems found", "Each with its table, hole and row.", p.TABLE)
 
     def execute(self, run: Run) -> None:
-        drillholes, crs = read_database(run)
-        made = make_composites(run, drillholes, run.monitor.part(*_PROGRESS))
+        drillholes, crs = reading_rules.read_database(run)
+        made = reading_rules.make_composites(run, drillholes, run.monitor.part(0.3, 0.7))  # the middle step of three
         run.results["COMPOSITES"] = len(made.holes)
         write_composites(run, "OUTPUT", made, crs)
         if run.given("OUTPUT_TRACES"):

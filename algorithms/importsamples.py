@@ -18,7 +18,7 @@ from ..jk_plugin.data.outliers import are_codes
 from ..jk_plugin.data.units import PARTS_PER_MILLION, unit_in_name
 from ..jk_plugin.tables.column_names import usual_columns
 from ..jk_plugin.tables.column_types import typed_column
-from ..jk_plugin.tables.positions import read_positions
+from ..jk_plugin.tables.coordinates import read_positions
 from ..jk_plugin.tables.table import Role, SourceTable
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
@@ -85,8 +85,7 @@ def _typed_columns(run: Run, table: SourceTable, mark: str) -> Iterator[tuple[st
     """A grade's unit that its name does not hold goes in a column of its own, after all the others."""
     names, units = usual_columns(table.header, "hole"), []
     for i, name in enumerate(table.header):
-        column = Column(name, table.cells(i), table.unit_of(i))
-        kind, values, unit = typed_column(column, mark, i in names, run)
+        kind, values, unit = typed_column(Column(name, table.cells(i), table.unit_of(i)), mark, i in names, run)
         yield name, kind, values
         if unit in PARTS_PER_MILLION and unit != unit_in_name(name) and not (table.unit_column_of(i) or (0, 0))[1]:
             units.append((f"{name}_unit", str, [unit] * len(values)))
@@ -94,11 +93,11 @@ def _typed_columns(run: Run, table: SourceTable, mark: str) -> Iterator[tuple[st
 
 
 def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> tuple[Floats, Crs]:
-    columns = [table.require(roles[0]), table.require(roles[1]), table.find(roles[2])]
-    for role, column in zip(roles, columns):
-        if column is not None and not role.given:
+    columns = {role: i for role in roles if (i := table.find(role, is_required=role.kind != "z")) is not None}
+    for role, column in columns.items():
+        if not role.given:
             run.chose(role.parameter, table.header[column], "found by its name")
-    found = [table.lengths(column, are_depths=False) for column in columns if column is not None]
+    found = [table.lengths(column, are_depths=False) for column in columns.values()]
     positions = read_positions(found, mark, metres_in(crs := read_crs(run)), run)
     axes, crs = positions.axes, crs_of(run, positions, crs)
     if len(axes) == 3 and (codes := are_codes(axes[2])).any():
@@ -110,9 +109,8 @@ def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> 
         run.warn("The elevation column has no numbers, so the points are 2D.")
         axes.pop()
     elif len(axes) == 3:
-        unknown = int((np.isnan(axes[2]) & np.isfinite(axes[0] + axes[1])).sum())
         run.note("The points have elevations. To estimate in 3D, set USE_Z.")
-        if unknown:
+        if unknown := int((np.isnan(axes[2]) & np.isfinite(axes[0] + axes[1])).sum()):
             run.warn(f"{counted(unknown, 'row')} with no elevation, which a 3D run will skip.")
     return np.column_stack(axes), crs
 

@@ -17,7 +17,7 @@ from ..base.ledger import Ledger, counted, listing
 from .angles import read_angle
 from .negatives import NEGATIVES, treat_negatives
 from .numerals import is_number, read_numerals, tidy
-from .units import METRES, PARTS_PER_MILLION, largest, split_unit, unit_named
+from .units import METRES, PARTS_PER_MILLION, split_unit, unit_named
 
 _LIMIT = re.compile(r"(<=?|≤|>=?|≥)?\s*(.*)", re.DOTALL)
 _BELOW_DETECTION = re.compile(r"<?(bdl|bld|bd|nd|lod|loq|lor|lld|ldl|mdl|dl|notdetected|belowdetection(limit)?)|<")
@@ -64,8 +64,8 @@ class Column:
     def split(self) -> tuple[list[object], list[str | None]]:
         """Each cell as a number or tidy text without its unit, and the unit that it or its row has."""
         cells = [cell if cell is None or isinstance(cell, (float, Real)) else str(cell) for cell in self.cells]
-        texts = {cell: split_unit(tidy(str(cell))) for cell in set(filter(_is_text, cells))}
-        pairs = [texts[cell] if _is_text(cell) else (cell, getattr(cell, "unit", None)) for cell in cells]
+        texts = {cell: split_unit(tidy(cell)) for cell in {cell for cell in cells if isinstance(cell, str)}}
+        pairs = [texts[cell] if isinstance(cell, str) else (cell, getattr(cell, "unit", None)) for cell in cells]
         beside = self.units or [None] * len(pairs)
         return [cell for cell, _ in pairs], [of_cell or of_row for (_, of_cell), of_row in zip(pairs, beside)]
 
@@ -152,7 +152,7 @@ def _in_one_unit(grades: Floats, units: list[str | None], column: Column, ledger
             f"'{column.name}' mixes units: {mixture}. Put the unit of the bare numbers in the column's name, as in "
             "Cu_pct or Au_ppm, or convert the values."
         )
-    unit = column.unit or largest(named)
+    unit = column.unit or min(named, key=list(PARTS_PER_MILLION).index)
     grades[rows] *= [PARTS_PER_MILLION[str(units[row] or default)] / PARTS_PER_MILLION[unit] for row in rows]
     converted = listing(written for row in rows if (written := units[row] or default) != unit)
     ledger.note(f"'{column.name}' mixes units, and is converted to {unit} from: {converted}.")
@@ -177,12 +177,12 @@ def is_assay(text: str) -> bool:
 
 def read_measurements(cells: Sequence[object], column: str, decimal_mark: str = "auto") -> Floats:
     """Numbers and angles, such as coordinates and dips, with NaN for anything else."""
-    texts = {cell: tidy(str(cell)) for cell in set(filter(_is_text, cells))}
+    texts = {cell: tidy(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
     numerals = {cell: _ACCOUNTANTS_MINUS.sub(r"-\1\2", text.rstrip("°º ")) for cell, text in texts.items()}
     numbers = read_numerals(numerals.values(), f"'{column}'", decimal_mark)
     read = {cell: numbers.get(numerals[cell]) for cell in texts}
     read.update({cell: read_angle(texts[cell]) for cell, number in read.items() if number is None})
-    values = np.array([read[cell] if _is_text(cell) else _stored_number(cell) for cell in cells], dtype=float)
+    values = np.array([read[cell] if isinstance(cell, str) else _stored_number(cell) for cell in cells], dtype=float)
     return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 
@@ -206,16 +206,11 @@ def read_label(cell: object) -> str:
     return "" if cell is None else str(cell).strip()
 
 
-def _is_text(cell: object) -> bool:
-    return isinstance(cell, str)
-
-
 def _stored_number(cell: object) -> float:
     return float(cell) if isinstance(cell, (float, Real)) else math.nan
 
 
 def _split_limit(text: str) -> tuple[str, str]:
     """'< 0,05' is ('<', '0,05')."""
-    match = _LIMIT.fullmatch(text)
-    sign = (match and match[1]) or ""
-    return sign[:1].replace("≤", "<").replace("≥", ">"), match[2] if match else text
+    sign, numeral = _LIMIT.findall(text)[0]
+    return sign[:1].replace("≤", "<").replace("≥", ">"), numeral

@@ -17,8 +17,7 @@ def essence(name: str) -> tuple[str | float, ...]:
     name = unicodedata.normalize("NFKC", name).casefold().strip()
     if re.fullmatch(r"-?\d+[.,]\d*", name, re.ASCII):
         return (float(name.replace(",", ".")),)
-    pieces = re.findall(r"[0-9]+|[^0-9]+", name)
-    words = (re.sub(r"[\s_\-–]", "", piece) for piece in pieces)
+    words = (re.sub(r"[\s_\-–]", "", piece) for piece in re.findall(r"[0-9]+|[^0-9]+", name))
     # A float holds 15 digits exactly, so longer numbers stay text.
     return tuple(float(word) if re.fullmatch("[0-9]{1,15}", word) else word for word in words if word)
 

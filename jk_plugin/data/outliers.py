@@ -20,19 +20,19 @@ _HIGHEST_CLIFF = 100.0
 def are_codes(values: Floats) -> Flags:
     """Which values are codes such as −9999 or 3.4e38, and stand farther from the real ones than those are spread."""
     distinct = np.unique(values[np.isfinite(values)]).astype(float)
-    ends = np.unique(np.concatenate([distinct[:4], distinct[-4:]]))
+    ends = np.unique(np.concatenate([distinct[:4], distinct[-4:]]))  # a column has few kinds of code
     suspects = np.array([value for value in ends if _CODE.fullmatch(f"{value:.7g}")])
     real = np.setdiff1d(distinct, suspects)
     if len(real):
         gaps = np.maximum(real[0] - suspects, suspects - real[-1])
-        suspects = suspects[gaps > np.maximum(np.ptp(real), np.abs(suspects) / 2)]
+        suspects = suspects[gaps > np.maximum(np.ptp(real), np.abs(suspects) / 2)]  # 999 beside 900 is real
     return np.isin(values, suspects[(suspects < 0) | (len(real) > 0)].astype(values.dtype))
 
 
-def is_zero_fill(elevations: Floats) -> Flags:
-    """Zeros that lie farther from the other elevations than those are spread, as a sea beside its coast does not."""
-    others = np.abs(elevations[np.isfinite(elevations) & (elevations != 0)])
-    return (elevations == 0) & bool(len(others) and others.min() > max(np.ptp(others), _HIGHEST_CLIFF))
+def is_zero_fill(axis: Floats, least: float = _HIGHEST_CLIFF, spreads: float = 1) -> Flags:
+    """Zeros farther from the other coordinates than `least` and so many of their `spreads`, as a sea's are not."""
+    others = np.abs(axis[np.isfinite(axis) & (axis != 0)])
+    return (axis == 0) & bool(len(others) and others.min() > max(spreads * np.ptp(others), least))
 
 
 def are_far_above(grades: Floats) -> Flags:
@@ -40,4 +40,4 @@ def are_far_above(grades: Floats) -> Flags:
     distinct = np.unique(grades[grades > 0])
     is_lone = (grades > 0).sum() >= _FEWEST_TO_JUDGE_BY and len(distinct) > 1 and distinct[-1] > _LONE * distinct[-2]
     highest = grades == (distinct[-1] if is_lone else np.inf)
-    return highest & (highest.sum() <= max(1, len(grades) // 100))
+    return highest & (highest.sum() <= max(1, len(grades) // 100))  # more than 1% are a population

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 
 from ..base.ledger import Ledger
 
@@ -34,18 +33,6 @@ _IN_A_NAME = re.compile(
 )
 
 
-class Quantity(float):
-    """A number that a spreadsheet stores, with the unit that its format shows."""
-
-    unit: str | None = None
-
-    @classmethod
-    def of(cls, value: float, unit: str | None) -> Quantity:
-        quantity = cls(value)
-        quantity.unit = unit
-        return quantity
-
-
 def unit_named(text: object) -> str | None:
     """The unit that a whole cell spells, perhaps in brackets."""
     return _UNITS.get(re.sub(r"[\s()\[\]]", "", text.lower())) if isinstance(text, str) else None
@@ -64,11 +51,6 @@ def unit_in_name(name: str) -> str | None:
     return next(reversed([unit for unit in found if unit]), None)
 
 
-def largest(units: Iterable[str]) -> str:
-    """The grade unit that a mixture is given in, whatever the order of the rows."""
-    return min(units, key=list(PARTS_PER_MILLION).index)
-
-
 def length_factor(unit: str | None, metres: float | None) -> float:
     """What brings lengths in `unit` to a unit that is `metres` long. It is 1 if either is unknown."""
     factor = METRES[unit] / metres if unit and metres else 1.0
@@ -77,7 +59,7 @@ def length_factor(unit: str | None, metres: float | None) -> float:
 
 def grade_factor(name: str, unit: str | None, wanted: str | None, ledger: Ledger) -> float:
     """What brings the grades of the input `name` to the unit of those that they are compared with."""
-    are_known = unit in PARTS_PER_MILLION and wanted in PARTS_PER_MILLION
+    are_known = {unit, wanted} <= set(PARTS_PER_MILLION)
     factor = PARTS_PER_MILLION[str(unit)] / PARTS_PER_MILLION[str(wanted)] if are_known else 1.0
     if factor != 1:
         ledger.note(f"{name} is converted from {unit} to {wanted}.")

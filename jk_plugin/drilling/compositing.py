@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Floats, Labels, ratio
 from ..base.errors import InputError, require_choice, require_finite, require_not_negative, require_positive
+from ..base.ledger import Ledger
 from ..base.monitor import SILENT, Monitor
 from ..data.samples import Samples
 from ..tables.column_names import named_columns
+from .intervals import holding
 from .tables import TOUCHING, Hole, Variable
 
 UNASSAYED = ("ignore", "zero")
 _LONGEST_IN_BENCHES = 3  # a flat hole may never leave its bench
 _MOST_COMPOSITES = 20_000_000
+_MATERIAL_SHARE = 0.02  # of the drilling, left unassayed
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ def composite(holes: Sequence[Hole], settings: Compositing, monitor: Monitor = S
     for done, hole in enumerate(holes):
         monitor.step(done / len(holes))
         parts += [_composite_run(hole, rows, domain, settings) for rows, domain in _runs_of_domain(hole)]
-    return Composites(*map(np.concatenate, zip(*parts)))
+    return Composites(*map(np.concatenate, zip(*parts)))  # type: ignore[arg-type]
 
 
 def _runs_of_domain(hole: Hole) -> Iterator[tuple[slice, str]]:
@@ -127,13 +130,12 @@ def _edges(hole: Hole, start: float, end: float, settings: Compositing) -> Float
 
 def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) -> list[np.ndarray]:
     """The columns of `Composites`. Cut the run wherever an interval or a composite ends, and add the pieces up."""
-    starts, ends, grades = hole.intervals.starts[rows], hole.intervals.ends[rows], hole.intervals.grades[rows]
+    starts, ends, grades = hole.intervals.starts[rows], hole.intervals.ends[rows], hole.intervals.grades
     from_collar = settings.unassayed == "zero" and hole.intervals.domains is None
     edges = _edges(hole, 0.0 if from_collar else starts[0], ends[-1], settings)
     cuts = np.unique(np.concatenate([edges, starts, ends]))
-    interval = np.searchsorted(starts, cuts[:-1], side="right") - 1
-    is_gap = (interval < 0) | (cuts[:-1] >= ends[interval])
-    piece_grades = np.where(is_gap[:, None], np.nan, grades[interval])
+    interval = holding(hole.intervals, cuts[:-1])
+    piece_grades = np.where(interval[:, None] < 0, np.nan, grades[interval])
     is_grade = ~np.isin(np.arange(grades.shape[1]), settings.densities)
     if settings.unassayed == "zero":
         piece_grades[:, is_grade] = np.nan_to_num(piece_grades[:, is_grade])
@@ -148,3 +150,19 @@ def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) 
     tops, bottoms, assayed = edges[:-1][kept], edges[1:][kept], (assayed * enough)[kept]
     labels, middles = (np.full(len(tops), label) for label in (hole.name, domain)), hole.trace.at((tops + bottoms) / 2)
     return [*labels, tops, bottoms, lengths[kept], middles, ratio(metal[kept], assayed), assayed]
+
+
+def warn_of_unassayed(drilled: float, elements: Mapping[str, tuple[float, float]], ledger: Ledger) -> None:
+    """Such core is usually barren. Each element has its assayed length, and the sum of length × grade over that."""
+    effects = [
+        f"'{name}' has no assay for {1 - assayed / drilled:.0%} of it, and its mean of {metal / assayed:.3g} would "
+        f"be {metal / drilled:.3g} with that as zero"
+        for name, (assayed, metal) in elements.items()
+        if 0 < assayed < (1 - _MATERIAL_SHARE) * drilled
+    ]
+    if effects:
+        ledger.warn(
+            f"Unassayed core is ignored, so ground there takes the grade of the assays nearby. Of a drilled length of "
+            f"{drilled:,.0f}, {'; '.join(effects)}. If it was left for being barren, the tonnes of ore are overstated, "
+            "perhaps severalfold: composite with UNASSAYED=zero."
+        )

@@ -15,21 +15,16 @@ from ..data.names import matched, warn_of_twin_codes
 from ..data.outliers import are_codes, is_zero_fill
 from .desurvey import Trace
 from .intervals import overlaid, without_overlaps
-from .problems import Problem, Problems
 from .surveys import stations_of
-from .tables import Collars, Hole, Intervals, Surveys, rows_by_hole
+from .tables import Collars, Hole, Intervals, Problem, Problems, Surveys, rows_by_hole
 
 _VERTICAL = np.zeros(1), np.zeros(1), np.full(1, -90.0)
+_MINE_GRID, _SPREADS_FROM_ORIGIN = 1e4, 10  # map coordinates exceed the first, and their spread times the second
 _ROUNDED_SHARE, _ROUNDED_LENGTH = 0.005, 0.5  # a hole's stated depth may be short by either
 
 
 def assemble_holes(
-    collars: Collars,
-    surveys: Surveys | None,
-    intervals: Intervals,
-    dip_sign: str,
-    problems: Problems,
-    logs: Mapping[str, Intervals],
+    collars: Collars, surveys: Surveys | None, assays: Intervals, logs: Mapping[str, Intervals], problems: Problems
 ) -> tuple[list[Hole], Callable[[], dict[str, tuple[Trace, float]]]]:
     """Join the tables. `logs`, of geology or density, add their columns after the assays', and perhaps the domains.
 
@@ -40,15 +35,10 @@ def assemble_holes(
     stations = {}
     if surveys is not None:
         surveys = replace(surveys, holes=matched(surveys.holes, collars.holes, "SURVEY", ledger))
-        stations = stations_of(surveys, np.isin(surveys.holes, list(collar_of)), dip_sign, problems)
-    joined = _by_hole("ASSAY", intervals, collars, placed, problems)
-    if not joined:
-        raise InputError("No interval of ASSAY belongs to a hole in COLLAR. Check that the hole names match.")
-    nothing = _emptied(intervals)
+        stations = stations_of(surveys, np.isin(surveys.holes, list(collar_of)), problems)
+    joined, nothing = _by_hole("ASSAY", assays, collars, placed, problems), _emptied(assays)
     for table, log in logs.items():
         logged = _by_hole(table, log, collars, placed, problems)
-        if not logged:
-            raise InputError(f"No interval of {table} belongs to a hole in COLLAR. Check that the hole names match.")
         if log.domains is not None and (unlogged := sorted(set(joined) - set(logged))):
             problems.found += [Problem(table, name, None, "assayed, and not logged") for name in unlogged]
             ledger.warn(
@@ -68,8 +58,7 @@ def assemble_holes(
         ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
     depths = {name: float(surveyed.max()) for name, (surveyed, _, _) in stations.items()}
     depths.update({hole.name: max(depths.get(hole.name, 0.0), float(hole.intervals.ends[-1])) for hole in holes})
-    if collars.ends is not None:
-        depths.update({name: end for name, end in zip(collars.holes[placed].tolist(), collars.ends[placed]) if end > 0})
+    depths.update({name: end for name, end in zip(collars.holes[placed].tolist(), collars.ends[placed]) if end > 0})
     return holes, lambda: {n: (_trace(n, collar_of[n], stations), end) for n, end in sorted(depths.items()) if end > 0}
 
 
@@ -85,7 +74,8 @@ def _placed(collars: Collars, problems: Problems) -> Flags:
     points = collars.coordinates
     placed = np.isfinite(points).all(axis=1) & (collars.holes != "")
     problems.report("COLLAR", collars, ~placed, "left out for want of a name or a coordinate")
-    coded = np.any([*map(are_codes, points.T), *map(_are_unplaced, points.T[:2])], axis=0)
+    zeros = (is_zero_fill(axis, _MINE_GRID, _SPREADS_FROM_ORIGIN) for axis in points.T[:2])
+    coded = np.any([*map(are_codes, points.T), *zeros], axis=0)
     problems.report("COLLAR", collars, placed & coded, "left out, as a coordinate is a code for a missing value")
     placed &= ~coded
     level = placed & is_zero_fill(np.where(placed, points[:, 2], np.nan))
@@ -98,12 +88,6 @@ def _placed(collars: Collars, problems: Problems) -> Flags:
     return placed
 
 
-def _are_unplaced(axis: Floats) -> Flags:
-    """Zeros among map coordinates, which are ten times their spread, and more than a mine grid's 10,000."""
-    others = np.abs(axis[np.isfinite(axis) & (axis != 0)])
-    return (axis == 0) & bool(len(others) and others.min() > 10 * max(np.ptp(others), 1000))
-
-
 def _by_hole(
     table: str, intervals: Intervals, collars: Collars, placed: Flags, problems: Problems
 ) -> dict[str, Intervals]:
@@ -114,13 +98,12 @@ def _by_hole(
     in_order = (intervals.starts >= 0) & (intervals.starts < intervals.ends)
     problems.report(table, intervals, usable & ~in_order, "left out, as from ≥ to or a depth is missing")
     usable &= in_order
-    if collars.ends is not None:
-        end_of = dict(zip(collars.holes.tolist(), np.where(collars.ends > 0, collars.ends, np.inf)))
-        ends = np.array([end_of.get(name, np.inf) for name in intervals.holes.tolist()])
-        beyond = usable & (intervals.ends > ends + np.maximum(_ROUNDED_SHARE * ends, _ROUNDED_LENGTH))
-        problems.report(table, intervals, beyond, "cut off at the end of the hole that COLLAR gives")
-        intervals = replace(intervals, ends=np.where(beyond, ends, intervals.ends))
-        usable &= intervals.starts < intervals.ends
+    end_of = dict(zip(collars.holes.tolist(), np.where(collars.ends > 0, collars.ends, np.inf)))
+    ends = np.array([end_of.get(name, np.inf) for name in intervals.holes.tolist()])
+    beyond = usable & (intervals.ends > ends + np.maximum(_ROUNDED_SHARE * ends, _ROUNDED_LENGTH))
+    problems.report(table, intervals, beyond, "cut off at the end of the hole that COLLAR gives")
+    intervals = replace(intervals, ends=np.where(beyond, ends, intervals.ends))
+    usable &= intervals.starts < intervals.ends
     overlapping, by_hole = np.zeros(len(usable), dtype=bool), {}
     for name, rows in rows_by_hole(intervals.holes, usable, intervals.starts):
         by_hole[name], clashing = without_overlaps(intervals, rows)
@@ -128,11 +111,14 @@ def _by_hole(
     repeats = overlapping & _have_twins(intervals)
     problems.report(table, intervals, repeats, "found to overlap another with the same ends, and averaged with it")
     problems.report(table, intervals, overlapping & ~repeats, "found to overlap another interval, which is kept there")
+    if not by_hole:
+        raise InputError(f"No interval of {table} belongs to a hole in COLLAR. Check that the hole names match.")
     return by_hole
 
 
 def _emptied(intervals: Intervals) -> Intervals:
-    return Intervals(*(None if column is None else column[:0] for column in vars(intervals).values()))  # type: ignore[arg-type]
+    arrays = {name: column for name, column in vars(intervals).items() if isinstance(column, np.ndarray)}
+    return replace(intervals, **{name: column[:0] for name, column in arrays.items()})  # type: ignore[arg-type]
 
 
 def _have_twins(intervals: Intervals) -> Flags:

@@ -13,7 +13,8 @@ from ..base.errors import InputError, require_choice
 from ..base.ledger import as_text
 from ..data.assays import AssayRules, read_label, read_lengths, read_measurements
 from ..tables.table import Role, SourceTable
-from .problems import Problems
+from .surveys import DIP_SIGNS
+from .tables import Problems
 
 LENGTH_UNITS = ("auto", "metres", "feet")
 COLUMNS = {
@@ -42,6 +43,7 @@ class TableOptions(AssayRules):
         super().__post_init__()
         require_choice("DEPTH_UNITS", self.depth_units, LENGTH_UNITS)
         require_choice("COLLAR_UNITS", self.collar_units, LENGTH_UNITS)
+        require_choice("DIP_SIGN", self.dip_sign, DIP_SIGNS)
 
     @classmethod
     def of(cls, **options: Any) -> TableOptions:
@@ -52,11 +54,8 @@ class TableOptions(AssayRules):
         columns = {name: as_text(given.pop(name.lower())) for name in _NAMING if name.lower() in given}
         return cls(**given, columns=columns)
 
-    def role(self, kind: str, parameter: str) -> Role:
-        return Role(kind, parameter, self.columns.get(parameter))
-
     def roles(self, table: str) -> list[Role]:
-        return [self.role(kind, parameter) for kind, parameter in COLUMNS[table].items()]
+        return [Role(kind, parameter, self.columns.get(parameter)) for kind, parameter in COLUMNS[table].items()]
 
 
 OPTIONS = [*(option.name for option in fields(TableOptions) if option.name != "columns"), *map(str.lower, _NAMING)]

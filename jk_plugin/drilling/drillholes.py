@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -14,19 +15,24 @@ from ..base.ledger import Ledger, counted
 from ..base.monitor import SILENT, Monitor
 from ..tables.column_names import usual_columns
 from ..tables.reading import read_table_file, table_of_columns
-from .collars import read_collars, read_surveys
-from .compositing import Composites, Compositing, composite
+from .collars import DepthUnits, read_collars, read_surveys
+from .compositing import Composites, Compositing, composite, warn_of_unassayed
 from .database import assemble_holes
-from .depth_units import DepthUnits
 from .drill_table import COLUMNS, DrillTable, TableOptions
 from .intercepts import WHOLE_RUN, seam_intercepts
 from .logs import find_domain, read_assay_table, read_log
-from .problems import Problems
-from .tables import Collars
-from .unassayed import warn_of_unassayed
+from .tables import Collars, Problems
 
 Table = Union[str, Path, Mapping[str, Any]]
 _ROUNDED_LENGTH = 1e-3  # of all the drilling, summed two ways
+
+
+class _Aloud(Ledger):
+    """For a caller who keeps no ledger, so that no row or column is left out in silence."""
+
+    def warn(self, message: str) -> None:
+        super().warn(message)
+        logging.getLogger(__name__).warning(message)
 
 
 def read_drillholes(
@@ -42,7 +48,7 @@ def read_drillholes(
 
     With no survey, holes are vertical. The `options` are jk:composite's parameters for reading, in small letters.
     """
-    rules, problems, tables = TableOptions.of(**options), Problems(ledger or Ledger()), {}
+    rules, problems, tables = TableOptions.of(**options), Problems(ledger or _Aloud()), {}
     for name, table in zip(COLUMNS, (collar, survey, assay, geology, densities)):
         if isinstance(table, (str, Path)):
             path, _, sheet = str(table).partition("|layername=")
@@ -72,12 +78,11 @@ class Drillholes:
         in_assays, in_geology = find_domain(assay, tables.get("GEOLOGY"))
         assays, codes = read_assay_table(assay, in_assays, depths), {"GEOLOGY": in_geology, "DENSITIES": None}
         logs = {name: read_log(tables[name], code, depths) for name, code in codes.items() if name in tables}
-        self._assays, self._depth_factor = assays.intervals, depths.factors["ASSAY"]
+        self._assays, self._depth_factor = assays, depths.factors["ASSAY"]
         self.ledger, self.problems = assay.ledger, assay.problems.found
         self.variables = [variable for log in (assays, *logs.values()) for variable in log.variables]
         self.domain = next((log.domain for log in (assays, *logs.values()) if log.domain), None)
-        dip_sign, logged = assay.options.dip_sign, {name: log.intervals for name, log in logs.items()}
-        self.holes, self.traces = assemble_holes(collars, surveys, self._assays, dip_sign, assay.problems, logged)
+        self.holes, self.traces = assemble_holes(collars, surveys, assays, logs, assay.problems)
 
     def composite(
         self, length: float | None = None, *, intercepts: bool = False, monitor: Monitor = SILENT, **options: Any
@@ -103,8 +108,9 @@ class Drillholes:
     def _commonest_length(self) -> float:
         lengths = (self._assays.ends - self._assays.starts) / self._depth_factor
         distinct, counts = np.unique(lengths[lengths > 0].round(6), return_counts=True)  # closer than that is TOUCHING
-        self.ledger.chose("LENGTH", float(distinct[counts.argmax()]), "the commonest length of an assay interval")
-        return float(distinct[counts.argmax()])
+        length = float(distinct[counts.argmax()])
+        self.ledger.chose("LENGTH", length, "the commonest length of an assay interval")
+        return length
 
     def _account_for(self, made: Composites, unassayed: str) -> None:
         """Say how much of the drilled length, and of the metal, reached the composites."""

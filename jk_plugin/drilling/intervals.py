@@ -68,7 +68,7 @@ def overlaid(assays: Intervals, log: Intervals, name: str) -> Intervals:
         cuts = np.union1d(cuts, [0.0])
     cuts = cuts[np.append(True, np.diff(cuts) > TOUCHING)] if len(cuts) else cuts
     starts, ends = cuts[:-1], cuts[1:]
-    assayed, logged = (_holding(table, (starts + ends) / 2) for table in (assays, log))
+    assayed, logged = (holding(table, (starts + ends) / 2) for table in (assays, log))
     padded = (np.vstack([table.grades, np.full(table.grades.shape[1], np.nan)]) for table in (assays, log))
     grades = np.hstack([values[rows] for values, rows in zip(padded, (assayed, logged))])
     coded, places = (assays, assayed) if log.domains is None else (log, logged)
@@ -78,7 +78,7 @@ def overlaid(assays: Intervals, log: Intervals, name: str) -> Intervals:
     return Intervals(np.full(kept.sum(), name), starts[kept], ends[kept], grades[kept], domains, rows)
 
 
-def _holding(intervals: Intervals, depths: Floats) -> Integers:
+def holding(intervals: Intervals, depths: Floats) -> Integers:
     """The interval that each depth is in, or −1."""
     place = np.searchsorted(intervals.starts, depths, side="right") - 1
     return np.where(depths < np.append(intervals.ends, -np.inf)[place], place, -1)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,24 +14,15 @@ from ..data.outliers import are_far_above
 from ..data.units import PARTS_PER_MILLION
 from ..tables.column_names import is_density, named_columns, usual_columns
 from ..tables.table import Role
-from .depth_units import DepthUnits
+from .collars import DepthUnits
 from .drill_table import DrillTable
-from .problems import Problem
-from .tables import Intervals, Variable
+from .tables import Intervals, Problem, Variable
 
 _WHOLE_ROCK = {unit: 1e6 / PARTS_PER_MILLION[unit] for unit in ("%", "g/t", "ppm")}  # a million parts
 _SPOT = 0.01  # the length given to a measurement at a single depth
 
 
-class Logged(NamedTuple):
-    """A table's intervals, their columns of values, and the name of their column of codes."""
-
-    intervals: Intervals
-    variables: list[Variable]
-    domain: str | None
-
-
-def read_assay_table(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Logged:
+def read_assay_table(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Intervals:
     frame, header, asked = _frame(table, domain, depths), table.header, table.options.grade_fields
     if asked:
         names = filter(None, map(str.strip, re.split("[;,]", asked) if isinstance(asked, str) else asked))
@@ -45,7 +35,7 @@ def read_assay_table(table: DrillTable, domain: Role | None, depths: DepthUnits)
             table.ledger.warn(f"ASSAY: columns left out for holding mostly text: {mixed}. GRADE_FIELDS can name them.")
     if unknown := listing(sorted(set(table.options.limits) - {name.lower() for name in header})):
         raise InputError(f"DETECTION_LIMITS names {unknown}, and ASSAY has {table.source.choices}. Correct it.")
-    logged = _with_values(frame, table, columns, table.options, are_wanted=bool(asked))
+    logged = _with_values(frame, table, columns)
     if not asked:
         table.ledger.chose("GRADE_FIELDS", [name for name, _, _ in logged.variables], "the columns that hold assays")
     _check_shared_limit(table, logged, table.options)
@@ -53,7 +43,7 @@ def read_assay_table(table: DrillTable, domain: Role | None, depths: DepthUnits)
     return logged
 
 
-def read_log(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Logged:
+def read_log(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Intervals:
     """A table of geology or of densities, or of both."""
     frame, (numeric, _) = _frame(table, domain, depths), _free_columns(table)
     columns = [i for i in numeric if is_density(table.header[i])]
@@ -62,12 +52,13 @@ def read_log(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Logg
     if not columns and domain is None:
         remedy = "Set GEOLOGY_FIELD to one of" if table.name == "GEOLOGY" else "Name one of these 'density'"
         raise InputError(f"{table.name} has no plain column of codes or densities. {remedy}: {table.source.choices}.")
-    return _with_values(frame, table, columns, AssayRules("missing"), are_wanted=True)
+    return _with_values(frame, table, columns)
 
 
 def find_domain(assays: DrillTable, geology: DrillTable | None) -> tuple[Role | None, Role | None]:
     """The column of rock codes, as one of the assays' or else as one of the geology's."""
-    named, logged = (assays.options.role("rock code", parameter) for parameter in ("DOMAIN_FIELD", "GEOLOGY_FIELD"))
+    given = assays.options.columns
+    named, logged = (Role("rock code", name, given.get(name)) for name in ("DOMAIN_FIELD", "GEOLOGY_FIELD"))
     if logged.given:
         if geology is None or named.given not in (None, logged.given):
             raise InputError("GEOLOGY_FIELD needs GEOLOGY, and takes the place of DOMAIN_FIELD. Give one of the two.")
@@ -78,15 +69,14 @@ def find_domain(assays: DrillTable, geology: DrillTable | None) -> tuple[Role | 
     if named.given:
         is_in_assays = named_columns(assays.header, named.given) and not named_columns(header, named.given)
         return (named, None) if is_in_assays else (None, named)
-    placed = {i for role in geology.roles.values() for i in role.candidates(header)}
-    free = {i: geology.source.cells(i) for i in range(len(header)) if i not in placed}
-    worded = [i for i, cells in free.items() if _distinct(cells) and not _holds_assays(cells)]
+    free = set(range(len(header))).difference(*(role.candidates(header) for role in geology.roles.values()))
+    worded = [i for i in free if _distinct(cells := geology.source.cells(i)) and not _holds_assays(cells)]
     if usual_columns(header, "code"):
         return None, Role("code", "GEOLOGY_FIELD")
     return None, Role("rock code", "GEOLOGY_FIELD", header[worded[0]]) if len(worded) == 1 else None
 
 
-def _frame(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Logged:
+def _frame(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Intervals:
     """The intervals with their codes, and as yet no values."""
     (hole, start, end), header = table.roles.values(), table.header
     holes, spot = table.labels(hole), Role("depth", start.parameter, start.given)
@@ -95,9 +85,8 @@ def _frame(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Logged
         ends = starts + _SPOT
     else:
         starts, ends = (depths.read(table, table.column(role)) for role in (start, end))
-    codes = None if domain is None else table.labels(domain)
-    intervals = Intervals(holes, starts, ends, np.empty((len(holes), 0)), codes, table.lines)
-    return Logged(intervals, [], None if domain is None else header[table.used[-1]])
+    codes, name = (None, None) if domain is None else (table.labels(domain), header[table.used[-1]])
+    return Intervals(holes, starts, ends, np.empty((len(holes), 0)), codes, table.lines, domain=name)
 
 
 def _free_columns(table: DrillTable) -> tuple[list[int], list[int]]:
@@ -107,38 +96,37 @@ def _free_columns(table: DrillTable) -> tuple[list[int], list[int]]:
     return numeric, [i for i in free if i not in numeric]
 
 
-def _with_values(frame: Logged, table: DrillTable, columns: list[int], rules: AssayRules, are_wanted: bool) -> Logged:
-    """A column that nobody asked for is left out if it cannot be read, unless none can."""
-    rules, grades, variables, refused = replace(rules, decimal_mark=table.decimal_mark), [], [], []
+def _with_values(frame: Intervals, table: DrillTable, columns: list[int]) -> Intervals:
+    """A column of assays that nobody asked for is left out if it cannot be read, unless none can."""
+    is_assays, grades, variables, refused = table.name == "ASSAY", [], [], []
+    rules = replace(table.options if is_assays else AssayRules("missing"), decimal_mark=table.decimal_mark)
     for i in dict.fromkeys(columns):
         try:
             values, unit = read_assays(table.source.column(i), rules, table.ledger)
             grades.append(values)
-            variables.append(Variable(table.header[i], unit, table.name == "ASSAY" and not is_density(table.header[i])))
+            variables.append(Variable(table.header[i], unit, is_assays and not is_density(table.header[i])))
         except InputError as error:
             refused.append((table.header[i], error))
     for name, refusal in refused:
-        if are_wanted or not variables:
+        if table.options.grade_fields or not (is_assays and variables):
             raise refusal
         table.problems.found.append(Problem(table.name, None, None, f"the column '{name}' is left out: {refusal}"))
         table.ledger.warn(f"{table.name}: {table.problems.found[-1].problem}")
-    intervals = replace(frame.intervals, grades=np.column_stack([frame.intervals.grades, *grades]))
-    return Logged(intervals, variables, frame.domain)
+    return replace(frame, grades=np.column_stack([frame.grades, *grades]), variables=variables)
 
 
-def _check_grades(table: DrillTable, logged: Logged) -> None:
-    intervals, report = logged.intervals, table.problems.report
-    for (name, unit, _), grades in zip(logged.variables, intervals.grades.T):
+def _check_grades(table: DrillTable, logged: Intervals) -> None:
+    for (name, unit, _), grades in zip(logged.variables, logged.grades.T):
         impossible = grades > _WHOLE_ROCK.get(unit or "", np.inf)
-        report("ASSAY", intervals, impossible, f"kept, though '{name}' is more than the whole rock")
+        table.problems.report("ASSAY", logged, impossible, f"kept, though '{name}' is more than the whole rock")
         lone = are_far_above(grades) & ~impossible
-        report("ASSAY", intervals, lone, f"kept, though '{name}' is over ten times any other grade")
+        table.problems.report("ASSAY", logged, lone, f"kept, though '{name}' is over ten times any other grade")
 
 
-def _check_shared_limit(table: DrillTable, logged: Logged, rules: AssayRules) -> None:
+def _check_shared_limit(table: DrillTable, logged: Intervals, rules: AssayRules) -> None:
     """One limit may serve several elements, but not one that was measured below it."""
     undetected = {}
-    for (name, _, _), grades in zip(logged.variables, logged.intervals.grades.T):
+    for (name, _, _), grades in zip(logged.variables, logged.grades.T):
         cells = table.source.cells(table.header.index(name))
         if rules.detection_limit and name.lower() not in rules.limits and any(map(is_undetected, set(cells))):
             undetected[name] = grades[[not (is_undetected(cell) or "<" in str(cell)) for cell in cells]]

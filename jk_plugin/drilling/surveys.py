@@ -5,11 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers
-from ..base.errors import require_choice
 from ..base.ledger import Ledger, counted
 from .desurvey import SHARPEST_TURN, turns
-from .problems import Problems
-from .tables import TOUCHING, Surveys, rows_by_hole
+from .tables import TOUCHING, Problems, Surveys, rows_by_hole
 
 DIP_SIGNS = ("auto", "negative-down", "positive-down", "from-vertical")
 Stations = tuple[Floats, Floats, Floats]
@@ -20,16 +18,16 @@ _STEEP = 20.0
 _DOGLEG = 20.0  # between two stations, if also faster than the next line
 _FASTEST_TURN = 0.3  # degrees a unit of length: three times what steering achieves in metres
 _SLIP = 60.0
+_NO_AZIMUTH = (-1, -9, -99)
+_NEARLY_ALL = 0.9
 
 
-def stations_of(surveys: Surveys, collared: Flags, dip_sign: str, problems: Problems) -> dict[str, Stations]:
-    require_choice("DIP_SIGN", dip_sign, DIP_SIGNS)
-
+def stations_of(surveys: Surveys, collared: Flags, problems: Problems) -> dict[str, Stations]:
     def report(faulty: Flags, fate: str) -> Flags:
         problems.report("SURVEY", surveys, faulty, fate)
         return faulty
 
-    dip_sign, is_detected = _convention(surveys, dip_sign, problems.ledger), dip_sign == "auto"
+    dip_sign, is_detected = _convention(surveys, problems.ledger), surveys.dip_sign == "auto"
     dips = {"positive-down": -surveys.dips, "from-vertical": surveys.dips - 90}.get(dip_sign, surveys.dips)
     azimuths = _azimuths(surveys.azimuths, dips)
     kept = (surveys.depths >= 0) & (np.abs(azimuths) <= 360) & (np.abs(dips) <= 90)
@@ -62,20 +60,21 @@ def stations_of(surveys: Surveys, collared: Flags, dip_sign: str, problems: Prob
         problems.ledger.warn(
             "Most holes lie flat. If their angles are from the vertical, set DIP_SIGN to from-vertical."
         )
-    report(flat & (4 * flat.sum() <= first.sum() or flat.sum() == 1), "kept, though the hole lies flat, unlike most")
+    are_few = 4 * flat.sum() <= first.sum() or flat.sum() == 1  # over a quarter are a programme, as from a drive
+    report(flat & are_few, "kept, though the hole lies flat, unlike most")
     report(against, f"kept, though the hole goes {'up' if usual < 0 else 'down'}, unlike most")
     down, up = int((dips[first] < 0).sum()), int((dips[first] > 0).sum())
-    (problems.ledger.warn if 3 * up > down else problems.ledger.note)(
+    (problems.ledger.warn if 3 * up > down else problems.ledger.note)(  # over a quarter go up
         f"DIP_SIGN is {dip_sign}{', detected from the surveys' if is_detected else ''}: "
         f"{counted(down, 'hole')} drilled downwards and {up:,} upwards. If that is wrong, set DIP_SIGN."
     )
     return {name: (surveys.depths[rows], azimuths[rows], dips[rows]) for name, rows in rows_of.items()}
 
 
-def _convention(surveys: Surveys, dip_sign: str, ledger: Ledger) -> str:
-    """Most holes go down, and steeply."""
-    if dip_sign != "auto":
-        return dip_sign
+def _convention(surveys: Surveys, ledger: Ledger) -> str:
+    """Most holes go down, and steeper than 45°."""
+    if surveys.dip_sign != "auto":
+        return surveys.dip_sign
     usable = (surveys.depths >= 0) & (np.abs(surveys.dips) <= 90)
     first = np.array(
         [surveys.dips[rows[0]] for _, rows in rows_by_hole(surveys.holes, usable, surveys.depths, surveys.dips)]
@@ -96,10 +95,8 @@ def _convention(surveys: Surveys, dip_sign: str, ledger: Ledger) -> str:
 
 def _azimuths(azimuths: Floats, dips: Floats) -> Floats:
     """A vertical hole needs none. −1, −9 and −99 stand for none, unless other azimuths are negative too."""
-    is_code = (
-        np.isin(azimuths, (-1, -9, -99))
-        & ~((azimuths < 0) & (azimuths >= -360) & ~np.isin(azimuths, (-1, -9, -99))).any()
-    )
+    is_code = np.isin(azimuths, _NO_AZIMUTH)
+    is_code &= not ((azimuths < 0) & (azimuths >= -360) & ~is_code).any()
     known = np.where(is_code | (np.abs(azimuths) > 360), np.nan, azimuths)
     return np.where(np.isnan(known) & (np.abs(dips) == 90), 0.0, known)
 
@@ -108,5 +105,5 @@ def _placeholders(surveys: Surveys, azimuths: Floats, dips: Floats, kept: Flags)
     """Level and due north, in a hole that is otherwise steep, or alone in a database of steep holes."""
     blank, steep = (azimuths == 0) & (dips == 0), kept & (np.abs(dips) > _STEEP)
     is_surveyed = np.isin(surveys.holes, surveys.holes[kept & ~blank])
-    is_all_steep = steep.sum() > 0.9 * (kept & ~blank).sum()
+    is_all_steep = steep.sum() > _NEARLY_ALL * (kept & ~blank).sum()
     return blank & np.where(is_surveyed, np.isin(surveys.holes, surveys.holes[steep]), is_all_steep)

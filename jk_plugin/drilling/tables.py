@@ -1,14 +1,15 @@
-"""The tables of a drillhole database, as arrays with one entry a row."""
+"""The tables of a drillhole database, as arrays with one entry a row, and what is wrong in those rows."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers, Labels
+from ..base.ledger import Ledger, counted, listing
 from .desurvey import Trace
 
 TOUCHING = 1e-6
@@ -17,12 +18,12 @@ TOUCHING = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Collars:
-    """In each table, `rows` are the numbers by which the user can find a row. `ends` are the holes' full depths."""
+    """In each table, `rows` are the numbers by which the user can find a row. `ends` are full depths, or NaN."""
 
     holes: Labels
     coordinates: Floats
     rows: Integers
-    ends: Floats | None = None
+    ends: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Surveys:
     azimuths: Floats
     dips: Floats
     rows: Integers
-    are_inclinations: bool = False
+    dip_sign: str
+    are_inclinations: bool
 
 
 class Variable(NamedTuple):
@@ -47,7 +49,7 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """`grades` is (intervals, columns), with NaN where a column has no value."""
+    """`grades` is (intervals, columns), with NaN for none. A whole table names its `variables` and `domain` column."""
 
     holes: Labels
     starts: Floats
@@ -55,6 +57,8 @@ class Intervals:
     grades: Floats
     domains: Labels | None
     rows: Integers
+    variables: Sequence[Variable] = ()
+    domain: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,3 +76,25 @@ def rows_by_hole(holes: Labels, keep: Flags, *keys: Floats) -> Iterator[tuple[st
     rows = rows[np.lexsort([key[rows] for key in (*reversed(keys), holes)])]
     names, first = np.unique(holes[rows], return_index=True)
     return zip(names.tolist(), np.split(rows, first[1:]))
+
+
+class Problem(NamedTuple):
+    table: str
+    hole: str | None
+    row: int | None
+    problem: str
+
+
+@dataclass
+class Problems:
+    """The ledger gets a line for each kind, and `found` has every one."""
+
+    ledger: Ledger = field(default_factory=Ledger)
+    found: list[Problem] = field(default_factory=list)
+
+    def report(self, name: str, table: Collars | Surveys | Intervals, faulty: Flags, fate: str) -> None:
+        places = [(str(table.holes[i]), int(table.rows[i])) for i in np.flatnonzero(faulty)]
+        if places:
+            self.found += [Problem(name, hole or None, row, fate) for hole, row in places]
+            where = listing((f"hole {hole or '(none)'} row {row}" for hole, row in places), 50)
+            self.ledger.warn(f"{name}: {counted(len(places), 'row')} {fate}: {where}.")

@@ -11,7 +11,6 @@ from ..data.assays import Column, read_label
 from ..data.numerals import DOUBTFUL, one_way, read_numerals, reads_two_ways
 
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")  # names, such as 007, 12E3 or more digits than a float holds
-_LIMIT = re.compile(r"([<>≤≥= ]*)(.*)", re.DOTALL)
 
 
 def typed_column(
@@ -20,7 +19,7 @@ def typed_column(
     """The type of a column, its values with None for empty cells, and their unit. As names, 86.1 and 86.10 differ."""
     cells, units = Column(column.name, column.cells).split()
     texts = {cell for cell in cells if isinstance(cell, str)} - {""}
-    numerals = {text: _LIMIT.findall(text)[0] for text in texts}
+    numerals = {text: re.findall(r"(?s)([<>≤≥= ]*)(.*)", text)[0] for text in texts}
     try:
         numbers = read_numerals((numeral for _, numeral in numerals.values()), f"'{column.name}'", decimal_mark)
     except InputError:

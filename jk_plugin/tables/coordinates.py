@@ -1,4 +1,4 @@
-"""Finding the columns of coordinates. They go in pairs, since a lone Y is yttrium and a lone N is nitrogen."""
+"""Finding and reading coordinates. Their columns go in pairs, since a lone Y is yttrium and a lone N nitrogen."""
 
 from __future__ import annotations
 
@@ -7,7 +7,14 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Callable, NamedTuple
 
-from ..data.units import PARTS_PER_MILLION, unit_in_name
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.ledger import Ledger
+from ..data.angles import read_angle
+from ..data.assays import Column, read_lengths
+from ..data.numerals import tidy
+from ..data.units import METRES, PARTS_PER_MILLION, length_factor, unit_in_name
 from .column_names import simplified, words_of
 
 _FAMILIES = {
@@ -19,6 +26,7 @@ _FAMILIES = {
 _USUAL_AFFIX = re.compile("|coord|coordinate|collar|loc|location|pos|pt|point|utm|mga|mid|d")
 _ELEVATIONS = "elevation|elev|rl|cota|z", "altitude|alt"
 _FALSE_ORIGIN, _MOST_UNLIKE = 1e4, 300  # on a map, neither axis exceeds the first plus the second times the other
+_CELLS_TO_JUDGE_BY = 50
 
 Size = Callable[[int], float]
 """The typical magnitude of a column's values, or NaN if they are mostly not numbers."""
@@ -97,3 +105,34 @@ def _elevations(header: Sequence[str], affixes: set[str]) -> list[int]:
     tiers += [[i for i, found in enumerate(tier) if any(map(_USUAL_AFFIX.fullmatch, found))] for tier in heights]
     tiers.append([i for i, name in enumerate(header) if {"elev", "elevation", "rl"} & set(words_of(name))])
     return next(filter(None, tiers), [])
+
+
+class Positions(NamedTuple):
+    """X, Y and perhaps Z, with their columns' names, and the metres in their unit if that is known."""
+
+    axes: list[Floats]
+    names: list[str]
+    metres: float | None
+    are_degrees: bool
+
+
+def read_positions(columns: Sequence[Column], mark: str, metres: float | None, ledger: Ledger) -> Positions:
+    """In the map's unit, which is `metres` long, or else in the first that a column states."""
+    axes, units = map(list, zip(*(read_lengths(column, mark) for column in columns)))
+    are_degrees = _are_degrees(columns[:2], axes[:2])
+    metres = metres or next((METRES[unit] for unit in units if unit), None)
+    for column, axis, unit in zip(columns, axes, units):
+        if (factor := length_factor(unit, metres)) != 1:
+            axis *= factor
+            ledger.note(f"'{column.name}' is in {unit}, and is multiplied by {factor:.6g} to suit the map's unit.")
+    return Positions(axes, [column.name for column in columns], metres, are_degrees)
+
+
+def _are_degrees(columns: Sequence[Column], axes: Sequence[Floats]) -> bool:
+    """They are named, or marked, as degrees, and their values can be."""
+    sizes = [np.abs(axis[np.isfinite(axis)]) for axis in axes]
+    if not all(len(size) and np.median(size) <= limit for size, limit in zip(sizes, (360, 90))):
+        return False
+    cells = (cell for column in columns for cell in column.cells[:_CELLS_TO_JUDGE_BY] if isinstance(cell, str))
+    is_named = all(names_degrees(column.name) or column.unit == "degrees" for column in columns)
+    return is_named or any(read_angle(tidy(cell)) is not None for cell in cells)

@@ -12,7 +12,6 @@ from ..base.errors import InputError
 from ..base.ledger import Ledger
 from ..data.assays import is_value
 from ..data.numerals import is_number, one_way
-from ..data.units import Quantity
 
 Rows = list[tuple[int, list[str]]]
 """Each row's line number and its cells."""
@@ -27,15 +26,23 @@ _MARKS = (
 )
 
 
+class Quantity(float):
+    """A number that a spreadsheet stores, with the unit that its format shows."""
+
+    __slots__ = ("unit",)
+    unit: str | None
+
+
 class Stored(str):
     """A spreadsheet's number. It passes for text while the table is looked for, and then its value is taken."""
 
-    number: float
+    number: Quantity
 
     @classmethod
     def of(cls, value: float, unit: str | None = None) -> Stored:
         cell = cls(one_way(value))
-        cell.number = value if unit is None else Quantity.of(value, unit)
+        cell.number = Quantity(value)
+        cell.number.unit = unit
         return cell
 
 
@@ -90,17 +97,13 @@ def _delimited(text: str, separator: str) -> Rows:
     line = 1
     try:
         for cells in reader:
-            if any(_swallowed_rows(cell, separator) for cell in cells if reader.line_num > line):
-                raise csv.Error("a quotation mark is never closed")
+            if any(_numeric_cells(cell.partition("\n")[2], separator) for cell in cells if reader.line_num > line):
+                raise csv.Error("a quotation mark is never closed")  # so a cell has swallowed rows of numbers
             rows.append((line, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"Line {line} cannot be read: {error}. Check its quotation marks.") from error
     return rows
-
-
-def _swallowed_rows(cell: str, separator: str) -> bool:
-    return _numeric_cells(cell.partition("\n")[2], separator) > 0
 
 
 def _gslib_rows(lines: list[str]) -> Rows:

@@ -14,7 +14,7 @@ from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, listing
 from ....jk_plugin.data.assays import read_label, read_measurements
 from ....jk_plugin.data.holes import are_down_holes
-from ....jk_plugin.drilling.unassayed import warn_of_unassayed
+from ....jk_plugin.drilling.compositing import warn_of_unassayed
 from ....jk_plugin.tables.column_names import usual_columns
 from ...framework.compat import plain
 from ...framework.run import Run

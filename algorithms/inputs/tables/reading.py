@@ -13,7 +13,7 @@ from osgeo import gdal, ogr
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.monitor import SILENT, Monitor
-from ....jk_plugin.tables.positions import Positions
+from ....jk_plugin.tables.coordinates import Positions
 from ....jk_plugin.tables.reading import SPREADSHEETS, read_table_file, table_of_rows
 from ....jk_plugin.tables.table import Role, SourceTable
 from ....jk_plugin.tables.text_files import Rows, Stored
