@@ -72,6 +72,20 @@ def test_normal_scores_give_the_closed_form_where_the_grades_are_normal():
     assert values["above_11"] == approx(norm.sf(0.5, kriged["estimate"], kriged["krig_var"] ** 0.5), abs=0.02)
 
 
+def test_normal_scores_keep_the_spread_within_a_block_where_the_grades_are_lognormal():
+    """With φ = exp(sY), a block's grade is exp(sY + s²D²/2), and Y is normal with the simple kriging m and σ²."""
+    samples, s = scattered(2000), 0.6
+    for _ in range(4):  # the declustering depends a little on the grades
+        samples = replace(samples, values=np.exp(s * jk.Distribution(samples).scores))
+    found, values = mapped(samples, "normal-score", [1.3], "simple")
+    kriged = jk.estimate_blocks(found.kriging, GRID, ["estimate", "krig_var"])
+    mean, variance = kriged["estimate"].ravel(), kriged["krig_var"].ravel()
+    lattice = reference.discretise(np.zeros(2), Support(GRID.size, (4, 4)))
+    within = 1 - reference.covariance(spherical(), lattice, lattice, False).mean()
+    assert values["estimate"] == approx(np.exp(s * mean + s**2 * (variance + within) / 2), rel=0.005)
+    assert values["above_1.3"] == approx(norm.sf(np.log(1.3) / s - s * within / 2, mean, variance**0.5), abs=0.005)
+
+
 def test_grades_at_a_detection_limit_get_normal_scores_whatever_their_order():
     samples = scattered(300)
     samples = replace(samples, values=np.maximum(samples.values, np.median(samples.values)))
