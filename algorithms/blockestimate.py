@@ -12,6 +12,7 @@ import numpy as np
 
 from ..jk_plugin.base.errors import require_choice
 from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.blocks.maps import BlockMaps
 from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import ROCK, block_tiles
 from ..jk_plugin.kriging.engine import Kriging
@@ -23,13 +24,11 @@ from .framework.run import Run
 from .framework.steps import in_step
 from .inputs.groups.blockmodel import block_model_parameters, edge_parameter
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
-from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.model import SampleLayer, read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
-from ..jk_plugin.blocks.maps import BlockMaps
 from .outputs.block_points import open_block_points
 from .outputs.loading import Group
 from .outputs.omf import WholeVolume, omf_output, save_omf

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
-from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.blocks.tiles import Tile
-from ..jk_plugin.geometry.grid import Grid
 from ..jk_plugin.resources.classes import CLASSES
-from ..jk_plugin.resources.classification import classify_blocks
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.blockmodel import block_model_parameters, by_fractions
 from .inputs.groups.estimator import estimator_parameters
-from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import rock_parameters
 from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.classes import MEASURE
-from .inputs.layers.crs import metres_in
 from .outputs.loading import Group
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
@@ -72,7 +66,12 @@ class Classify(Algorithm):
         yield settings_parameter()
         yield from (*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters())
         yield from threads_parameter()
-        yield p.raster_output("OUTPUT", "Classes", "NoData where a block has no estimate. Where domains share a block it shows the largest, and carries the rest.", required=True)
+        yield p.raster_output(
+            "OUTPUT",
+            "Classes",
+            "A block shows its largest domain's class, and carries the others'. NoData where it has no estimate.",
+            required=True,
+        )
         yield p.raster_output(
             "OUTPUT_SPACING", "Drill spacing", "√2 times the mean distance to the three nearest holes."
         )
@@ -89,8 +88,12 @@ class Classify(Algorithm):
         found = run.awaiting(layer.model.classify, tonnes, spacings, run.monitor.part(0.25, 0.95))
         save_settings(run, layer)
         grid, shares = found.grid, np.bincount(found.codes, found.parts.bulk, len(CLASSES)) / found.parts.bulk.sum()
-        run.note(f"Of the estimated rock, {', '.join(f'{share:.1%} is {name}' for name, share in zip(CLASSES, shares))}.")
-        outputs = {name: (measure,) for name, measure in (("OUTPUT", MEASURE), ("OUTPUT_SPACING", _SPACING)) if run.given(name)}
+        run.note(
+            f"Of the estimated rock, {', '.join(f'{share:.1%} is {name}' for name, share in zip(CLASSES, shares))}."
+        )
+        outputs = {
+            name: (measure,) for name, measure in (("OUTPUT", MEASURE), ("OUTPUT_SPACING", _SPACING)) if run.given(name)
+        }
         tile = Tile(
             next(grid.windows(grid.shape)), {MEASURE: found.classes, _SPACING: found.spacing}, np.empty(0), Counter()
         )

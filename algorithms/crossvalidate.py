@@ -12,14 +12,12 @@ from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.checks.crossvalidation import TUNED, CrossValidation, cross_validate
 from ..jk_plugin.checks.statistics import Agreement
-from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.estimator import estimator_parameters, unit_parameter
-from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.model import SampleLayer, read_holdout, read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.model import SampleLayer, read_holdout, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters

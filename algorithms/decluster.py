@@ -14,8 +14,8 @@ from ..jk_plugin.data.samples import Samples
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.samples import domain_parameters, sample_parameters
 from .inputs.groups.model import read_samples
+from .inputs.groups.samples import domain_parameters, sample_parameters
 from .inputs.groups.settings import settings_parameter
 from .outputs.fields import coordinate_columns
 from .outputs.loading import style_on_load

@@ -2,21 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
-import numpy as np
-
-from ..jk_plugin.base.arrays import Flags, Floats, ratio
 from ..jk_plugin.base.errors import InputError
-from ..jk_plugin.base.ledger import counted, listing
-from ..jk_plugin.geometry.grid import Grid
-from ..jk_plugin.geometry.regions import Rockmass
-from ..jk_plugin.geometry.shape import Shape
-from ..jk_plugin.resources.tonnage import Rock, default_cutoffs
-from ..jk_plugin.resources.curves import curves_of
 from ..jk_plugin.geometry.bodies import Domains
+from ..jk_plugin.resources.curves import curves_of
+from ..jk_plugin.resources.tonnage import Rock, default_cutoffs
 from ..jk_plugin.shapes.overlay import Overlay
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
@@ -27,7 +18,7 @@ from .inputs.groups.smoothing import read_smoothing, support_parameters
 from .inputs.groups.tonnage import rock_parameters, shape_parameters, state_units
 from .inputs.layers.crs import length_unit
 from .inputs.layers.polygons import read_domains
-from .inputs.layers.rasters import BlockRaster, read_block_raster, read_surface
+from .inputs.layers.rasters import read_block_raster, read_surface
 from .inputs.layers.shapes import read_shapes
 from .outputs.skipping import skip_output
 from .outputs.tables import open_table
@@ -83,9 +74,13 @@ class GradeTonnage(Algorithm):
             cutoffs = default_cutoffs(model.values)
             run.chose("CUTOFFS", cutoffs, "round steps over the grades")
         if grid.dimensions == 2 and any(map(run.given, ("TOP_FIELD", "BOTTOM_FIELD", "SURFACE"))):
-            raise InputError("SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS.")
+            raise InputError(
+                "SURFACE, TOP_FIELD and BOTTOM_FIELD need a 3D block model. Leave them out, and give THICKNESS."
+            )
         if not run.given("SURFACE") and model.is_under_a_surface and model.maps.rock is None:
-            run.warn("The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE.")
+            run.warn(
+                "The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE."
+            )
         domains, shapes = Domains(read_domains(run, crs, grid.dimensions)), read_shapes(run, crs, grid.dimensions)
         overlay = Overlay(grid, domains, surface=read_surface(run, crs), ledger=run, monitor=run.monitor.part(0.1, 0.8))
         bodies, by_domain = shapes.bodies if shapes else None, run.flag("BY_DOMAIN")
@@ -104,4 +99,11 @@ class GradeTonnage(Algorithm):
                 for row in zip(*smoothing.curves.values()):
                     table.add(row)
         if run.given("REPORT"):
-            run.awaiting(write_tonnage_report, run, [(curve.title, curve.columns) for curve in curves], model.crs, model.grade_unit, smoothing)
+            run.awaiting(
+                write_tonnage_report,
+                run,
+                [(curve.title, curve.columns) for curve in curves],
+                model.crs,
+                model.grade_unit,
+                smoothing,
+            )

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..jk_plugin.base.errors import InputError
-from ..jk_plugin.checks.neighbourhood import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
 from ..jk_plugin.blocks.stored import ESTIMATOR_FIELDS
+from ..jk_plugin.checks.neighbourhood import CHECKS, SAMPLE_COUNTS, plan_trials, recommended_count, run_trials
 from ..jk_plugin.kriging.estimator import Estimator
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
@@ -15,7 +15,6 @@ from .framework.run import Run
 from .inputs.groups.blockmodel import support_parameters
 from .inputs.groups.model import read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters
-from .inputs.groups.model import read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
@@ -68,7 +67,11 @@ class Neighbourhood(Algorithm):
             run.adopt("MAX_PER_SECTOR", 0)  # a derived limit would cut the sweep of counts short
         layer = read_model(run, 0.4, **_SIMPLE_KRIGING)
         save_settings(run, layer)
-        kriging, support, stated = layer.model.kriging, layer.model.plan.support, layer.model.plan.search_choices.values()
+        kriging, support, stated = (
+            layer.model.kriging,
+            layer.model.plan.support,
+            layer.model.plan.search_choices.values(),
+        )
         is_derived = all(choices.is_derived for choices in stated)
         is_by_hole = is_derived and all(choices.max_per_hole is None for choices in stated) and run.given("HOLE_FIELD")
         counts = sorted({min(count, len(layer.samples)) for count in counts})

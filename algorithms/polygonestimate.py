@@ -7,20 +7,18 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, Callable
-from ..jk_plugin.base.errors import InputError
 
+from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted, listing
 from ..jk_plugin.kriging.estimator import Estimator
-from ..jk_plugin.shapes.estimation import estimate_shapes
 from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.blockmodel import block_model_parameters, by_fractions
 from .inputs.groups.estimator import INTERVALS, estimator_parameters
-from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.model import read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import rock_parameters, shape_parameters, state_units
@@ -86,7 +84,9 @@ class PolygonEstimate(Algorithm):
         log_lost_blocks(run, tally, kriging.estimator)
         _log_shapes(run, shapes.names, results, kriging.estimator)
 
-        figures = [shape_figures(result, body.area, grid, model.rock) for result, body in zip(results, shapes.bodies.values())]
+        figures = [
+            shape_figures(result, body.area, grid, model.rock) for result, body in zip(results, shapes.bodies.values())
+        ]
         estimate_field = write_shapes(run, "OUTPUT", shapes, figures)
         style_on_load(
             run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES, unit=layer.grade_unit)

@@ -5,29 +5,26 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from functools import partial
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted
+from ..jk_plugin.blocks.maps import BlockMaps
 from ..jk_plugin.blocks.model import BlockModel
-from ..jk_plugin.blocks.stored import RADIUS_FIELDS
 from ..jk_plugin.kriging.status import Status
 from ..jk_plugin.probability.maps import ProbabilityMap
-from ..jk_plugin.probability.transforms import INDICATOR, METHODS, RANK, Distribution
+from ..jk_plugin.probability.transforms import INDICATOR, METHODS, RANK
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
 from .inputs.groups.blockmodel import block_model_parameters, edge_parameter
 from .inputs.groups.estimator import estimator_parameters
-from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.model import SampleLayer, read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters
-from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.variogram import variogram_output, variogram_parameters
-from ..jk_plugin.blocks.maps import BlockMaps
 from .outputs.loading import Group
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
@@ -132,7 +129,9 @@ class Probability(Algorithm):
 
 
 def _write_rasters(run: Run, layer: SampleLayer, found: ProbabilityMap, model: BlockModel) -> None:
-    outputs = {name: bands for name, bands in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)}
+    outputs = {
+        name: bands for name, bands in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)
+    }
     maps, tally = BlockMaps.blank(found.kriging, model), Counter[Status]()
     grade = {"OUTPUT_ESTIMATE": ["estimate"]} if run.given("OUTPUT_ESTIMATE") else {}
     with ExitStack() as stack:

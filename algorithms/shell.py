@@ -21,9 +21,8 @@ from ..jk_plugin.shells.shell import shell_of
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.model import read_workers, threads_parameter
+from .inputs.groups.model import read_samples, read_workers, threads_parameter
 from .inputs.groups.samples import hole_parameter, sample_parameters
-from .inputs.groups.model import read_samples
 from .inputs.layers.outlines import GeosOutline, polygonal
 from .inputs.layers.solids import geometry_of
 from .outputs.skipping import skip_output

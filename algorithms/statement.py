@@ -2,17 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterable
 
 from ..jk_plugin.base.errors import InputError
-from ..jk_plugin.base.ledger import listing
-from ..jk_plugin.blocks.plan import Plan
-from ..jk_plugin.resources.classes import UNCLASSIFIED
-from ..jk_plugin.resources.inventory import Grade
-from ..jk_plugin.resources.statement import Statement, sensitivity_cutoffs, state_resources, statement_cutoffs
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -20,9 +12,8 @@ from .framework.steps import in_step
 from .inputs.groups.blockmodel import block_model_parameters, by_fractions
 from .inputs.groups.estimator import estimator_parameters
 from .inputs.groups.grades import grade_parameters, read_metal_units, read_weights
-from .inputs.groups.model import read_model, read_workers, threads_parameter
+from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.search import search_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .inputs.groups.tonnage import density_parameters, rock_parameters, shape_parameters
@@ -84,12 +75,18 @@ class ResourceStatement(Algorithm):
 
     def execute(self, run: Run) -> None:
         cutoffs = run.numbers("CUTOFFS")
-        if not run.given("POLYGONS") and (stray := [field.name() for field in shape_parameters() if run.given(field.name())]):
+        if not run.given("POLYGONS") and (
+            stray := [field.name() for field in shape_parameters() if run.given(field.name())]
+        ):
             raise InputError(f"{stray[0]} is a field of POLYGONS, which is not given. Give both, or neither.")
         layer = read_model(run, 0.45, finds_holes=True, **by_fractions(run))
         model = layer.model
         grades = [name for name in model.assays if name != model.density_field]
-        choices = read_classes(run, layer.crs, layer.samples.dimensions), read_weights(run, grades), read_metal_units(run, grades)
+        choices = (
+            read_classes(run, layer.crs, layer.samples.dimensions),
+            read_weights(run, grades),
+            read_metal_units(run, grades),
+        )
         statement = run.awaiting(model.state, cutoffs, *choices, run.monitor.part(0.45, 0.9))
         log_lost_blocks(run, statement.tally, model.kriging.estimator)
         save_settings(run, layer)

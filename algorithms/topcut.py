@@ -11,8 +11,8 @@ from ..jk_plugin.data.declustering import decluster_by_cells
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.samples import sample_parameters
 from .inputs.groups.model import SampleLayer, read_samples
+from .inputs.groups.samples import sample_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
 from .outputs.settings import with_samples
 from .outputs.tables import open_table
@@ -74,4 +74,6 @@ def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) ->
     earlier = layer.file.grade(layer.field)
     if (kept := earlier.without(FITTED)) != earlier:
         run.note(f"OUTPUT_SETTINGS leaves the variogram of '{layer.field}' to be fitted again under the new caps.")
-    run.write_text("OUTPUT_SETTINGS", with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)).to_json())
+    run.write_text(
+        "OUTPUT_SETTINGS", with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)).to_json()
+    )

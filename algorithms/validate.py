@@ -13,13 +13,12 @@ from ..jk_plugin.checks.bias import biases
 from ..jk_plugin.checks.sections import Scene, traces_through
 from ..jk_plugin.checks.statistics import Agreement
 from ..jk_plugin.checks.swaths import Swaths, swaths
-from ..jk_plugin.geometry.mesh import Mesh
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.compared import compared_with, in_unit_of, samples_on
-from .inputs.groups.samples import domain_parameters, sample_parameters
 from .inputs.groups.model import SampleLayer, read_samples
+from .inputs.groups.samples import domain_parameters, sample_parameters
 from .inputs.groups.scene import SceneLayers
 from .inputs.groups.settings import settings_parameter
 from .inputs.layers.rasters import BlockRaster, check_same_benches, read_block_raster, resampled

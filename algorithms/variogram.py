@@ -13,8 +13,8 @@ from ..jk_plugin.variogram.model import Variogram
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.samples import sample_parameters
 from .inputs.groups.model import read_samples
+from .inputs.groups.samples import sample_parameters
 from .inputs.groups.settings import settings_parameter
 from .inputs.groups.variogram import MODEL_FILES, read_variogram, save_variograms, variogram_parameters
 from .outputs.tables import open_table
@@ -72,7 +72,10 @@ class FitVariogram(Algorithm):
     def execute(self, run: Run) -> None:
         settings = _read_variography(run)
         layer = read_samples(run)
-        given, fitting = read_variogram(run, layer.field, layer.samples.dimensions), (run.choice("STATISTIC"), settings.longest_lag)
+        given, fitting = (
+            read_variogram(run, layer.field, layer.samples.dimensions),
+            (run.choice("STATISTIC"), settings.longest_lag),
+        )
         poles = layer.model.drawn_domains.poles
         variograms = run.awaiting(
             choose_variograms, layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5), poles
@@ -109,7 +112,7 @@ def _log_panels(run: Run, domain: str, plots: list[Panel], sample_count: int) ->
 
 def _write_lags(run: Run, samples: Samples, variograms: dict[str, Variogram], plots: dict[str, list[Panel]]) -> None:
     with open_table(run, "OUTPUT_LAGS", _LAG_COLUMNS) as table:
-        for domain, panel in ((domain, panel) for domain in plots for panel in plots[domain]):
+        for domain, panel in ((name, panel) for name in plots for panel in plots[name]):
             points, direction = panel.points, panel.points.direction
             angles = (direction.azimuth, direction.dip) if direction else (None, None)
             model = panel.model_curve(variograms[domain], samples.dimensions, points.distance)

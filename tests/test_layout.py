@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -10,8 +11,8 @@ from harness import ROOT
 ORDERS = {
     "": "ui algorithms jk_plugin",
     "algorithms/inputs": "groups tables layers",
-    "jk_plugin": "model resources probability shapes shells checks blocks fitting kriging search variogram drilling data "
-    "formats geometry base",
+    "jk_plugin": "model resources probability shapes shells checks blocks fitting kriging search variogram "
+    "drilling tables data formats geometry base",
 }
 
 
@@ -40,6 +41,18 @@ def test_a_folder_imports_only_from_those_after_it(parent):
 def test_every_module_is_in_a_folder_with_a_place_in_the_order(parent):
     tops = {path.relative_to(ROOT / parent).parts[0] for path in (ROOT / parent).rglob("*.py")}
     assert tops == {"__init__.py", *ORDERS[parent].split()}
+
+
+@pytest.mark.parametrize("package", ["jk_plugin", "algorithms", "ui"])
+def test_no_modules_import_each_other_in_a_circle(package):
+    """Within a folder too, and with the imports that are only for types."""
+    modules = set((ROOT / package).rglob("*.py"))
+    imports = {
+        path: {place.with_suffix(".py") for target in imported_by(path) for place in (target, target.parent)} & modules
+        for path in modules
+    }
+    assert sum(map(len, imports.values())) > len(modules) / 2
+    TopologicalSorter(imports).prepare()
 
 
 def test_the_method_page_names_modules_that_exist():

@@ -36,7 +36,7 @@ def test_the_python_examples():
     printed = subprocess.check_output(
         [sys.executable, "-c", "".join(examples("docs/python.md", "python"))], cwd=ROOT, text=True
     )
-    assert printed.startswith("(50, 50)")
+    assert "\n(50, 50)" in printed
 
 
 def test_the_example_of_a_model_file():

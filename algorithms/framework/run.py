@@ -41,7 +41,6 @@ class Run(Sources, Ledger):
         self.results: dict[str, Any] = {}
         self.stored: dict[str, object] = {}
         """The value that a settings file gave to each parameter."""
-        self._subject = ""
         for name in (d.name() for d in algorithm.parameterDefinitions() if d.type() == "enum"):
             if self.choice(name) != self.text(name):  # a model's own list may be in another order
                 self.note(f"{name} = {self.choice(name)}: choice {self.text(name)} of its list, counted from 0.")
@@ -49,6 +48,7 @@ class Run(Sources, Ledger):
     def work_in(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         """Each thread has a context of its own."""
         self.context, self.feedback = context, feedback
+        self.transform_context = context.transformContext()  # a copy, which awaited work may use
         self._relay = Relay(feedback)
         self.monitor = Monitor(self._relay.progress, self._relay.cancelled)
 
@@ -62,23 +62,14 @@ class Run(Sources, Ledger):
     # The ledger, which goes to the log as it is written, and which reports repeat
 
     def note(self, message: str) -> None:
-        if message not in self.notes and (message := self._subject + message) not in self.notes:
+        if not {message, self.subject + message} & set(self.notes):
             super().note(message)
-            self._relay.say(message, is_warning=False)
+            self._relay.say(self.notes[-1], is_warning=False)
 
     def warn(self, message: str) -> None:
-        if message not in self.warnings and (message := self._subject + message) not in self.warnings:
+        if not {message, self.subject + message} & set(self.warnings):
             super().warn(message)
-            self._relay.say(message, is_warning=True)
-
-    @contextmanager
-    def about(self, subject: str) -> Iterator[None]:
-        """What is logged meanwhile is of a further grade, and is no setting of the run."""
-        self._subject, chosen, stored = f"{subject}: ", dict(self.chosen), dict(self.stored)
-        try:
-            yield
-        finally:
-            self._subject, self.chosen, self.stored = "", chosen, stored
+            self._relay.say(self.warnings[-1], is_warning=True)
 
     def numbers(self, name: str) -> list[float]:
         values, typed = super().numbers(name), self.text(name) or ""

@@ -8,19 +8,13 @@ from __future__ import annotations
 import base64
 import json
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from osgeo import gdal
 
-from ...jk_plugin.base.arrays import Floats, Integers
+from ...jk_plugin.base.arrays import Integers
 from ...jk_plugin.blocks.maps import BlockMaps
 from ...jk_plugin.resources.classes import ClassMap
-from ...jk_plugin.blocks.model import BlockModel
-from ...jk_plugin.blocks.tiles import Tile
-from ...jk_plugin.kriging.engine import Kriging
-from ...jk_plugin.kriging.measures import THICKNESS
 
 MAPS_KEY = "JK_BLOCK_MAPS"
 _CLASSES_KEY, _CLASS_TYPE = "JK_PART_CLASSES", "<i8"
@@ -42,7 +36,9 @@ def maps_in(dataset: gdal.Dataset) -> BlockMaps | None:
     if texts.get("GRID") != _grid_of(dataset):
         return None if dataset.GetMetadataItem(MAPS_KEY) else BlockMaps()
     try:
-        rock, domains, thickness = (_unpacked(texts[key], kind).reshape(shape) if key in texts else None for key, kind in _TYPES.items())
+        rock, domains, thickness = (
+            _unpacked(texts[key], kind).reshape(shape) if key in texts else None for key, kind in _TYPES.items()
+        )
         return BlockMaps(rock, domains, json.loads(texts["NAMES"]), thickness)
     except (ValueError, KeyError, zlib.error):
         return None

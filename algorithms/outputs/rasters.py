@@ -18,14 +18,16 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...jk_plugin import __version__
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.blocks.maps import BlockMaps
 from ...jk_plugin.blocks.tiles import Tile
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.kriging.measures import THICKNESS
+from ...jk_plugin.resources.classes import ClassMap
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
 from ..framework.staging import unwritable
 from .band_statistics import COLOUR_BANDS, BandStatistics
-from .block_maps import BlockMaps
+from .block_maps import store_classes, store_maps
 
 NO_DATA = float(np.finfo(np.float32).min)
 MEASURES_KEY, WARNINGS_KEY, ALARMS_KEY = "JK_MEASURES", "JK_WARNINGS", "JK_ALARMS"
@@ -117,7 +119,7 @@ class RasterWriter:
                     if number in self._statistics:
                         self._statistics[number].add(plane[plane != NO_DATA])
 
-    def close(self, metadata: Mapping[str, str], maps: BlockMaps | None) -> None:
+    def close(self, metadata: Mapping[str, str], maps: BlockMaps | ClassMap | None) -> None:
         with gdal_failures(self._failure):
             try:
                 if self._dataset is not None:
@@ -139,10 +141,12 @@ class RasterWriter:
         if side_file.exists():
             self._run.note(f"Part of {self._name} is in {side_file.name}. Copy or move that file with the raster.")
 
-    def _describe(self, dataset: gdal.Dataset, metadata: Mapping[str, str], maps: BlockMaps | None) -> None:
+    def _describe(self, dataset: gdal.Dataset, metadata: Mapping[str, str], maps: BlockMaps | ClassMap | None) -> None:
         dataset.SetMetadata({**metadata, MEASURES_KEY: ", ".join(self._measures)})
-        if maps is not None and tuple(self._measures) == ("estimate",):
-            maps.store_in(dataset)
+        if isinstance(maps, BlockMaps) and tuple(self._measures) == ("estimate",):
+            store_maps(maps, dataset)
+        elif isinstance(maps, ClassMap) and tuple(self._measures) == ("class",):
+            store_classes(maps, dataset)
         for number, statistics in self._statistics.items():
             statistics.store_in(dataset.GetRasterBand(number))
 
@@ -170,7 +174,7 @@ def open_rasters(
     grid: Grid,
     crs: QgsCoordinateReferenceSystem,
     unit: str | None,
-    maps: BlockMaps | None = None,
+    maps: BlockMaps | ClassMap | None = None,
 ) -> Iterator[list[RasterWriter]]:
     """A writer for each output and its measures. On closing, the run's settings, log and warnings become metadata."""
     writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items()]

@@ -13,14 +13,13 @@ from ...jk_plugin.formats.omf import Volume
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.kriging.measures import THICKNESS
 from ...jk_plugin.resources.classes import BOTH, CLASSES
+from ...jk_plugin.resources.curves import ALL
 from ...jk_plugin.resources.inventory import BlockTable, Grade
-from ...jk_plugin.resources.statement import Line, Statement
+from ...jk_plugin.resources.statement import Statement
 from ..framework.run import Run
 from ..inputs.layers.crs import Crs
 from .block_points import place_columns, place_names
 from .tables import open_table, point_type
-
-from ...jk_plugin.resources.curves import ALL
 
 EQUIVALENT = "equivalent"
 _OF_A_GRADE = ("", "_low", "_high", "_metal", "_metal_low", "_metal_high")

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ...jk_plugin.kriging.engine import Kriging
+from ...jk_plugin.kriging.tuning import prepared
 from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import ellipsoid_in_words
-from ...jk_plugin.kriging.tuning import prepared
 from .page import Page
 
 

@@ -11,17 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...jk_plugin.base.ledger import counted, in_domain
-from ...jk_plugin.blocks.plan import Plan
 from ...jk_plugin.data.units import titled
-from ...jk_plugin.geometry.grid import Grid
+from ...jk_plugin.model.remarks import extrapolation_in_words
 from ...jk_plugin.resources.checks import check_domains
 from ...jk_plugin.resources.classes import BOTH
 from ...jk_plugin.resources.inventory import Grade
 from ...jk_plugin.resources.statement import Figure, Line, Statement
-from ...jk_plugin.model.remarks import extrapolation_in_words
 from ..framework.run import Run
-from ..inputs.groups.model import read_workers
-from ..inputs.groups.model import SampleLayer
+from ..inputs.groups.model import SampleLayer, read_workers
 from .charts import label
 from .model_used import add_model_used
 from .page import COLOURS, Page, Printed, format_value
@@ -147,7 +144,8 @@ class StatementReport:
             "of that line's blocks.",
             "Figures are rounded to three digits, or two below indicated, so sums may not agree. Inferred is never "
             "added to the other classes, and unclassified rock is no resource. Resources are not reserves.",
-            f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and count by their "
+            f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and count by "
+            "their "
             "fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
         ]
         if np.isfinite(table.density).all():

@@ -64,6 +64,8 @@ def _parsed(text: str | bytes) -> Any:
             "take a decimal point, and the last entry of a list takes no comma."
         ) from error
     except RecursionError as error:
-        raise InputError("its braces or brackets are nested too deeply. Compare a file that the plugin saved.") from error
+        raise InputError(
+            "its braces or brackets are nested too deeply. Compare a file that the plugin saved."
+        ) from error
     except ValueError as error:
         raise InputError("the file is not JSON text in UTF-8. Save it again with that encoding.") from error

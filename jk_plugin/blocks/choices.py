@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..base.errors import InputError, require_finite, require_length
 from ..geometry.ellipsoid import Ellipsoid
@@ -46,8 +47,10 @@ class SearchChoices:
     @property
     def limits(self) -> Search:
         """The search but for its ellipsoid."""
-        limits = {name: getattr(self, name) for name in LIMITS}
-        unlimited = {name: None for name, limit in limits.items() if limit == 0 and getattr(Search, name) is None}
+        limits: dict[str, Any] = {name: getattr(self, name) for name in LIMITS}
+        unlimited: dict[str, Any] = {
+            name: None for name, limit in limits.items() if limit == 0 and getattr(Search, name) is None
+        }
         return Search(Ellipsoid.sphere(1.0), **{**limits, **unlimited})
 
 

@@ -8,8 +8,8 @@ from typing import Any, Callable, NamedTuple
 
 from ..base.documents import check_keys, is_number
 from ..base.errors import InputError
-from ..variogram.file import variogram_from
 from ..search.settings import LIMITS
+from ..variogram.file import variogram_from
 from .stored import RADIUS_FIELDS
 
 
@@ -50,7 +50,10 @@ GRID = {
 }
 TONNES = {
     **dict.fromkeys(("density", "thickness"), _NUMBER),
-    "domain_densities": Kind("a number for each domain, in braces", lambda value: _NESTED.holds(value) and all(map(is_number, value.values()))),
+    "domain_densities": Kind(
+        "a number for each domain, in braces",
+        lambda value: _NESTED.holds(value) and all(map(is_number, value.values())),
+    ),
     "density_field": _TEXT,
 }
 DOMAIN = {

@@ -154,7 +154,9 @@ def _laid(choices: GridChoices, box: Floats, size: tuple[float, ...]) -> Grid:
 def _grown(grid: Grid, choices: GridChoices, box: Floats) -> Grid:
     """Over a box, on each side that is not stated."""
     is_flat_stated = choices.extent is not None
-    is_stated = np.array([[is_flat_stated, is_flat_stated, level is not None] for level in (choices.z_min, choices.z_max)])
+    is_stated = np.array(
+        [[is_flat_stated, is_flat_stated, level is not None] for level in (choices.z_min, choices.z_max)]
+    )
     edges = np.array([grid.origin, grid.far_corner])
     outermost = np.array([np.minimum(box[0], edges[0]), np.maximum(box[1], edges[1])])
     return grid.grown_over(np.where(is_stated[:, : grid.dimensions], edges, outermost))
@@ -166,7 +168,8 @@ def _warn_of_samples_left_out(choices: GridChoices, grid: Grid, points: Floats, 
     for name, outside in beyond.items():
         if getattr(choices, name.lower()) is not None and (count := int(outside.any(axis=1).sum())):
             ledger.warn(
-                f"{name} leaves out the rock around {count:,} of the {counted(len(points), 'sample')}. To have it in the "
+                f"{name} leaves out the rock around {count:,} of the {counted(len(points), 'sample')}. To have it in "
+                "the "
                 f"model, widen {name} or leave it out, as a parameter and in any SETTINGS."
             )
 

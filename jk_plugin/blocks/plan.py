@@ -19,8 +19,8 @@ from ..geometry.field import Field
 from ..geometry.footprint import Footprint
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
-from ..kriging.estimator import AUTO, Estimator
 from ..kriging.estimation import Estimation
+from ..kriging.estimator import AUTO, Estimator
 from ..kriging.tuning import prepared, tunings_of
 from ..kriging.variables import modelled
 from ..search.settings import Search

@@ -49,7 +49,9 @@ def choose_searches(
     monitor: Monitor,
 ) -> dict[str, Search]:
     searches = {}
-    all_limits = {choices: choose_limits(samples, choices, estimator, ledger) for choices in dict.fromkeys(stated.values())}
+    all_limits = {
+        choices: choose_limits(samples, choices, estimator, ledger) for choices in dict.fromkeys(stated.values())
+    }
     for name, part in samples.parts.items():
         choices, limits = stated[name], all_limits[stated[name]]
         if choices.is_derived:

@@ -64,7 +64,9 @@ class Settings:
         tonnes = {**{key: value for key, value in self.tonnes.items() if key not in stale}, **tonnes}
         settings = replace(self, samples={**self.samples, **samples}, grid={**self.grid, **grid}, tonnes=tonnes)
         for name in (grade, *further):
-            stated = self.grade(name).stating({k: v for k, v in of_grade.items() if name == grade or k in SEARCH_FIELDS})
+            stated = self.grade(name).stating(
+                {k: v for k, v in of_grade.items() if name == grade or k in SEARCH_FIELDS}
+            )
             if set(RADIUS_FIELDS) & set(entries):
                 stated = stated.with_typed_radius(ledger if ledger and name == grade else Ledger())
             settings = settings.with_grade(name, stated) if stated != GradeSettings() else settings
@@ -73,7 +75,9 @@ class Settings:
 
     def under(self, newer: Settings) -> Settings:
         """These settings, except where the newer ones have the same."""
-        merged = replace(newer, grid={**self.grid, **newer.grid}, tonnes=newer.tonnes or self.tonnes, grades=self.grades)
+        merged = replace(
+            newer, grid={**self.grid, **newer.grid}, tonnes=newer.tonnes or self.tonnes, grades=self.grades
+        )
         for name, entries in newer.grades.items():
             merged = merged.with_grade(name, self.grade(name).under(entries))
         return merged
@@ -160,7 +164,13 @@ class Settings:
         }
         entries = {
             **{"format_version": FORMAT_VERSION, "conventions": _CONVENTIONS, "dimensions": self.dimensions},
-            **{"layers": self.layers, "samples": self.samples, "grid": self.grid, "tonnes": self.tonnes, "grades": grades},
+            **{
+                "layers": self.layers,
+                "samples": self.samples,
+                "grid": self.grid,
+                "tonnes": self.tonnes,
+                "grades": grades,
+            },
         }
         entries = {key: value for key, value in entries.items() if value}
         return json.dumps(entries, indent=2, ensure_ascii=False, default=variogram_entries) + "\n"

@@ -16,11 +16,11 @@ from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..geometry.grid import Grid, Window
 from ..kriging.engine import Kriging
-from ..estimation.estimates import Estimates
+from ..kriging.estimates import Estimates
 from ..kriging.estimation import Estimation
-from ..kriging.tuning import prepared
 from ..kriging.measures import MEASURES, THICKNESS
 from ..kriging.status import Status
+from ..kriging.tuning import prepared
 from .model import BlockModel
 
 ROCK = "rock_frac"
@@ -55,7 +55,7 @@ def estimate_tile(
     values = {name: np.full(len(numbers), np.nan) for name in measures}
     tally: Counter = Counter()
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
-        blocks = kriging.estimates(batch)
+        blocks = estimation.estimates(batch)
         status[batch.rows], good = blocks.status, blocks.is_estimated
         derived: dict[str, Floats] = {THICKNESS: blocks.thickness, **(derive(blocks) if derive else {})}
         if ROCK in measures:

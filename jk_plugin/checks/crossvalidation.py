@@ -15,11 +15,11 @@ from ..base.parallel import ALL_CORES, Workers
 from ..data.samples import Samples
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
-from ..kriging.estimator import AUTO, METHODS, UNITS, WITHOUT_SD, Estimator
 from ..kriging.estimation import Estimation
+from ..kriging.estimator import AUTO, METHODS, UNITS, WITHOUT_SD, Estimator
+from ..kriging.measures import MEASURES
 from ..kriging.tuning import prepared
 from ..kriging.variables import refusal_of
-from ..kriging.measures import MEASURES
 from ..search.finder import Exclusion
 from .statistics import Agreement
 
@@ -104,7 +104,9 @@ def cross_validate(
             labels = targets.hole_codes
     tested = np.arange(len(targets)) if only is None else only
     tested = tested[targets.masses[tested] > 0]
-    variants = {method: _variant(kriging.estimator, method) for method in methods if not refusal_of(kriging.samples, method)}
+    variants = {
+        method: _variant(kriging.estimator, method) for method in methods if not refusal_of(kriging.samples, method)
+    }
     estimators = list(dict.fromkeys([kriging.estimator, *variants.values()]))
     estimations = [prepared(kriging, estimator, monitor.part(0.0, 0.0)) for estimator in estimators]
     tiles = [tested[part] for part in chunks(len(tested), kriging.point_tile_size)]

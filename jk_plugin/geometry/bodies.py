@@ -95,7 +95,7 @@ class Body:
 
     @lazy
     def spans(self) -> Floats:
-        """Each piece's bottom and top, closed in to its wireframe: (pieces, 2). NaN is a level that could not be read."""
+        """Each piece's bottom and top, closed in to its wireframe: (pieces, 2). NaN is a level that was not read."""
         spans = [levels for _, *levels in self.prisms]
         spans += [np.clip(levels, *solid.bounds[:, 2]) for solid, *levels in self.solids]
         spans += [[np.maximum(bottom, floor.bounds[0, 2]), top] for floor, bottom, top in self.floors]
@@ -105,7 +105,8 @@ class Body:
     def bounds(self) -> Floats | None:
         """The lowest and the highest corner, in plan unless it is all solids. None if it is empty."""
         axes = 2 if self.prisms or self.floors else 3
-        boxes = np.array([form.bounds[:, :axes] for form, _, _ in (*self.prisms, *self.solids, *self.floors)])
+        pieces: list = [*self.prisms, *self.solids, *self.floors]
+        boxes = np.array([form.bounds[:, :axes] for form, _, _ in pieces])
         return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]) if len(boxes) else None
 
     @property
@@ -131,7 +132,7 @@ class Body:
 
     def contains(self, points: Floats) -> Flags:
         """Whatever its levels."""
-        forms = [*([self.outline] if self.outline else []), *(solid for solid, _, _ in self.solids)]
+        forms: list = [*([self.outline] if self.outline else []), *(solid for solid, _, _ in self.solids)]
         return np.any([np.zeros(len(points), dtype=bool), *(form.contains(points) for form in forms)], axis=0)
 
     def centres_on(self, grid: Grid) -> Flags:

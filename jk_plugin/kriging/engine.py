@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Flags, Floats, Integers, gather, ratio
+from ..base.arrays import Flags, Floats, Integers, gather
 from ..base.errors import InputError
 from ..base.lazy import lazy
 from ..data.samples import Samples
@@ -21,7 +21,7 @@ from ..search.settings import Search
 from ..variogram.model import Variogram
 from .batch import Batch, batches_of
 from .domain import Domain
-from .estimator import AUTO, Estimator
+from .estimator import Estimator
 from .status import Status
 
 Setting = TypeVar("Setting")

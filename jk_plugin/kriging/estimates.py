@@ -10,8 +10,8 @@ from .batch import Batch
 from .calibration import Calibrated, calibrate
 from .estimator import Estimator
 from .jackknife import Jackknife
-from .status import Status
 from .reported import Reported
+from .status import Status
 from .variables import Variable
 
 
@@ -21,7 +21,9 @@ class Estimates(Reported):
     `share` is θ, the share of the jackknife's correction that is applied.
     """
 
-    def __init__(self, batch: Batch, variable: Variable, estimator: Estimator, share: float, scale: float = 1.0) -> None:
+    def __init__(
+        self, batch: Batch, variable: Variable, estimator: Estimator, share: float, scale: float = 1.0
+    ) -> None:
         self.batch, self.variable, self.estimator, self.share, self.scale = batch, variable, estimator, share, scale
 
     def of_other(self, variable: Variable, batch: Batch | None = None) -> Estimates:

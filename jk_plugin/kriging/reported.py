@@ -55,7 +55,9 @@ class Reported:
     def sd(self) -> Floats:
         if not self.estimator.has_sd:
             return np.full(len(self.linear), np.nan)
-        return self.jackknife.sd * self.as_grades(self.corrected(1)) if self.variable.is_logarithm else self.jackknife.sd
+        return (
+            self.jackknife.sd * self.as_grades(self.corrected(1)) if self.variable.is_logarithm else self.jackknife.sd
+        )
 
     @lazy
     def fell_back(self) -> Flags:

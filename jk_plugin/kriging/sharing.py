@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..search.settings import Search
-from ..variogram.model import Variogram
 from .engine import Kriging
 
 

@@ -142,7 +142,9 @@ def variable_for(kriging: Kriging, estimator: Estimator) -> Variable:
     if estimator.back_transform != "none" and estimator.method != "log-jackknife":
         raise InputError("BACK_TRANSFORM is for ESTIMATOR log-jackknife. Choose that, or set it to none.")
     if kriging.local_mean is not None and (stated.method != "simple" or stated.mean is not None):
-        raise InputError("MEAN_RASTER is for simple kriging, in place of MEAN. Set ESTIMATOR to simple, and clear MEAN.")
+        raise InputError(
+            "MEAN_RASTER is for simple kriging, in place of MEAN. Set ESTIMATOR to simple, and clear MEAN."
+        )
     if samples.thickness is not None:
         return Accumulations(kriging)
     if estimator.method != "simple":

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.errors import InputError, require_choice
 from ..base.lazy import lazy
-from ..base.ledger import Ledger, listing
+from ..base.ledger import Ledger
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.layout import ShapeSizes
@@ -26,7 +26,7 @@ from ..kriging.engine import Kriging
 from ..probability.transforms import Distribution, name_of_transform, scaled_to_sill
 from ..resources.density import Density, LengthUnit, measured_densities
 from ..resources.tonnage import Rock
-from .samples import describe, in_domains, with_a_mean
+from .samples import describe, in_domains, require_one_seam, with_a_mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,10 @@ class KrigedGrades:
         return Domains({name: Body.of(body) for name, body in self.domains.items()})
 
     @lazy
+    def drawn_mask(self) -> Body | None:
+        return None if self.mask is None else Body.of(self.mask)
+
+    @lazy
     def drawn_shapes(self) -> dict[str, Body] | None:
         return None if self.shapes is None else {name: Body.of(body) for name, body in self.shapes.items()}
 
@@ -66,6 +70,8 @@ class KrigedGrades:
         if self.local_mean is not None:
             samples = with_a_mean(samples, self.local_mean, self.ledger)
         samples = settings.with_grade(self.grade, self._capping).cleaned(samples, self.grade, self.ledger)
+        if samples.thickness is not None and samples.holes is not None:
+            require_one_seam(np.asarray(self.assays[self.grade].holes).tolist())
         describe(samples, self._stated_unit.name, self.ledger)
         return samples
 

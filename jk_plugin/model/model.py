@@ -46,8 +46,8 @@ class ResourceModel(KrigedGrades):
     """One model, which every map, shape, class and statement reads. All is derived when first needed, and once.
 
     `assays` has the samples of each field by name, uncapped, with the main grade first. `domains` and `shapes` have a
-    solid or a body for each name, and `mask` is one. `surface` is the ground. `unit` is that of the coordinates, such as
-    'feet'. With a `transform`, such as 'indicator', that is kriged in place of the main grade.
+    solid or a body for each name, and `mask` is one. `surface` is the ground. `unit` is that of the coordinates, such
+    as 'feet'. With a `transform`, such as 'indicator', that is kriged in place of the main grade.
     """
 
     def stating(self, **entries: Any) -> ResourceModel:
@@ -71,7 +71,7 @@ class ResourceModel(KrigedGrades):
     def _bare_blocks(self) -> BlockModel:
         """The grid, before any rock is laid on it."""
         domains = self.drawn_domains
-        blocks = self.plan.block_model(domains.bounds if self.mask is None else Body.of(self.mask).bounds)
+        blocks = self.plan.block_model(domains.bounds if self.drawn_mask is None else self.drawn_mask.bounds)
         if unsampled := [name for name in domains.bodies if name not in self.kriging.domains]:
             self.ledger.warn(f"DOMAINS with no samples, whose blocks are not estimated: {listing(unsampled)}.")
         return replace(blocks, domain_names=tuple(domains.bodies))
@@ -85,7 +85,7 @@ class ResourceModel(KrigedGrades):
         if self.surface is not None and self.samples.dimensions == 2:
             raise refuse_in_2d("SURFACE")
         surface = partial(_top_of, self.surface) if isinstance(self.surface, Mesh) else self.surface
-        mask, levels = self.mask and Body.of(self.mask), (self.plan.grid.z_min, self.plan.grid.z_max)
+        mask, levels = self.drawn_mask, (self.plan.grid.z_min, self.plan.grid.z_max)
         return Overlay(self.grid, self.drawn_domains, mask, surface, *levels, self.ledger, self.monitor.part(0.5, 0.6))
 
     @lazy
@@ -102,7 +102,7 @@ class ResourceModel(KrigedGrades):
         """Whether a block on an edge counts by its share of rock, and not whole or not at all by its centre."""
         rule = self.settings.grid.get("edge_blocks", "auto")
         require_choice("EDGE_BLOCKS", rule, EDGE_BLOCKS)
-        has_solids = self.drawn_domains.has_solids or bool(self.mask and Body.of(self.mask).solids)
+        has_solids = self.drawn_domains.has_solids or bool(self.drawn_mask and self.drawn_mask.solids)
         if has_solids and rule == "centre":
             raise InputError("With solids, blocks count by their fractions. Set EDGE_BLOCKS to auto.")
         return has_solids or rule == "fraction"
@@ -123,7 +123,7 @@ class ResourceModel(KrigedGrades):
 
     @property
     def _masked_by_centres(self) -> BlockModel:
-        inside = None if self.mask is None else Body.of(self.mask).centres_on(self.grid)
+        inside = None if self.drawn_mask is None else self.drawn_mask.centres_on(self.grid)
         if inside is not None and not inside.any():
             raise InputError(
                 "MASK holds no block centre within reach of the samples. Check its CRS and position, or use a smaller "
@@ -146,7 +146,9 @@ class ResourceModel(KrigedGrades):
 
     # What is read from it
 
-    def estimate_blocks(self, measures: Sequence[str] = ("estimate", "jk_sd"), monitor: Monitor = SILENT) -> dict[str, Floats]:
+    def estimate_blocks(
+        self, measures: Sequence[str] = ("estimate", "jk_sd"), monitor: Monitor = SILENT
+    ) -> dict[str, Floats]:
         return estimate_blocks(self.kriging, self.blocks, measures, workers=self.workers, monitor=monitor)
 
     def estimate_shapes(self, monitor: Monitor = SILENT, tally: Counter | None = None) -> dict[str, ShapeEstimate]:
@@ -159,7 +161,9 @@ class ResourceModel(KrigedGrades):
         results = estimate_shapes(self.kriging, blocks, shapes, workers=self.workers, monitor=monitor, tally=tally)
         return dict(zip(regions, results))
 
-    def classify(self, annual_tonnes: float | None = None, spacings: Sequence[float] = (), monitor: Monitor = SILENT) -> Classification:
+    def classify(
+        self, annual_tonnes: float | None = None, spacings: Sequence[float] = (), monitor: Monitor = SILENT
+    ) -> Classification:
         """By the precision of a period's production if its rate is given, and else by the drill spacing."""
         rock, usual_density, year = self.rock, USUAL_DENSITY * self.length_unit.cubic_metres, None
         block_tonnes = rock.block_tonnes(self.grid)
@@ -169,7 +173,9 @@ class ResourceModel(KrigedGrades):
                 needed = f"DENSITY{' and THICKNESS' * (self.grid.dimensions == 2)}"
                 raise InputError(f"ANNUAL_TONNES needs {needed}, to become blocks. Give that too.")
         blocks, density = self._filled_blocks if self.has_edges else self._bare_blocks, rock.density or usual_density
-        return classify_blocks(self.kriging, blocks, year, spacings, density, ledger=self.ledger, workers=self.workers, monitor=monitor)
+        return classify_blocks(
+            self.kriging, blocks, year, spacings, density, ledger=self.ledger, workers=self.workers, monitor=monitor
+        )
 
     def state(
         self,
@@ -188,9 +194,13 @@ class ResourceModel(KrigedGrades):
         if not cutoffs:
             cutoffs = statement_cutoffs(grades)
             self.ledger.chose("CUTOFFS", cutoffs, "none for the statement, and round steps for its sensitivity")
-            self.ledger.warn("With no CUTOFFS, this states all the estimated rock. A resource needs a cut-off that could be mined.")
+            self.ledger.warn(
+                "With no CUTOFFS, this states all the estimated rock. A resource needs a cut-off that could be mined."
+            )
         every, thickness = sensitivity_cutoffs(cutoffs, grades), self.settings.tonnes.get("thickness")
-        found = state_resources(grades, self._bare_blocks, shapes, every, density, thickness, workers=self.workers, monitor=monitor)
+        found = state_resources(
+            grades, self._bare_blocks, shapes, every, density, thickness, workers=self.workers, monitor=monitor
+        )
         found = replace(
             found,
             lines=[line for line in found.lines if line.cutoff in cutoffs],
@@ -211,7 +221,10 @@ class ResourceModel(KrigedGrades):
             if unit is None and name in metal_units:
                 raise InputError(f"METAL_UNITS needs the unit of '{name}'. Give GRADE_UNITS too.")
             if unit is None:
-                self.ledger.warn(f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes or ounces.")
+                self.ledger.warn(
+                    f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes "
+                    "or ounces."
+                )
             kriging, metal_unit = plan.kriging if plan is self.plan else plan.follower, usual_metal_unit(name, unit)
             grades.append(Grade(name, kriging, weights.get(name, 0.0), unit, metal_units.get(name, metal_unit)))
         return grades
@@ -228,7 +241,9 @@ class ResourceModel(KrigedGrades):
             return self.overlay.divided(list(self.regions.values()), drawn)
         mapped = classes.map if isinstance(classes, Classification) else classes
         if not np.allclose(mapped.cells.grid.size, self.grid.size[: mapped.cells.grid.dimensions]):
-            self.ledger.warn("CLASSES has other blocks than this run, so each block takes the class at its centre. Share SETTINGS.")
+            self.ledger.warn(
+                "CLASSES has other blocks than this run, so each block takes the class at its centre. Share SETTINGS."
+            )
         if len(names) > 1 and not set(self.kriging.domains) <= set(mapped.minor_parts or ()):
             self.ledger.warn(
                 "CLASSES has one class a block, so a thin domain takes the class of its host. For each domain's own, "
@@ -244,7 +259,9 @@ class ResourceModel(KrigedGrades):
             others[larger].append(smaller)
         if pairs:
             found = listing(f"{share:.0%} of '{smaller}' is also in '{larger}'" for smaller, larger, share in pairs)
-            self.ledger.warn(f"The shapes overlap, so their lines must not be added: {found}. Each states all its own rock.")
+            self.ledger.warn(
+                f"The shapes overlap, so their lines must not be added: {found}. Each states all its own rock."
+            )
         return others
 
 

@@ -32,7 +32,7 @@ def warn_of_thin_domains(blocks: BlockModel, ledger: Ledger) -> None:
 
 
 def extrapolated_shares(statement: Statement, plans: Mapping[str, Plan], grid: Grid) -> dict[str, tuple[float, float]]:
-    """For each further field that has any, the share of the rock beyond its own reach, and the farthest that it goes."""
+    """For each further field with any, the share of the rock beyond its own reach, and the farthest that it goes."""
     table, (main, *further), shares = statement.table, plans.items(), {}
     has_value = [*np.isfinite(table.grades[1:]), table.density_is_kriged]
     grades = [grade.name for grade in statement.grades[1:]]
@@ -70,7 +70,9 @@ def remark_on(statement: Statement, density: Density, has_classes: bool, ledger:
     for name, extrapolated in statement.extrapolated.items():
         ledger.warn(extrapolation_in_words(name, *extrapolated))
     if density.kriging is not None and (share := np.average(~table.density_is_kriged, weights=masses)):
-        ledger.warn(f"{100 * share:.3g}% of the rock is beyond the densities' reach, and takes a stated one or their mean.")
+        ledger.warn(
+            f"{100 * share:.3g}% of the rock is beyond the densities' reach, and takes a stated one or their mean."
+        )
     if not has_classes:
         ledger.note("With no CLASSES, all is unclassified. 'Classify resources' proposes some.")
     elif (table.classes == UNCLASSIFIED).all():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +33,9 @@ def in_domains(samples: Samples, domains: Domains, ledger: Ledger, layer: str = 
     names = domains.at(samples.coordinates) if samples.domains is None and domains else samples.domains
     if names is None:
         return samples
-    samples = having(replace(samples, domains=names), names != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.", ledger, layer)
+    samples = having(
+        replace(samples, domains=names), names != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.", ledger, layer
+    )
     names = names[names != ""]
     if domains:
         remedy = f"It names {listing(domains.bodies)}, and the samples {listing(names)}. Make the names match."
@@ -39,6 +43,15 @@ def in_domains(samples: Samples, domains: Domains, ledger: Ledger, layer: str = 
         samples = having(samples, is_drawn, "a domain that DOMAINS has a polygon for", remedy, ledger, layer)
     warn_of_twin_codes(names, ledger)
     return samples
+
+
+def require_one_seam(holes: Iterable[str]) -> None:
+    """Seams that lie one over another would be averaged, or as domains would share out the plan between them."""
+    if repeated := [name for name, count in Counter(holes).items() if name and count > 1]:
+        raise InputError(
+            f"THICKNESS_FIELD needs one intercept a hole, and these have several: {listing(repeated, 5)}. Filter or "
+            "select the layer to one seam, and estimate each by itself."
+        )
 
 
 def with_a_mean(samples: Samples, local_mean: Field, ledger: Ledger) -> Samples:

@@ -66,7 +66,9 @@ class Indicators:
     def __call__(self, blocks: Estimates) -> tuple[Floats, Floats, Floats]:
         own, batch = self.classes[blocks.batch.domain.name], blocks.batch
         kriged = [
-            blocks.of_other(Variable(values, {batch.domain.name: share}), model and replace(batch, domain=model))
+            blocks.of_other(
+                Variable(values, {batch.domain.name: share}), replace(batch, domain=model) if model else None
+            )
             for model, values, share in zip(own.models, own.indicators, own.shares)
         ]
         raw = np.array([np.where(each.is_estimated, each.unclamped, np.nan) for each in kriged])

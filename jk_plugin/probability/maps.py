@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..base.arrays import Floats, chunks
+from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.ledger import Ledger
 from ..base.monitor import SILENT, Monitor
@@ -16,7 +16,6 @@ from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
 from ..blocks.tiles import Tile, block_tiles
 from ..geometry.grid import Grid
-from ..geometry.support import Support
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
 from ..kriging.tuning import prepared
@@ -85,7 +84,10 @@ class ProbabilityMap:
     def cross_validated(self, monitor: Monitor = SILENT) -> tuple[np.ndarray, Floats]:
         """Some samples, and the (bands + 1, samples) bands and grade at each without its hole. They are for points."""
         samples = self.kriging.samples
-        tested, holes = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED], samples.left_out_together
+        tested, holes = (
+            np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED],
+            samples.left_out_together,
+        )
 
         def read(estimates: Estimates) -> list[Floats]:
             bands, _, grades = self.read(estimates)

@@ -11,11 +11,11 @@ from scipy.special import ndtri
 from ..base.arrays import Floats
 from ..base.errors import InputError, require_choice
 from ..base.lazy import lazy
+from ..base.ledger import Ledger
+from ..blocks.stored import GradeSettings
 from ..checks.statistics import weighted_quantiles
 from ..data.declustering import decluster_by_cells
 from ..data.samples import Samples
-from ..base.ledger import Ledger
-from ..blocks.stored import GradeSettings
 from ..variogram.file import ModelFile
 
 METHODS = INDICATOR, NORMAL_SCORE, RANK = "indicator", "normal-score", "rank"
@@ -100,7 +100,7 @@ def name_of_transform(grade: str, method: str | None) -> str:
 
 
 def scaled_to_sill(entries: GradeSettings, sill: float, ledger: Ledger) -> GradeSettings:
-    """A variogram that `may_rescale` was perhaps made for the grades. If it is far from this sill, it is scaled to it."""
+    """A variogram that `may_rescale` was perhaps made for the grades. If far from this sill, it is scaled to it."""
 
     def scaled(variogram: Any) -> Any:
         if variogram is None or not sill or 1 / _FAR_FROM_THE_SILL < variogram.sill / sill < _FAR_FROM_THE_SILL:

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers, ratio
 from ..base.errors import InputError, require_positive
+from ..base.lazy import lazy
 from ..base.ledger import Ledger, in_domain
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
-from ..base.lazy import lazy
 from ..geometry.field import Field
 from ..geometry.grid import Grid
 from ..kriging.domain import Domain
@@ -94,7 +94,7 @@ def classify_blocks(
 ) -> Classification:
     """By precision, given a year's production as a number of blocks, and else by spacing.
 
-    Each domain is classed by its own holes alone. `density` serves only to derive the spacings, which vary little with it.
+    Each domain is classed by its own holes. `density` serves only to derive the spacings, which vary little with it.
     """
     model, ledger = BlockModel.for_samples(blocks, kriging), ledger or Ledger()
     _check(annual_blocks, float(kriging.samples.masses.mean()), spacings)
@@ -112,17 +112,19 @@ def classify_blocks(
     for code, (name, domain) in enumerate(kriging.domains.items()):
         if not len(rows := np.flatnonzero(parts.domains == code)):
             continue
-        stage, blocks = monitor.part(0.3, 1.0).nth(code, len(limits)), parts.shape.blocks[rows]
+        stage, numbers = monitor.part(0.3, 1.0).nth(code, len(limits)), parts.shape.blocks[rows]
         drilling = domain.samples.coordinates, domain.holes
-        spacing[rows] = drill_spacing(*drilling, grid.centres(blocks), np.array(grid.size), stage.part(0.0, 0.3))
+        spacing[rows] = drill_spacing(*drilling, grid.centres(numbers), np.array(grid.size), stage.part(0.0, 0.3))
         scores = ratio(spacing[rows], np.array(limits[name])[:, None], np.inf).astype(np.float32)  # 1 or less passes
         if annual_blocks is not None:
             is_drilled, sizes = scores[2] <= 1, (annual_blocks / 4, annual_blocks)
             drilled = rows[is_drilled]
             body = parts.shape.subset(drilled), parts.bulk[drilled], spacing[drilled]
             scores[:2] = np.inf
-            scores[:2, is_drilled] = relative_errors(kriging, model, *body, sizes, workers, stage.part(0.3, 0.9)) / PRECISION
-        codes[rows] = _coherent(scores, blocks, domain, grid)
+            scores[:2, is_drilled] = (
+                relative_errors(kriging, model, *body, sizes, workers, stage.part(0.3, 0.9)) / PRECISION
+            )
+        codes[rows] = _coherent(scores, numbers, domain, grid)
     return Classification(grid, parts, codes, spacing, limits)
 
 

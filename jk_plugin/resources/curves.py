@@ -47,10 +47,12 @@ def curves_of(
 ) -> list[Curve]:
     """`grades` is shaped like the overlay's grid. `by_domain` goes by the map's own, unless the overlay has some."""
     curves, totals = [], np.zeros((2, 2))
-    for shape, domain, coverage, blocks in _parts(grades, maps, overlay, shapes, by_domain):
-        curves.append(Curve(shape, domain, grade_tonnage(*blocks, cutoffs, overlay.grid, rock), coverage))
+    for shape, domain, coverage, (values, fractions, thickness) in _parts(grades, maps, overlay, shapes, by_domain):
+        curves.append(
+            Curve(shape, domain, grade_tonnage(values, fractions, thickness, cutoffs, overlay.grid, rock), coverage)
+        )
         if 0 in cutoffs:
-            count, grade = above_cutoffs(*blocks[:2], [-math.inf, 0])
+            count, grade = above_cutoffs(values, fractions, [-math.inf, 0])
             totals += count, count * np.nan_to_num(grade)
     if partial := list(dict.fromkeys(curve.shape for curve in curves if curve.coverage < 1)):
         overlay.ledger.warn(
@@ -111,7 +113,9 @@ def _grades_by_domain(grades: Floats, maps: BlockMaps, overlay: Overlay, shape: 
         ledger.warn("The block model was not estimated in these DOMAINS, so a block gives one grade to all its parts.")
         return values
     for code, name in enumerate(names):
-        is_mapped = np.isin(maps.domains, [i for i, mapped in enumerate(maps.names) if mapped == name]) & np.isfinite(grades)
+        is_mapped = np.isin(maps.domains, [i for i, mapped in enumerate(maps.names) if mapped == name]) & np.isfinite(
+            grades
+        )
         borrowing = (shape.domains == code) & np.isfinite(values) & ~is_mapped.ravel()[shape.blocks]
         if borrowing.any() and is_mapped.any():
             tree = cKDTree(overlay.grid.centres(np.flatnonzero(is_mapped)))
@@ -125,7 +129,7 @@ def _grades_by_domain(grades: Floats, maps: BlockMaps, overlay: Overlay, shape: 
 
 def _rows_by_domain(maps: BlockMaps, overlay: Overlay, shape: Shape, by_domain: bool) -> dict[str | None, Flags]:
     if overlay.domains:
-        return {name: shape.domains == code for code, name in enumerate(overlay.domains.bodies)}
+        return {name: np.asarray(shape.domains) == code for code, name in enumerate(overlay.domains.bodies)}
     if not by_domain:
         return {None: shape.blocks >= 0}
     if maps.domains is None:

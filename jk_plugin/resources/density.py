@@ -11,8 +11,8 @@ from ..base.arrays import Floats
 from ..base.errors import InputError, require_positive
 from ..base.ledger import Ledger, counted, listing
 from ..data.samples import Samples
-from ..fitting.automatic import FEWEST_SAMPLES
 from ..data.units import METRES
+from ..fitting.automatic import FEWEST_SAMPLES
 from ..kriging.engine import Kriging
 
 ROCKS = 0.9, 8.0
@@ -34,7 +34,9 @@ class LengthUnit:
         cubic_foot = METRES["feet"] ** 3
         name = "feet" if _is_rock(density / cubic_foot) else "metres"
         advice = f" In feet, give t/ft³: {density:g} t/m³ is {density * cubic_foot:.4g}." * (name == "metres")
-        ledger.note(f"With no CRS, the coordinates are assumed to be in {name}, to suit a DENSITY of {density:g}.{advice}")
+        ledger.note(
+            f"With no CRS, the coordinates are assumed to be in {name}, to suit a DENSITY of {density:g}.{advice}"
+        )
         return LengthUnit(name, METRES[name])
 
     @property
@@ -45,7 +47,8 @@ class LengthUnit:
         if not _is_rock(metric := density / self.cubic_metres):
             meant = next(filter(_is_rock, (density, density / 1000)), USUAL_DENSITY)
             ledger.alarm(
-                f"No rock has a DENSITY of {density:g} tonnes a cubic unit in {self.name}, which is {metric:.4g} t/m³, so "
+                f"No rock has a DENSITY of {density:g} tonnes a cubic unit in {self.name}, which is {metric:.4g} "
+                "t/m³, so "
                 f"the tonnes and metal are wrong. For {meant:g} t/m³, give {meant * self.cubic_metres:.4g}."
             )
 
@@ -69,7 +72,8 @@ def measured_densities(samples: Samples, ledger: Ledger) -> Samples:
         ledger.warn(f"{counted(blanks, 'value')} of 0 or less taken as not measured.")
     if (count := len(samples) - blanks) < FEWEST_SAMPLES:
         raise InputError(
-            f"DENSITY_FIELD has {counted(count, 'measurement')}, and kriging takes {FEWEST_SAMPLES}. Give their mean as "
+            f"DENSITY_FIELD has {counted(count, 'measurement')}, and kriging takes {FEWEST_SAMPLES}. Give their mean "
+            "as "
             "DENSITY or DOMAIN_DENSITIES."
         )
     return replace(samples.subset(samples.values > 0), thickness=None, unit=None)

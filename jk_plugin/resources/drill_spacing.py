@@ -53,10 +53,14 @@ def default_spacings(
     farthest = min(4 / scales[-1], float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2)
     lags = np.linspace(0, farthest, 2001)
     curves = [variogram.semivariance(lags[:, None] * axis) / variogram.sill for axis in axes[-2:]]
-    measured, indicated = (math.sqrt(math.prod(lags[curve <= share].max() for curve in curves)) for share in _SILL_SHARES)
+    measured, indicated = (
+        math.sqrt(math.prod(lags[curve <= share].max() for curve in curves)) for share in _SILL_SHARES
+    )
     by_count = _spacing_by_count(samples, volume, density)
     measured, indicated = max(measured, by_count / 2), max(indicated, by_count)
-    return tuple(float(f"{limit:.2g}") for limit in (measured, indicated, max(2 * indicated, 3 * samples.ground.spacing)))
+    return tuple(
+        float(f"{limit:.2g}") for limit in (measured, indicated, max(2 * indicated, 3 * samples.ground.spacing))
+    )
 
 
 def _spacing_by_count(samples: Samples, volume: float, density: float) -> float:

@@ -1,8 +1,9 @@
 """The interval of one grade on each line of one shape.
 
 A line's blocks were picked for their estimates, so they hold more than their share of over-estimates. The slope of
-regression s says how much: given its estimate Z*, a block's true grade is expected at m + s (Z* − m). The calibrated
-interval is lengthened by that shift, on that side alone. Where the cut-off picks every block, there is no shift.
+regression s says how much: given its estimate Z*, a block's true grade is expected at m + s (Z* − m), where m
+is the mean of its domain in the shape. The calibrated interval is lengthened by that shift, on that side alone. Where
+the cut-off picks every block, there is no shift.
 
 A line is large, so its calibrated variance hangs on the fitted nugget, and it cannot see that one hole carries it. The
 jackknife's variance, Σ D², knows both. Where that is the larger, the two are averaged.
@@ -15,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, ratio
 from ..base.groups import weighted_means
 from ..base.monitor import Monitor
 from ..blocks.model import BlockModel
@@ -85,7 +86,6 @@ def line_sums(
     kriging: Kriging,
     rows: BlockTable,
     grade: int,
-    mean: float,
     by_sample: dict[str, csr_matrix],
     lines: Floats,
     variance: Floats,
@@ -94,6 +94,7 @@ def line_sums(
     rows = rows.subset(np.isfinite(rows.grades[grade]))
     count, masses, estimates, ordinary = lines.shape[1], rows.masses, rows.grades[grade], rows.ordinary[grade]
     parcel_of = rows.parcels(count)
+    mean = ratio(masses @ ordinary, masses.sum(), 0.0)
     expected = mean + rows.slopes[grade] * (ordinary - mean)
     middle = estimates if kriging.estimator.is_centred else ordinary
     unpicked = weighted_means(rows.classes, middle - expected, masses, len(CLASSES))
@@ -108,5 +109,8 @@ def line_sums(
         csr_matrix(lines) @ by_sample["deletion"] @ csr_matrix((np.ones(len(holes)), (np.arange(len(holes)), holes)))
     )
     return LineSums(
-        metal, overstatement, calibrate(variance * (np.ptp(kriging.samples.values) > 0), influence.T, misfit.T), deletions
+        metal,
+        overstatement,
+        calibrate(variance * (np.ptp(kriging.samples.values) > 0), influence.T, misfit.T),
+        deletions,
     )

@@ -9,7 +9,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix
@@ -22,11 +21,11 @@ from ..blocks.model import BlockModel
 from ..kriging.batch import Batch
 from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
+from ..kriging.estimation import Estimation
 from ..kriging.estimator import Estimator
 from ..kriging.measures import slope_of_regression
 from ..kriging.sharing import sharing, sill_ratio
 from ..kriging.status import Status
-from ..kriging.estimation import Estimation
 from ..kriging.tuning import prepared
 from ..shapes.overlaps import Overlaps
 from .classes import CLASSES
@@ -135,7 +134,9 @@ def _deleting_holes(kriging: Kriging) -> Estimator:
 
 
 def _added(matrices: Sequence[coo_matrix]) -> csr_matrix:
-    values, rows, columns = (np.concatenate([getattr(part, key) for part in matrices]) for key in ("data", "row", "col"))
+    values, rows, columns = (
+        np.concatenate([getattr(part, key) for part in matrices]) for key in ("data", "row", "col")
+    )
     return csr_matrix((values, (rows, columns)), matrices[0].shape)
 
 
@@ -238,7 +239,9 @@ class _Kriged:
 def _sample_terms(blocks: Estimates, deleting: Estimation) -> tuple[Floats, ...]:
     """The (n, B) terms of the interval, and how far the grade falls without each hole, in that hole's first place."""
     batch, estimator = blocks.batch, blocks.estimator
-    has_them = Estimator(estimator.method, estimator.trend, jackknife_unit=estimator.jackknife_unit) == deleting.estimator
+    has_them = (
+        Estimator(estimator.method, estimator.trend, jackknife_unit=estimator.jackknife_unit) == deleting.estimator
+    )
     jackknife = (blocks if has_them else deleting.estimates(batch)).jackknife
     deletions = np.nan_to_num(jackknife.deletions)
     # A block with only one hole loses all its metal with it.

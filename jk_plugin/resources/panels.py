@@ -56,7 +56,12 @@ def relative_errors(
     is that much less sure.
     """
     centres, errors = model.grid.centres(body.blocks), np.zeros((len(sizes), len(bulk)), dtype=np.float32)
-    panels = [(kind, rows) for kind, size in enumerate(sizes) for layout in _LAYOUTS for rows in panels_of(centres, bulk, size, *layout)]
+    panels = [
+        (kind, rows)
+        for kind, size in enumerate(sizes)
+        for layout in _LAYOUTS
+        for rows in panels_of(centres, bulk, size, *layout)
+    ]
     method = "ordinary" if kriging.local_mean is None else "simple"  # whose `ok_est` is then of the residuals
     plain = replace(kriging, estimator=Estimator(method, kriging.estimator.trend, confidence=CONFIDENCE))
     results = estimate_shapes(plain, model, [body.subset(rows) for _, rows in panels], workers=workers, monitor=monitor)

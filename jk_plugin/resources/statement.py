@@ -12,7 +12,6 @@ from itertools import product
 import numpy as np
 
 from ..base.arrays import Floats, ratio
-from ..base.groups import weighted_means
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
@@ -124,7 +123,9 @@ def state_resources(
     """The rock is what the first grade estimates. A shape is unclassified, or comes as its part in each class."""
     if not any(grade.weight for grade in grades):
         grades = [replace(grades[0], weight=1.0), *grades[1:]]
-    classed = [by_class(shape, np.array(UNCLASSIFIED)) if isinstance(shape, Shape) else shape for shape in shapes.values()]
+    classed = [
+        by_class(shape, np.array(UNCLASSIFIED)) if isinstance(shape, Shape) else shape for shape in shapes.values()
+    ]
     classed = [[checked(part, model) for part in parts] for parts in classed]
     overlaps, cutoffs = Overlaps.of([part for parts in classed for part in parts]), sorted(set(cutoffs))
     volume = Rock(thickness=thickness).of_seam(grades[0].kriging.samples.thickness is not None).block_volume(model.grid)
@@ -144,7 +145,9 @@ def state_resources(
         for domains in [[domain] for domain in present] + [present] * (len(names) > 1 and bool(present)):
             totals = [LineSums.of_sum([sums[code, domain, g] for domain in domains]) for g in range(len(grades))]
             name = None if domains is present else names[domains[0]]
-            lines += _lines(shape, name, rows.subset(np.isin(rows.domains, domains)), grades, totals, members, cutoffs, volume)
+            lines += _lines(
+                shape, name, rows.subset(np.isin(rows.domains, domains)), grades, totals, members, cutoffs, volume
+            )
         coverage[shape] = covered(rows.fractions.sum(), sum(part.size for part in parts))
     return Statement(lines, table, coverage, volume, inventory.tally, grades)
 
@@ -156,9 +159,8 @@ def _members(cutoff_count: int) -> Floats:
 
 
 def _tasks(grades: Sequence[Grade], inventory: Inventory, tables: list[BlockTable]) -> Iterator[tuple]:
-    """Each shape, domain and group of grades, with its rows, the domain's means, and its parcels' sums by sample."""
-    table, (_, domain_count, *rest) = inventory.table, inventory.parcels
-    means = [weighted_means(table.domains, ordinary, table.masses, domain_count) for ordinary in table.ordinary]
+    """Each shape, domain and group of grades, with its rows and its parcels' sums by sample."""
+    _, domain_count, *rest = inventory.parcels
     groups = sharing([grade.kriging for grade in grades])
     for shape, rows in enumerate(tables):
         for domain in np.unique(rows.domains).tolist():
@@ -166,23 +168,23 @@ def _tasks(grades: Sequence[Grade], inventory: Inventory, tables: list[BlockTabl
             parcels = slice(first, first + math.prod(rest))
             for group in groups:
                 by_sample = [{name: sums[parcels] for name, sums in inventory.by_sample[g].items()} for g in group]
-                yield shape, domain, group, part, [means[g][domain] for g in group], by_sample
+                yield shape, domain, group, part, by_sample
 
 
 def _sum_lines(
     grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, task: tuple
 ) -> list[LineSums]:
     """Grades that share their weights and their blocks have variances in proportion to their sills."""
-    _, domain, group, rows, means, by_sample = task
+    _, domain, group, rows, by_sample = task
     name, first = list(grades[0].kriging.domains)[domain], grades[group[0]].kriging
     of_first, sums = line_variances(first, name, model, rows, group[0], by_sample[0], members, monitor), []
-    for g, mean, terms in zip(group, means, by_sample):
+    for g, terms in zip(group, by_sample):
         kriging = grades[g].kriging
         if name in kriging.domains and np.array_equal(*np.isfinite(rows.grades[[g, group[0]]])):
             variance = of_first * sill_ratio(kriging, first, name)
         else:
             variance = line_variances(kriging, name, model, rows, g, terms, members, monitor)
-        sums.append(line_sums(kriging, rows, g, mean, terms, members, variance))
+        sums.append(line_sums(kriging, rows, g, terms, members, variance))
     return sums
 
 

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..base.arrays import Flags, Floats, Integers, ratio
+from ..base.arrays import Floats, ratio
 from ..base.errors import InputError, require_positive
 from ..data.spacing import round_number
 from ..geometry.grid import Grid

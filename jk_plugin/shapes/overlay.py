@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
+from typing import Callable
 
 import numpy as np
 
@@ -46,7 +47,9 @@ class Overlay:
         if ground is not None and (unknown := int(np.isnan(ground).sum())):
             if unknown == ground.size:
                 raise InputError("SURFACE has no elevations over the grid. Check its CRS and extent.")
-            self.ledger.warn(f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are left out.")
+            self.ledger.warn(
+                f"SURFACE has no elevation over {counted(unknown, 'column')} of blocks, which are left out."
+            )
         return Rockmass(self.grid, ground, self.monitor)
 
     @lazy
@@ -78,20 +81,27 @@ class Overlay:
             what = "With fractions of blocks, the grid would have"
             raise too_many_blocks(what, self.grid.block_count, MOST_SHAPE_BLOCKS, self.grid)
         if not any(len(part.blocks) for part in self.parts):
-            raise InputError("MASK, DOMAINS and SURFACE leave no rock within reach of the samples. Check their positions.")
+            raise InputError(
+                "MASK, DOMAINS and SURFACE leave no rock within reach of the samples. Check their positions."
+            )
         shape = Shape.of_domains(self.parts, 0.0) if self.domains else self.parts[0]
         contains = self._mask_region.contains if self._mask_region else lambda points: np.ones(len(points), dtype=bool)
-        return Region(shape.of_size(self._whole_size()), contains)
+        size = self._size_in(self.box, lambda wide: sum(part.fractions.sum() for part in wide.parts))
+        return Region(shape.of_size(size or 0.0), contains)
 
-    def _whole_size(self) -> float:
-        """In blocks, or 0 if all is on the grid. Where the ground is unknown, it is taken to be over all the rock."""
-        box, surface, ground = self.box, self.surface, self.rock.surface
+    def _size_in(self, box: Floats | None, blocks_on: Callable[[Overlay], float]) -> float | None:
+        """Of some rock in a box, by laying it on a wider grid. None if this one holds it all.
+
+        Where the ground is unknown, it is taken to be over all the rock.
+        """
+        surface, ground = self.surface, self.rock.surface
         if box is None or (self.grid.grown_over(box) == self.grid and (ground is None or np.isfinite(ground).all())):
-            return 0.0
+            return None
         wide = self.grid.moved_over(box, _MOST_A_SIDE)
         known = surface and (lambda grid: np.nan_to_num(surface(grid), nan=wide.far_corner[2]))
-        blocks = sum(part.fractions.sum() for part in replace(self, grid=wide, surface=known).parts)
-        return float(blocks) * math.prod(wide.size) / math.prod(self.grid.size)
+        return (
+            float(blocks_on(replace(self, grid=wide, surface=known))) * math.prod(wide.size) / math.prod(self.grid.size)
+        )
 
     def regions(self, shapes: Mapping[str, Body]) -> dict[str, Region]:
         """Each within the mask, and with the blocks of its shape shared among the domains."""
@@ -101,7 +111,7 @@ class Overlay:
         regions = {}
         for done, (name, body) in enumerate(closed.items()):
             self.monitor.step(done / len(closed))
-            region = self._region(body)
+            region = self._sized_region(body)
             if self._mask_region is not None:
                 region = self.rock.within(region, self._mask_region)
             if self.domains:
@@ -128,6 +138,15 @@ class Overlay:
                 )
                 if (share := self.rock.split(first, [second])[0].size / sizes[smaller]) > _LEAST_OVERLAP:
                     yield smaller, larger, float(share)
+
+    def _sized_region(self, body: Body) -> Region:
+        """Of a wireframe that runs off the grid, some may be air."""
+        shape, contains = self._region(body)
+        if body.solids and self.surface is not None and shape.beyond and np.isfinite(box := _box_around(body)).all():
+            shape = shape.of_size(
+                self._size_in(box, lambda wide: wide._region(body).shape.fractions.sum()) or shape.size
+            )
+        return Region(shape, contains)
 
     def _region(self, body: Body) -> Region:
         grid, ground, slices = self.grid, self.rock.surface, body.slices
@@ -174,12 +193,16 @@ class Overlay:
         if np.isnan(body.spans).any():
             return Body()
         (lowest, highest), ground = self._open_levels, self.rock.surface
-        prisms = [(outline, *np.nan_to_num(levels, neginf=lowest, posinf=highest)) for outline, *levels in body.prisms]
+        prisms: list = [
+            (outline, *np.nan_to_num(levels, neginf=lowest, posinf=highest)) for outline, *levels in body.prisms
+        ]
         solids = list(body.solids)
         for floor, bottom, top in body.floors:
             rim = floor.bounds[1, 2]
             if np.isinf(top) and self.z_max is None and ground is None:
-                self.ledger.warn("An open surface is a floor, and with no SURFACE it is filled level with its highest point.")
+                self.ledger.warn(
+                    "An open surface is a floor, and with no SURFACE it is filled level with its highest point."
+                )
                 top = rim
             top = highest if np.isinf(top) else top
             lid = max(top if ground is None else min(top, np.nanmax(ground)), rim)
@@ -189,14 +212,19 @@ class Overlay:
     def _warn_of_guesses(self, shapes: Mapping[str, Body]) -> None:
         is_3d, ledger = self.grid.dimensions == 3, self.ledger
         if is_3d:
-            (bottom, top), levels = self._open_levels, [levels for body in shapes.values() for _, *levels in body.prisms]
+            (bottom, top), levels = (
+                self._open_levels,
+                [levels for body in shapes.values() for _, *levels in body.prisms],
+            )
             lacks_bottom, lacks_top = np.isinf(np.reshape(levels, (-1, 2))).any(axis=0)
             guessed = {
                 f"BOTTOM_FIELD, they start at {bottom:g}": lacks_bottom and self.z_min is None,
                 f"TOP_FIELD, they end at {top:g}": lacks_top and self.z_max is None and self.surface is None,
             }
             for words in filter(guessed.get, guessed):
-                ledger.warn(f"The polygons are prisms, and with no {words}, where the benches do. Their tonnes depend on that.")
+                ledger.warn(
+                    f"The polygons are prisms, and with no {words}, where the benches do. Their tonnes depend on that."
+                )
         block = 0.999 * np.array([min(self.grid.size[:2]), self.grid.size[2] if is_3d else 0])  # less any rounding
         if narrow := [name for name, body in shapes.items() if (body.least_sides < block).any()]:
             ledger.warn(
@@ -208,7 +236,9 @@ class Overlay:
     def _check_size(self, bodies: Sequence[Body]) -> None:
         grid = self.grid
         boxes = [_box_around(body)[:, : grid.dimensions] for body in bodies if body.bounds is not None]
-        count = sum(np.prod(np.ptp(np.clip(box, grid.origin, grid.far_corner), axis=0) / grid.size + 1) for box in boxes)
+        count = sum(
+            np.prod(np.ptp(np.clip(box, grid.origin, grid.far_corner), axis=0) / grid.size + 1) for box in boxes
+        )
         if count > MOST_SHAPE_BLOCKS:
             raise too_many_blocks("The boxes around POLYGONS hold", count, MOST_SHAPE_BLOCKS, grid)
 

@@ -26,7 +26,9 @@ class Parts:
     bulk: Floats
 
 
-def estimate_parts(estimation: Estimation, model: BlockModel, shape: Shape, workers: Workers, monitor: Monitor) -> Parts:
+def estimate_parts(
+    estimation: Estimation, model: BlockModel, shape: Shape, workers: Workers, monitor: Monitor
+) -> Parts:
     overlaps, figures = Overlaps.of([shape]), np.empty((3, len(shape.blocks)))
     tiles = overlaps.by_tile(model.grid, estimation.kriging.tile_size) if len(shape.blocks) else []
     work = partial(_estimate_tile, estimation, model)

@@ -12,10 +12,10 @@ from ..base.lazy import lazy
 from ..kriging.accumulations import ratio_deletions
 from ..kriging.calibration import Calibrated, calibrate
 from ..kriging.estimation import Estimation
-from ..kriging.variables import Accumulations
 from ..kriging.estimator import AUTO
 from ..kriging.jackknife import Jackknife
 from ..kriging.reported import Reported
+from ..kriging.variables import Accumulations
 from .totals import Sums
 
 
@@ -107,7 +107,9 @@ class ShapeFigures(Reported):
             deletions = self._by_unit("deletion")
         if isinstance(self.variable, Accumulations):
             whole_seam = self.linear * self.thickness, np.array([self.thickness])
-            deletions = ratio_deletions(*whole_seam, deletions, self._by_unit("thinning"), self.variable.least_thickness)
+            deletions = ratio_deletions(
+                *whole_seam, deletions, self._by_unit("thinning"), self.variable.least_thickness
+            )
         weights = self._by_unit("weight") if self.estimator.method == "weighted-jackknife" else None
         return Jackknife(self.linear, np.array([len(deletions)]), deletions, weights)
 

@@ -18,9 +18,9 @@ from scipy.sparse import csr_matrix
 
 from ..base.arrays import Flags, Floats, Integers
 from ..blocks.model import BlockModel
-from ..kriging.estimation import Estimation
 from ..kriging.engine import Kriging
-from ..estimation.estimates import Estimates
+from ..kriging.estimates import Estimates
+from ..kriging.estimation import Estimation
 from ..kriging.estimator import AUTO
 from ..kriging.status import Status
 from .overlaps import Overlaps
@@ -70,7 +70,7 @@ def total_tile(estimation: Estimation, model: BlockModel, overlaps: Overlaps) ->
     status = np.where(domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES)
     by_shape, by_sample = [], []
     for batch in kriging.batches(centres, model.support, domain, on_grid=True, status=status):
-        blocks = kriging.estimates(batch)
+        blocks = estimation.estimates(batch)
         status[batch.rows] = blocks.status
         column_of = np.full(len(centres), -1)
         column_of[batch.rows[blocks.is_estimated]] = np.flatnonzero(blocks.is_estimated)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
-from jk_plugin.kriging.tuning import prepared
 
 from jk_plugin import Ellipsoid, Estimator, Grid, Kriging, Samples, Search, Structure, Variogram, estimate_blocks
 from jk_plugin.base.arrays import Floats
 from jk_plugin.base.parallel import Workers
+from jk_plugin.kriging.tuning import prepared
 
 NUGGET, PARTIAL_SILL = 0.2, 0.8
 

@@ -16,8 +16,8 @@ import numpy as np
 
 import jk_plugin as jk
 from harness import print_table
-
 from jk_plugin.kriging.tuning import prepared
+
 from .coverage import boxes
 from .samplings import KINDS, Sampled
 

@@ -161,6 +161,12 @@ def test_nested_pits_are_named_as_overlapping_and_adjoining_ones_are_not():
     outcome = statement(**FLAT, INPUT=local_points(MESH, au=GOLD), POLYGONS=box_layer(pits), NAME_FIELD="name")
     overlaps = " ".join(warning for warning in outcome.feedback.warnings if "overlap" in warning)
     assert [name for name in pits if name in overlaps] == ["Starter", "Final"]
+    assert "100% of 'Starter' is also in 'Final'" in overlaps
+    assert {row["shape"]: row["overlaps"] for row in outcome.rows()} == {
+        "Starter": "Final",
+        "Final": "Starter",
+        "Annex": None,
+    }
 
 
 def test_classes_by_precision_about_a_level_mean_raster_are_those_about_that_mean(tmp_path):

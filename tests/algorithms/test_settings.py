@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from jk_plugin.kriging.tuning import prepared, tunings_of
 from qgis.core import QgsApplication
 
 import jk_plugin as jk
+from jk_plugin.kriging.tuning import prepared
 from support.data import FIXTURES
 from support.jobs import X0, Y0, local_box, samples_layer
 from support.qgis import Refused, polygon_layer, read_raster, run

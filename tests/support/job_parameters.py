@@ -110,7 +110,11 @@ def run_with(algorithm, **parameters):
 def lines_of(outcome):
     """A statement's numbers by shape, domain, class and cut-off, with NaN for NULL."""
     rows = [
-        {name: np.nan if value is None else value for name, value in row.items() if not name.endswith("_unit")}
+        {
+            name: np.nan if value is None else value
+            for name, value in row.items()
+            if not name.endswith(("_unit", "overlaps"))
+        }
         for row in outcome.rows()
     ]
     lines = {tuple(row.pop(key) for key in ("shape", "domain", "class", "cutoff")): row for row in rows}

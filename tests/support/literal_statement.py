@@ -79,7 +79,7 @@ def selecting_grade(job, row):
 
 
 class GradeInDomain:
-    """The terms of one grade's interval, over any of the rows of one domain that have it."""
+    """The terms of one grade's interval, over any of the rows of one shape and domain that have it."""
 
     def __init__(self, grade, domain, rows):
         self.grade, self.domain = grade, domain
@@ -192,8 +192,14 @@ def literal_statement(job):
     """Each line's figures, by its shape, domain, class and cut-off."""
     kriged = {field: kriged_domains(job, field) for field in job.columns}
     rows, names, lines = rows_of(job, kriged), set(kriged[job.grades[0]]), {}
-    terms = {grade: terms_by_domain(grade, kriged[grade], rows) for grade in job.grades}
     coverage = {shape: coverage_of(job, shape, rows) for shape in {row.part.shape for row in rows}}
+    terms = {
+        shape: {
+            grade: terms_by_domain(grade, kriged[grade], [row for row in rows if row.part.shape == shape])
+            for grade in job.grades
+        }
+        for shape in coverage
+    }
     for shape, domain, category in product(coverage, names | {"all"}, REPORTED):
         members = [
             row
@@ -204,7 +210,7 @@ def literal_statement(job):
         ]
         for cutoff in job.cutoffs if members else ():
             lines[shape, domain, category, cutoff] = {
-                **figures_of(job, [row for row in members if selecting_grade(job, row) >= cutoff], terms),
+                **figures_of(job, [row for row in members if selecting_grade(job, row) >= cutoff], terms[shape]),
                 "coverage": coverage[shape],
                 "is_total": int("+" in category or (domain == "all" and len(names) > 1)),
             }

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ....jk_plugin.model.model import EDGE_BLOCKS
 from ...framework import parameters as p
-from ...framework.steps import step
 from ...framework.run import Run
+from ...framework.steps import step
 from .settings import BOUNDS
-from typing import Any
 
 
 @step("Blocks")

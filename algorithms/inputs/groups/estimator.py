@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from ....jk_plugin.kriging.estimator import AUTO, BACK_TRANSFORMS, METHODS, TRENDS, UNITS, Estimator
+from ....jk_plugin.kriging.estimator import AUTO, BACK_TRANSFORMS, METHODS, TRENDS, UNITS
 from ...framework import parameters as p
-from ...framework.run import Run
 from ...framework.steps import step
 
 INTERVALS = """

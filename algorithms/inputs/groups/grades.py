@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import listing
 from ....jk_plugin.data.units import PARTS_PER_MILLION, unit_named
-from ....jk_plugin.resources.metal import GRAMS, metal_unit_named, usual_metal_unit
+from ....jk_plugin.model.model import ResourceModel
+from ....jk_plugin.resources.metal import GRAMS, metal_unit_named
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
-from ....jk_plugin.model.model import ResourceModel
-from dataclasses import replace
 
 _TERM = re.compile(r"(?:(\d*\.?\d+(?:e-?\d+)?)\s*[*×]\s*)?(.+?)(?:\s*[*×]\s*(\d*\.?\d+(?:e-?\d+)?))?", re.IGNORECASE)
 

@@ -16,8 +16,10 @@ from ....jk_plugin.data.cleaning import clean_samples
 from ....jk_plugin.data.samples import Samples
 from ....jk_plugin.data.units import grade_factor, titled
 from ....jk_plugin.model.model import ResourceModel
-from ....jk_plugin.model.samples import in_domains
+from ....jk_plugin.model.samples import in_domains, require_one_seam
 from ....jk_plugin.probability.transforms import name_of_transform
+from ....jk_plugin.tables.coordinates import names_degrees
+from ....jk_plugin.tables.table import SourceTable
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.snapshots import Features
@@ -27,10 +29,8 @@ from ..layers.points import Points, point_source
 from ..layers.polygons import read_domains, read_mask
 from ..layers.rasters import read_field, read_surface
 from ..layers.shapes import ShapeLayer, read_shapes
-from ..tables.composites import gap_fields, has_z, hole_field_of, require_one_seam, warn_if_drilled, warn_of_gaps
-from ..tables.coordinates import names_degrees
+from ..tables.composites import gap_fields, has_z, hole_field_of, holes_in, warn_if_drilled, warn_of_gaps
 from ..tables.reading import as_table
-from ..tables.table import SourceTable
 from .grades import with_units_and_densities
 from .reading_rules import read_assay_rules
 from .settings import merged, read_settings_file, with_variogram
@@ -40,7 +40,9 @@ _ROWS_TO_JUDGE_BY = 2000
 
 @step("Run")
 def threads_parameter() -> list[p.Parameter]:
-    return p.advanced(p.integer("THREADS", "Most threads", "One for each core if left out. Results do not depend on it."))
+    return p.advanced(
+        p.integer("THREADS", "Most threads", "One for each core if left out. Results do not depend on it.")
+    )
 
 
 def read_workers(run: Run) -> Workers:
@@ -75,7 +77,9 @@ class SampleLayer:
         return unit_of(self.crs)
 
 
-def read_samples(run: Run, finds_holes: bool = False, name: str = "INPUT", with_variogram_given: bool = False) -> SampleLayer:
+def read_samples(
+    run: Run, finds_holes: bool = False, name: str = "INPUT", with_variogram_given: bool = False
+) -> SampleLayer:
     """For an algorithm that kriges nothing. With `finds_holes`, composites are taken in 3D and by hole."""
     model, crs, file = _read(run, name, finds_holes, None)
     if with_variogram_given:
@@ -102,7 +106,12 @@ def read_model(
     if run.has("BLOCK_SIZE"):
         run.awaiting(lambda: model.plan.support)
     estimator = run.awaiting(lambda: model.kriging).estimator
-    if run.has("JACKKNIFE_UNIT") and estimator.has_sd and estimator.jackknife_unit == "sample" and run.given("HOLE_FIELD"):
+    if (
+        run.has("JACKKNIFE_UNIT")
+        and estimator.has_sd
+        and estimator.jackknife_unit == "sample"
+        and run.given("HOLE_FIELD")
+    ):
         run.warn(
             "Neighbours down a hole stand in for each other, so deleting single samples gives too small a "
             "jackknife SD. Set JACKKNIFE_UNIT to hole."
@@ -121,7 +130,7 @@ def _read(run: Run, name: str, finds_holes: bool, transform: str | None) -> tupl
     kriged = name_of_transform(grade, transform)
     settings = merged(run, file.with_transform(grade, kriged), [kriged, *further], source.crs)
     if settings.samples.get("thickness_field") and run.has("THICKNESS_FIELD"):
-        require_one_seam(source)
+        require_one_seam(holes_in(source))
     elif finds_holes and (hole_field := hole_field_of(source)):
         settings = settings.for_composites(hole_field, has_z(source), run)
     if run.has("DENSITY_FIELD") and settings.tonnes.get("density_field"):
@@ -155,9 +164,14 @@ def _fields(run: Run, source: Features, file: Settings) -> Sequence[str]:
     """The main grade, the further ones and any density, as the layer spells them."""
     if not run.given("FIELD"):
         raise InputError("FIELD is empty. Choose the field that holds the grades.")
-    indices = [run.field("FIELD", source), *(run.field("EXTRA_FIELDS", source, name) for name in run.names("EXTRA_FIELDS"))]
+    indices = [
+        run.field("FIELD", source),
+        *(run.field("EXTRA_FIELDS", source, name) for name in run.names("EXTRA_FIELDS")),
+    ]
     has_density = any(map(run.given, ("DENSITY", "DOMAIN_DENSITIES", "DENSITY_FIELD")))
-    measured = run.text("DENSITY_FIELD") if has_density or not run.has("DENSITY_FIELD") else file.tonnes.get("density_field")
+    measured = (
+        run.text("DENSITY_FIELD") if has_density or not run.has("DENSITY_FIELD") else file.tonnes.get("density_field")
+    )
     if measured and (density := run.field("DENSITY_FIELD", source, measured)) is not None:
         if density == indices[0]:
             raise InputError("DENSITY_FIELD is the same as FIELD. Choose the field of measured densities.")
@@ -181,7 +195,11 @@ def read_holdout(run: Run, layer: SampleLayer) -> Samples:
 
 def _read_field(run: Run, name: str, source: Features, field: str) -> tuple[Samples, Points, SourceTable]:
     """The layer's first rows, as a table, say where the units are and what the decimal mark is."""
-    preview, rules, index = as_table(source, name, _ROWS_TO_JUDGE_BY), read_assay_rules(run), source.fields.indexOf(field)
+    preview, rules, index = (
+        as_table(source, name, _ROWS_TO_JUDGE_BY),
+        read_assay_rules(run),
+        source.fields.indexOf(field),
+    )
     points = Points(run, name, source, index, preview.unit_column_of(index), gap_fields(run, source, field))
     samples = run.awaiting(points.as_samples, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)))
     if name != "HOLDOUT":

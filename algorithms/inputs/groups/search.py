@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from ....jk_plugin.blocks.choices import RADII, SearchChoices
 from ...framework import parameters as p
-from ...framework.run import Run
 from ...framework.steps import step
 
 

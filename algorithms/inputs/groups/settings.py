@@ -55,7 +55,9 @@ def read_settings_file(run: Run) -> Settings:
     settings = Settings.read(str(run.text("SETTINGS")))
     for name in (name for name in settings.layers if name in LAYERS and run.has(name) and not run.given(name)):
         if name == "MEAN_RASTER":
-            raise InputError("SETTINGS has the variogram of residuals from a MEAN_RASTER, and this run has none. Give it too.")
+            raise InputError(
+                "SETTINGS has the variogram of residuals from a MEAN_RASTER, and this run has none. Give it too."
+            )
         run.warn(f"SETTINGS was saved by a run with {name}, and this one has none. For the same model, give it too.")
     return settings
 

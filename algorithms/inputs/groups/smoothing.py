@@ -12,7 +12,6 @@ from ....jk_plugin.base.arrays import Floats, ratio
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import in_domain
 from ....jk_plugin.checks.statistics import Summary
-from ....jk_plugin.fitting.domains import choose_variograms
 from ....jk_plugin.probability.support import true_blocks
 from ....jk_plugin.resources.tonnage import above_cutoffs
 from ...framework import parameters as p
@@ -20,8 +19,8 @@ from ...framework.run import Run
 from ...framework.steps import in_step
 from ..layers.rasters import BlockRaster
 from .compared import compared_with
-from .reading_rules import decimal_mark_parameter
 from .model import read_samples
+from .reading_rules import decimal_mark_parameter
 from .samples import duplicates_parameter
 from .settings import settings_parameter
 from .variogram import variogram_parameters

@@ -8,7 +8,6 @@ from ....jk_plugin.resources.tonnage import Rock
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
-from ..layers.crs import Crs, metres_in, unit_of
 
 
 @step("Tonnes")
@@ -26,7 +25,9 @@ def rock_parameters() -> list[p.Parameter]:
 @step("Tonnes")
 def density_parameters() -> list[p.Parameter]:
     by_domain = "Such as ore=3.4, wall=2.7. The rest take the density above."
-    measured = "In t/m³ or kg/m³. It is kriged by domain. Blocks beyond its reach take a density above, or else its mean."
+    measured = (
+        "In t/m³ or kg/m³. It is kriged by domain. Blocks beyond its reach take a density above, or else its mean."
+    )
     return p.advanced(
         p.text("DOMAIN_DENSITIES", "Density of each domain", by_domain),
         p.field("DENSITY_FIELD", "Field of measured densities", measured),

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
-
 from ....jk_plugin.base.errors import InputError, require_not_negative
-from ....jk_plugin.base.ledger import in_domain
 from ....jk_plugin.fitting.domains import Variograms
 from ....jk_plugin.geometry.ellipsoid import Ellipsoid
 from ....jk_plugin.variogram.file import ModelFile
 from ....jk_plugin.variogram.model import MODELS, Structure, Variogram
-from ....jk_plugin.variogram.notation import variogram_in_words
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step

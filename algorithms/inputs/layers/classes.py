@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from functools import partial
-from ....jk_plugin.geometry.bodies import Body
 
 import numpy as np
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import listing
+from ....jk_plugin.geometry.bodies import Body
 from ....jk_plugin.geometry.field import Field
-from ....jk_plugin.geometry.grid import Grid
-from ....jk_plugin.geometry.regions import Region, Rockmass
-from ....jk_plugin.geometry.shape import Shape
-from ....jk_plugin.resources.classes import CLASSES, ClassMap, UNCLASSIFIED, by_class, class_code
+from ....jk_plugin.resources.classes import CLASSES, ClassMap, class_code
 from ...framework.run import Run
 from ...framework.snapshots import Raster
 from .crs import Crs, moved_into
 from .polygons import Polygons, read_polygons
-from .rasters import BlockRaster, read_block_raster
+from .rasters import read_block_raster
 
 MEASURE = "class"
 _USUAL_FIELDS = ("class", "category", "classification", "res_class", "rescat", "cat", "name")

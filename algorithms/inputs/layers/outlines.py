@@ -6,21 +6,20 @@ GDAL fills in the blocks that are wholly in or out, and GEOS cuts only those tha
 from __future__ import annotations
 
 import math
-from typing import Callable
+from collections.abc import Sequence
+from typing import Any, Callable
 
 import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsPoint, QgsRectangle, QgsWkbTypes
-from collections.abc import Sequence
-from typing import Any
 from qgis.PyQt.QtGui import QTransform
 
 from ....jk_plugin.base.arrays import Flags, Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.lazy import lazy
-from ....jk_plugin.geometry.mesh import Mesh
 from ....jk_plugin.base.monitor import SILENT, Monitor
 from ....jk_plugin.geometry.grid import Grid
+from ....jk_plugin.geometry.mesh import Mesh
 from ....jk_plugin.geometry.shape import Shape
 from ...framework.compat import memory_vectors
 from ...framework.gdal_errors import gdal_failures

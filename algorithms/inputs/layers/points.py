@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsPoint, QgsWkbTypes
 
-from ....jk_plugin.base.arrays import Flags, Floats, Labels
+from ....jk_plugin.base.arrays import Flags, Labels
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted, listing
 from ....jk_plugin.data.assays import AssayRules, Column, read_assays, read_label, read_measurements, units_beside
-from ....jk_plugin.data.names import warn_of_twin_codes
 from ....jk_plugin.data.outliers import are_codes, are_far_above
 from ....jk_plugin.data.samples import Samples
 from ....jk_plugin.data.units import unit_in_name
@@ -145,7 +144,10 @@ class Points:
         if holes is not None and (nameless := int((holes[self._kept] == "").sum())):
             run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")
             holes = np.array([hole or f"(feature {fid})" for hole, fid in zip(holes, self._ids)])
-        coordinates, elevations = np.nan_to_num(self.coordinates[:, : 2 + is_3d]), None if is_3d else self.coordinates[:, 2]
+        coordinates, elevations = (
+            np.nan_to_num(self.coordinates[:, : 2 + is_3d]),
+            None if is_3d else self.coordinates[:, 2],
+        )
         columns = np.nan_to_num(grades), holes, self._labels("DOMAIN_FIELD"), self._ids, thickness, elevations
         return Samples(coordinates, *columns, unit).subset(self._kept)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -12,22 +11,19 @@ from qgis.core import (
     QgsCsException,
     QgsFeature,
     QgsGeometry,
-    QgsPoint,
-    QgsRectangle,
     QgsWkbTypes,
 )
 
-from ....jk_plugin.base.arrays import Flags, Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, counted, listing
 from ....jk_plugin.data.assays import read_label
+from ....jk_plugin.geometry.bodies import Body
 from ....jk_plugin.geometry.mesh import Mesh
 from ....jk_plugin.geometry.repair import Repaired, repaired
 from ...framework.compat import plain
 from ...framework.run import Run
 from ...framework.snapshots import Features
 from .crs import Crs, transform_into, transformed_points, untransformable
-from ....jk_plugin.geometry.bodies import Body
 from .outlines import GeosOutline, polygonal, union
 from .solids import faces_of
 
@@ -173,7 +169,10 @@ def read_domains(run: Run, crs: Crs, dimensions: int) -> dict[str, Body]:
     bodies = {labels[group[0]]: polygons.body(group) for group in polygons.groups(field) if labels[group[0]]}
     if not bodies:
         raise InputError("No feature of DOMAINS has a name. Choose another DOMAINS_FIELD.")
-    if whole.outline and sum(body.outline.area for body in bodies.values() if body.outline) > _SLIVERS * whole.outline.area:
+    if (
+        whole.outline
+        and sum(body.outline.area for body in bodies.values() if body.outline) > _SLIVERS * whole.outline.area
+    ):
         run.warn("DOMAINS overlap. The one that comes first in the layer takes the shared ground.")
     elif whole.solids and len(bodies) > 1:
         run.note(f"Where DOMAINS overlap, the first takes the shared ground, in this order: {listing(bodies)}.")

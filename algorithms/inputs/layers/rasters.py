@@ -15,9 +15,9 @@ from qgis.core import QgsCoordinateTransform
 from ....jk_plugin.base.arrays import Floats, Integers
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import counted, listing
+from ....jk_plugin.blocks.maps import BlockMaps
 from ....jk_plugin.data.outliers import are_codes, is_zero_fill
 from ....jk_plugin.data.units import grade_factor, unit_named
-from ....jk_plugin.blocks.maps import BlockMaps
 from ....jk_plugin.geometry.bodies import Surface
 from ....jk_plugin.geometry.field import Field
 from ....jk_plugin.geometry.grid import Grid
@@ -191,9 +191,7 @@ def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
         systems = {"srcSRS": layer.crs.toWkt(), "dstSRS": crs.toWkt()} if transform else {}
         edge = _lattice_over(grid)
         if transform:
-            edge = transformed_points(
-                name, QgsCoordinateTransform(crs, layer.crs, run.transform_context), edge
-            )
+            edge = transformed_points(name, QgsCoordinateTransform(crs, layer.crs, run.transform_context), edge)
         window = _window_over(dataset, edge)
         if min(window[2:]) <= 0:
             return np.full((dataset.RasterCount, *grid.shape[1:]), np.nan)

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import QgsGeometry
 
-from ....jk_plugin.base.arrays import Floats
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.lazy import lazy
 from ....jk_plugin.base.ledger import counted, listing
 from ....jk_plugin.blocks.choices import refuse_in_2d
-from ....jk_plugin.geometry.bodies import Body
 from ....jk_plugin.data.assays import read_measurements
-from ....jk_plugin.geometry.mesh import Mesh
+from ....jk_plugin.geometry.bodies import Body
 from ...framework.run import Run
 from .crs import Crs
 from .polygons import Polygons, read_polygons
@@ -41,7 +37,9 @@ class ShapeLayer:
     @property
     def names(self) -> list[str]:
         """What people read: as `keys`, but with any field that plainly holds names before the id."""
-        return self._labelled(self.polygons.field_among(_USUAL_NAME_FIELDS) if self.name_field is None else self.name_field)
+        return self._labelled(
+            self.polygons.field_among(_USUAL_NAME_FIELDS) if self.name_field is None else self.name_field
+        )
 
     def _labelled(self, field: int | None) -> list[str]:
         """Shapes of the same name are told apart by their ids."""
@@ -64,7 +62,9 @@ class ShapeLayer:
 
 
 def read_shapes(run: Run, crs: Crs, dimensions: int) -> ShapeLayer | None:
-    if dimensions == 2 and (misplaced := [name for name in ("SURFACE", "TOP_FIELD", "BOTTOM_FIELD") if run.given(name)]):
+    if dimensions == 2 and (
+        misplaced := [name for name in ("SURFACE", "TOP_FIELD", "BOTTOM_FIELD") if run.given(name)]
+    ):
         raise refuse_in_2d(misplaced[0])
     polygons = read_polygons(run, "POLYGONS", crs, dimensions)
     if polygons is None:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ....jk_plugin.base.arrays import Floats
-from ....jk_plugin.base.errors import InputError
-from ....jk_plugin.base.ledger import Ledger, listing
+from ....jk_plugin.base.ledger import Ledger
 from ....jk_plugin.data.assays import read_label, read_measurements
 from ....jk_plugin.data.holes import are_down_holes
 from ....jk_plugin.drilling.compositing import warn_of_unassayed
@@ -46,15 +44,9 @@ def has_z(source: Features) -> bool:
     return bool(QgsWkbTypes.hasZ(source.wkb_type))
 
 
-def require_one_seam(source: Features) -> None:
-    """Seams that lie one over another would be averaged, or as domains would share out the plan between them."""
-    if (column := _hole_column(source)) is not None:
-        counts = Counter(_labels(source, column))
-        if repeated := [name for name, count in counts.items() if name and count > 1]:
-            raise InputError(
-                f"THICKNESS_FIELD needs one intercept a hole, and these have several: {listing(repeated, 5)}. Filter "
-                "or select the layer to one seam, and estimate each by itself."
-            )
+def holes_in(source: Features) -> Iterable[str]:
+    """The hole of each row, if the layer has a field of them, and from and to."""
+    return () if (column := _hole_column(source)) is None else _labels(source, column)
 
 
 def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:

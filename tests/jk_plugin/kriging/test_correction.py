@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from jk_plugin.kriging.tuning import prepared, tunings_of
 from scipy import stats
 
 import jk_plugin as jk
+from jk_plugin.kriging.tuning import prepared, tunings_of
 from support import reference
 from support.deposits import GRID, drilled, infilled, kriging_of, scattered, spherical
 
