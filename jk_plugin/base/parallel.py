@@ -86,11 +86,11 @@ def _keep_freed_memory() -> None:
 
     Otherwise each tile's arrays go back to the system, and fetching them again takes a quarter of the run.
     """
-    np.empty(31 * 2**20, dtype=np.uint8)
+    np.empty(31 * 2**20, dtype=np.uint8)  # just under the 32 MiB up to which it learns
 
 
 def _result(future: Future, monitor: Monitor) -> Any:
-    while not wait([future], timeout=0.1).done:
+    while not wait([future], timeout=0.1).done:  # seconds between looks at Cancel
         monitor.check()
     return future.result()
 
@@ -106,7 +106,7 @@ def _run_remotely(token: str, task: Any, work: Callable[[Any], Any] | None) -> A
     """Tiles travel with a token alone. A worker that does not know it asks for the work, and keeps it."""
     if work is not None:
         _known_work[token] = work
-        for old in list(_known_work)[:-4]:
+        for old in list(_known_work)[:-4]:  # all but the latest four
             _known_work.pop(old, None)
     work = work or _known_work.get(token)
     return _WorkUnknown() if work is None else work(task)

@@ -48,9 +48,8 @@ class SearchChoices:
     def limits(self) -> Search:
         """The search but for its ellipsoid."""
         limits: dict[str, Any] = {name: getattr(self, name) for name in LIMITS}
-        unlimited: dict[str, Any] = {
-            name: None for name, limit in limits.items() if limit == 0 and getattr(Search, name) is None
-        }
+        zeros = (name for name, limit in limits.items() if limit == 0)
+        unlimited: dict[str, Any] = {name: None for name in zeros if getattr(Search, name) is None}
         return Search(Ellipsoid.sphere(1.0), **{**limits, **unlimited})
 
 

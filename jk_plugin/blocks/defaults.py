@@ -16,6 +16,8 @@ from ..search.settings import Search
 from ..variogram.model import Variogram
 
 _LONGEST_SEARCH = 4  # times the greatest distance to a sample
+_MOST_PROBES = 2000
+_ROOM = 1.2  # times a radius that would only just serve
 
 
 def default_block_size(samples: Samples) -> float:
@@ -46,20 +48,21 @@ def default_search(samples: Samples, variogram: Variogram, limits: Search | None
     fewest, most = (min(count, len(points)) for count in (search.min_samples, search.max_samples))
     between_probes = np.linalg.norm(transform * steps, axis=0).sum() / 2
     widest_gap = tree.query(scaled, [fewest])[0].max() + between_probes
-    full_count = np.quantile(tree.query(scaled[:: 1 + len(scaled) // 2000], [most])[0], 0.75)
+    # At three samples in four.
+    full_count = np.quantile(tree.query(scaled[:: 1 + len(scaled) // _MOST_PROBES], [most])[0], 0.75)
     radius = max(widest_gap, full_count)
     if samples.holes is not None or search.max_per_sector:
-        radius = max(radius, 1.2 * _radius_under_limits(samples, search, probes[:: 1 + len(probes) // 1000]))
+        radius = max(radius, _ROOM * _radius_under_limits(samples, search, probes[:: 1 + len(probes) // 1000]))
     if search.max_distance is not None:  # a lone hole far from the rest must not stretch the search of all
         usual = max(search.max_distance, default_max_distance(samples, variogram))
         radii = 1 / np.linalg.svd(transform, compute_uv=False)
-        radius = min(radius, usual * max(_LONGEST_SEARCH / radii.max(), 1.2 / radii.min()))
+        radius = min(radius, usual * max(_LONGEST_SEARCH / radii.max(), _ROOM / radii.min()))
     return replace(search, ellipsoid=_rounded_up(search.ellipsoid, float(radius)))
 
 
 def share_beyond_range(samples: Samples, variogram: Variogram, probes: Floats) -> float:
     """The share of the probes that are correlated with no sample by even 5%."""
-    transform, probes = variogram.anisotropy.transform(samples.dimensions), probes[:: 1 + len(probes) // 2000]
+    transform, probes = variogram.anisotropy.transform(samples.dimensions), probes[:: 1 + len(probes) // _MOST_PROBES]
     nearest = cKDTree(samples.coordinates @ transform.T, balanced_tree=False).query(probes @ transform.T)[1]
     correlation = variogram.covariance(samples.coordinates[nearest] - probes)
     return float(np.mean(correlation < 0.05 * (variogram.sill - variogram.nugget)))

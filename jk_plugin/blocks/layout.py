@@ -24,6 +24,7 @@ MOST_BLOCKS = 250_000_000
 MOST_BENCHES = 2000
 _MOST_FINER_BLOCKS = 2_000_000
 _MOST_REFINEMENT = 25  # so that a sliver left by an overlay does not set the size of every block
+AS_WIDE = 0.999  # of a block's side: a shape that is narrower only by rounding
 
 Box = Union[tuple[Floats, Floats], Floats]
 """A lowest and a highest corner."""
@@ -87,7 +88,7 @@ def _fitting(shapes: ShapeSizes, samples: Samples, choices: GridChoices, size: l
     stated = choices.block_size, choices.block_size_y or choices.block_size, choices.bench_height
     for refinement in range(_MOST_REFINEMENT, 1, -1):
         finer = [
-            side if given or least >= 0.999 * side else round_number(max(least, side / refinement))
+            side if given or least >= AS_WIDE * side else round_number(max(least, side / refinement))
             for side, given, least in zip(size, stated, (shapes.width, shapes.width, shapes.height))
         ]
         if np.prod(spans / finer + 1) <= _MOST_FINER_BLOCKS:
@@ -169,8 +170,7 @@ def _warn_of_samples_left_out(choices: GridChoices, grid: Grid, points: Floats, 
         if getattr(choices, name.lower()) is not None and (count := int(outside.any(axis=1).sum())):
             ledger.warn(
                 f"{name} leaves out the rock around {count:,} of the {counted(len(points), 'sample')}. To have it in "
-                "the "
-                f"model, widen {name} or leave it out, as a parameter and in any SETTINGS."
+                f"the model, widen {name} or leave it out, as a parameter and in any SETTINGS."
             )
 
 

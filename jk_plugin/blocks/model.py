@@ -111,9 +111,8 @@ class BlockModel:
         codes = np.array([*(sampled.get(name, len(sampled)) for name in self.domain_names), -1])
         if np.min(stated) >= 0:
             return np.where(wanted, codes[stated], -1)
-        mapped = (
-            kriging.domain_of_nearest(centres)
-            if self.domain_map is None
-            else codes[self.in_plan(self.domain_map, numbers)]
-        )
+        if self.domain_map is None:
+            mapped = kriging.domain_of_nearest(centres)
+        else:
+            mapped = codes[self.in_plan(self.domain_map, numbers)]
         return np.where(wanted, np.where(np.less(stated, 0), mapped, codes[stated]), -1)

@@ -33,6 +33,7 @@ from .stored import GradeSettings
 
 _MOST_PROBES = 10_000
 _MINOR_DOMAIN = 0.02  # of the samples: too few for their anisotropy to place every contact
+_MOST_BEYOND_RANGE = 0.5  # of the estimated ground, without a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +92,9 @@ class Plan:
         variograms = self.variograms.by_domain
         searches = choose_searches(self.samples, variograms, choices, estimator, self.ledger, self.monitor)
         self._warn_of_wide_gaps(searches)
-        fabric = None if self.fabric_domain is None else variograms[self.fabric_domain].anisotropy
+        contacts = None if self.contact_domain is None else variograms[self.contact_domain].anisotropy
         shares, means = (self.entries.each(key, choices) for key in ("share", "mean"))
-        kriging = Kriging(self.samples, variograms, searches, estimator, fabric, shares, means, self.local_mean)
+        kriging = Kriging(self.samples, variograms, searches, estimator, contacts, shares, means, self.local_mean)
         for name, tuning in tunings_of(kriging, self.monitor.part(0.8, 1.0)).items():
             self.ledger.note(
                 f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "
@@ -109,24 +110,30 @@ class Plan:
             if self.domain_at is not None:
                 probes = probes[:: 1 + len(probes) // _MOST_PROBES]
                 probes = probes[self.domain_at(probes) == name]
-            if len(probes) and (share := share_beyond_range(part, self.variograms.by_domain[name], probes)) > 0.5:
+            share = share_beyond_range(part, self.variograms.by_domain[name], probes) if len(probes) else 0.0
+            if share > _MOST_BEYOND_RANGE:
                 self.ledger.warn(
                     f"{share:.0%} of the estimated ground{in_domain(name)} is beyond the variogram's range from every "
                     "sample, where an estimate is only a local mean. A shorter MAX_DISTANCE leaves that ground out."
                 )
 
+    @property
+    def follower(self) -> Kriging:
+        """The name under which `widened_kriging` was released."""
+        return self.widened_kriging
+
     def may_widen(self, domain: str) -> bool:
         return self.entries.of_domain(domain).get("may_widen", self.search_choices[domain].is_derived)
 
     @lazy
-    def follower(self) -> Kriging:
+    def widened_kriging(self) -> Kriging:
         """For a grade that has to fill another's blocks: a derived search gets two more passes, at any distance."""
         searches = {name: domain.search for name, domain in self.kriging.domains.items()}
         searches.update({name: widened(search) for name, search in searches.items() if self.may_widen(name)})
         return replace(self.kriging, search=searches, known_shares=prepared(self.kriging).shares)
 
     @lazy
-    def fabric_domain(self) -> str | None:
+    def contact_domain(self) -> str | None:
         """One measure of distance serves all the domains, so that they meet at one contact. It is the ore's."""
         parts, common = self.samples.parts, self.entries.common
         if len(parts) == 1 or self.domain_at is not None:

@@ -49,9 +49,8 @@ def choose_searches(
     monitor: Monitor,
 ) -> dict[str, Search]:
     searches = {}
-    all_limits = {
-        choices: choose_limits(samples, choices, estimator, ledger) for choices in dict.fromkeys(stated.values())
-    }
+    distinct = dict.fromkeys(stated.values())
+    all_limits = {choices: choose_limits(samples, choices, estimator, ledger) for choices in distinct}
     for name, part in samples.parts.items():
         choices, limits = stated[name], all_limits[stated[name]]
         if choices.is_derived:

@@ -64,20 +64,18 @@ class Settings:
         tonnes = {**{key: value for key, value in self.tonnes.items() if key not in stale}, **tonnes}
         settings = replace(self, samples={**self.samples, **samples}, grid={**self.grid, **grid}, tonnes=tonnes)
         for name in (grade, *further):
-            stated = self.grade(name).stating(
-                {k: v for k, v in of_grade.items() if name == grade or k in SEARCH_FIELDS}
-            )
+            shared = {key: value for key, value in of_grade.items() if name == grade or key in SEARCH_FIELDS}
+            stated = self.grade(name).stating(shared)
             if set(RADIUS_FIELDS) & set(entries):
                 stated = stated.with_typed_radius(ledger if ledger and name == grade else Ledger())
             settings = settings.with_grade(name, stated) if stated != GradeSettings() else settings
-        settings.grid_choices(GridChoices())  # which checks them
+        settings.grid_choices()  # which checks them
         return settings
 
     def under(self, newer: Settings) -> Settings:
         """These settings, except where the newer ones have the same."""
-        merged = replace(
-            newer, grid={**self.grid, **newer.grid}, tonnes=newer.tonnes or self.tonnes, grades=self.grades
-        )
+        grid, tonnes = {**self.grid, **newer.grid}, newer.tonnes or self.tonnes
+        merged = replace(newer, grid=grid, tonnes=tonnes, grades=self.grades)
         for name, entries in newer.grades.items():
             merged = merged.with_grade(name, self.grade(name).under(entries))
         return merged
@@ -118,8 +116,7 @@ class Settings:
         if more.get("local_mean") is not None and "estimator" not in entries.common:
             usual["estimator"] = "simple"
             ledger.chose("ESTIMATOR", "simple", "there is a MEAN_RASTER")
-        grid = self.grid_choices(GridChoices())
-        return Plan(samples, grid=grid, ledger=ledger, stored=entries.lacking_none_of(usual), **more)
+        return Plan(samples, grid=self.grid_choices(), ledger=ledger, stored=entries.lacking_none_of(usual), **more)
 
     def key_of(self, grade: str) -> str | None:
         """As with fields, letter case does not count."""
@@ -131,10 +128,10 @@ class Settings:
     def with_grade(self, name: str, entries: GradeSettings) -> Settings:
         return replace(self, grades={**self.grades, self.key_of(name) or name: entries})
 
-    def grid_choices(self, stated: GridChoices) -> GridChoices:
+    def grid_choices(self) -> GridChoices:
         entries: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in self.grid.items()}
         entries.pop("edge_blocks", None)
-        return replace(stated, **entries)
+        return GridChoices(**entries)
 
     def check(self, samples: Samples, grade: str, ledger: Ledger) -> None:
         """That these samples are of the kind that the file was made for."""
@@ -163,14 +160,10 @@ class Settings:
             for name, grade in self.grades.items()
         }
         entries = {
-            **{"format_version": FORMAT_VERSION, "conventions": _CONVENTIONS, "dimensions": self.dimensions},
-            **{
-                "layers": self.layers,
-                "samples": self.samples,
-                "grid": self.grid,
-                "tonnes": self.tonnes,
-                "grades": grades,
-            },
+            "format_version": FORMAT_VERSION,
+            "conventions": _CONVENTIONS,
+            **{key: getattr(self, key) for key in ("dimensions", "layers", "samples", "grid", "tonnes")},
+            "grades": grades,
         }
         entries = {key: value for key, value in entries.items() if value}
         return json.dumps(entries, indent=2, ensure_ascii=False, default=variogram_entries) + "\n"
@@ -191,7 +184,7 @@ class Settings:
         sections = {"grid": GRID, "samples": SAMPLES, "tonnes": TONNES}
         grid, samples, tonnes = (checked(entries.get(key, {}), kinds, key) for key, kinds in sections.items())
         settings = cls(grades, grid, samples, entries.get("dimensions"), entries.get("layers", ()), tonnes)
-        settings.grid_choices(GridChoices())  # which checks them
+        settings.grid_choices()  # which checks them
         return settings
 
 
@@ -217,7 +210,7 @@ def used_by(plan: Plan, top_cuts: Mapping[str, float]) -> GradeSettings:
     common = {key: getattr(estimator, name) for key, name in ESTIMATOR_FIELDS.items()}
     common["stop_at_outline"] = plan.stops_at_outline
     if len(kriging.domains) > 1 and plan.domain_at is None:
-        common["fabric"] = plan.fabric_domain
+        common["fabric"] = plan.contact_domain
     domains = {}
     for name, domain in kriging.domains.items():
         used: dict[str, Any] = {"top_cut": top_cuts.get(name), "variogram": domain.variogram}

@@ -37,10 +37,10 @@ def biases(
     """Of the whole, and of each of the samples' domains. In the whole, those weigh as they do in the model."""
     found, count = {}, len(samples.parts)
     for done, (name, part) in enumerate(samples.parts.items()):
-        own = blocks_of[name] & np.isfinite(grades)
-        weights = np.ones(own.sum()) if rock is None else rock[own].astype(float)
+        counted = blocks_of[name] & np.isfinite(grades)
+        weights = np.ones(counted.sum()) if rock is None else rock[counted].astype(float)
         declustered = decluster_by_cells(part, cell_size, monitor=monitor.nth(done, count))
-        found[name] = Bias(float(weights.sum()), float(weights @ grades[own] / weights.sum()), declustered)
+        found[name] = Bias(float(weights.sum()), float(weights @ grades[counted] / weights.sum()), declustered)
     sizes = {name: bias.blocks for name, bias in found.items()}
     mean = float(np.average([bias.block_mean for bias in found.values()], weights=list(sizes.values())))
     declustered = combined(samples, {name: bias.declustered for name, bias in found.items()}, sizes)

@@ -26,6 +26,7 @@ KINDS = ("simple", "ordinary")
 SAMPLE_COUNTS = (4, 6, 8, 12, 16, 20, 24, 32, 40, 50, 64, 80, 100)
 _TEST_BLOCKS = 300
 _TEST_SAMPLES = 1500
+_UNLIMITED = 1e6  # times the search radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def plan_trials(
         search = replace(search, max_samples=count, min_samples=fewest[0], min_holes=fewest[1])
         return replace(search, max_per_hole=hole_limit(search)) if scale_hole_limit else search
 
-    trials = [Trial("samples", n, searches(1e6 if unlimited_radius else 1.0, n), support) for n in counts]
+    trials = [Trial("samples", n, searches(_UNLIMITED if unlimited_radius else 1.0, n), support) for n in counts]
     for value in radii or [radius * factor for factor in (0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5, 2)]:
         trials.append(Trial("radius", value, searches(value / radius), support))
     for value in block_sizes or [support.size[0] * factor for factor in (0.25, 0.5, 1, 2, 3, 4, 6)]:
@@ -101,7 +102,7 @@ def run_trials(
 ) -> list[SweepPoint]:
     """Try each on the same seeded random blocks among the samples, and cross-validate it on the same samples."""
     points, generator = kriging.samples.coordinates, np.random.default_rng(0)
-    margins = kriging.samples.ground.margins / 4
+    margins = kriging.samples.ground.margins / 4  # the test blocks keep close to the samples
     places = generator.uniform(points.min(axis=0), points.max(axis=0), (100 * _TEST_BLOCKS, points.shape[1]))
     inside = Footprint.around(points, margins).contains(places)
     reach = max(domain.search.max_distance or np.inf for domain in kriging.domains.values())

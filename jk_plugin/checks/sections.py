@@ -63,7 +63,7 @@ class Scene:
     @property
     def usual_width(self) -> float:
         """About a spacing of the holes."""
-        return 4 * max(self.grid.size[:2])
+        return 4 * max(self.grid.size[:2])  # four blocks
 
     @lazy
     def _metal(self) -> tuple[Floats, Floats]:
@@ -81,23 +81,22 @@ class Scene:
         places, weights = self._metal
         offsets = places - np.average(places, axis=0, weights=weights)
         shortest = np.linalg.eigh(offsets.T @ (offsets * weights[:, None]))[1][:, 0]
-        return 5.0 * round(math.degrees(math.atan2(*shortest)) / 5) % 180 or 180.0
+        return 5.0 * round(math.degrees(math.atan2(*shortest)) / 5) % 180 or 180.0  # to the nearest 5°
 
     def telling_sections(self, bearing: float, count: int, width: float) -> list[Section]:
         """One in each equal part of the richer ground, where it has most samples near it."""
         (places, weights), away = self._metal, Section.axes(bearing)[1]
         order = np.argsort(places @ away)
-        bounds = np.interp(
-            np.linspace(0.02, 0.98, count + 1), weights[order].cumsum() / weights.sum(), places[order] @ away
-        )
+        shares = np.linspace(0.02, 0.98, count + 1)  # without the thin ends
+        bounds = np.interp(shares, weights[order].cumsum() / weights.sum(), places[order] @ away)
         drilled = np.empty(0) if self.samples is None else self.samples.coordinates[:, :2] @ away
         offsets = []
+        # Clear of the next section's strip.
         for tried in (np.linspace(low, high, 23)[3:-3] for low, high in zip(bounds, bounds[1:])):
-            nearness = np.array([np.maximum(1 - np.abs(drilled - own) / (width / 2), 0).sum() for own in tried])
+            nearness = np.array([np.maximum(1 - np.abs(drilled - offset) / (width / 2), 0).sum() for offset in tried])
             offsets.append(float(tried[nearness.argmax() if nearness.any() else len(tried) // 2]))
-        return [
-            Section.across(self._box, bearing, own, str(n)) for n, own in enumerate(dict.fromkeys(offsets), start=1)
-        ]
+        distinct = dict.fromkeys(offsets)
+        return [Section.across(self._box, bearing, offset, str(n)) for n, offset in enumerate(distinct, start=1)]
 
     def parallel_sections(self, first: Section | float, spacing: float) -> list[Section]:
         """Over all the estimated blocks: copies of a section, or on a bearing at whole multiples of the spacing."""
@@ -115,10 +114,11 @@ class Scene:
         values = np.where(columns >= 0, self.values.reshape(len(self.values), -1)[:, columns], np.nan)
         places = section.project(np.empty((0, 3)) if self.samples is None else self.samples.coordinates)
         near = np.flatnonzero(np.abs(places[:, 1]) <= width / 2)
-        outlines = [Outline(HOLE, name, section.clip(own, width)) for name, own in self.traces.items()]
-        outlines += [Outline(SOLID, name, section.cut(own)) for name, own in self.solids.items()]
+        outlines = [Outline(HOLE, name, section.clip(trace, width)) for name, trace in self.traces.items()]
+        outlines += [Outline(SOLID, name, section.cut(solid)) for name, solid in self.solids.items()]
         outlines += [Outline(GROUND, "", _profile(section, *self.ground))] if self.ground else []
-        return View(section, width, edges, values, near, places[near], [own for own in outlines if len(own.segments)])
+        outlines = [outline for outline in outlines if len(outline.segments)]
+        return View(section, width, edges, values, near, places[near], outlines)
 
 
 def traces_through(samples: Samples) -> dict[str, Floats]:

@@ -41,9 +41,8 @@ def swaths(grid: Grid, blocks: Floats, samples: Samples, weights: Floats, slices
         middles = np.bincount(slice_of, np.arange(grid.counts[axis]) + 0.5) / np.bincount(slice_of)
         place = (samples.coordinates[:, axis] - grid.origin[axis]) / grid.size[axis]
         holding = slice_of[np.clip(place, 0, grid.counts[axis] - 1).astype(np.int64)]
-        grade, weight, number = (
-            np.bincount(holding, w, len(totals)) for w in (weights * samples.values, weights, None)
-        )
+        terms = weights * samples.values, weights, None
+        grade, weight, number = (np.bincount(holding, term, len(totals)) for term in terms)
         centres = grid.origin[axis] + middles * grid.size[axis]
         results.append(Swaths(AXES[axis], centres, ratio(grade, weight), number, ratio(totals, counts)))
     return results

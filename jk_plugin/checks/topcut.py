@@ -55,7 +55,7 @@ class TopCutStudy:
 def study_top_cut(grades: Floats, weights: Floats) -> TopCutStudy:
     """`weights` decluster the grades."""
     suggested, reason = _suggestion(grades, weights)
-    tried = {float(f"{own:.3g}") for own in weighted_quantiles(grades, weights, np.array(_PERCENTILES) / 100)}
+    tried = {float(f"{cap:.3g}") for cap in weighted_quantiles(grades, weights, np.array(_PERCENTILES) / 100)}
     tried = {cap for cap in (*tried, suggested) if cap is not None and grades.min() < cap < grades.max()}
     caps = [Cap.of(cap, grades, weights) for cap in (*sorted(tried), float(grades.max()))]
     return TopCutStudy(grades, weights, caps, suggested, reason)
@@ -85,18 +85,16 @@ def _suggestion(grades: Floats, weights: Floats) -> tuple[float | None, str]:
         reasons = [f"that is the 99th percentile, and the samples above it hold {share:.0%} of the metal, over a tenth"]
     if reasons and Cap.of(cap, grades, weights).metal_removed >= 100 * _NEGLIGIBLE:
         return cap, reasons[0]
-    return (
-        None,
-        f"no outlier matters, and the top 1% of the samples hold {_top_share(grades, weights, 0.01):.0%} of the metal",
-    )
+    share = _top_share(grades, weights, 0.01)
+    return None, f"no outlier matters, and the top 1% of the samples hold {share:.0%} of the metal"
 
 
 def _top_share(grades: Floats, weights: Floats, share: float) -> float:
     order = np.argsort(-grades)
-    rock, metal = (np.append(0, np.cumsum(own[order])) for own in (weights, weights * grades))
+    rock, metal = (np.append(0, np.cumsum(terms[order])) for terms in (weights, weights * grades))
     return float(np.interp(share * rock[-1], rock, metal) / metal[-1])
 
 
 def _rounded_up(grade: float) -> float:
     unit = 10.0 ** (math.floor(math.log10(grade)) - 1)
-    return float(f"{math.ceil(grade / unit - 1e-9) * unit:.2g}")
+    return float(f"{math.ceil(grade / unit - 1e-9) * unit:.2g}")  # rounding must not add a step

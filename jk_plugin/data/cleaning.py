@@ -36,9 +36,8 @@ def clean_samples(
             values[rows] = _capped(values[rows], top_cut.get(name), name, ledger)
     else:
         values = _capped(values, top_cut, "", ledger)
-    return merge_coincident(
-        samples if top_cut is None else replace(samples, values=values), duplicates, ledger, elevations
-    )
+    capped = samples if top_cut is None else replace(samples, values=values)
+    return merge_coincident(capped, duplicates, ledger, elevations)
 
 
 def _capped(grades: Floats, top_cut: float | None, domain: str, ledger: Ledger) -> Floats:
@@ -98,9 +97,8 @@ def merge_coincident(samples: Samples, policy: str, ledger: Ledger, elevations: 
         departures = samples.values[order] - merged.values[places[order]]
         widths = np.ones(len(order)) if samples.thickness is None else samples.thickness[order]
         values = merged.values + weighted_means(places[order], departures, widths, len(counts))
-        merged = replace(
-            merged, values=values, thickness=None if samples.thickness is None else means(places[order], widths)
-        )
+        thickness = None if samples.thickness is None else means(places[order], widths)
+        merged = replace(merged, values=values, thickness=thickness)
     action = "Averaged" if policy == "average" else "Kept the first of"
     message = f"{action} {found}. That leaves {counted(len(samples) - len(first), 'sample')} fewer.{advice}"
     (ledger.warn if advice else ledger.note)(message)

@@ -100,7 +100,7 @@ def decluster_by_polygons(samples: Samples, monitor: Monitor = SILENT) -> Declus
     points = samples.coordinates[order]
     tree, margins = cKDTree(points), _margins(points)
     footprint = Footprint.around(points, margins)
-    count = int(np.clip(400 * len(points), 10**6, 10**7))
+    count = int(np.clip(400 * len(points), 10**6, 10**7))  # 400 probes a sample, as time allows
     shares = np.zeros(len(points))
     for done, probes in probe_lattice(points, margins, count)[0]:
         monitor.step(done)

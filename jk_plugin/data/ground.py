@@ -51,16 +51,15 @@ class Ground:
         the outline, which spans the gaps that even random sampling leaves, and also as far as the range allows.
         """
         evenness = self.spacing / self._nominal_spacing
-        return self.spacing * float(
-            np.clip(max(2 * min(evenness / _EVEN, 1) ** 3, shortest_range / self.spacing), 1, 2)
-        )
+        spacings = max(2 * min(evenness / _EVEN, 1) ** 3, shortest_range / self.spacing)
+        return self.spacing * float(np.clip(spacings, 1, 2))
 
     @lazy
     def margins(self) -> Floats:
         """How far beyond the outermost samples a default map goes: one sample spacing, and less vertically."""
         margins = np.full(self._points.shape[1], self.spacing)
         if len(margins) == 3:
-            margins[2] = min(margins[2], np.ptp(self._points[:, 2]) / 10) or margins[2]
+            margins[2] = min(margins[2], np.ptp(self._points[:, 2]) / 10) or margins[2]  # a tenth of the depth drilled
         return margins
 
     @lazy
@@ -82,6 +81,7 @@ class Ground:
 
     def _lattice_within(self, distance: float, margins: Floats, count: int) -> tuple[Floats, Floats]:
         low, spans = self._points.min(axis=0) - margins, np.ptp(self._points, axis=0) + 2 * margins
+        # Three such counts still multiply within 64 bits.
         counts = np.clip(spans // distance, 1, 2**20).astype(np.int64)
         sides, around = spans / counts, np.array(list(product((-1, 0, 1), repeat=len(low))))
         occupied = _distinct(((self._points - low) // sides).astype(np.int64))
@@ -97,7 +97,7 @@ class Ground:
 
         probes, steps, tried = lattice(count)
         if len(probes) < count / 2:
-            probes, steps, _ = lattice(min(count * tried / max(len(probes), 1), 50 * count))
+            probes, steps, _ = lattice(min(count * tried / max(len(probes), 1), 50 * count))  # bounds the memory
         return (probes if len(probes) else self._points), steps
 
 

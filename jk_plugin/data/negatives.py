@@ -57,10 +57,10 @@ def looks_signed(values: Floats) -> bool:
     if (distinct[is_code] < real[0] - np.ptp(real) / 2).any() or (counts[is_code] > 3 * counts[~is_code].max()).any():
         return False
     share, kinds = counts[negative].sum() / len(values), int(negative.sum())
-    if share == 1 or (share >= 0.3 and kinds >= 20):
+    if share == 1 or (share >= 0.3 and kinds >= 20):  # too many, and too varied, for detection limits
         return True
     all_round = all(_ROUND_LIMIT.fullmatch(f"{value:.5e}") for value in distinct[negative & ~is_code])
-    repeated = counts[negative].mean() > 4 * counts[~negative].mean()
+    repeated = counts[negative].mean() > 4 * counts[~negative].mean()  # as a detection limit is
     tiny = -real[0] < 0.1 * np.median(values[values >= 0])
     return kinds >= (2 if share >= 0.15 else 4) and not (all_round or repeated or tiny)
 

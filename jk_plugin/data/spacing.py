@@ -15,6 +15,7 @@ from ..geometry.grid import Grid
 
 _PROBES = 4000
 _SAMPLES_TRIED, _NEIGHBOURS_SEEN, _AROUND = 500, 300, 6
+_PROBES_AT_ONCE = 50_000
 
 
 def nominal_spacing(coordinates: Floats) -> float:
@@ -58,7 +59,7 @@ def probe_lattice(coordinates: Floats, margins: Floats, count: int) -> tuple[Ite
     side = round(count ** (1 / len(low)))
     steps = (high - low) / side
     grid = Grid(tuple(low), tuple(steps), (side,) * len(low))
-    parts = chunks(grid.block_count, 50_000)
+    parts = chunks(grid.block_count, _PROBES_AT_ONCE)
     return ((p.start / grid.block_count, grid.centres(np.arange(p.start, p.stop))) for p in parts), steps
 
 

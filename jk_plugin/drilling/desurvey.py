@@ -56,7 +56,7 @@ class Trace:
         bench = np.floor((self.at(depths)[:, 2] - base) / height)
         changes = np.flatnonzero(np.diff(bench))
         low, high = depths[changes], depths[changes + 1]
-        for _ in range(45):
+        for _ in range(45):  # halvings, down to rounding
             middle = (low + high) / 2
             same = np.floor((self.at(middle)[:, 2] - base) / height) == bench[changes]
             low, high = np.where(same, middle, low), np.where(same, high, middle)

@@ -24,9 +24,8 @@ _NEGLIGIBLE = 1e-6
 def seam_intercepts(holes: Sequence[Hole], settings: Compositing, ledger: Ledger, monitor: Monitor) -> Composites:
     """`settings` has a length of WHOLE_RUN. A domain that is met twice is added up."""
     runs = composite(holes, replace(settings, min_assayed=0, min_length=0), monitor)
-    names, first, group = np.unique(
-        np.column_stack([runs.holes, runs.domains]), return_index=True, return_inverse=True, axis=0
-    )
+    hole_and_domain = np.column_stack([runs.holes, runs.domains])
+    names, first, group = np.unique(hole_and_domain, return_index=True, return_inverse=True, axis=0)
     group, traces, lengths = group.ravel(), {hole.name: hole.trace for hole in holes}, runs.lengths
     length, metal = np.bincount(group, lengths), runs.assayed * np.nan_to_num(runs.grades)
     assayed, metal = (np.column_stack([np.bincount(group, part) for part in sums.T]) for sums in (runs.assayed, metal))

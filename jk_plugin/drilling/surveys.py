@@ -33,9 +33,8 @@ def stations_of(surveys: Surveys, collared: Flags, problems: Problems) -> dict[s
     kept = (surveys.depths >= 0) & (np.abs(azimuths) <= 360) & (np.abs(dips) <= 90)
     report(~kept, "left out, as a depth or angle is missing or impossible")
     kept &= ~report(kept & ~collared, "left out for want of a collar")
-    kept &= ~report(
-        kept & _placeholders(surveys, azimuths, dips, kept), "left out, as angles of 0 and 0 are placeholders"
-    )
+    is_placeholder = kept & _placeholders(surveys, azimuths, dips, kept)
+    kept &= ~report(is_placeholder, "left out, as angles of 0 and 0 are placeholders")
 
     repeated, slipped, doglegs = np.zeros((3, len(kept)), dtype=bool)
     rows_of: dict[str, Integers] = {}
@@ -76,9 +75,8 @@ def _convention(surveys: Surveys, ledger: Ledger) -> str:
     if surveys.dip_sign != "auto":
         return surveys.dip_sign
     usable = (surveys.depths >= 0) & (np.abs(surveys.dips) <= 90)
-    first = np.array(
-        [surveys.dips[rows[0]] for _, rows in rows_by_hole(surveys.holes, usable, surveys.depths, surveys.dips)]
-    )
+    by_hole = rows_by_hole(surveys.holes, usable, surveys.depths, surveys.dips)
+    first = np.array([surveys.dips[rows[0]] for _, rows in by_hole])
     if surveys.are_inclinations and len(first) and surveys.dips[usable].min() >= 0 and np.median(first) < 45:
         is_from_vertical = np.median(first) <= _STEEP
         ledger.warn(

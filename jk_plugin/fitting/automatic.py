@@ -32,6 +32,8 @@ _CANDIDATES = (
     ("spherical", "spherical"),
     ("exponential", "spherical"),
 )
+_FEW_HOLES, _FEW_SAMPLES = 20, 50  # below which a fit gets a warning
+_LEVELLED_OFF = 0.9  # of the sill, at the longest lag
 
 
 @dataclass(frozen=True)
@@ -115,15 +117,15 @@ def _warnings(model: Variogram, curve: Curve, samples: Samples) -> tuple[str, ..
             "The variogram is a pure nugget: these samples show no spatial correlation, so each estimate is "
             "the plain mean of its neighbours. Try a TOP_CUT, separate the domains, or sample more closely."
         )
-    elif model.semivariance(np.array([curve.longest, 0.0])) < 0.9 * model.sill:
+    elif model.semivariance(np.array([curve.longest, 0.0])) < _LEVELLED_OFF * model.sill:
         warnings.append(
             "The variogram does not level off within the data, so its sill and range are extrapolated. "
             "There may be a trend or mixed domains: consider TREND=linear or a DOMAIN_FIELD."
         )
     count, holes = len(samples), samples.ground.lines if samples.dimensions == 3 else None
-    if holes is not None and len(np.unique(holes)) < 20:
+    if holes is not None and len(np.unique(holes)) < _FEW_HOLES:
         warnings.append("With so few holes, the ranges between them are little more than a guess. Check the model.")
-    if count < 50:
+    if count < _FEW_SAMPLES:
         warnings.append(f"A variogram from {count} samples is a rough one. Check it, or give a model that you know.")
     return tuple(warnings)
 

@@ -38,7 +38,7 @@ def earlier_neighbours(points: Floats, transform: Floats, holes: Holes | None) -
         tree = cKDTree(scaled[:end], balanced_tree=False)
         near = nearest(tree, level, 4 * _NEIGHBOURS)
         if holes is not None and (short := near[:, -1] < 0).any():
-            near[short] = nearest(tree, level[short], 20 * _NEIGHBOURS)
+            near[short] = nearest(tree, level[short], 20 * _NEIGHBOURS)  # its hole hid the others
         levels.append(level)
         members.append(near)
         end //= 2

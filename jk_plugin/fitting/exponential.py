@@ -57,9 +57,8 @@ class ExponentialDeviance:
         for i in range(1, len(w)):
             pull[i * (i - 1) // 2 : i * (i + 1) // 2] *= r[i] * w[:i] + w[i] * r[:i]
         by_metric = np.zeros_like(metric)
-        by_metric[self._axes] = (
-            1.5 * (1 - nugget) * (self._products @ np.divide(pull, distances, out=distances).ravel())
-        )
+        by_term = self._products @ np.divide(pull, distances, out=distances).ravel()
+        by_metric[self._axes] = 1.5 * (1 - nugget) * by_term
         return deviance, (by_metric + by_metric.T) / 2, float(pull.sum())
 
     def _solve(self, gamma: Floats) -> Floats:

@@ -30,8 +30,8 @@ def recomposited(points: Floats, values: Floats, holes: Integers) -> tuple[Float
     """
     middles, axes = principal_axes(points, holes)
     offsets = np.einsum("nd,nda->na", points - middles[holes], axes[holes])
-    hole_length = np.median(np.sqrt(12 * means(holes, offsets[:, -1] ** 2))[holes])
-    spacing = np.median(cKDTree(middles).query(middles, [4])[0])
+    hole_length = np.median(np.sqrt(12 * means(holes, offsets[:, -1] ** 2))[holes])  # as a variance is L² / 12
+    spacing = np.median(cKDTree(middles).query(middles, [4])[0])  # to the third nearest hole
     length = max(min(spacing / _COMPOSITES_A_SPACING, hole_length / _FEWEST_COMPOSITES), 1e-4 * np.abs(offsets).max())
     cells = np.rint(offsets / length).astype(np.int64)
     cells -= cells.min(axis=0)

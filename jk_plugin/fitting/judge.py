@@ -44,6 +44,7 @@ class Judge:
 
     def sphere(self) -> Fitted:
         dimensions = self.points.shape[1]
+        # A coarse grid of starts.
         return self._climb([Trial.sphere(dimensions, scale, nugget) for scale in range(7) for nugget in (0.1, 0.5)])
 
     def sheet(self, pole: Floats) -> Fitted:

@@ -29,6 +29,7 @@ class Curve:
 
     def __init__(self, samples: Samples, longest_lag: float | None, monitor: Monitor) -> None:
         points = samples.coordinates
+        # A uniform spread of length L has the variance L² / 12.
         extents = np.sqrt(12 * np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0))
         nearest = cKDTree(points, balanced_tree=False).query(points[:2000], [2])[0]
         self.longest = longest_lag or max(float(np.linalg.norm(extents)) / 3, 2.5 * float(np.median(nearest)))
@@ -36,7 +37,7 @@ class Curve:
         octaves = math.ceil(math.log2(self.longest / shortest))
         parts = []
         for octave in range(octaves):
-            edges = self.longest * 2.0 ** (octave - octaves + np.arange(4) / 3)
+            edges = self.longest * 2.0 ** (octave - octaves + np.arange(4) / 3)  # three classes an octave
             pairs = Pairs.within(samples, edges[-1], most=_PAIRS_AN_OCTAVE)
             edges = edges if octave else np.append(0.0, edges)
             parts += tabulate(pairs, edges, [None], monitor.nth(octave, octaves))

@@ -48,9 +48,8 @@ class Likelihood:
         self._recent: dict[Variogram, Floats] = {}
         used = np.union1d(target, member[member >= 0])
         self._points = np.ascontiguousarray(points[used].T)
-        self._neighbourhoods = Neighbourhoods(
-            np.where(member < 0, -1, np.searchsorted(used, member)), np.arange(self.count)
-        )
+        positions = np.where(member < 0, -1, np.searchsorted(used, member))
+        self._neighbourhoods = Neighbourhoods(positions, np.arange(self.count))
         self._lags = gather(points.T, member) - points.T[:, None, target]
         self._differences = self._neighbourhoods.blanked(values[member] - values[target])
 
@@ -77,9 +76,9 @@ class Likelihood:
 
     def lead(self, model: Variogram, other: Likelihood, rival: Variogram) -> float:
         """By how many standard errors the model's deviance here is below the rival's in `other` (Vuong's test)."""
-        targets, own, others = np.intersect1d(self._targets, other._targets, return_indices=True)
-        leads = other._terms(rival)[others] - self._terms(model)[own]
-        variance = _variance_of_sum(leads, targets if self._holes is None else self._holes[own])
+        targets, ours, others = np.intersect1d(self._targets, other._targets, return_indices=True)
+        leads = other._terms(rival)[others] - self._terms(model)[ours]
+        variance = _variance_of_sum(leads, targets if self._holes is None else self._holes[ours])
         return float(leads.sum()) / math.sqrt(variance) if variance else 0.0
 
     def _terms(self, variogram: Variogram) -> Floats:

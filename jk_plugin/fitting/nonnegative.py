@@ -48,7 +48,7 @@ def _free_fit(gram: list[list[float]], moments: list[float], subset: tuple[int, 
         row = [*gram[i], moments[i]]
         for j, above in rows.items():
             factor = row[j] / above[j]
-            row = [own - factor * other for own, other in zip(row, above)]
+            row = [entry - factor * other for entry, other in zip(row, above)]
         if row[i] <= _LEAST_PIVOT * gram[i][i]:
             return None
         rows[i] = row

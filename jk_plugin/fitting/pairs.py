@@ -14,6 +14,7 @@ from ..base.monitor import Monitor
 from ..data.samples import Samples
 
 MOST_PAIRS = 6_000_000
+_PAIRS_AT_ONCE = 250_000
 
 
 def shuffled(samples: Samples) -> Samples:
@@ -35,9 +36,10 @@ class Pairs:
         points = samples.coordinates - samples.coordinates[0]
         if same_hole and samples.holes is not None:  # one more coordinate puts the holes out of each other's reach
             points = np.column_stack([points, 3 * distance * samples.hole_codes])
-        distance *= 1 + 1e-9
+        distance *= 1 + 1e-9  # rounding must not lose a pair at the limit
         tree, used = cKDTree(points, balanced_tree=False), len(points)
         if used * (used - 1) // 2 > most:
+            # Judged from the first 300 samples.
             expected = used * (tree.query_ball_point(points[:300], distance, return_length=True).mean() - 1) / 2
             if expected > most:
                 used = int(used * math.sqrt(most / expected))
@@ -48,7 +50,7 @@ class Pairs:
         """Lags (dimensions, m), and the values at their tails and heads, less the mean of all values."""
         points = np.ascontiguousarray(self.samples.coordinates.T)
         values = self.samples.values - self.samples.values.mean()
-        for part in chunks(len(self.indices), 250_000):
+        for part in chunks(len(self.indices), _PAIRS_AT_ONCE):
             monitor.step(part.start / len(self.indices))
             tail, head = np.ascontiguousarray(self.indices[part].T)
             yield points.take(head, axis=1) - points.take(tail, axis=1), values[tail], values[head]

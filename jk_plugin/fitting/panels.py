@@ -17,6 +17,8 @@ from ..data.spacing import nominal_spacing, round_number
 from ..variogram.model import Variogram
 from .experimental import Direction, Experimental, Lags, experimental_variograms
 
+_RANGES_SHOWN = 1.5  # so that the sill is seen
+
 
 @dataclass(frozen=True)
 class Variography:
@@ -47,7 +49,7 @@ class Variography:
         reach = float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2
         if variogram.structures:
             longest = max(max(s.ranges.radii[:2]) for s in variogram.structures)
-            reach = min(reach, max(1.5 * longest, 5 * nominal_spacing(samples.coordinates)))
+            reach = min(reach, max(_RANGES_SHOWN * longest, 5 * nominal_spacing(samples.coordinates)))
         return _lags_to(reach, self.lag_count)
 
     def vertical_lags(self, samples: Samples, variogram: Variogram) -> Lags:
@@ -55,7 +57,7 @@ class Variography:
             return Lags(self.vertical_lag, self.lag_count)
         half_depth = float(np.ptp(samples.coordinates[:, 2])) / 2
         longest = max((s.ranges.half_widths(3)[2] for s in variogram.structures), default=math.inf)
-        return _lags_to(min(half_depth, 1.5 * longest), self.lag_count)
+        return _lags_to(min(half_depth, _RANGES_SHOWN * longest), self.lag_count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +131,7 @@ def main_panels(
     def lags_along(axis: Floats, finest: float) -> Lags:
         """Classes finer than the sampling would be empty or erratic."""
         ranges = (1 / float(np.linalg.norm(s.ranges.transform(3) @ axis)) for s in variogram.structures)
-        reach = min(max(1.5 * max(ranges, default=math.inf), 8 * finest), half_width)
+        reach = min(max(_RANGES_SHOWN * max(ranges, default=math.inf), 8 * finest), half_width)
         usual = _lags_to(reach, settings.lag_count)
         return usual if usual.width >= finest else Lags(finest, math.ceil(reach / finest))
 
@@ -140,9 +142,8 @@ def main_panels(
         axis, scale = shape.axes[place], shape.radii[place]
         lags = lags_along(axis, samples.ground.spacing / 3 if place < 2 else down_a_hole)
         lags = Lags(settings.lag, settings.lag_count) if settings.lag and place < 2 else lags
-        stretched = (
-            (samples.coordinates - samples.coordinates[0]) @ np.roll(shape.transform(3), -place, axis=0).T * scale
-        )
+        frame = np.roll(shape.transform(3), -place, axis=0).T
+        stretched = (samples.coordinates - samples.coordinates[0]) @ frame * scale
         stage = monitor.nth(place, 4)
         (points,) = experimental_variograms(replace(samples, coordinates=stretched), lags, [east], monitor=stage)
         results.append(Panel(f"{title}: {_plunge(axis)}", points, lags, axis))
@@ -156,9 +157,8 @@ def main_panels(
 
 def _plunge(axis: Floats) -> str:
     east, north, up = -axis if axis[2] > 1e-9 else axis
-    return (
-        f"{abs(math.degrees(math.asin(max(up, -1)))):.0f}° towards {math.degrees(math.atan2(east, north)) % 360:03.0f}°"
-    )
+    plunge, azimuth = abs(math.degrees(math.asin(max(up, -1)))), math.degrees(math.atan2(east, north)) % 360
+    return f"{plunge:.0f}° towards {azimuth:03.0f}°"
 
 
 def _lags_to(reach: float, count: int) -> Lags:

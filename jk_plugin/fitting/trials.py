@@ -115,6 +115,7 @@ class Trial:
 
         # In plan, finite differences are cheap enough. Any other path would move the last digits of models on record.
         objective, exact = (with_gradient, True) if self.dimensions == 3 else (deviance, None)
+        # The nugget's root keeps clear of 0 and 1.
         x, bounds = [math.sqrt(self.nugget), *self.terms[free]], [(0.03, 0.98), *_BOUNDS[free]]
         options = {"eps": 1e-5, "ftol": 1e-6, "maxiter": 40}
         best = trial(minimize(objective, x, jac=exact, method="L-BFGS-B", bounds=bounds, options=options).x)

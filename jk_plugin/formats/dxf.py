@@ -14,6 +14,7 @@ from .faces import mesh_of, text_of
 Entity = list[tuple[int, str]]
 """Its group codes and their values, starting with its type."""
 _POLYFACE = 64
+_CORNERS = range(71, 75)  # the group codes of a polyface's corners
 
 
 def read_dxf(path: Path) -> dict[str, Mesh]:
@@ -25,17 +26,19 @@ def read_dxf(path: Path) -> dict[str, Mesh]:
     for entity in entities:
         kind, values = entity[0][1], dict(entity)
         if kind == "3DFACE":
+            # A fourth corner's X has the code 13.
             points = [_point(values, corner) for corner in range(4 if 13 in values else 3)]
             faces = [[0, 1, 2] if points[-1] in (points[0], points[2]) else [0, 1, 2, 3]]
-        elif kind == "POLYLINE" and int(values.get(70, 0)) & _POLYFACE:
-            points, faces = _polyface([dict(own) for own in takewhile(lambda own: own[0][1] == "VERTEX", entities)])
+        elif kind == "POLYLINE" and int(values.get(70, 0)) & _POLYFACE:  # 70 has the flags
+            vertices = takewhile(lambda entity: entity[0][1] == "VERTEX", entities)
+            points, faces = _polyface([dict(vertex) for vertex in vertices])
         elif kind == "MESH":
             points, faces = _mesh(entity)
         else:
             continue
         if not all(0 <= corner < len(points) for face in faces for corner in face):
             raise ValueError("a face names a point that is not there")
-        all_points, all_faces = layers.setdefault(values.get(8, "0"), ([], []))
+        all_points, all_faces = layers.setdefault(values.get(8, "0"), ([], []))  # 8 names the layer
         all_faces += [[len(all_points) + corner for corner in face] for face in faces]
         all_points += points
     return {"" if name == "0" else name: mesh_of(*layer) for name, layer in layers.items()}
@@ -65,15 +68,16 @@ def _point(values: Mapping[int, str], corner: int = 0) -> list[float]:
 
 def _polyface(vertices: list[dict[int, str]]) -> tuple[list[list[float]], list[list[int]]]:
     """A negative number only hides an edge."""
-    faces = [[abs(int(own.get(code, 0))) for code in range(71, 75)] for own in vertices if 71 in own]
-    return [_point(own) for own in vertices if 71 not in own], [[n - 1 for n in face if n] for face in faces]
+    faces = [[abs(int(vertex.get(code, 0))) for code in _CORNERS] for vertex in vertices if _CORNERS[0] in vertex]
+    points = [_point(vertex) for vertex in vertices if _CORNERS[0] not in vertex]
+    return points, [[n - 1 for n in face if n] for face in faces]
 
 
 def _mesh(entity: Entity) -> tuple[list[list[float]], list[list[int]]]:
     """Code 92 counts the points, and 93 the numbers in the list of faces, each of which starts with its length."""
     codes = [code for code, _ in entity]
-    start = codes.index(10)
-    middle = codes.index(93, start)
+    start = codes.index(10)  # the first vertex's X
+    middle = codes.index(93, start)  # the size of the face list
     points = [_point(dict(entity[i : i + 3])) for i in range(start, middle, 3)]
     numbers = iter([int(value) for _, value in entity[middle + 1 : middle + 1 + int(entity[middle][1])]])
     return points, [[next(numbers) for _ in range(count)] for count in numbers]

@@ -45,7 +45,7 @@ def _columns(take: Take, count: int, properties: list[list[str]]) -> dict[str, t
         if words[0] != "list":
             return take(_TYPES[words[0]])[0]
         length = int(take(_TYPES[words[1]])[0])
-        if not 0 <= length < 10_000:
+        if not 0 <= length < 10_000:  # more means a damaged file
             raise ValueError(f"a face has {length} corners")
         return take(_TYPES[words[2]] * length)
 

@@ -32,7 +32,7 @@ def read_surpac(path: Path) -> dict[str, Mesh]:
 
 def _partner(path: Path, suffix: str) -> Path:
     name = path.with_suffix(suffix).name
-    found = sorted(own for own in path.parent.iterdir() if own.name.lower() == name.lower())
+    found = sorted(file for file in path.parent.iterdir() if file.name.lower() == name.lower())
     if not found:
         raise InputError(f"{path.name} is half of a Surpac pair. Put {name} in the same folder.")
     return found[0]

@@ -76,9 +76,9 @@ def _fractions(triangles: Floats, roofs: Floats, benches: int, monitor: Monitor)
             batches = [(below, cut_squares), (np.delete(pieces, is_cut, axis=0), np.delete(squares, is_cut))]
         else:
             batches = [(pieces, squares)]
-        for polygons, own in batches:
+        for polygons, square_of in batches:
             for parts, owners, levels in sliced(polygons, 2, benches, is_open=True):
-                _add(shadows, volumes, levels, own[owners], *shadow_and_volume(parts))
+                _add(shadows, volumes, levels, square_of[owners], *shadow_and_volume(parts))
     from_above = np.cumsum(shadows[:0:-1], axis=0)
     return (volumes[-2::-1] + from_above).reshape(benches, rows, columns)[:, ::-1]
 

@@ -68,6 +68,7 @@ class Mesh:
     @property
     def is_tabular(self) -> bool:
         """Whether the two faces of a sheet are most of the surface."""
+        # Most of its area faces one way.
         return bool(np.abs(self.normals @ self.pole).sum() > 0.6 * np.linalg.norm(self.normals, axis=1).sum())
 
     def filled_to(self, level: float) -> Mesh:
@@ -123,7 +124,7 @@ class Mesh:
     @lazy
     def _bins(self) -> tuple[int, Floats, Integers, Integers]:
         """So many square bins a side; the triangles in units of those; the ones in each bin in turn; and how many."""
-        side = int(np.clip(np.sqrt(len(self.triangles)), 8, 300))
+        side = int(np.clip(np.sqrt(len(self.triangles)), 8, 300))  # about a triangle a bin, within bounds
         triangles = self.triangles[self.normals[:, 2] != 0]
         triangles[..., :2] = (triangles[..., :2] - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side
         owners, cells = np.concatenate(list(_bins_met(triangles, side)), axis=1)
@@ -132,7 +133,8 @@ class Mesh:
 
 def _bins_met(triangles: Floats, side: int) -> Iterator[Integers]:
     """Triangles beside bins that they may meet, as (2, M). A small one takes those of its box, and the rest are cut."""
-    low, high = (np.clip(own(triangles[..., :2], axis=1), 0, side - 1).astype(np.int64) for own in (np.min, np.max))
+    corners = triangles[..., :2]
+    low, high = (np.clip(end, 0, side - 1).astype(np.int64) for end in (corners.min(axis=1), corners.max(axis=1)))
     spans = high - low + 1
     is_small = spans.prod(axis=1) <= _FEW_BINS
     for owners, places in repeated(spans.prod(axis=1) * is_small, _PAIRS_AT_ONCE):

@@ -100,9 +100,8 @@ class Rockmass:
         parts = np.zeros((1 + len(others), len(shape.blocks)))
         for code in range(len(domains) or 1):
             rows = np.arange(len(shape.blocks)) if shape.domains is None else np.flatnonzero(shape.domains == code)
-            in_domain = Region(
-                Shape(shape.blocks[rows], shape.fractions[rows]), partial(_in_last, region, domains[: code + 1])
-            )
+            its_rock = Shape(shape.blocks[rows], shape.fractions[rows])
+            in_domain = Region(its_rock, partial(_in_last, region, domains[: code + 1]))
             parts[1:, rows] = [part.at(in_domain.shape.blocks) for part in self.split(in_domain, others)]
         parts[0] = np.where(parts.sum(axis=0) < shape.fractions * (1 - _SAME), shape.fractions - parts.sum(axis=0), 0)
         return shape.shared(list(parts))

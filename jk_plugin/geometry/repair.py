@@ -17,6 +17,8 @@ _CRACK = 0.01  # of the usual length of an open edge
 _SMALL_GAP = 0.02  # of the area of its surface, as are the next two
 _ONE_TRIANGLE = 0.2
 _MEANT_TO_CLOSE = 0.3
+_FOLDED = 0.1  # of its area in plan: a surface with more that faces the other way is no sheet
+_MOST_PROBES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ def repaired(loose: Mesh, name: str, ledger: Ledger) -> Repaired:
         if is_wide.any():
             upwards = np.bincount(part, mesh.normals[:, 2])[part] >= 0
             folded = np.abs(mesh.normals[(mesh.normals[:, 2] >= 0) != upwards, 2]).sum()
-            is_torn = shares.max() < _MEANT_TO_CLOSE and folded > 0.1 * np.abs(mesh.normals[:, 2]).sum()
+            is_torn = shares.max() < _MEANT_TO_CLOSE and folded > _FOLDED * np.abs(mesh.normals[:, 2]).sum()
             return Repaired(_facing(mesh, upwards), on_edge[shares.argmax()], bool(is_torn))
         widest = _place(on_edge[shares.argmax()])
         ledger.warn(f"{name}: closed {counted(len(set(gap_of)), 'small gap')}, the widest at {widest}.")
@@ -56,9 +58,8 @@ def repaired(loose: Mesh, name: str, ledger: Ledger) -> Repaired:
     if turned := int((is_right[: len(faces)] == is_turned).sum()):
         ledger.note(f"{name}: turned {counted(turned, 'triangle')} to face outwards.")
     solid = _facing(mesh, is_right)
-    return (
-        Repaired(solid) if solid.volume > 1e-12 * np.ptp(solid.bounds, axis=0).max() ** 3 else Repaired(mesh, points[0])
-    )
+    is_flat = not solid.volume > 1e-12 * np.ptp(solid.bounds, axis=0).max() ** 3  # to within rounding
+    return Repaired(mesh, points[0]) if is_flat else Repaired(solid)
 
 
 def _facing(mesh: Mesh, is_right: np.ndarray) -> Mesh:
@@ -94,9 +95,10 @@ def _welded(loose: Mesh, name: str, ledger: Ledger) -> tuple[Floats, Integers]:
     if (is_open := (uses == 1) & (tails != heads)).any():
         usual = np.median(np.linalg.norm(points[tails[is_open]] - points[heads[is_open]], axis=1))
         rim, reach = np.unique(tails[is_open]), min(_CRACK * usual, 1e-3 * np.ptp(points, axis=0).max())
+        # The seven nearest others.
         near = cKDTree(points[rim]).query(points[rim], np.arange(2, 9), distance_upper_bound=reach)[1]
-        own, rank = np.nonzero(near < len(rim))
-        group = linked(len(points), rim[own], rim[near[own, rank]])
+        point, rank = np.nonzero(near < len(rim))
+        group = linked(len(points), rim[point], rim[near[point, rank]])
         faces = np.unique(group, return_index=True)[1][group][faces]
         if moved := len(points) - 1 - int(group.max()):
             ledger.note(f"{name}: welded {counted(moved, 'point')} to others within {reach:.2g}.")
@@ -105,7 +107,7 @@ def _welded(loose: Mesh, name: str, ledger: Ledger) -> tuple[Floats, Integers]:
         raise InputError(f"{name} has no triangle with three different corners. Check the file.")
     firsts, kinds = _distinct_rows(np.sort(faces, axis=1))
     choices = faces[np.sort(firsts)], faces[np.sort(firsts[np.bincount(kinds) % 2 == 1])]  # a repeat, or a shared wall
-    faces = min((own for own in choices if len(own)), key=lambda own: (_edges(own)[3] % 2).sum())
+    faces = min((kept for kept in choices if len(kept)), key=lambda kept: (_edges(kept)[3] % 2).sum())
     if dropped := len(loose.triangles) - len(faces):
         ledger.note(f"{name}: dropped {counted(dropped, 'triangle')} that had no area or came twice.")
     return points, faces
@@ -142,27 +144,25 @@ def _patches(points: Floats, faces: Integers, part: Integers) -> tuple[Mesh, Int
 def _cavities(mesh: Mesh, part: Integers, name: str, ledger: Ledger) -> np.ndarray:
     """Which of the closed parts, all facing outwards, lie within an odd number of others."""
     order = np.argsort(part, kind="stable")
-    parts = [Mesh(own) for own in np.split(mesh.triangles[order], np.cumsum(np.bincount(part))[:-1])]
-    boxes, depths = np.array([own.bounds for own in parts]), np.zeros(len(parts), dtype=np.int64)
-    probes = [_just_inside(own) for own in parts]
+    parts = [Mesh(triangles) for triangles in np.split(mesh.triangles[order], np.cumsum(np.bincount(part))[:-1])]
+    boxes, depths = np.array([solid.bounds for solid in parts]), np.zeros(len(parts), dtype=np.int64)
+    probes = [_just_inside(solid) for solid in parts]
     for place, outer in enumerate(parts):
         meets = ((boxes[:, 0] < boxes[place, 1]) & (boxes[:, 1] > boxes[place, 0])).all(axis=1)
         others = [i for i in np.flatnonzero(meets) if i != place]
         inside = outer.contains(np.concatenate([probes[i] for i in others])) if others else np.empty(0)
-        for i, own in zip(others, np.split(inside, np.cumsum([len(probes[i]) for i in others]))):
-            depths[i] += own.all()
-            if 0.02 < own.mean() < 1:
+        for i, is_inside in zip(others, np.split(inside, np.cumsum([len(probes[i]) for i in others]))):
+            depths[i] += is_inside.all()
+            if 0.02 < is_inside.mean() < 1:  # parts that only touch have fewer
                 ledger.warn(
-                    f"{name}: two parts run into each other at {_place(probes[i][own][0])}, and the rock that they "
-                    "share counts twice in the volume. Unite them."
+                    f"{name}: two parts run into each other at {_place(probes[i][is_inside][0])}, and the rock "
+                    "that they share counts twice in the volume. Unite them."
                 )
     return depths % 2 == 1
 
 
 def _just_inside(solid: Mesh) -> Floats:
-    step = 1 + len(solid.triangles) // 200
+    step = 1 + len(solid.triangles) // _MOST_PROBES
     normals = solid.normals[::step]
-    return (
-        solid.triangles[::step].mean(axis=1)
-        - 1e-4 * normals / np.sqrt(np.linalg.norm(normals, axis=1) + 1e-300)[:, None]
-    )
+    inwards = 1e-4 * normals / np.sqrt(np.linalg.norm(normals, axis=1) + 1e-300)[:, None]  # of a triangle's size
+    return solid.triangles[::step].mean(axis=1) - inwards

@@ -43,7 +43,7 @@ class Section:
 
     @staticmethod
     def axes(bearing: float) -> Floats:
-        east, north = (round(own(math.radians(bearing)), 15) for own in (math.sin, math.cos))
+        east, north = (round(part(math.radians(bearing)), 15) for part in (math.sin, math.cos))
         return np.array([[east, north], [-north, east]])
 
     @lazy
@@ -72,20 +72,20 @@ class Section:
     def project(self, points: Floats) -> Floats:
         """(N, 3) points on the nearest leg that they are abreast of. With none, the offset is infinite."""
         best = np.full(points.shape, np.inf)
-        for (first, last), own in self._on_legs(points):
-            is_nearer = (own[:, 0] >= first) & (own[:, 0] <= last) & (np.abs(own[:, 1]) < np.abs(best[:, 1]))
-            best[is_nearer] = own[is_nearer]
+        for (first, last), turned in self._on_legs(points):
+            is_nearer = (turned[:, 0] >= first) & (turned[:, 0] <= last) & (np.abs(turned[:, 1]) < np.abs(best[:, 1]))
+            best[is_nearer] = turned[is_nearer]
         return best
 
     def clip(self, segments: Floats, width: float) -> Floats:
         """The parts of (S, 2, 3) segments in a slice of this whole width, on the section: (S′, 2, 2)."""
-        boxes = ((np.array([span, [-width / 2, width / 2]]), own) for span, own in self._on_legs(segments))
-        return np.concatenate([_clipped(own, box) for box, own in boxes])
+        boxes = ((np.array([span, [-width / 2, width / 2]]), turned) for span, turned in self._on_legs(segments))
+        return np.concatenate([_clipped(turned, box) for box, turned in boxes])
 
     def cut(self, mesh: Mesh) -> Floats:
         """Its outline on the section: (S, 2, 2)."""
         legs = self._on_legs(mesh.triangles)
-        return np.concatenate([_clipped(Mesh(own).cut(own[..., 1]), span[None]) for span, own in legs])
+        return np.concatenate([_clipped(Mesh(turned).cut(turned[..., 1]), span[None]) for span, turned in legs])
 
     def columns(self, grid: Grid) -> tuple[Floats, Integers]:
         """The chainages at which the line passes from one column of blocks to the next, and each one's place in plan.

@@ -92,11 +92,10 @@ class Shape:
         roofs = self._roofs(top, surface)
         benches = np.flatnonzero((edges[:-1] > bottom) & (edges[1:] < top))[:, None]
         rock = np.minimum(roofs, edges[benches]) - np.maximum(bottom, edges[benches + 1])
-        fractions = np.where(rock > 1e-9 * height, rock / height, 0.0) * self.fractions
+        fractions = np.where(rock > 1e-9 * height, rock / height, 0.0) * self.fractions  # less is rounding
         blocks = benches * grid.shape[1] * grid.shape[2] + self.blocks
-        return Shape(blocks.ravel(), fractions.ravel()).of_size(
-            self.size * self.mean_depth(bottom, top, surface) / height
-        )
+        size = self.size * self.mean_depth(bottom, top, surface) / height
+        return Shape(blocks.ravel(), fractions.ravel()).of_size(size)
 
     def mean_depth(self, bottom: float, top: float, surface: Floats | None) -> float:
         """Of the rock in such a prism, where that is known."""
@@ -109,11 +108,10 @@ class Shape:
     def of_size(self, size: float) -> Shape:
         """The same blocks, as a part of a shape of this size."""
         beyond = size - self.fractions.sum()
+        # Less is rounding.
         return Shape(self.blocks, self.fractions, beyond if beyond > 1e-8 * size else 0.0, self.domains)
 
     def _roofs(self, top: float, surface: Floats | None) -> Floats:
-        return (
-            np.full(len(self.blocks), top)
-            if surface is None
-            else np.minimum(surface.ravel()[self.blocks], top, dtype=float)
-        )
+        if surface is None:
+            return np.full(len(self.blocks), top)
+        return np.minimum(surface.ravel()[self.blocks], top, dtype=float)

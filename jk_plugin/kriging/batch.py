@@ -102,7 +102,7 @@ class Batch:
         distances[~self.filled] = np.inf
         nearest = distances.min(axis=0)
         if estimator.method == "nearest":
-            tied = distances <= nearest * (1 + 1e-9)
+            tied = distances <= nearest * (1 + 1e-9)  # to within rounding
             return (np.arange(len(tied))[:, None] == tied.argmax(axis=0)).astype(float)
         closeness = np.divide(nearest, distances, out=np.ones(distances.shape), where=distances > 0)
         weights = closeness**estimator.power

@@ -72,8 +72,8 @@ class Factor:
         if set_of is None:
             solution = _solved(self._w, rows[:, None])[:, 0]
         else:
-            for sets, own in _by_matrix(set_of, _VALUES_AT_ONCE // self._w[0].size):
-                solution[own] = _solved(self._w.take(sets, axis=0), rows.take(own, axis=0))
+            for sets, served in _by_matrix(set_of, _VALUES_AT_ONCE // self._w[0].size):
+                solution[served] = _solved(self._w.take(sets, axis=0), rows.take(served, axis=0))
         return solution.T.copy()
 
 

@@ -62,7 +62,7 @@ class Domain:
     def distance_to_nearest(self, targets: Floats, exclusion: Exclusion | None = None, most: float = np.inf) -> Floats:
         """From (dimensions, B) targets in a straight line, whatever the search. Beyond `most` it may be endless."""
         if exclusion is None:
-            return self._tree.query(targets.T, distance_upper_bound=most * 1.001)[0]
+            return self._tree.query(targets.T, distance_upper_bound=most * 1.001)[0]  # the bound itself is excluded
         nearest = self._nearest_finder.find(targets, np.inf, None, exclusion)[:, 0]
         return np.where(nearest < 0, np.inf, np.linalg.norm(self.coordinates[:, nearest] - targets, axis=0))
 

@@ -55,9 +55,8 @@ class Reported:
     def sd(self) -> Floats:
         if not self.estimator.has_sd:
             return np.full(len(self.linear), np.nan)
-        return (
-            self.jackknife.sd * self.as_grades(self.corrected(1)) if self.variable.is_logarithm else self.jackknife.sd
-        )
+        sd = self.jackknife.sd
+        return sd * self.as_grades(self.corrected(1)) if self.variable.is_logarithm else sd
 
     @lazy
     def fell_back(self) -> Flags:

@@ -46,8 +46,6 @@ def _follows(kriging: Kriging, first: Kriging, may_reach_further: bool) -> bool:
 
 
 def _widens(search: Search, first: Search) -> bool:
-    return (
-        search.max_distance is None
-        and search.passes >= first.passes
-        and replace(search, passes=first.passes, max_distance=first.max_distance) == first
-    )
+    if search.max_distance is not None or search.passes < first.passes:
+        return False
+    return replace(search, passes=first.passes, max_distance=first.max_distance) == first

@@ -117,7 +117,7 @@ class Solution:
     @property
     def variance(self) -> Floats:
         """The kriging variance: (B,). At a sample, rounding may leave a hair either side of 0."""
-        return np.where(self.raw_variance > 1e-14 * self.system.sill, self.raw_variance, 0.0)
+        return np.where(self.raw_variance > 1e-14 * self.system.sill, self.raw_variance, 0.0)  # less is rounding
 
     def summing_to_one(self) -> Solution:
         """From simple to ordinary kriging."""

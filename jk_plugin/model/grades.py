@@ -120,7 +120,7 @@ class KrigedGrades:
         for done, name in enumerate(further):
             with self.ledger.about(name):
                 plans[name] = self._further_plan(name, self.monitor.part(0.6, 1.0).nth(done, len(further)))
-                _ = plans[name].follower  # so that the log names the grade
+                _ = plans[name].widened_kriging  # so that the log names the grade
         return plans
 
     def _further_plan(self, name: str, monitor: Monitor) -> Plan:
@@ -180,4 +180,4 @@ class KrigedGrades:
             density.of_domains(list(self.samples.parts))  # which checks that each has one
             return density
         factor = unit.factor_for(name, self._usual_measurement, self.ledger)
-        return replace(density, kriging=self.plans[name].follower, factor=factor)
+        return replace(density, kriging=self.plans[name].widened_kriging, factor=factor)

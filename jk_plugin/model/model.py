@@ -225,8 +225,9 @@ class ResourceModel(KrigedGrades):
                     f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes "
                     "or ounces."
                 )
-            kriging, metal_unit = plan.kriging if plan is self.plan else plan.follower, usual_metal_unit(name, unit)
-            grades.append(Grade(name, kriging, weights.get(name, 0.0), unit, metal_units.get(name, metal_unit)))
+            kriging = plan.kriging if plan is self.plan else plan.widened_kriging
+            metal_unit = metal_units.get(name, usual_metal_unit(name, unit))
+            grades.append(Grade(name, kriging, weights.get(name, 0.0), unit, metal_unit))
         return grades
 
     def _by_class(self, classes: Classes) -> list[list[Shape]]:

@@ -33,9 +33,8 @@ def in_domains(samples: Samples, domains: Domains, ledger: Ledger, layer: str = 
     names = domains.at(samples.coordinates) if samples.domains is None and domains else samples.domains
     if names is None:
         return samples
-    samples = having(
-        replace(samples, domains=names), names != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.", ledger, layer
-    )
+    named = replace(samples, domains=names)
+    samples = having(named, names != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.", ledger, layer)
     names = names[names != ""]
     if domains:
         remedy = f"It names {listing(domains.bodies)}, and the samples {listing(names)}. Make the names match."

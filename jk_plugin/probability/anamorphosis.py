@@ -34,11 +34,9 @@ class Anamorphosis:
         """Each score takes the mean grade of its slice of the distribution, so the metal is kept."""
         order = np.argsort(values)
         values, weights = values[order], weights[order] / weights.sum()
-        rock, metal = (np.append(0, np.cumsum(own)) for own in (weights, weights * (values - values[0])))
+        rock, metal = (np.append(0, np.cumsum(terms)) for terms in (weights, weights * (values - values[0])))
         means = values[0] + np.diff(np.interp(_EDGES, rock, metal)) / _MASSES
-        first, last = (
-            values[np.clip(np.searchsorted(rock, own) - 1, 0, len(values) - 1)] for own in (_EDGES[:-1], _EDGES[1:])
-        )
+        first, last = values[np.clip(np.searchsorted(rock, [_EDGES[:-1], _EDGES[1:]]) - 1, 0, len(values) - 1)]
         return cls(np.clip(means, first, last))  # so that rounding cannot move a tied grade off its cut-off
 
     @property
@@ -51,11 +49,9 @@ class Anamorphosis:
 
     def blurred(self, sd: float) -> Anamorphosis:
         """y → E φ(y + sd·U)."""
-        return (
-            self
-            if sd < _STEP
-            else Anamorphosis(ndimage.gaussian_filter1d(self.grades, sd / _STEP, mode="nearest", truncate=6))
-        )
+        if sd < _STEP:
+            return self
+        return Anamorphosis(ndimage.gaussian_filter1d(self.grades, sd / _STEP, mode="nearest", truncate=6))  # SDs
 
     def expected(self, means: Floats, sds: Floats) -> Floats:
         """E φ(mean + sd·U)."""
@@ -81,6 +77,5 @@ class Anamorphosis:
     def above(self, cutoffs: Sequence[float]) -> Floats:
         """The share of the rock at or above each, and its grade × share: (2, cut-offs)."""
         below = ndtr([self.score_at(cutoff) for cutoff in cutoffs])
-        return np.array(
-            [1 - below, self.mean - np.interp(below, _EDGES, np.append(0, np.cumsum(_MASSES * self.grades)))]
-        )
+        metal_below = np.interp(below, _EDGES, np.append(0, np.cumsum(_MASSES * self.grades)))
+        return np.array([1 - below, self.mean - metal_below])

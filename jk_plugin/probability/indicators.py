@@ -54,27 +54,28 @@ class Indicators:
         ledger, count = ledger or Ledger(), len(grades.domains)
         self.classes: dict[str, _Classes] = {}
         for done, name in enumerate(grades.domains):
-            own = _classes(grades, name, cutoffs, upper_tail)
+            classes = _classes(grades, name, cutoffs, upper_tail)
             if fits_each:
-                own = replace(own, models=_fitted(kriging, name, own, ledger, monitor.nth(done, count)))
-            self.classes[name] = own
+                classes = replace(classes, models=_fitted(kriging, name, classes, ledger, monitor.nth(done, count)))
+            self.classes[name] = classes
+            thresholds = ", ".join(f"{threshold:.4g}" for threshold in classes.thresholds)
             ledger.note(
-                f"The thresholds{in_domain(name)} are {', '.join(f'{t:.4g}' for t in own.thresholds)}. Between them, a "
-                f"grade is the declustered mean of its class. Above the last, it is {own.means[-1]:.4g}."
+                f"The thresholds{in_domain(name)} are {thresholds}. Between them, a grade is the declustered mean of "
+                f"its class. Above the last, it is {classes.means[-1]:.4g}."
             )
 
     def __call__(self, blocks: Estimates) -> tuple[Floats, Floats, Floats]:
-        own, batch = self.classes[blocks.batch.domain.name], blocks.batch
+        classes, batch = self.classes[blocks.batch.domain.name], blocks.batch
         kriged = [
             blocks.of_other(
                 Variable(values, {batch.domain.name: share}), replace(batch, domain=model) if model else None
             )
-            for model, values, share in zip(own.models, own.indicators, own.shares)
+            for model, values, share in zip(classes.models, classes.indicators, classes.shares)
         ]
-        raw = np.array([np.where(each.is_estimated, each.unclamped, np.nan) for each in kriged])
-        shares = in_order(raw, own.is_cutoff)
-        sds = np.array([each.sd for each, is_cutoff in zip(kriged, own.is_cutoff) if is_cutoff])
-        return shares[own.is_cutoff], sds, own.means[0] + np.diff(own.means) @ shares
+        raw = np.array([np.where(indicator.is_estimated, indicator.unclamped, np.nan) for indicator in kriged])
+        shares = in_order(raw, classes.is_cutoff)
+        sds = np.array([indicator.sd for indicator, is_cutoff in zip(kriged, classes.is_cutoff) if is_cutoff])
+        return shares[classes.is_cutoff], sds, classes.means[0] + np.diff(classes.means) @ shares
 
 
 def in_order(shares: Floats, is_cutoff: Flags) -> Floats:
@@ -83,9 +84,9 @@ def in_order(shares: Floats, is_cutoff: Flags) -> Floats:
     The cut-offs are put in order by themselves, and the other thresholds between them. So those change no output share.
     """
 
-    def ordered(own: Floats) -> Floats:
-        own = np.clip(own, 0, 1)
-        return (np.minimum.accumulate(own) + np.maximum.accumulate(own[::-1])[::-1]) / 2
+    def ordered(raw: Floats) -> Floats:
+        raw = np.clip(raw, 0, 1)
+        return (np.minimum.accumulate(raw) + np.maximum.accumulate(raw[::-1])[::-1]) / 2
 
     ones = np.ones((1, shares.shape[1]))
     fixed, place = np.concatenate([ones, ordered(shares[is_cutoff]), 0 * ones]), np.cumsum(is_cutoff)
@@ -95,10 +96,10 @@ def in_order(shares: Floats, is_cutoff: Flags) -> Floats:
 def _classes(grades: Distribution, domain: str, cutoffs: Sequence[float], upper_tail: float | None) -> _Classes:
     rows, every = grades.domains[domain], grades.samples.values
     values, weights = every[rows], grades.weights[rows]
-    further = np.array([float(f"{own:.3g}") for own in grades.quantiles(domain, _FURTHER_THRESHOLDS)])
+    further = np.array([float(f"{grade:.3g}") for grade in grades.quantiles(domain, _FURTHER_THRESHOLDS)])
     thresholds = np.union1d(cutoffs, further[further > values.min()])
     class_of = np.searchsorted(thresholds, values, side="right")
-    rock, metal = (np.bincount(class_of, own, len(thresholds) + 1) for own in (weights, weights * values))
+    rock, metal = (np.bincount(class_of, terms, len(thresholds) + 1) for terms in (weights, weights * values))
     means = np.where(rock > 0, ratio(metal, rock), np.append(thresholds[0], thresholds))
     if upper_tail is not None and rock[-1] > 0:
         if upper_tail < thresholds[-1]:
@@ -108,24 +109,23 @@ def _classes(grades: Distribution, domain: str, cutoffs: Sequence[float], upper_
             )
         means[-1] = upper_tail
     indicators = (every >= thresholds[:, None]).astype(float)
-    return _Classes(
-        thresholds, np.isin(thresholds, cutoffs), 1 - rock.cumsum()[:-1], means, indicators, [None] * len(thresholds)
-    )
+    is_cutoff, shares = np.isin(thresholds, cutoffs), 1 - rock.cumsum()[:-1]
+    return _Classes(thresholds, is_cutoff, shares, means, indicators, [None] * len(thresholds))
 
 
 def _fitted(kriging: Kriging, name: str, classes: _Classes, ledger: Ledger, monitor: Monitor) -> list[Domain | None]:
     domain = kriging.domains[name]
     models: list[Domain | None] = []
     for done, (threshold, indicators) in enumerate(zip(classes.thresholds, classes.indicators)):
-        own, where, count = indicators[domain.index], f"at {threshold:.4g}{in_domain(name)}", len(classes.thresholds)
-        if min(own.sum(), len(own) - own.sum()) < _FEWEST_ON_A_SIDE:
+        is_above, where = indicators[domain.index], f"at {threshold:.4g}{in_domain(name)}"
+        if min(is_above.sum(), len(is_above) - is_above.sum()) < _FEWEST_ON_A_SIDE:
             ledger.note(
                 f"The indicator {where} has too few samples on one side for a fit, and takes the median's variogram."
             )
             models.append(None)
             continue
-        stage = monitor.nth(done, count)
-        variogram = fit_variogram(replace(domain.samples, values=own), monitor=stage).variogram
+        stage = monitor.nth(done, len(classes.thresholds))
+        variogram = fit_variogram(replace(domain.samples, values=is_above), monitor=stage).variogram
         ledger.note(f"Variogram of the indicator {where}: {variogram_in_words(variogram, domain.samples.dimensions)}.")
         models.append(Domain(name, kriging.samples, domain.index, variogram, domain.search))
     return models

@@ -84,10 +84,8 @@ class ProbabilityMap:
     def cross_validated(self, monitor: Monitor = SILENT) -> tuple[np.ndarray, Floats]:
         """Some samples, and the (bands + 1, samples) bands and grade at each without its hole. They are for points."""
         samples = self.kriging.samples
-        tested, holes = (
-            np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED],
-            samples.left_out_together,
-        )
+        tested = np.lexsort(samples.coordinates.T)[:: 1 + len(samples) // _MOST_TESTED]
+        holes = samples.left_out_together
 
         def read(estimates: Estimates) -> list[Floats]:
             bands, _, grades = self.read(estimates)

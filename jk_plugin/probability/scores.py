@@ -25,29 +25,24 @@ _EXACT = 1e-9  # an SD, at a sample
 class NormalScores:
     def __init__(self, grades: Distribution, cutoffs: Sequence[float]) -> None:
         self._points = {
-            name: Anamorphosis.of(grades.samples.values[own], grades.weights[own])
-            for name, own in grades.domains.items()
+            name: Anamorphosis.of(grades.samples.values[rows], grades.weights[rows])
+            for name, rows in grades.domains.items()
         }
         self._cutoffs = cutoffs
         self._blocks: dict[tuple[str, float], tuple[Anamorphosis, Floats]] = {}
 
     def __call__(self, blocks: Estimates) -> tuple[Floats, Floats, Floats]:
         batch = blocks.batch
-        key = (
-            batch.domain.name,
-            math.sqrt(max(batch.domain.variogram.sill - batch.system.covariances.block_variance, 0)),
-        )
+        variance_in_block = max(batch.domain.variogram.sill - batch.system.covariances.block_variance, 0)
+        key = batch.domain.name, math.sqrt(variance_in_block)
         if key not in self._blocks:
             blurred = self._points[key[0]].blurred(key[1])
             self._blocks[key] = blurred, np.array([blurred.score_at(cutoff) for cutoff in self._cutoffs])
         (blurred, limits), sd = self._blocks[key], np.maximum(np.sqrt(batch.simple.variance), _EXACT)
         margins = (blocks.estimate - limits[:, None]) / sd
         spread = blocks.sd / sd
-        return (
-            ndtr(margins),
-            (ndtr(margins + spread) - ndtr(margins - spread)) / 2,
-            blurred.expected(blocks.estimate, sd),
-        )
+        sds = (ndtr(margins + spread) - ndtr(margins - spread)) / 2
+        return ndtr(margins), sds, blurred.expected(blocks.estimate, sd)
 
 
 class Ranks:

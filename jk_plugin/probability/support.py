@@ -16,6 +16,7 @@ from ..variogram.model import Variogram
 from .anamorphosis import Anamorphosis
 
 _POINTS_A_SIDE = {2: (8, 8), 3: (5, 5, 5)}
+_LEAST_SHARE = 1e-7  # above a cut-off: the grade of any less is only rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +41,11 @@ def true_blocks(
     support, coefficients, blocks = Support(tuple(block_size), _POINTS_A_SIDE[len(block_size)]), {}, []
     for name, part in samples.parts.items():
         points = Anamorphosis.of(part.values, decluster_by_cells(part).weights)
-        coefficients[name] = points.support_coefficient(
-            covariances_of(variograms[name], support).block_variance / variograms[name].sill
-        )
+        block_variance = covariances_of(variograms[name], support).block_variance
+        coefficients[name] = points.support_coefficient(block_variance / variograms[name].sill)
         blocks.append(points.of_blocks(coefficients[name]))
     weights = [1.0 if sizes is None else sizes[name] for name in samples.parts]
-    shares, metal = np.average([own.above(cutoffs) for own in blocks], axis=0, weights=weights)
-    mean = float(np.average([own.mean for own in blocks], weights=weights))
-    variance = float(np.average([own.variance + (own.mean - mean) ** 2 for own in blocks], weights=weights))
-    return TrueBlocks(shares, ratio(metal, shares * (shares > 1e-7)), mean, variance, coefficients)
+    shares, metal = np.average([domain.above(cutoffs) for domain in blocks], axis=0, weights=weights)
+    mean = float(np.average([domain.mean for domain in blocks], weights=weights))
+    variance = float(np.average([domain.variance + (domain.mean - mean) ** 2 for domain in blocks], weights=weights))
+    return TrueBlocks(shares, ratio(metal, shares * (shares > _LEAST_SHARE)), mean, variance, coefficients)

@@ -121,8 +121,6 @@ def scaled_to_sill(entries: GradeSettings, sill: float, ledger: Ledger) -> Grade
 def _distance_to_richer(samples: Samples) -> Floats:
     """From the samples that are above the lowest grade, which orders those that have only their like around them."""
     is_richer = samples.values > samples.values.min()
-    return (
-        samples.subset(is_richer).ground.tree.query(samples.coordinates)[0]
-        if is_richer.any()
-        else np.zeros(len(samples))
-    )
+    if not is_richer.any():
+        return np.zeros(len(samples))
+    return samples.subset(is_richer).ground.tree.query(samples.coordinates)[0]

@@ -48,10 +48,8 @@ def check_domains(
     for code, name in enumerate(names):
         rows = np.flatnonzero((table.domains == code) & np.isfinite(table.grades[grade]))
         if len(rows):
-            parts, domain = (
-                table.subset(np.random.default_rng(0).permutation(rows)[:_MOST_BLOCKS]),
-                kriging.domains[name],
-            )
+            parts = table.subset(np.random.default_rng(0).permutation(rows)[:_MOST_BLOCKS])
+            domain = kriging.domains[name]
             frame = domain.variogram.anisotropy.transform(samples.dimensions).T
             nearest = cKDTree(domain.samples.coordinates @ frame).query(grid.centres(parts.blocks) @ frame)[1]
             weights = parts.masses / parts.thickness * domain.samples.masses[nearest]

@@ -29,6 +29,7 @@ from .panels import CONFIDENCE, PRECISION, relative_errors
 _FEWEST_HOLES = {INFERRED: 2, INDICATED: 4, MEASURED: 4}
 _SHORTEST_BODY = 2  # in blocks
 _BLUR = 1 / 6  # of the spacing: an SD that blurs the ripple between holes, and reaches no farther than half-way
+_QUARTERS = 4  # in a year
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,13 +118,12 @@ def classify_blocks(
         spacing[rows] = drill_spacing(*drilling, grid.centres(numbers), np.array(grid.size), stage.part(0.0, 0.3))
         scores = ratio(spacing[rows], np.array(limits[name])[:, None], np.inf).astype(np.float32)  # 1 or less passes
         if annual_blocks is not None:
-            is_drilled, sizes = scores[2] <= 1, (annual_blocks / 4, annual_blocks)
+            is_drilled, sizes = scores[2] <= 1, (annual_blocks / _QUARTERS, annual_blocks)
             drilled = rows[is_drilled]
             body = parts.shape.subset(drilled), parts.bulk[drilled], spacing[drilled]
             scores[:2] = np.inf
-            scores[:2, is_drilled] = (
-                relative_errors(kriging, model, *body, sizes, workers, stage.part(0.3, 0.9)) / PRECISION
-            )
+            errors = relative_errors(kriging, model, *body, sizes, workers, stage.part(0.3, 0.9))
+            scores[:2, is_drilled] = errors / PRECISION
         codes[rows] = _coherent(scores, numbers, domain, grid)
     return Classification(grid, parts, codes, spacing, limits)
 
@@ -133,10 +133,10 @@ def _check(annual_blocks: float | None, usual_rock: float, spacings: Sequence[fl
         raise InputError("SPACINGS needs three rising distances, for measured, indicated and inferred: 25, 50, 100.")
     if annual_blocks is not None:
         require_positive("ANNUAL_TONNES", annual_blocks)
-        if annual_blocks < 4 * usual_rock:
+        if annual_blocks < _QUARTERS * usual_rock:
             raise InputError(
-                f"A quarter's production is only {annual_blocks / 4 / usual_rock:.2g} of a block. Give ANNUAL_TONNES "
-                "in tonnes, not in millions, or lower BLOCK_SIZE."
+                f"A quarter's production is only {annual_blocks / _QUARTERS / usual_rock:.2g} of a block. Give "
+                "ANNUAL_TONNES in tonnes, not in millions, or lower BLOCK_SIZE."
             )
 
 

@@ -48,9 +48,8 @@ def curves_of(
     """`grades` is shaped like the overlay's grid. `by_domain` goes by the map's own, unless the overlay has some."""
     curves, totals = [], np.zeros((2, 2))
     for shape, domain, coverage, (values, fractions, thickness) in _parts(grades, maps, overlay, shapes, by_domain):
-        curves.append(
-            Curve(shape, domain, grade_tonnage(values, fractions, thickness, cutoffs, overlay.grid, rock), coverage)
-        )
+        columns = grade_tonnage(values, fractions, thickness, cutoffs, overlay.grid, rock)
+        curves.append(Curve(shape, domain, columns, coverage))
         if 0 in cutoffs:
             count, grade = above_cutoffs(values, fractions, [-math.inf, 0])
             totals += count, count * np.nan_to_num(grade)
@@ -113,9 +112,8 @@ def _grades_by_domain(grades: Floats, maps: BlockMaps, overlay: Overlay, shape: 
         ledger.warn("The block model was not estimated in these DOMAINS, so a block gives one grade to all its parts.")
         return values
     for code, name in enumerate(names):
-        is_mapped = np.isin(maps.domains, [i for i, mapped in enumerate(maps.names) if mapped == name]) & np.isfinite(
-            grades
-        )
+        its_codes = [i for i, mapped in enumerate(maps.names) if mapped == name]
+        is_mapped = np.isin(maps.domains, its_codes) & np.isfinite(grades)
         borrowing = (shape.domains == code) & np.isfinite(values) & ~is_mapped.ravel()[shape.blocks]
         if borrowing.any() and is_mapped.any():
             tree = cKDTree(overlay.grid.centres(np.flatnonzero(is_mapped)))

@@ -21,6 +21,7 @@ from .panels import CONFIDENCE, PRECISION
 
 _HOLES, _FEWEST_TO_COUNT = 3, 10
 _SILL_SHARES = 0.5, 0.8  # that the variogram may reach between holes, in measured and in indicated ground
+_BLOCKS_AT_ONCE = 8000
 
 
 def drill_spacing(
@@ -33,7 +34,7 @@ def drill_spacing(
     """
     spacing, search = np.full(len(centres), np.inf), Search(Ellipsoid.sphere(1.0), 1, _HOLES, max_per_hole=1)
     finder = NeighbourFinder(np.ascontiguousarray(points.T), search, holes)
-    for part in chunks(len(centres), 8000) if finder.most == _HOLES else ():
+    for part in chunks(len(centres), _BLOCKS_AT_ONCE) if finder.most == _HOLES else ():
         monitor.step(part.start / len(centres))
         nearest = finder.find(np.ascontiguousarray(centres[part].T), np.inf, block_size)
         spacing[part] = math.sqrt(2) * np.linalg.norm(points[nearest] - centres[part, None], axis=-1).mean(axis=1)
@@ -50,17 +51,15 @@ def default_spacings(
     their own scatter allows. The last is twice the second, or three times the usual sample spacing.
     """
     _, scales, axes = np.linalg.svd(variogram.anisotropy.transform(samples.dimensions))
-    farthest = min(4 / scales[-1], float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2)
+    farthest = min(4 / scales[-1], float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) / 2)  # four ranges
     lags = np.linspace(0, farthest, 2001)
     curves = [variogram.semivariance(lags[:, None] * axis) / variogram.sill for axis in axes[-2:]]
-    measured, indicated = (
-        math.sqrt(math.prod(lags[curve <= share].max() for curve in curves)) for share in _SILL_SHARES
-    )
+    reaches = ([lags[curve <= share].max() for curve in curves] for share in _SILL_SHARES)
+    measured, indicated = (math.sqrt(math.prod(along_axes)) for along_axes in reaches)
     by_count = _spacing_by_count(samples, volume, density)
     measured, indicated = max(measured, by_count / 2), max(indicated, by_count)
-    return tuple(
-        float(f"{limit:.2g}") for limit in (measured, indicated, max(2 * indicated, 3 * samples.ground.spacing))
-    )
+    inferred = max(2 * indicated, 3 * samples.ground.spacing)
+    return tuple(float(f"{limit:.2g}") for limit in (measured, indicated, inferred))
 
 
 def _spacing_by_count(samples: Samples, volume: float, density: float) -> float:
@@ -75,8 +74,5 @@ def _spacing_by_count(samples: Samples, volume: float, density: float) -> float:
     cv = Summary.of(means(holes, samples.values), counts.astype(float)).cv
     thickness = counts.mean() * np.median(samples.ground.tree.query(samples.coordinates, [2])[0])
     area = volume / thickness / (0.2 * (volume * density) ** 0.25)
-    return (
-        math.sqrt(area / max((ndtri(0.5 + CONFIDENCE / 200) * cv / PRECISION) ** 2, _FEWEST_TO_COUNT))
-        if cv > 0
-        else 0.0
-    )
+    holes_needed = max((ndtri(0.5 + CONFIDENCE / 200) * cv / PRECISION) ** 2, _FEWEST_TO_COUNT)
+    return math.sqrt(area / holes_needed) if cv > 0 else 0.0

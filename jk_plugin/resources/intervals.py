@@ -98,19 +98,11 @@ def line_sums(
     expected = mean + rows.slopes[grade] * (ordinary - mean)
     middle = estimates if kriging.estimator.is_centred else ordinary
     unpicked = weighted_means(rows.classes, middle - expected, masses, len(CLASSES))
-    metal, overstatement = (
-        lines @ np.bincount(parcel_of, masses * grades, count)
-        for grades in (estimates, estimates - expected - unpicked[rows.classes])
-    )
+    excess = estimates - expected - unpicked[rows.classes]
+    metal, overstatement = (lines @ np.bincount(parcel_of, masses * grades, count) for grades in (estimates, excess))
     used = np.unique(by_sample["influence"].indices)
     influence, misfit = (lines @ by_sample[name][:, used].toarray() for name in ("influence", "misfit"))
     holes = kriging.samples.hole_codes
-    deletions = (
-        csr_matrix(lines) @ by_sample["deletion"] @ csr_matrix((np.ones(len(holes)), (np.arange(len(holes)), holes)))
-    )
-    return LineSums(
-        metal,
-        overstatement,
-        calibrate(variance * (np.ptp(kriging.samples.values) > 0), influence.T, misfit.T),
-        deletions,
-    )
+    by_hole = csr_matrix((np.ones(len(holes)), (np.arange(len(holes)), holes)))
+    error = calibrate(variance * (np.ptp(kriging.samples.values) > 0), influence.T, misfit.T)
+    return LineSums(metal, overstatement, error, csr_matrix(lines) @ by_sample["deletion"] @ by_hole)

@@ -134,9 +134,8 @@ def _deleting_holes(kriging: Kriging) -> Estimator:
 
 
 def _added(matrices: Sequence[coo_matrix]) -> csr_matrix:
-    values, rows, columns = (
-        np.concatenate([getattr(part, key) for part in matrices]) for key in ("data", "row", "col")
-    )
+    values = np.concatenate([part.data for part in matrices])
+    rows, columns = (np.concatenate([getattr(part, key) for part in matrices]) for key in ("row", "col"))
     return csr_matrix((values, (rows, columns)), matrices[0].shape)
 
 
@@ -209,7 +208,7 @@ class _Kriged:
 
     def __init__(self, estimation: Estimation, deleting: Estimation | None, first: Kriging, count: int) -> None:
         self._estimation, self._deleting, self._first = estimation, deleting, first
-        self.values = np.full((5, count), np.nan)
+        self.values = np.full((5, count), np.nan)  # the five that `add` fills
         width = max(domain.finder.most for domain in first.domains.values()) if deleting else 0
         self._samples, self._terms = np.zeros((count, width), dtype=np.int32), np.zeros((len(TERMS), count, width))
 
@@ -239,10 +238,8 @@ class _Kriged:
 def _sample_terms(blocks: Estimates, deleting: Estimation) -> tuple[Floats, ...]:
     """The (n, B) terms of the interval, and how far the grade falls without each hole, in that hole's first place."""
     batch, estimator = blocks.batch, blocks.estimator
-    has_them = (
-        Estimator(estimator.method, estimator.trend, jackknife_unit=estimator.jackknife_unit) == deleting.estimator
-    )
-    jackknife = (blocks if has_them else deleting.estimates(batch)).jackknife
+    plain = Estimator(estimator.method, estimator.trend, jackknife_unit=estimator.jackknife_unit)
+    jackknife = (blocks if plain == deleting.estimator else deleting.estimates(batch)).jackknife
     deletions = np.nan_to_num(jackknife.deletions)
     # A block with only one hole loses all its metal with it.
     deletions[0] = np.where(jackknife.count == 1, blocks.estimate, deletions[0])

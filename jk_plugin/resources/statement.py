@@ -27,6 +27,7 @@ from .metal import metal_factor
 from .tonnage import Rock, covered
 
 _HOLES_SHOWN = 5
+_AROUND_A_CUTOFF = 0.5, 0.75, 1.25, 1.5
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,8 @@ def sensitivity_cutoffs(cutoffs: Sequence[float], grades: Sequence[Grade]) -> li
     """A lone cut-off gets some on either side."""
     if len(set(cutoffs)) > 1:
         return sorted(set(cutoffs))
-    around = (
-        [float(f"{cutoffs[0] * factor:.3g}") for factor in (0.5, 0.75, 1.25, 1.5)]
-        if cutoffs[0]
-        else statement_cutoffs(grades)
-    )
-    return sorted({cutoffs[0], *around})
+    around = [float(f"{cutoffs[0] * factor:.3g}") for factor in _AROUND_A_CUTOFF]
+    return sorted({cutoffs[0], *(around if cutoffs[0] else statement_cutoffs(grades))})
 
 
 def state_resources(
@@ -145,9 +142,8 @@ def state_resources(
         for domains in [[domain] for domain in present] + [present] * (len(names) > 1 and bool(present)):
             totals = [LineSums.of_sum([sums[code, domain, g] for domain in domains]) for g in range(len(grades))]
             name = None if domains is present else names[domains[0]]
-            lines += _lines(
-                shape, name, rows.subset(np.isin(rows.domains, domains)), grades, totals, members, cutoffs, volume
-            )
+            in_domains = rows.subset(np.isin(rows.domains, domains))
+            lines += _lines(shape, name, in_domains, grades, totals, members, cutoffs, volume)
         coverage[shape] = covered(rows.fractions.sum(), sum(part.size for part in parts))
     return Statement(lines, table, coverage, volume, inventory.tally, grades)
 

@@ -87,7 +87,7 @@ def grade_tonnage(
 def covered(estimated: float, whole: float) -> float:
     """The estimated share of a shape. Shares of rock are stored to seven digits, so a hair under 1 is 1."""
     share = float(ratio(estimated, whole, 0.0))
-    return 1.0 if share > 1 - 1e-6 else share
+    return 1.0 if share > 1 - 1e-6 else share  # less is rounding
 
 
 def default_cutoffs(grades: Floats) -> list[float]:

@@ -90,9 +90,8 @@ class NeighbourFinder:
             if self._is_quicker_by_hole(candidates, exclusion):
                 rows = np.unique(pending)
                 banned = None if exclusion is None else (exclusion[0], exclusion[1][rows])
-                neighbours[rows] = self._by_hole(
-                    gather(targets, rows), reach, block_size if banned is None else None, banned
-                )
+                size = block_size if banned is None else None
+                neighbours[rows] = self._by_hole(gather(targets, rows), reach, size, banned)
                 break
             settled = np.empty(len(pending), dtype=bool)
             for part in chunks(len(pending), _DISTANCES_AT_ONCE // (candidates * pending.shape[1])):
@@ -135,12 +134,10 @@ class NeighbourFinder:
             patches = form_patches(targets, block_size, _PATCH_AMONG_HOLES[: len(targets)])
             blocks, patch_of = gather(scaled, patches), np.empty(targets.shape[1], dtype=np.int64)
             low, high = blocks.min(axis=-1, keepdims=True), blocks.max(axis=-1, keepdims=True)
-            picked = np.concatenate(
-                [
-                    traces.windows((low + high)[:, part] / 2, (high - low)[:, part] / 2, every[None]).wanted(*limits)
-                    for part in chunks(len(patches), _WINDOWS_AT_ONCE // len(every))
-                ]
-            )
+            middles, halves = (low + high) / 2, (high - low) / 2
+            parts = chunks(len(patches), _WINDOWS_AT_ONCE // len(every))
+            wanted = (traces.windows(middles[:, part], halves[:, part], every[None]).wanted(*limits) for part in parts)
+            picked = np.concatenate(list(wanted))
             counts, patch_of[patches] = picked.sum(axis=1), np.arange(len(patches))[:, None]
             holes_of = packed(np.nonzero(picked)[1], counts, 1, 0)
         neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)

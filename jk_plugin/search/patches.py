@@ -31,7 +31,7 @@ def plan_patches(steps: Floats, radius: float, neighbours: int) -> PatchPlan:
     shapes = _SHAPES[len(steps)]
     candidates = neighbours * (1 + np.linalg.norm((shapes - 1) * steps, axis=1) / radius) ** len(steps)
     best = np.argmin(candidates * (1 + _QUERY_COST / shapes.prod(axis=1)))
-    return PatchPlan(tuple(shapes[best].tolist()), int(1.2 * candidates[best]) + 3)
+    return PatchPlan(tuple(shapes[best].tolist()), int(1.2 * candidates[best]) + 3)  # with some to spare
 
 
 def form_patches(centres: Floats, block_size: Floats, sides: tuple[int, ...]) -> Integers:

@@ -17,6 +17,7 @@ from .ranking import TOLERANCE
 from .shortlist import sectors_between
 
 _TINY = 1e-30
+_STRETCH = 8  # half-lengths from one hole to the next on the scale of depths, so that their turnovers never mix
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,13 @@ class Windows:
         sectors = self.sectors if per_sector else np.ones_like(self.sectors)
         certain, holes = sectors * (self.stops - self.starts >= min(per_hole, places)), -(-places // per_hole)
         full_at = np.full((len(bits), len(sectors)), np.inf)
-        for own, bit in zip(full_at, bits if holes <= sectors.shape[1] else ()):
+        for distances, bit in zip(full_at, bits if holes <= sectors.shape[1] else ()):
             far = np.where(certain == bit, self.far, np.inf)
-            own[:] = far.min(axis=1) if holes == 1 else np.partition(far, holes - 1, axis=1)[:, holes - 1]
+            distances[:] = far.min(axis=1) if holes == 1 else np.partition(far, holes - 1, axis=1)[:, holes - 1]
         enough = np.sort(full_at, axis=0)[min(-(-most // places), len(bits)) - 1]
         wanted = np.zeros(sectors.shape, dtype=bool)
-        for own, bit in zip(np.minimum(np.minimum(full_at, enough), reach) * (1 + TOLERANCE), bits):
-            wanted |= (sectors & bit > 0) & (self.near <= own[:, None])
+        for limit, bit in zip(np.minimum(np.minimum(full_at, enough), reach) * (1 + TOLERANCE), bits):
+            wanted |= (sectors & bit > 0) & (self.near <= limit[:, None])
         return wanted
 
 
@@ -70,10 +71,9 @@ class Traces:
         self._strays = np.maximum.reduceat(np.linalg.norm(aside, axis=0), self.starts)
         self._half = float(np.abs(depths).max()) + _TINY  # every hole gets a stretch of its own on one scale of depths
         later = np.minimum(np.arange(len(holes)) + limit, self._stops[holes])
-        turnovers = np.where(
-            later < self._stops[holes], (depths + gather(depths, later % len(holes))) / 2, 3 * self._half
-        )
-        self._turnovers = turnovers + 8 * self._half * holes
+        midway = (depths + gather(depths, later % len(holes))) / 2
+        turnovers = np.where(later < self._stops[holes], midway, 3 * self._half)  # or beyond any depth asked for
+        self._turnovers = turnovers + _STRETCH * self._half * holes
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -89,25 +89,17 @@ class Traces:
         unsure = gather(self._turns, holes) * (np.sqrt(aside_squared) + radius + strays) + ties + 1e-9 * self._half
         if half_box.any():
             unsure += (np.abs(axes) * half_box).sum(axis=0)
-        starts, stops = (
-            np.searchsorted(self._turnovers, np.clip(own, -2 * self._half, 2 * self._half) + 8 * self._half * holes)
-            for own in (depth - unsure, depth + unsure)
-        )
+        ends = (np.clip(end, -2 * self._half, 2 * self._half) for end in (depth - unsure, depth + unsure))
+        starts, stops = (np.searchsorted(self._turnovers, end + _STRETCH * self._half * holes) for end in ends)
         stops = np.minimum(stops + self._limit, gather(self._stops, holes))
         first, last = gather(self._points, starts) - centres, gather(self._points, stops - 1) - centres
-        beyond = np.maximum(
-            np.maximum(gather(self._depths, starts) - depth, depth - gather(self._depths, stops - 1)), 0
-        )
+        outside = np.maximum(gather(self._depths, starts) - depth, depth - gather(self._depths, stops - 1))
+        beyond = np.maximum(outside, 0)
         near = np.sqrt(np.maximum(aside_squared + beyond**2 - TOLERANCE * squares, 0)) - strays - radius
-        far = np.sqrt(np.maximum(*(np.einsum("arh,arh->rh", own, own) for own in (first, last)))) + 2 * strays + radius
+        far = np.sqrt(np.maximum(*(np.einsum("arh,arh->rh", end, end) for end in (first, last)))) + 2 * strays + radius
         margin = half_box + 2 * strays
-        return Windows(
-            starts,
-            stops,
-            near,
-            far,
-            sectors_between(np.minimum(first, last) - margin, np.maximum(first, last) + margin),
-        )
+        sectors = sectors_between(np.minimum(first, last) - margin, np.maximum(first, last) + margin)
+        return Windows(starts, stops, near, far, sectors)
 
     def samples(self, windows: Windows, wanted: Flags, least: int) -> Integers:
         """Those in the wanted windows, as (R, K) with N for none. K is `least` or more."""

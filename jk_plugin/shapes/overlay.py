@@ -16,7 +16,7 @@ from ..base.errors import InputError
 from ..base.lazy import lazy
 from ..base.ledger import Ledger, counted, listing
 from ..base.monitor import SILENT, Monitor
-from ..blocks.layout import too_many_blocks
+from ..blocks.layout import AS_WIDE, too_many_blocks
 from ..geometry.bodies import Body, Domains, Outline, Surface
 from ..geometry.fractions import solid_shape
 from ..geometry.grid import Grid
@@ -99,9 +99,8 @@ class Overlay:
             return None
         wide = self.grid.moved_over(box, _MOST_A_SIDE)
         known = surface and (lambda grid: np.nan_to_num(surface(grid), nan=wide.far_corner[2]))
-        return (
-            float(blocks_on(replace(self, grid=wide, surface=known))) * math.prod(wide.size) / math.prod(self.grid.size)
-        )
+        blocks = float(blocks_on(replace(self, grid=wide, surface=known)))
+        return blocks * math.prod(wide.size) / math.prod(self.grid.size)
 
     def regions(self, shapes: Mapping[str, Body]) -> dict[str, Region]:
         """Each within the mask, and with the blocks of its shape shared among the domains."""
@@ -143,9 +142,8 @@ class Overlay:
         """Of a wireframe that runs off the grid, some may be air."""
         shape, contains = self._region(body)
         if body.solids and self.surface is not None and shape.beyond and np.isfinite(box := _box_around(body)).all():
-            shape = shape.of_size(
-                self._size_in(box, lambda wide: wide._region(body).shape.fractions.sum()) or shape.size
-            )
+            size = self._size_in(box, lambda wide: wide._region(body).shape.fractions.sum())
+            shape = shape.of_size(size or shape.size)
         return Region(shape, contains)
 
     def _region(self, body: Body) -> Region:
@@ -212,10 +210,8 @@ class Overlay:
     def _warn_of_guesses(self, shapes: Mapping[str, Body]) -> None:
         is_3d, ledger = self.grid.dimensions == 3, self.ledger
         if is_3d:
-            (bottom, top), levels = (
-                self._open_levels,
-                [levels for body in shapes.values() for _, *levels in body.prisms],
-            )
+            bottom, top = self._open_levels
+            levels = [levels for body in shapes.values() for _, *levels in body.prisms]
             lacks_bottom, lacks_top = np.isinf(np.reshape(levels, (-1, 2))).any(axis=0)
             guessed = {
                 f"BOTTOM_FIELD, they start at {bottom:g}": lacks_bottom and self.z_min is None,
@@ -225,7 +221,7 @@ class Overlay:
                 ledger.warn(
                     f"The polygons are prisms, and with no {words}, where the benches do. Their tonnes depend on that."
                 )
-        block = 0.999 * np.array([min(self.grid.size[:2]), self.grid.size[2] if is_3d else 0])  # less any rounding
+        block = AS_WIDE * np.array([min(self.grid.size[:2]), self.grid.size[2] if is_3d else 0])
         if narrow := [name for name, body in shapes.items() if (body.least_sides < block).any()]:
             ledger.warn(
                 f"{counted(len(narrow), 'shape')} ({listing(narrow)}): narrower or much smaller than a block, and "
@@ -236,9 +232,8 @@ class Overlay:
     def _check_size(self, bodies: Sequence[Body]) -> None:
         grid = self.grid
         boxes = [_box_around(body)[:, : grid.dimensions] for body in bodies if body.bounds is not None]
-        count = sum(
-            np.prod(np.ptp(np.clip(box, grid.origin, grid.far_corner), axis=0) / grid.size + 1) for box in boxes
-        )
+        sides = (np.ptp(np.clip(box, grid.origin, grid.far_corner), axis=0) for box in boxes)
+        count = sum(np.prod(lengths / grid.size + 1) for lengths in sides)
         if count > MOST_SHAPE_BLOCKS:
             raise too_many_blocks("The boxes around POLYGONS hold", count, MOST_SHAPE_BLOCKS, grid)
 

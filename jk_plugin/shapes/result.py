@@ -107,9 +107,8 @@ class ShapeFigures(Reported):
             deletions = self._by_unit("deletion")
         if isinstance(self.variable, Accumulations):
             whole_seam = self.linear * self.thickness, np.array([self.thickness])
-            deletions = ratio_deletions(
-                *whole_seam, deletions, self._by_unit("thinning"), self.variable.least_thickness
-            )
+            thinning = self._by_unit("thinning")
+            deletions = ratio_deletions(*whole_seam, deletions, thinning, self.variable.least_thickness)
         weights = self._by_unit("weight") if self.estimator.method == "weighted-jackknife" else None
         return Jackknife(self.linear, np.array([len(deletions)]), deletions, weights)
 

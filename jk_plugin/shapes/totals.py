@@ -93,11 +93,8 @@ def _block_terms(blocks: Estimates) -> dict[str, Floats]:
     terms = {"size": np.ones(len(grade)), "grade": grade, "ordinary": blocks.ordinary}
     if blocks.estimator.correction == AUTO:
         terms.update(estimate=blocks.estimate, lift=blocks.estimate - blocks.unclamped)
-    return {
-        **{name: term * blocks.thickness for name, term in terms.items()},
-        "size": terms["size"],
-        "mass": blocks.thickness,
-    }
+    accumulations = {name: term * blocks.thickness for name, term in terms.items()}
+    return {**accumulations, "size": terms["size"], "mass": blocks.thickness}
 
 
 def _split(grades: Floats, kriging: Kriging) -> dict[str, Floats]:

@@ -26,6 +26,7 @@ _MOST_REFINED_NODES = 1_500_000
 _MOST_NODES = 60_000_000
 _SPLINE_MARGIN = 10  # nodes, over which the edge effect of a cubic spline dies away
 _COST_OF_A_NODE = 4  # in covariances of a point with a block
+_COST_OF_A_BLOCK_LAG = 8  # a lag between two blocks, in lags from a point
 
 
 def estimation_variance(
@@ -61,8 +62,8 @@ def error_covariances(
     `part_of` is (B,), and a block may come once in each part. `weights` is (P, N).
     """
     lattices = [
-        _Lattice(covariances, centres[:, own], fractions[own], part_of[own], len(weights), monitor)
-        for own in _apart(centres, covariances)
+        _Lattice(covariances, centres[:, piece], fractions[piece], part_of[piece], len(weights), monitor)
+        for piece in _apart(centres, covariances)
     ]
     nugget = covariances.variogram.nugget
     half = (_among_points(covariances, points, weights, monitor) + nugget * weights @ weights.T) / 2
@@ -81,7 +82,7 @@ def _apart(centres: Floats, covariances: Covariances, depth: int = 4) -> list[In
     for axis, size in zip(centres, covariances.support.size) if depth else ():
         levels = np.unique(axis)
         gaps = np.diff(levels, append=levels[-1])
-        if gaps.max() > max(np.ptp(levels) / 4, 16 * size):
+        if gaps.max() > max(np.ptp(levels) / 4, 16 * size):  # a quarter of the whole, and many blocks
             halves = everything[axis <= levels[gaps.argmax()]], everything[axis > levels[gaps.argmax()]]
             return [half[part] for half in halves for part in _apart(centres[:, half], covariances, depth - 1)]
     return [everything]
@@ -95,15 +96,15 @@ def _among_points(covariances: Covariances, points: Floats, weights: Floats, mon
     tree = cKDTree((points - points[:, :1]).T / covariances.variogram.reach(len(points)))
     rank = np.argsort(tree.indices)
     for group in chunks(len(rank), _GROUP):
-        own = tree.indices[group]
-        low, high = tree.data[own].min(axis=0), tree.data[own].max(axis=0)
+        members = tree.indices[group]
+        low, high = tree.data[members].min(axis=0), tree.data[members].max(axis=0)
         near = np.array(tree.query_ball_point((low + high) / 2, 1 + (high - low).max() / 2, np.inf))
         near = near[rank[near] >= group.start]
         for others in (near[part] for part in chunks(len(near), _LAGS_AT_ONCE // _GROUP)):
             monitor.check()
             once = np.where(rank[others] < group.stop, 0.5, 1.0)  # pairs within the group come both ways round
-            covariance = covariances.between(points[:, own], points[:, others])
-            half += weights[:, own] @ (covariance @ (by_sample[others] * once[:, None]))
+            covariance = covariances.between(points[:, members], points[:, others])
+            half += weights[:, members] @ (covariance @ (by_sample[others] * once[:, None]))
     return half + half.T
 
 
@@ -138,8 +139,8 @@ class _Lattice:
         starts = self._fractions.indptr
         for part in np.flatnonzero(np.diff(starts)):
             self._monitor.check()
-            own, array = slice(starts[part], starts[part + 1]), np.zeros(self._counts)
-            array[tuple(self._cells[:, self._fractions.indices[own]])] = self._fractions.data[own]
+            entries, array = slice(starts[part], starts[part + 1]), np.zeros(self._counts)
+            array[tuple(self._cells[:, self._fractions.indices[entries]])] = self._fractions.data[entries]
             yield part, array
 
     def _blank(self, rows: int | None = None) -> Floats:
@@ -149,7 +150,8 @@ class _Lattice:
         """C̄(V,V): each part's fractions, times the others' spread by the block-to-block covariance."""
         farthest = np.minimum(self._counts - 1, self._reach // self._size).astype(np.int64)
         kernel, lags = np.zeros(_fast_lengths(self._counts + farthest)), tuple(2 * farthest + 1)
-        for part in chunks(math.prod(lags) // 2 + 1, _LAGS_AT_ONCE // 8):  # the other half are their mirror images
+        half = math.prod(lags) // 2 + 1  # the other half are their mirror images
+        for part in chunks(half, _LAGS_AT_ONCE // _COST_OF_A_BLOCK_LAG):
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - farthest[:, None]
             kernel[tuple(steps)] = kernel[tuple(-steps)] = self._covariances.block_to_block(steps * self._size[:, None])
@@ -162,7 +164,7 @@ class _Lattice:
         if (np.abs(offset[:, 0]) > self._reach + self._size * lags).any():
             return self._blank()
         kernel = np.empty(lags)
-        for part in chunks(kernel.size, _LAGS_AT_ONCE // 8):
+        for part in chunks(kernel.size, _LAGS_AT_ONCE // _COST_OF_A_BLOCK_LAG):
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(part.start, part.stop), lags)) - first
             kernel.flat[part] = self._covariances.block_to_block(offset + steps * self._size[:, None])
@@ -223,7 +225,7 @@ class _Lattice:
         for structure in self._covariances.variogram.structures:
             blocks_in_ranges = np.linalg.norm(structure.ranges.transform(dimensions), axis=0) * self._size
             wanted = np.maximum(wanted, 12 * blocks_in_ranges)
-        refinement = np.ceil(np.minimum(wanted, 32)).astype(np.int64)
+        refinement = np.ceil(np.minimum(wanted, 32)).astype(np.int64)  # a cap for very short ranges
         while refinement.max() > 1 and math.prod(box * refinement / self._size + 1) > _MOST_REFINED_NODES:
             refinement[np.argmax(np.where(refinement > 1, refinement / wanted, 0))] -= 1
         return refinement
@@ -234,7 +236,7 @@ class _Lattice:
         last = (self._counts - 1) * refinement
         low = np.floor(points.min(axis=1) / step).astype(np.int64) - _SPLINE_MARGIN
         high = np.ceil(points.max(axis=1) / step).astype(np.int64) + _SPLINE_MARGIN
-        reach = np.minimum(np.ceil(self._reach / step), 2**40).astype(np.int64)
+        reach = np.minimum(np.ceil(self._reach / step), 2**40).astype(np.int64)  # an endless range must fit an integer
         first_lag, last_lag = np.maximum(low - last, -reach), np.minimum(high, reach)
         unaliased = np.maximum.reduce([high - first_lag, last_lag - low + last, last]) + 1
         period = _fast_lengths(unaliased)

@@ -41,9 +41,8 @@ def find_table(title: str, rows: Rows, roles: Sequence[Role], by_spaces: bool, l
     start = _header_position(rows, roles)
     body = next((i for i in range(start + 1, len(rows)) if any(map(is_value, rows[i][1]))), len(rows))
     above = rows[start - 1][1] if start and rows[start - 1][0] == rows[start][0] - 1 else []
-    header, units, uses_above = _merged(
-        above, rows[start][1], [cells for _, cells in rows[start + 1 : body]], by_spaces
-    )
+    below = [cells for _, cells in rows[start + 1 : body]]
+    header, units, uses_above = _merged(above, rows[start][1], below, by_spaces)
     summaries = _summaries(rows[body:])
     data: list[list[str]] = []
     lines, wordy = [], [line for line, _ in rows[start + 1 : body]]
@@ -95,9 +94,8 @@ def _header_position(rows: Rows, roles: Sequence[Role]) -> int:
     def merit(position: int) -> tuple[int, int]:
         return named(position), sum(bool(cell.strip()) and not is_value(cell) for cell in rows[position][1])
 
-    first_data = next(
-        (i for i, (_, cells) in enumerate(rows) if i and 2 * sum(map(is_value, cells)) >= len(cells) > 1), 1
-    )
+    of_values = (i for i, (_, cells) in enumerate(rows) if i and 2 * sum(map(is_value, cells)) >= len(cells) > 1)
+    first_data = next(of_values, 1)
     early = range(min(len(rows) - 1, HEADER_SEARCH))
     complete = next((position for position in early if named(position) == len(roles)), None)
     best = max(early, key=named) if complete is None else complete

@@ -83,9 +83,8 @@ class SourceTable:
         """The column of grade units that may be about this one, and whether it surely is."""
         columns = {i: of for i, (of, units) in self._unit_columns.items() if not units & set(METRES)}
         bare = [i for i, of in columns.items() if not of]
-        places = {
-            i for kind in (*_AXES, "hole", "from", "to", "no grade") for i in Role(kind, "").candidates(self.header)
-        }
+        kinds = *_AXES, "hole", "from", "to", "no grade"
+        places = {i for kind in kinds for i in Role(kind, "").candidates(self.header)}
         beside = [i for i, of in columns.items() if of == simplified(self.header[index])]
         beside += [i for i in bare if index == (i + 1 if i == 0 or i - 1 in places else i - 1)]
         is_in_doubt = len(bare) == 1 and not self.unit_of(index)
@@ -94,11 +93,8 @@ class SourceTable:
     @lazy
     def _unit_columns(self) -> dict[int, tuple[str, set[str]]]:
         """What each says it is about, and the units in it. A column of rock units has none."""
-        named = {
-            i: match
-            for i, name in enumerate(self.header)
-            if (match := _UNIT_OF.fullmatch(re.sub(r"\d+$", "", simplified(name))))
-        }
+        stems = (re.sub(r"\d+$", "", simplified(name)) for name in self.header)
+        named = {i: match for i, stem in enumerate(stems) if (match := _UNIT_OF.fullmatch(stem))}
         found = {i: set(filter(None, map(unit_named, set(self.cells(i))))) for i in named}
         return {i: (match[1] or match[2] or "", found[i]) for i, match in named.items() if found[i]}
 

@@ -30,7 +30,7 @@ class _Term:
         self.partial_sill = structure.partial_sill
         self.correlation = CORRELATIONS[structure.model]
         matrix = np.linalg.qr(structure.ranges.transform(dimensions), mode="r")
-        self._matrix = matrix * (np.abs(matrix) > 1e-15 * np.linalg.norm(matrix, axis=0))
+        self._matrix = matrix * (np.abs(matrix) > 1e-15 * np.linalg.norm(matrix, axis=0))  # drops a rotation's rounding
 
     def mean_correlation(self, h2: Floats, weights: Floats) -> Floats:
         """The weighted mean down the columns of (points, lags) squared distances, which are overwritten."""
@@ -44,8 +44,8 @@ class _Term:
     def scaled(self, axes: Floats | list[Floats]) -> list[Floats]:
         """The new coordinates of points given axis by axis, as arrays that broadcast together."""
         return [
-            reduce(np.add, (c * axis for column, (c, axis) in enumerate(zip(row, axes)) if c or column == own))
-            for own, row in enumerate(self._matrix)  # an endless range leaves a row of zeros
+            reduce(np.add, (c * axis for column, (c, axis) in enumerate(zip(row, axes)) if c or column == diagonal))
+            for diagonal, row in enumerate(self._matrix)  # an endless range leaves a row of zeros
         ]
 
 
@@ -68,9 +68,8 @@ class _Average:
             for part in chunks(len(total), step):
                 differences = [axis[part] - offset for axis, offset in zip(scaled, offsets)]
                 h2 = reduce(np.add, (np.square(d, out=d) for d in reversed(differences)))
-                total[part] += term.partial_sill * term.mean_correlation(
-                    h2.reshape(len(self._weights), -1), self._weights
-                )
+                by_lag = h2.reshape(len(self._weights), -1)
+                total[part] += term.partial_sill * term.mean_correlation(by_lag, self._weights)
         return total.reshape(lags.shape[1:])
 
 

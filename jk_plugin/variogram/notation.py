@@ -14,7 +14,7 @@ _TRENDS = ("N–S", "NNE–SSW", "NE–SW", "ENE–WSW", "E–W", "ESE–WNW", "
 
 def compass_point(azimuth: float) -> str:
     ends = [trend.split("–")[side] for side in (0, 1) for trend in _TRENDS]
-    return ends[round(azimuth / 22.5) % len(ends)]
+    return ends[round(azimuth / 22.5) % len(ends)]  # a point of the compass is 22.5°
 
 
 def ellipsoid_in_words(ellipsoid: Ellipsoid, dimensions: int) -> str:
@@ -54,9 +54,8 @@ def anisotropy_in_words(variogram: Variogram, dimensions: int) -> str:
         dip, direction, pitch = shape.attitude
         lie = f"strikes {(direction - 90) % 360:03.0f}° and dips {dip:.0f}° to the {compass_point(direction)}"
         words += ". The main plane " + (lie if dip >= 0.5 else "is level")
-        words += f", and the major axis pitches {pitch:.0f}° in it" * (
-            dip >= 0.5 and not math.isclose(shape.major, shape.minor)
-        )
+        if dip >= 0.5 and not math.isclose(shape.major, shape.minor):  # any less is called level
+            words += f", and the major axis pitches {pitch:.0f}° in it"
         words += f". The range across that plane is {shape.vertical / shape.major:.2g} times the major range"
     return words + "."
 
@@ -66,11 +65,8 @@ def as_gstat(variogram: Variogram, dimensions: int) -> str:
     lines = [f'model <- vgm({variogram.nugget:.10g}, "Nug", 0)']
     for structure in variogram.structures:
         (name, divisor), e = _GSTAT[structure.model], structure.ranges.longest_first(dimensions)
-        anis = [
-            *(round(angle, 7) % 360 for angle in (e.azimuth, e.dip, e.rake)),
-            e.minor / e.major,
-            e.vertical / e.major,
-        ]
+        angles = (round(angle, 7) % 360 for angle in (e.azimuth, e.dip, e.rake))
+        anis = [*angles, e.minor / e.major, e.vertical / e.major]
         listed = ", ".join(f"{value:.10g}" for value in (anis if dimensions == 3 else [anis[0], anis[3]]))
         arguments = f'{structure.partial_sill:.10g}, "{name}", {e.major / divisor:.10g}, anis = c({listed})'
         lines.append(f"model <- vgm({arguments}, add.to = model)")
