@@ -26,7 +26,7 @@ from .outputs.loading import style_on_load
 from .outputs.settings import save_settings
 from .outputs.styles import ERRORS, style_features
 from .outputs.tables import open_table, point_type
-from .reports.crossvalidate import verdict, write_crossvalidation_report
+from .reports.crossvalidate import best_in_words, write_crossvalidation_report
 
 _ESTIMATE_FIELDS = {
     "jackknife": "jk_est",
@@ -120,7 +120,7 @@ class CrossValidate(Algorithm):
             cutoff = float(np.median(true))
             run.chose("CUTOFF", cutoff, "the median grade")
         scores = {method: run.awaiting(validation.score, method, cutoff) for method in validation.compared}
-        run.note(verdict(scores))
+        run.note(best_in_words(scores))
 
         _write_residuals(run, layer, validation)
         style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS, unit=layer.grade_unit))

@@ -58,23 +58,28 @@ class ImportWireframe(Algorithm):
     def execute(self, run: Run) -> None:
         crs, objects = read_crs(run), {}
         for name, loose in run.awaiting(read_wireframes, Path(str(run.text("INPUT")))).items():
-            objects[name] = own = run.awaiting(repaired, loose, f"'{name}'", run)
-            if own.is_torn:
-                raise InputError(f"'{name}' has an opening at {own.place} that is too wide to close. Repair it there.")
-            faces = counted(len(own.mesh.triangles), "triangle")
-            if own.gap is None:
-                run.note(f"'{name}' is a solid of {faces}, with a volume of {own.mesh.volume:,.10g}.")
+            objects[name] = wireframe = run.awaiting(repaired, loose, f"'{name}'", run)
+            if wireframe.is_torn:
+                raise InputError(
+                    f"'{name}' has an opening at {wireframe.place} that is too wide to close. Repair it there."
+                )
+            faces = counted(len(wireframe.mesh.triangles), "triangle")
+            if wireframe.gap is None:
+                run.note(f"'{name}' is a solid of {faces}, with a volume of {wireframe.mesh.volume:,.10g}.")
             else:
-                run.warn(f"'{name}' is an open surface of {faces}, with no volume. Its edge passes {own.place}.")
-        run.results["VOLUME"] = sum(own.mesh.volume for own in objects.values() if own.gap is None)
+                run.warn(f"'{name}' is an open surface of {faces}, with no volume. Its edge passes {wireframe.place}.")
+        run.results["VOLUME"] = sum(wireframe.mesh.volume for wireframe in objects.values() if wireframe.gap is None)
         columns = {"name": str, "closed": int, "volume": float}
         with open_table(run, "OUTPUT", columns, QgsWkbTypes.Type.MultiPolygonZ, crs) as table:
-            for name, own in objects.items():
-                is_closed = own.gap is None
-                table.add([name, int(is_closed), own.mesh.volume if is_closed else math.nan], geometry_of(own.mesh))
+            for name, wireframe in objects.items():
+                is_closed = wireframe.gap is None
+                table.add(
+                    [name, int(is_closed), wireframe.mesh.volume if is_closed else math.nan],
+                    geometry_of(wireframe.mesh),
+                )
         if run.given("OUTPUT_SURFACE"):
-            surfaces = [own for own in objects.values() if own.gap is not None] or objects.values()
-            _write_surface(run, Mesh.joined([own.mesh for own in surfaces]), crs)
+            surfaces = [wireframe for wireframe in objects.values() if wireframe.gap is not None] or objects.values()
+            _write_surface(run, Mesh.joined([wireframe.mesh for wireframe in surfaces]), crs)
 
 
 def _write_surface(run: Run, mesh: Mesh, crs: Crs) -> None:

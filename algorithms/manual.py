@@ -68,7 +68,7 @@ def _body(markdown: str) -> str:
 
 
 def _kept(style: str) -> str:
-    return "; ".join(own for pattern, own in _KEPT_STYLES.items() if re.search(pattern, style))
+    return "; ".join(kept for pattern, kept in _KEPT_STYLES.items() if re.search(pattern, style))
 
 
 def _anchor(heading: str) -> str:

@@ -42,23 +42,23 @@ def run_from(dialog: Any, name: str, keep: tuple[str, ...] = ("Estimate:",)) -> 
     dialog.runButton().click()
     wait_until(lambda: dialog.runButton().isEnabled())
     picture(dialog, f"{name}-log")
-    loaded = [own for key, own in QgsProject.instance().mapLayers().items() if key not in before]
+    loaded = [output for key, output in QgsProject.instance().mapLayers().items() if key not in before]
     top = QgsProject.instance().layerTreeRoot().children()[0]
     record.setdefault("algorithms", {})[name] = {
         "empty groups": [
-            own.name() for own in QgsProject.instance().layerTreeRoot().findGroups() if not own.children()
+            group.name() for group in QgsProject.instance().layerTreeRoot().findGroups() if not group.children()
         ],
         "group": [top.name(), *([node.name(), node.isVisible()] for node in top.children())],
         "results": sorted(dialog.results() or {}),
         "log": dialog.findChild(QTextEdit, "txtLog").toPlainText(),
-        "layers": {own.name(): own.renderer() and own.renderer().type() for own in loaded},
+        "layers": {output.name(): output.renderer() and output.renderer().type() for output in loaded},
     }
     dialog.close()
     picture(iface.mainWindow(), f"{name}-map")
-    for own in loaded:
-        QgsProject.instance().layerTreeRoot().findLayer(own.id()).setExpanded(False)
-        if not own.name().startswith(keep):
-            QgsProject.instance().layerTreeRoot().findLayer(own.id()).setItemVisibilityChecked(False)
+    for output in loaded:
+        QgsProject.instance().layerTreeRoot().findLayer(output.id()).setExpanded(False)
+        if not output.name().startswith(keep):
+            QgsProject.instance().layerTreeRoot().findLayer(output.id()).setItemVisibilityChecked(False)
 
 
 def fit_by_eye() -> None:
@@ -129,9 +129,9 @@ def see_the_model() -> None:
     project.clear()
     project.addMapLayers(kept)
     project.setCrs(kept[0].crs())
-    for own in kept[::2]:
-        project.layerTreeRoot().findLayer(own.id()).setItemVisibilityChecked(False)
-        project.layerTreeRoot().findLayer(own.id()).setExpanded(False)
+    for output in kept[::2]:
+        project.layerTreeRoot().findLayer(output.id()).setItemVisibilityChecked(False)
+        project.layerTreeRoot().findLayer(output.id()).setExpanded(False)
     blank = createAlgorithmDialog("jk:blockestimate", {"INPUT": kept[0]})
     record["unfilled grade"] = blank.mainWidget().wrappers["FIELD"].parameterValue() or None
     iface.setActiveLayer(kept[0])
@@ -153,7 +153,7 @@ def see_the_model() -> None:
     estimate = layer("Estimate")
     elevation = getattr(estimate, "elevationProperties", lambda: None)()
     record["elevations"] = [
-        [own.lower(), own.upper()] for own in getattr(elevation, "fixedRangePerBand", dict)().values()
+        [span.lower(), span.upper()] for span in getattr(elevation, "fixedRangePerBand", dict)().values()
     ]
     step_through(kept[1])
     drawn = {
@@ -187,11 +187,11 @@ def step_through(shell: Any) -> None:
     for other in iface.mainWindow().findChildren(QDockWidget):
         if other.windowTitle() == "Results Viewer":
             other.hide()
-    bands = [[own.renderer().usesBands()[0] for own in rasters]]
+    bands = [[raster.renderer().usesBands()[0] for raster in rasters]]
     iface.mainWindow().activateWindow()
     QTest.qWait(200)
     QTest.keyClick(canvas, Qt.Key.Key_Down, Qt.KeyboardModifier.AltModifier)
-    bands.append([own.renderer().usesBands()[0] for own in rasters])
+    bands.append([raster.renderer().usesBands()[0] for raster in rasters])
     iface.messageBar().clearWidgets()
     picture(iface.mainWindow(), "bench")
     dock.with_section.click()
@@ -212,7 +212,7 @@ def step_through(shell: Any) -> None:
     picture(dock, "next-section")
     moved = float(((dock.sections.section.points - first)[0] ** 2).sum() ** 0.5)
     dock.close()
-    bands.append([own.renderer().usesBands()[0] for own in rasters])
+    bands.append([raster.renderer().usesBands()[0] for raster in rasters])
     record["viewer"] = {"bands": bands, "moved": moved, "overrides": len(canvas.layerStyleOverrides())}
 
 

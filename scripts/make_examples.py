@@ -102,7 +102,7 @@ def write_drillholes() -> None:
     frame, level = Ellipsoid.in_plane((1, 1, 1), 55, 145, 0).axes, Ellipsoid(1, 1, 1, 55).axes[:2, :2] * [[1], [-1]]
     grid = Grid((-320, -320, -60), (5, 5, 2), (128, 128, 60))
     ranges = Variogram(0, (Structure("spherical", 1, Ellipsoid(130, 110, 14, 90)),))
-    shared, own, swell = (gaussian_field(ranges, grid, RANDOM) for _ in range(3))
+    shared, copper_only, swell = (gaussian_field(ranges, grid, RANDOM) for _ in range(3))
     tables = {
         "collar": ["hole,east,north,rl"],
         "survey": ["hole,depth,azimuth,dip"],
@@ -122,7 +122,9 @@ def write_drillholes() -> None:
         noise = RANDOM.normal(0, 0.25, (2, len(starts)))
         gold = np.exp(0.6 * shared.flat[cells] + noise[0] + np.where(is_lode, 0.6, -2.4))
         gold *= np.where(is_lode & (RANDOM.random(len(starts)) < 0.008), 14, 1)  # coarse gold, which wants a top cut
-        copper = np.exp(0.3 * shared.flat[cells] + 0.3 * own.flat[cells] + noise[1] + np.where(is_lode, -0.4, -3.0))
+        copper = np.exp(
+            0.3 * shared.flat[cells] + 0.3 * copper_only.flat[cells] + noise[1] + np.where(is_lode, -0.4, -3.0)
+        )
         for start, au, cu in zip(starts, gold, copper):
             tables["assay"].append(f"{hole},{start},{start + 2},{'<0.05' if au < 0.05 else f'{au:.2f}'},{cu:.2f}")
         for rows in np.split(np.arange(len(starts)), np.flatnonzero(np.diff(is_lode)) + 1):

@@ -52,9 +52,9 @@ class Arguments:
         if not self.given(name) or name in self.adopted:
             return False
         defaults = {d.name(): d for d in self.algorithm.parameterDefinitions() if plain(d.defaultValue()) is not None}
-        own = self.algorithm.parameterDefinition(name)
+        definition = self.algorithm.parameterDefinition(name)
         is_from_a_form = all(other in self.parameters for other in defaults)
-        return not (is_from_a_form and self.value(name) == plain(own.defaultValueForGui()))
+        return not (is_from_a_form and self.value(name) == plain(definition.defaultValueForGui()))
 
     def adopt(self, name: str, value: Any) -> None:
         """Take a value from elsewhere as if it had been passed."""
@@ -117,7 +117,7 @@ class Arguments:
         """A list of fields, or their names typed with commas or semicolons."""
         value = self.raw(name) or []
         names = value if isinstance(value, list) else re.split("[;,]", str(value))
-        return [str(own).strip() for own in names if str(own).strip()]
+        return [str(word).strip() for word in names if str(word).strip()]
 
     def flag(self, name: str) -> bool:
         word = str(self.raw(name) or False).strip().lower()

@@ -38,7 +38,9 @@ def set_band_elevations(layer: QgsRasterLayer, ranges: Sequence[tuple[float, flo
         elevation = layer.elevationProperties()
         elevation.setEnabled(True)
         elevation.setMode(Qgis.RasterElevationMode.FixedRangePerBand)
-        elevation.setFixedRangePerBand({n: QgsDoubleRange(*own, True, False) for n, own in enumerate(ranges, start=1)})
+        elevation.setFixedRangePerBand(
+            {n: QgsDoubleRange(*span, True, False) for n, span in enumerate(ranges, start=1)}
+        )
 
 
 def show_band(layer: QgsRasterLayer, band: int) -> None:

@@ -61,8 +61,8 @@ def _check_file(run: Run, name: str, path: Path, destination: Destination, conte
         everything = f"all its {counted(len(held), 'layer')} ({listing(held)})"
         raise InputError(f"{name} would replace {path} and {everything}. {remedy}")
     is_table = run.algorithm.parameterDefinition(name).type() == "sink"
-    own = _as_stored(destination.layer or path.stem) if is_table else None
-    if contents.others or (held and contents.names_its_layers and _as_stored(held[0]) != own):
+    written_layer = _as_stored(destination.layer or path.stem) if is_table else None
+    if contents.others or (held and contents.names_its_layers and _as_stored(held[0]) != written_layer):
         raise InputError(f"{name} would replace {path}, which holds '{held[0]}'. {remedy}")
 
 

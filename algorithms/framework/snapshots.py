@@ -55,7 +55,7 @@ class Raster(Layer):
         super().__init__(layer)
         provider = layer.dataProvider()
         bands = (provider.userNoDataValues(number + 1) for number in range(layer.bandCount()))
-        self.no_data = [[(own.min(), own.max()) for own in ranges] for ranges in bands]
+        self.no_data = [[(span.min(), span.max()) for span in ranges] for ranges in bands]
         parts = QgsProviderRegistry.instance().decodeUri(self.provider, self.uri)
         self.options: list[str] = list(parts.pop("openOptions", None) or [])
         self.name_for_gdal = (
@@ -94,7 +94,7 @@ class Features(Layer):
         if fields is not None:
             request.setSubsetOfAttributes(list(fields))
         features = self._source.getFeatures(request)
-        if mixed := [i for i, own in enumerate(self.fields) if own.typeName() == "JSON" and i in (fields or [i])]:
+        if mixed := [i for i, field in enumerate(self.fields) if field.typeName() == "JSON" and i in (fields or [i])]:
             features = self._with_mixed_values(features, mixed)
         return islice((f for f in features if self._selected is None or f.id() in self._selected), self._limit)
 

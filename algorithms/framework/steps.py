@@ -58,12 +58,14 @@ def in_order(parameters: Iterable[Parameter], basic: str | None) -> list[Paramet
             parameter.setFlags(
                 parameter.flags() & ~advanced if parameter.name() in names else parameter.flags() | advanced
             )
-        own = parameter.metadata().get("step", "")
+        step_name = parameter.metadata().get("step", "")
         if not parameter.flags() & advanced:
             place = 2 * parameter.isDestination(), names.index(parameter.name()) if parameter.name() in names else 0
         else:
-            place = 1, STEPS.index(own)
+            place = 1, STEPS.index(step_name)
             parameter.setMetadata({"label": parameter.description(), **parameter.metadata()})
-            parameter.setDescription(f"{own} · {parameter.description()}" if own else parameter.description())
+            parameter.setDescription(
+                f"{step_name} · {parameter.description()}" if step_name else parameter.description()
+            )
         placed.append((place, parameter))
     return [parameter for _, parameter in sorted(placed, key=lambda both: both[0])]

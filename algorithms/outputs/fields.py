@@ -19,14 +19,14 @@ Columns = Union[Mapping[str, type], Sequence[tuple[str, type]]]
 _SHAPEFILE_BYTES = 10
 
 
-def fields_of(run: Run, output: str, columns: Columns, own: Iterable[QgsField] = ()) -> QgsFields:
-    """A user's `own` fields and then the new columns, under the very names that the output will store.
+def fields_of(run: Run, output: str, columns: Columns, user_fields: Iterable[QgsField] = ()) -> QgsFields:
+    """The `user_fields` and then the new columns, under the very names that the output will store.
 
     Names must differ in more than letter case, and the later of two gives way.
     """
     path = run.destinations[output].path
     is_shapefile = path is not None and path.suffix.lower() == ".shp"
-    fields = list(map(QgsField, own))
+    fields = list(map(QgsField, user_fields))
     own_count = len(fields)
     fields += [new_field(*column) for column in (columns.items() if isinstance(columns, Mapping) else columns)]
     too_long = [is_shapefile and len(field.name().encode()) > _SHAPEFILE_BYTES for field in fields]

@@ -74,8 +74,8 @@ class Group:
         def with_samples(raster: QgsRasterLayer) -> None:
             style(raster)
             project = raster.project() or QgsProject.instance()
-            own = project.mapLayer(where[0])
-            copy = QgsVectorLayer(where[1], "", where[2]) if own is None else own.clone()
+            original = project.mapLayer(where[0])
+            copy = QgsVectorLayer(where[1], "", where[2]) if original is None else original.clone()
             if copy.isValid() and copy.featureCount():
                 copy.setName("Samples")
                 copy.setCustomProperty("skipMemoryLayersCheck", 1)
@@ -105,11 +105,13 @@ class _Tree:
     def _arrange(self, project: QgsProject) -> None:
         root = project.layerTreeRoot()
         nodes = {
-            place: node for place, own in sorted(self.layers.items()) if (node := root.findLayer(own[0])) is not None
+            place: node
+            for place, (layer_id, _) in sorted(self.layers.items())
+            if (node := root.findLayer(layer_id)) is not None
         }
         group = next((node.parent() for node in nodes.values() if node.parent().name() == self.title), None)
         if group is not None and {node.layerId() for node in group.findLayers()} - {
-            own[0] for own in self.layers.values()
+            layer_id for layer_id, _ in self.layers.values()
         }:
             group = None  # that of an earlier run, which QGIS took for the place to load into
         if nodes and (group is None or group.children() != list(nodes.values())):

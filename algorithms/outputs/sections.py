@@ -21,7 +21,7 @@ _WHICH: dict[str, type] = {"section": str, "shift": float}
 def lines_of(segments: Floats) -> QgsGeometry:
     """(S, 2, 2) segments, joined up where they meet."""
     return QgsGeometry.fromMultiPolylineXY(
-        [[QgsPointXY(*end) for end in own] for own in segments.round(6).tolist()]
+        [[QgsPointXY(*end) for end in segment] for segment in segments.round(6).tolist()]
     ).mergeLines()
 
 
@@ -46,7 +46,7 @@ def write_sections(run: Run, layers: SceneLayers, views: Sequence[View]) -> None
             run, "OUTPUT_LINES", {**_WHICH, "bearing": float}, QgsWkbTypes.Type.LineString, layers.crs
         ) as table:
             for view, shift in shifted:
-                line = QgsGeometry.fromPolylineXY([QgsPointXY(*own) for own in view.section.points.tolist()])
+                line = QgsGeometry.fromPolylineXY([QgsPointXY(*vertex) for vertex in view.section.points.tolist()])
                 table.add([view.section.name, shift, view.section.bearing], line)
 
 
@@ -66,7 +66,7 @@ def _write_samples(run: Run, samples: Samples, shifted: Sequence[tuple[View, flo
     columns = {**_WHICH, "sample": int, "hole": str, **dict.fromkeys(("grade", "chainage", "offset", "z"), float)}
     with open_table(run, "OUTPUT_SAMPLES", columns, QgsWkbTypes.Type.Point) as table:
         for view, shift in shifted:
-            own, count = samples.subset(view.samples), len(view.samples)
-            labels = [[None] * count if column is None else column for column in (own.ids, own.holes)]
-            values = [[view.section.name] * count, [shift] * count, *labels, own.values, *view.places.T]
+            shown, count = samples.subset(view.samples), len(view.samples)
+            labels = [[None] * count if column is None else column for column in (shown.ids, shown.holes)]
+            values = [[view.section.name] * count, [shift] * count, *labels, shown.values, *view.places.T]
             table.add_points(view.places[:, ::2] + [shift, 0], values)

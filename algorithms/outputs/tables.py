@@ -92,15 +92,15 @@ def open_table(
     columns: Columns,
     geometry_type: Any = QgsWkbTypes.Type.NoGeometry,
     crs: QgsCoordinateReferenceSystem | None = None,
-    own: Iterable[QgsField] = (),
+    user_fields: Iterable[QgsField] = (),
 ) -> Iterator[Table]:
-    """Open the output `name`, with a user's `own` fields before the `columns`.
+    """Open the output `name`, with the `user_fields` before the `columns`.
 
     Unless it is in memory, it is written aside and read back, and reaches its destination if the run succeeds.
     """
     crs, destination = QgsCoordinateReferenceSystem() if crs is None else crs, run.destinations[name]
     failure = partial(unwritable, name, destination.path or "its database")
-    table = Table(run, fields_of(run, name, columns, own), failure)
+    table = Table(run, fields_of(run, name, columns, user_fields), failure)
     layout = table.fields, geometry_type, crs
     if destination.path is None and destination.provider is None:
         table.sink = run.sink(name, *layout)

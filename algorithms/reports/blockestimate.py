@@ -44,7 +44,10 @@ def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Gri
     if maps:
         page.section("Maps", INTERVALS)
         add_maps(
-            page, layer, grid, [Panel(_MAPS[n][0], own, _MAPS[n][1], colour_limits(own)) for n, own in maps.items()]
+            page,
+            layer,
+            grid,
+            [Panel(_MAPS[n][0], values, _MAPS[n][1], colour_limits(values)) for n, values in maps.items()],
         )
         page.section("Distribution", "The means should agree where the blocks and the samples cover the same ground.")
         blocks = maps["OUTPUT"][np.isfinite(maps["OUTPUT"])]

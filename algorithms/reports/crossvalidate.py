@@ -19,7 +19,7 @@ from .page import COLOURS, Page, format_value
 _LEADING = {TUNED: "tuned jackknife", "jackknife": "published jackknife", "ordinary": "ordinary kriging"}
 
 
-def verdict(scores: Mapping[str, Score]) -> str:
+def best_in_words(scores: Mapping[str, Score]) -> str:
     ranked = sorted(scores, key=lambda method: scores[method].agreement.rmse)
     least = scores[ranked[0]].agreement.rmse
     close = [method for method in ranked[1:] if scores[method].agreement.rmse <= 1.01 * least]
@@ -49,7 +49,7 @@ def write_crossvalidation_report(
         page.finding(
             "RMSE: " + ", ".join(f"{_LEADING[m]} {format_value(scores[m].agreement.rmse)}" for m in first) + "."
         )
-    page.finding(verdict(scores))
+    page.finding(best_in_words(scores))
     fewest = min(scores, key=lambda method: scores[method].ore_lost + scores[method].dilution)
     wrong = scores[fewest].ore_lost + scores[fewest].dilution
     page.finding(f"At a cut-off of {format_value(cutoff)}, {fewest} misclassifies fewest samples ({wrong:.1%}).")

@@ -59,7 +59,7 @@ def write_tonnage_report(
     if len(curves) > _MOST_SHAPES:
         page.finding(f"This page shows {_MOST_SHAPES} of the {len(curves):,} shapes. The output table has them all.")
     if smoothing is not None:
-        page.finding(smoothing.verdict)
+        page.finding(smoothing.finding)
         page.section(
             "Beside true blocks",
             "For the whole model. The discrete Gaussian model makes the distribution of true blocks from that of the "

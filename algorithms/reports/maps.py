@@ -28,7 +28,7 @@ class Panel(NamedTuple):
 
 def add_maps(page: Page, layer: SampleLayer, grid: Grid, panels: Sequence[Panel]) -> None:
     bench_of = samples_by_bench(layer.samples.coordinates, grid)
-    bench = int(np.argmax([(bench_of == b).sum() * np.isfinite(own).any() for b, own in enumerate(panels[0].values)]))
+    bench = int(np.argmax([(bench_of == b).sum() * np.isfinite(band).any() for b, band in enumerate(panels[0].values)]))
     points = layer.samples.coordinates[bench_of == bench, :2]
     extent = plan_extent(grid)
     which = f"The bench with most samples, {bench_names(grid)[bench]}. " if grid.dimensions == 3 else ""

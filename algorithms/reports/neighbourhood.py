@@ -57,17 +57,17 @@ def write_neighbourhood_report(
         f"and the RMSE {format_value(at['cv_rmse'])} when one {leave_out} is left out at a time."
     )
     for sweep, (title, remark) in _SWEEPS.items():
-        own = [point for point in points if point.sweep == sweep]
+        swept = [point for point in points if point.sweep == sweep]
         axis = title + (f" ({layer.unit})" if sweep in ("radius", "block size") else "")
         page.section(title, remark)
         marked = recommended if sweep == "samples" else None
         caption = (
             f"The checks against {title.lower()}, as means over the test blocks. The table is for ordinary kriging."
         )
-        page.chart(caption, partial(_draw, points=own, axis=axis, marked=marked), height=5)
+        page.chart(caption, partial(_draw, points=swept, axis=axis, marked=marked), height=5)
         rows = (
             [p.value, *(p.checks[key] for key in _CHECKS), 100 * p.checks["estimated"]]
-            for p in own
+            for p in swept
             if p.kind == "ordinary"
         )
         page.table([axis, *_CHECKS.values(), "Blocks estimated (%)"], rows)
@@ -78,8 +78,8 @@ def _draw(figure: Any, points: Sequence[SweepPoint], axis: str, marked: int | No
     grid = figure.subplots(2, 3, sharex=True).ravel()
     for position, (axes, (key, title)) in enumerate(zip(grid, _CHECKS.items())):
         for kind, colour, style in zip(KINDS, COLOURS, ("s--", "o-")):
-            own = [point for point in points if point.kind == kind]
-            axes.plot([p.value for p in own], [p.checks[key] for p in own], style, ms=3.5, color=colour, label=kind)
+            curve = [point for point in points if point.kind == kind]
+            axes.plot([p.value for p in curve], [p.checks[key] for p in curve], style, ms=3.5, color=colour, label=kind)
         if marked is not None:
             axes.axvline(marked, color="0.4", ls=":", label="recommended")
         label(axes, axis if position >= 3 else "", "", title)

@@ -30,7 +30,8 @@ def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap
     what = "the share of a block" if found.method == INDICATOR else "the chance that a block is"
     page.section("Maps", "" if found.method == RANK else f"Each is {what} at or above its cut-off.")
     panels = [
-        Panel(name.replace("_", " ").capitalize(), own, "viridis", (0.0, 1.0)) for name, own in zip(found.bands, bands)
+        Panel(name.replace("_", " ").capitalize(), band, "viridis", (0.0, 1.0))
+        for name, band in zip(found.bands, bands)
     ]
     add_maps(page, layer, grid, panels[:: -(-len(panels) // _MOST_MAPS)])
     tested, values = found.cross_validated(run.monitor.part(0.9, 0.98))
@@ -57,23 +58,25 @@ def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap
 
 def _add_reliability(page: Page, found: ProbabilityMap, true: Floats, values: Floats) -> None:
     outcomes = [(true >= cutoff).astype(float) for cutoff in found.cutoffs]
-    checks = {cutoff: Reliability.of(own, happened) for cutoff, own, happened in zip(found.cutoffs, values, outcomes)}
-    for cutoff, own in checks.items():
+    checks = {
+        cutoff: Reliability.of(chances, happened) for cutoff, chances, happened in zip(found.cutoffs, values, outcomes)
+    }
+    for cutoff, reliability in checks.items():
         skill = (
-            f"their squared error is {own.skill:.0%} less than that of one figure for all"
-            if own.skill > 0
+            f"their squared error is {reliability.skill:.0%} less than that of one figure for all"
+            if reliability.skill > 0
             else "they do no better than one figure for all"
         )
         page.finding(
-            f"At {cutoff:g}, the probabilities are {100 * own.miscalibration:.0f} points from what happened on "
+            f"At {cutoff:g}, the probabilities are {100 * reliability.miscalibration:.0f} points from what happened on "
             f"average, and {skill}."
         )
     page.chart(
         "Reliable probabilities lie on the diagonal. Larger dots have more samples.", partial(_draw, checks), 4.2
     )
     rows = (
-        [c, float(p.mean()), float(o.mean()), own.brier, own.skill]
-        for (c, own), p, o in zip(checks.items(), values, outcomes)
+        [c, float(p.mean()), float(o.mean()), reliability.brier, reliability.skill]
+        for (c, reliability), p, o in zip(checks.items(), values, outcomes)
     )
     page.table(["Cut-off", "Mean probability", "Share that was above", "Brier score", "Skill"], rows)
 
@@ -81,10 +84,12 @@ def _add_reliability(page: Page, found: ProbabilityMap, true: Floats, values: Fl
 def _draw(checks: dict[float, Reliability], figure: Any) -> None:
     axes = figure.subplots()
     axes.plot([0, 1], [0, 1], color="0.4", ls="--", lw=1)
-    for place, (cutoff, own) in enumerate(checks.items()):
+    for place, (cutoff, reliability) in enumerate(checks.items()):
         colour = COLOURS[place % len(COLOURS)]
-        axes.plot(own.forecast, own.observed, color=colour, lw=1, label=f"{cutoff:g}")
-        axes.scatter(own.forecast, own.observed, 6 + 90 * own.counts / own.counts.max(), colour)
+        axes.plot(reliability.forecast, reliability.observed, color=colour, lw=1, label=f"{cutoff:g}")
+        axes.scatter(
+            reliability.forecast, reliability.observed, 6 + 90 * reliability.counts / reliability.counts.max(), colour
+        )
     label(axes, "Probability given", "Share that was above")
     axes.set_aspect("equal")
     axes.legend(title="Cut-off", loc="center left", bbox_to_anchor=(1, 0.5))

@@ -21,7 +21,7 @@ def significant(value: float, digits: int) -> str:
 def scale_of(values: Iterable[float], unit: str | None) -> tuple[str, float]:
     """The unit that suits the largest of the values, and its size."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
-    prefix = next((own for own in ("M", "k") if largest >= _PREFIXES[own] * (1 if own == "M" else 10)), "")
+    prefix = next((symbol for symbol in ("M", "k") if largest >= _PREFIXES[symbol] * (1 if symbol == "M" else 10)), "")
     if unit in ("t", "oz", "lb"):
         return prefix + unit, _PREFIXES[prefix]
     return {"": "", "k": "thousand ", "M": "million "}[prefix] + (unit or "t × grade"), _PREFIXES[prefix]
@@ -34,5 +34,5 @@ def with_interval(figures: Iterable[float], digits: int) -> Printed:
     if not (value and math.isfinite(low + high)):
         return Printed(shown)
     place = math.floor(math.log10(abs(float(shown.replace(",", ""))))) - digits + 1
-    limits = (way(round(own / 10.0**place, 6)) * 10.0**place for way, own in ((math.floor, low), (math.ceil, high)))
-    return Printed(shown, " to ".join(f"{own:,.{max(-place, 0)}f}" for own in limits))
+    limits = (way(round(limit / 10.0**place, 6)) * 10.0**place for way, limit in ((math.floor, low), (math.ceil, high)))
+    return Printed(shown, " to ".join(f"{limit:,.{max(-place, 0)}f}" for limit in limits))

@@ -27,7 +27,7 @@ def frame_of(layers: SceneLayers, view: View) -> Floats:
     """The lowest and highest chainage and elevation of the blocks and the holes, with a margin."""
     levels, (benches, columns) = layers.scene.grid.bench_edges, np.nonzero(np.isfinite(view.values))
     corners = [np.column_stack([view.edges[columns + side], levels[benches + side]]) for side in (0, 1)]
-    holes = (own.segments.reshape(-1, 2) for own in view.outlines if own.kind == HOLE)
+    holes = (outline.segments.reshape(-1, 2) for outline in view.outlines if outline.kind == HOLE)
     points = np.concatenate([*corners, view.places[:, ::2], *holes])
     if not len(points):
         points = np.array([[0, levels[-1]], [view.section.chainages[-1], levels[0]]])
@@ -64,7 +64,7 @@ def draw_section(layers: SceneLayers, view: View, frame: Floats, limits: tuple[f
     figure.colorbar(blocks, ax=axes, label=chart_text(layers.title), extend="both", shrink=0.8, aspect=25)
     for kind, _, segments in view.outlines:
         axes.add_collection(LineCollection(segments, colors=OUTLINE_COLOURS[kind], linewidths=_WIDTHS[kind], zorder=2))
-    holes = [own for own in view.outlines if own.kind == HOLE and not own.name.startswith("(")]
+    holes = [outline for outline in view.outlines if outline.kind == HOLE and not outline.name.startswith("(")]
     for _, name, segments in holes if len(holes) <= _MOST_NAMED else ():
         top = max(segments.reshape(-1, 2).tolist(), key=lambda point: point[1])
         axes.annotate(

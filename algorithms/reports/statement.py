@@ -78,7 +78,7 @@ class StatementReport:
         page.warnings_here()
         self._add_settings(page)
         for title, lines in list(wholes.items())[:3]:
-            for line in (own for own in lines if own.cutoff == self.cutoff and own.tonnes > 0):
+            for line in (line for line in lines if line.cutoff == self.cutoff and line.tonnes > 0):
                 page.finding(self._in_words(title, line))
         if len(shapes) > len(wholes):
             page.finding(f"Sensitivities and holes are shown for {len(wholes)} of the {len(shapes):,} shapes.")
@@ -98,7 +98,7 @@ class StatementReport:
         digits, (unit, size) = _digits(line), scale_of([line.tonnes], "t")
         printed = (with_interval(line.figures[grade.name].with_limits, digits) for grade in self.grades)
         grades = ", ".join(
-            f"{titled(g.name, g.unit)} {own.value} ({own.under})" for g, own in zip(self.grades, printed)
+            f"{titled(g.name, g.unit)} {interval.value} ({interval.under})" for g, interval in zip(self.grades, printed)
         )
         return f"{_named(title, line.category)}: {significant(line.tonnes / size, digits)} {unit}, with {grades}."
 
@@ -115,18 +115,20 @@ class StatementReport:
             columns["Cut-off"] = [Printed(f"{line.cutoff:g}") for line in lines]
         if has_size:
             amount = f"{'Tonnes' if has_tonnes else 'Volume'} ({unit})"
-            columns[amount] = [Printed(significant(own / size, _digits(line))) for own, line in zip(amounts, lines)]
+            columns[amount] = [
+                Printed(significant(quantity / size, _digits(line))) for quantity, line in zip(amounts, lines)
+            ]
         if self.run.given("EQUIVALENT"):
             columns[self._selecting] = [with_interval(line.selecting.with_limits, _digits(line)) for line in lines]
         for grade in self.grades:
             columns[f"{titled(grade.name, grade.unit)} "] = [
-                with_interval(own.figures[grade.name].with_limits, _digits(own)) for own in lines
+                with_interval(line.figures[grade.name].with_limits, _digits(line)) for line in lines
             ]
         for grade in self.grades if has_tonnes else ():
             metals = np.array([line.figures[grade.name].metal for line in lines])
             unit, size = scale_of(metals[:, 0], grade.metal_unit)
             columns[f"{grade.name} metal ({unit})"] = [
-                with_interval(own / size, _digits(line)) for own, line in zip(metals, lines)
+                with_interval(metal / size, _digits(line)) for metal, line in zip(metals, lines)
             ]
         what = (
             f"by the cut-off on {self._selecting}"
@@ -149,7 +151,7 @@ class StatementReport:
             "fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
         ]
         if np.isfinite(table.density).all():
-            low, high = (format_value(own, 3) for own in (table.density.min(), table.density.max()))
+            low, high = (format_value(density, 3) for density in (table.density.min(), table.density.max()))
             mean = format_value(np.average(table.density, weights=table.fractions * table.thickness), 3)
             spread = "" if low == high else f" on average, from {low} to {high}"
             notes.append(f"The density is {mean}{spread}, in tonnes a cubic unit of the coordinates.")
@@ -168,10 +170,10 @@ class StatementReport:
         has_tonnes = all(math.isfinite(line.tonnes) for line in lines)
         unit, size = scale_of([line.tonnes for line in lines], "t")
         for category, colour in zip(_HEADLINES, (COLOURS[1], COLOURS[0], "0.5")):
-            if own := [line for line in lines if line.category == category]:
-                cutoffs = [line.cutoff for line in own]
-                grade, low, high = np.array([line.selecting.with_limits for line in own]).T
-                amounts = [line.tonnes / size if has_tonnes else line.volume for line in own]
+            if of_class := [line for line in lines if line.category == category]:
+                cutoffs = [line.cutoff for line in of_class]
+                grade, low, high = np.array([line.selecting.with_limits for line in of_class]).T
+                amounts = [line.tonnes / size if has_tonnes else line.volume for line in of_class]
                 left.plot(cutoffs, amounts, "o-", ms=4, color=colour, label=_class_title(category))
                 right.plot(cutoffs, grade, "o-", ms=4, color=colour)
                 right.fill_between(cutoffs, low, high, color=colour, alpha=0.15, lw=0)
@@ -190,7 +192,7 @@ class StatementReport:
         )
         for title, lines in wholes.items():
             for line in (
-                own for own in lines if own.cutoff == self.cutoff and own.figures[self.grades[0].name].without
+                line for line in lines if line.cutoff == self.cutoff and line.figures[self.grades[0].name].without
             ):
                 header = ["Grade", noun.capitalize(), "Grade without it", "Metal without it", "Change"]
                 rows = [
@@ -207,18 +209,18 @@ class StatementReport:
             checks = check_domains(
                 grade.kriging, self.statement.table, g, names, self.layer.model.grid, read_workers(self.run), stage
             )
-            for name, own in checks.items():
-                errors = own.agreement
+            for name, check in checks.items():
+                errors = check.agreement
                 tested = (
                     [errors.count, errors.mean_error, errors.rmse, errors.slope] if errors else [0, None, None, None]
                 )
-                shares = Printed(f"{own.bias:+.1%}"), Printed(f"{own.held:.0%}" if errors else "–")
+                shares = Printed(f"{check.bias:+.1%}"), Printed(f"{check.held:.0%}" if errors else "–")
                 rows.append(
-                    [grade.name + in_domain(name), own.block_mean, own.nearest_mean, shares[0], *tested, shares[1]]
+                    [grade.name + in_domain(name), check.block_mean, check.nearest_mean, shares[0], *tested, shares[1]]
                 )
-                if abs(own.bias) > 0.1:
+                if abs(check.bias) > 0.1:
                     self.run.warn(
-                        f"The blocks of '{grade.name}'{in_domain(name)} are {own.bias:+.0%} from the mean of their "
+                        f"The blocks of '{grade.name}'{in_domain(name)} are {check.bias:+.0%} from the mean of their "
                         "nearest samples. Look at its swaths with 'Validate a block model'."
                     )
         page.section(

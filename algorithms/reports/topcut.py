@@ -67,7 +67,7 @@ def _draw(study: TopCutStudy, name: str, figure: Any) -> None:
     probability.plot(grades[shown], scores[shown], ".", ms=3, color=COLOURS[0])
     probability.set_xscale("log" if shown.any() else "linear")
     probability.set_yticks(ndtri(_PERCENTS / 100))
-    probability.set_yticklabels([f"{own:g}" for own in _PERCENTS])
+    probability.set_yticklabels([f"{percent:g}" for percent in _PERCENTS])
     label(probability, name, "Cumulative probability (%)")
     caps = np.linspace(study.caps[0].cap, study.caps[-1].cap, 200)
     metal.plot(caps, [study.at(cap).metal_removed for cap in caps], color=COLOURS[0])

@@ -53,13 +53,13 @@ def write_validation_report(
             [
                 [
                     name,
-                    own.blocks,
-                    len(own.declustered.weights),
-                    own.block_mean,
-                    own.declustered.mean,
-                    round(own.percent, 1),
+                    comparison.blocks,
+                    len(comparison.declustered.weights),
+                    comparison.block_mean,
+                    comparison.declustered.mean,
+                    round(comparison.percent, 1),
                 ]
-                for name, own in by_domain.items()
+                for name, comparison in by_domain.items()
             ],
         )
     page.section("Swaths", "The model should follow the samples more smoothly, and not lie to one side of them.")

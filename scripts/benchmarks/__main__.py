@@ -33,7 +33,7 @@ def against_gstat(rounds: int, names: Sequence[str]) -> Iterator[list[str]]:
             return seconds
 
         theirs, one, every = alternated(rounds, peer, *(partial(timed, partial(case.jackknife, n)) for n in (1, None)))
-        speeds = (f"{np.median(own):.2f} s, **{np.median(theirs / own):.1f} ×**" for own in (one, every))
+        speeds = (f"{np.median(seconds):.2f} s, **{np.median(theirs / seconds):.1f} ×**" for seconds in (one, every))
         yield [name, f"{np.median(theirs):.1f} s", *speeds, f"{apart('core', name)[1]:.0f} MB"]
 
 

@@ -92,8 +92,8 @@ def _in_the_core(composites: Path, rounds: int) -> Iterator[list[str]]:
 
     def state(count: int) -> None:
         grades = [
-            jk.Grade(name, replace(case, samples=jk.Samples(full[:, :3], own)).kriging(), weight=float(name == "CU"))
-            for name, own in zip(GRADES[:count], full[:, 3:].T)
+            jk.Grade(name, replace(case, samples=jk.Samples(full[:, :3], grades)).kriging(), weight=float(name == "CU"))
+            for name, grades in zip(GRADES[:count], full[:, 3:].T)
         ]
         jk.state_resources(grades, jk.BlockModel(grid), {"all": jk.Shape.from_fractions(np.ones(grid.shape))}, [0.3])
 

@@ -82,7 +82,7 @@ def watched(name: str, parameters: dict[str, object], watch: Stopwatch) -> list[
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"jk:{name}")
     algorithm.run(job, QgsProcessingContext(), watch, catchExceptions=False)
     end = time.perf_counter()
-    gaps = (f"{np.diff([*own, end]).max():.1f} s" for own in (watch.asked, watch.moved))
+    gaps = (f"{np.diff([*times, end]).max():.1f} s" for times in (watch.asked, watch.moved))
     return [algorithm.displayName(), f"{end - watch.asked[0]:.0f} s", *gaps]
 
 

@@ -33,15 +33,15 @@ def probabilities(method: str, fits_each: bool = False) -> dict[str, Floats]:
     found = jk.ProbabilityMap.of(jk.Plan(grades.kriged_for(method)).kriging, grades, method, CUTOFFS, fits_each)
     bands = {name: np.empty(GRID.shape) for name in (*found.bands, "estimate")}
     for tile in found.tiles(GRID):
-        for name, own in bands.items():
-            own[tile.window] = tile.values[name]
-    return {name: own.ravel() for name, own in bands.items()}
+        for name, band in bands.items():
+            band[tile.window] = tile.values[name]
+    return {name: band.ravel() for name, band in bands.items()}
 
 
 def grade_rows(grades: dict[str, Floats]) -> Iterator[list[object]]:
-    for name, own in grades.items():
-        known = np.isfinite(own)
-        a = Agreement.of(TRUTH[known], own[known])
+    for name, estimates in grades.items():
+        known = np.isfinite(estimates)
+        a = Agreement.of(TRUTH[known], estimates[known])
         yield [
             name,
             f"{a.count:,}",
@@ -55,18 +55,21 @@ def probability_rows(maps: dict[str, dict[str, Floats]], default: Floats) -> Ite
     """An indicator is tested against the share of a block's nine values, and the others against their mean."""
     for cutoff in CUTOFFS:
         shares, whole = block_means((cutoff <= POINTS) * 1.0, (1, 3, 3)).ravel(), (cutoff <= TRUTH) * 1.0
-        forecasts = {name: own[f"above_{cutoff}"] for name, own in maps.items() if name != "rank"}
-        for name, own in {"The default estimate, as 0 or 1": (default >= cutoff) * 1.0, **forecasts}.items():
-            truth, known = shares if name.startswith("indicator") else whole, np.isfinite(own)
-            check, wrong = Reliability.of(own[known], truth[known]), np.mean((own[known] >= 0.5) != whole[known])
-            figures = own[known].mean(), truth[known].mean(), check.miscalibration, wrong
+        forecasts = {name: bands[f"above_{cutoff}"] for name, bands in maps.items() if name != "rank"}
+        for name, forecast in {"The default estimate, as 0 or 1": (default >= cutoff) * 1.0, **forecasts}.items():
+            truth, known = shares if name.startswith("indicator") else whole, np.isfinite(forecast)
+            check, wrong = (
+                Reliability.of(forecast[known], truth[known]),
+                np.mean((forecast[known] >= 0.5) != whole[known]),
+            )
+            figures = forecast[known].mean(), truth[known].mean(), check.miscalibration, wrong
             yield [cutoff, name, *(f"{100 * figure:.1f}" for figure in figures), f"{check.skill:.2f}"]
 
 
 def support_rows(default: Floats) -> Iterator[list[object]]:
     model = jk.true_blocks(DEPOSIT.samples, jk.Plan(DEPOSIT.samples).variograms.by_domain, GRID.size, CUTOFFS)
     for cutoff, *modelled in zip(CUTOFFS, model.shares, model.grades):
-        true, kriged = ((np.mean(own >= cutoff), own[own >= cutoff].mean()) for own in (TRUTH, default))
+        true, kriged = ((np.mean(grades >= cutoff), grades[grades >= cutoff].mean()) for grades in (TRUTH, default))
         yield [cutoff, *(f"{share:.1%} at {grade:.0f}" for share, grade in (true, modelled, kriged))]
 
 
@@ -80,7 +83,7 @@ def main() -> None:
     covered = samples.subset(np.isfinite(known.at(samples.coordinates)))
     grades = {
         "The default": default,
-        **{name: own["estimate"] for name, own in maps.items()},
+        **{name: bands["estimate"] for name, bands in maps.items()},
         "log-jackknife": estimated(positive, logs),
         "log-jackknife, scaled to the mean": estimated(positive, replace(logs, back_transform="mean")),
         "simple": estimated(samples, jk.Estimator("simple")),

@@ -32,12 +32,14 @@ def counts(sampled: Sampled, life: float) -> Counter:
     blocks = np.flatnonzero(np.isfinite(classed.grades))
     grades, classes = classed.grades.ravel(), classed.classes.ravel()
     for code, size in ((MEASURED, year / 4), (INDICATED, year)):
-        own = np.flatnonzero(classes == code)
-        own = own[: len(own) * (len(own) >= size)]
-        whole = len(own) / max(len(own) // size, 1) + 1e-6
-        for rows in panels_of(sampled.grid.centres(own), np.ones(len(own)), whole, 0.2, 0.45):
+        in_class = np.flatnonzero(classes == code)
+        in_class = in_class[: len(in_class) * (len(in_class) >= size)]
+        whole = len(in_class) / max(len(in_class) // size, 1) + 1e-6
+        for rows in panels_of(sampled.grid.centres(in_class), np.ones(len(in_class)), whole, 0.2, 0.45):
             found[f"panels {code}"] += 1
-            found[f"within {code}"] += int(abs(truth[own[rows]].mean() / grades[own[rows]].mean() - 1) <= PRECISION)
+            found[f"within {code}"] += int(
+                abs(truth[in_class[rows]].mean() / grades[in_class[rows]].mean() - 1) <= PRECISION
+            )
     cutoffs = [0, *np.quantile(grades[blocks], _QUANTILES)]
     parts = jk.by_class(jk.Shape(blocks, np.ones(len(blocks))), classes[blocks])
     statement = jk.state_resources([jk.Grade("g", plan.kriging, 1)], model, {"": parts}, cutoffs, workers=_ALONE)

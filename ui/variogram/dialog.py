@@ -142,7 +142,7 @@ class VariogramDialog(QDialog):
             if parameters is None:
                 return
             domain = self.domain.currentData() or ""
-            models = {name: own for name, own in self._models.items() if not (refit and name == domain)}
+            models = {name: model for name, model in self._models.items() if not (refit and name == domain)}
             study, statistic = replace(self._study, models=models, domain=domain), self.choices.statistic.currentText()
             work = partial(completed, study, self.choices.variography(), statistic)
             task = self.running = RunTask("Variogram", "jk:variogram", parameters, work)
@@ -169,7 +169,7 @@ class VariogramDialog(QDialog):
             return
         study, earlier = task.result, self._study
         self._study, self._parameters = study, task.parameters
-        self._models = {name: self._models[name] if name in kept else own for name, own in study.models.items()}
+        self._models = {name: self._models[name] if name in kept else fitted for name, fitted in study.models.items()}
         if earlier.layer is None:
             self.status.setToolTip("".join(f"<p>{html.escape(note)}</p>" for note in task.log.notes))
             for name, part in study.layer.samples.parts.items():

@@ -79,7 +79,7 @@ class ModelEditor(QGroupBox):
             label.setVisible(self._shows(name))
 
     def _shows(self, name: str) -> bool:
-        return all(name not in own for dimensions, own in _ONLY_IN.items() if dimensions != self._dimensions)
+        return all(name not in names for dimensions, names in _ONLY_IN.items() if dimensions != self._dimensions)
 
     def variogram(self) -> Variogram:
         return Variogram(self.nugget.value(), tuple(column.structure() for column in self.columns))

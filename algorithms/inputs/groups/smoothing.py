@@ -31,10 +31,10 @@ _CLOSE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Smoothing:
-    """`curves` has the columns of the table, and `verdict` says what they show."""
+    """`curves` has the columns of the table, and `finding` says what they show."""
 
     curves: dict[str, Floats]
-    verdict: str
+    finding: str
 
 
 def support_parameters() -> list[p.Parameter]:
@@ -97,10 +97,10 @@ def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Sm
         )
         more = "so they promise more selectivity than a mine could have, unless the variogram is too short"
         meaning = smoother if smoothing < 1 else more
-    verdict = (
+    finding = (
         f"The estimates have {smoothing:.0%} of the variance of true blocks, {meaning}. They average "
         f"{estimates.mean:.4g}, and the declustered samples in them {true.mean:.4g}."
     )
-    run.note(verdict)
+    run.note(finding)
     curves = {"cutoff": np.array(cutoffs), "share": blocks[1:] / blocks[0], "grade": grades[1:]}
-    return Smoothing({**curves, "true_share": true.shares, "true_grade": true.grades}, verdict)
+    return Smoothing({**curves, "true_share": true.shares, "true_grade": true.grades}, finding)

@@ -63,8 +63,8 @@ def _rings(geometry: QgsGeometry) -> list[list[Floats]]:
 
 def _against(ring: Floats, other: Floats) -> Floats:
     """Wound the other way."""
-    own, theirs = (_fans([points]).normals.sum(axis=0) for points in (ring, other))
-    return ring[::-1] if own @ theirs > 0 else ring
+    normal, other_normal = (_fans([points]).normals.sum(axis=0) for points in (ring, other))
+    return ring[::-1] if normal @ other_normal > 0 else ring
 
 
 def _fans(rings: list[Floats]) -> Mesh:
