@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 
 import jk_plugin as jk
+from jk_plugin.resources.coherence import without_pockets
 from jk_plugin.resources.drill_spacing import default_spacings, drill_spacing
 from jk_plugin.resources.panels import panels_of
 from support.deposits import drilled, kriging_of, spherical
@@ -66,3 +67,26 @@ def test_panels_share_out_the_rock_equally():
     panels = list(panels_of(GRID.centres(np.arange(6000)), rock, rock.sum() / 12.5, 0.4, 0.33))
     assert sorted(np.concatenate(panels)) == list(range(6000))
     assert [rock[own].sum() for own in panels] == pytest.approx([rock.sum() / 13] * 13, abs=2)
+
+
+def test_derived_spacings_are_for_the_volume_of_the_blocks():
+    """Holes 40 m long with a CV of 0.5, in 1,000 × 1,000 × 40 m at 2.5 t/m³. By Taylor's rule 100 Mt lasts 20 years."""
+    points = np.mgrid[125:1000:250, 125:1000:250, 2:40:4].reshape(3, -1).T.astype(float)
+    samples = jk.Samples(points, np.repeat([1.0, 3.0] * 8, 10), np.arange(16).repeat(10))
+    kriging = kriging_of(samples, "ordinary", jk.Variogram(1), radius=2000.0)
+    (limits,) = jk.classify_blocks(kriging, jk.Grid((0, 0, 0), (200, 250, 20), (5, 4, 2)), density=2.5).limits.values()
+    indicated = (1000 * 1000 / 20) ** 0.5 / (1.645 * 0.5 / 0.15)
+    assert limits[:2] == pytest.approx((indicated / 2, indicated), abs=0.5)
+
+
+@pytest.mark.parametrize("spacings", [(60, 30, 110), (30, 110, 60), (-1, 60, 110), (0, 0, 0), (30, 60), (1, 2, 3, 4)])
+def test_spacings_must_be_three_rising_distances(spacings):
+    with pytest.raises(jk.InputError, match="SPACINGS needs three rising distances"):
+        jk.classify_blocks(kriging_on(mesh(100, 0, 1000)), GRID, spacings=spacings)
+
+
+def test_a_pocket_is_filled_if_it_is_short_and_touches_the_class():
+    """Of the ground that failed: one block within the class, a run as long as the span, and two blocks apart."""
+    row = np.array([[list("##.##...## ..")]])
+    filled = without_pockets(row == "#", row != " ", np.array([np.inf, 3, 3]))
+    assert "".join(np.where(filled, "#", row).ravel()) == "#####...## .."
