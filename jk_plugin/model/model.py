@@ -54,6 +54,8 @@ class ResourceModel(KrigedGrades):
         """The same, with further settings that are named as the parameters are."""
         settings = self.settings.with_transform(self.grade, self.kriged_name)
         settings = settings.stating(self.kriged_name, *list(self.assays)[1:], ledger=self.ledger, **entries)
+        if self.transform and "top_cut" in entries:  # the grade is capped before it is transformed
+            settings = settings.stating(self.grade, top_cut=entries["top_cut"])
         return replace(self, settings=settings)
 
     def on_holes(self, holes: Collection[str]) -> ResourceModel:
