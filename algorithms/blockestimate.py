@@ -13,22 +13,19 @@ import numpy as np
 from ..jk_plugin.base.errors import require_choice
 from ..jk_plugin.base.ledger import counted
 from ..jk_plugin.blocks.maps import BlockMaps
-from ..jk_plugin.blocks.model import BlockModel
 from ..jk_plugin.blocks.tiles import ROCK, block_tiles
-from ..jk_plugin.kriging.engine import Kriging
 from ..jk_plugin.kriging.measures import MEASURES, THICKNESS
 from ..jk_plugin.kriging.status import Status
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
-from .inputs.groups.blockmodel import block_model_parameters, edge_parameter
-from .inputs.groups.estimator import INTERVALS, estimator_parameters
+from .inputs.groups.blockmodel import edge_parameter
+from .inputs.groups.estimator import INTERVALS
+from .inputs.groups.kriging import kriging_parameters, record_outputs
 from .inputs.groups.model import SampleLayer, read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .inputs.groups.settings import settings_parameter
 from .outputs.block_points import open_block_points
 from .outputs.loading import Group
 from .outputs.omf import WholeVolume, omf_output, save_omf
@@ -75,50 +72,39 @@ class BlockEstimate(Algorithm):
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
         yield thickness_parameter()
-        yield from estimator_parameters()
-        yield from variogram_parameters()
-        yield from block_model_parameters()
+        yield from kriging_parameters()
         yield from edge_parameter()
-        yield from search_parameters()
         yield settings_parameter()
         help = f"For the diagnostics, the points and the OMF file. A list of any of: {', '.join(_ALL)}."
         yield from in_step("Run", p.text("MEASURES", "Values to write", help))
         yield from threads_parameter()
         yield p.raster_output("OUTPUT", "Estimate", "The grade of each block.", required=True)
-        yield p.raster_output(
-            "OUTPUT_SD", "Jackknife SD", "How much each estimate depends on its samples.", ticked=True
-        )
+        help = "How much each estimate depends on its samples."
+        yield p.raster_output("OUTPUT_SD", "Jackknife SD", help, ticked=True)
         yield p.raster_output("OUTPUT_CALIBRATED_SD", "Calibrated SD", "The likely error of each estimate.")
         yield p.raster_output("OUTPUT_THICKNESS", "Thickness", "With a thickness field, as kriged.")
-        yield p.raster_output(
-            "OUTPUT_DIAGNOSTICS",
-            "Diagnostics",
-            f"Named bands: {', '.join(DIAGNOSTICS)}. Slow, as stat_eff kriges each block from 100 samples.",
-        )
-        yield p.features_output(
-            "OUTPUT_BLOCKS",
-            "Blocks as points",
+        help = f"Named bands: {', '.join(DIAGNOSTICS)}. Slow, as stat_eff kriges each block from 100 samples."
+        yield p.raster_output("OUTPUT_DIAGNOSTICS", "Diagnostics", help)
+        help = (
             "Each block's centre and size, with every value or the chosen ones. Save it as .csv for mine planning "
-            "software.",
-            p.POINTS,
+            "software."
         )
+        yield p.features_output("OUTPUT_BLOCKS", "Blocks as points", help, p.POINTS)
         yield omf_output(f"With the domains and the chosen values, or else {', '.join(_FOR_A_MINE)}.")
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Block estimate report", ticked=False)
+        yield from record_outputs("Block estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
         measures, layer = _read_measures(run), read_model(run, 0.15)
         if layer.samples.thickness is None:
             skip_output(run, "OUTPUT_THICKNESS", "there is no THICKNESS_FIELD")
-        kriging, model = layer.model.kriging, run.awaiting(lambda: layer.model.blocks)
+        model = run.awaiting(lambda: layer.model.blocks)
         save_settings(run, layer)
-        estimated, mean = _write_blocks(run, layer, kriging, model, measures)
+        estimated, mean = _write_blocks(run, layer, measures)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
 
         _load_in_order(run, layer, model.grid.shape[0])
         if run.given("REPORT"):
-            run.awaiting(write_block_report, run, layer, kriging, model.grid, estimated, mean)
+            run.awaiting(write_block_report, run, layer, estimated, mean)
 
 
 def _load_in_order(run: Run, layer: SampleLayer, benches: int) -> None:
@@ -142,15 +128,12 @@ def _read_measures(run: Run) -> list[str]:
     return measures
 
 
-def _write_blocks(
-    run: Run, layer: SampleLayer, kriging: Kriging, model: BlockModel, chosen: list[str]
-) -> tuple[int, float]:
+def _write_blocks(run: Run, layer: SampleLayer, chosen: list[str]) -> tuple[int, float]:
     """Send each tile to every output that is asked for. Returns the number of estimates and their mean."""
-    rasters = {
-        name: measures
-        for name, measures in {**RASTERS, "OUTPUT_DIAGNOSTICS": chosen or DIAGNOSTICS}.items()
-        if run.given(name)
-    }
+    kriging, model = layer.model.kriging, layer.model.blocks
+    offered = {**RASTERS, "OUTPUT_DIAGNOSTICS": chosen or DIAGNOSTICS}
+    rasters = {name: measures for name, measures in offered.items() if run.given(name)}
+    domains = list(kriging.domains)
     wanted = [measure for measures in rasters.values() for measure in measures]
     columns, whole = list(dict.fromkeys(["estimate", *chosen])) if chosen else None, None
     seam = [THICKNESS] * (layer.samples.thickness is not None)
@@ -163,15 +146,13 @@ def _write_blocks(
         writers: list[Any] = [maps, *stack.enter_context(opened)]
         if run.given("OUTPUT_BLOCKS"):
             wanted += columns or _ALL
-            points = open_block_points(
-                run, "OUTPUT_BLOCKS", model.grid, layer.crs, list(kriging.domains), [*(columns or _ALL), *seam]
-            )
+            fields = [*(columns or _ALL), *seam]
+            points = open_block_points(run, "OUTPUT_BLOCKS", model.grid, layer.crs, domains, fields)
             writers.append(stack.enter_context(points))
         if run.given("OUTPUT_OMF"):
             wanted += columns or _FOR_A_MINE
-            writers.append(
-                whole := WholeVolume(model.grid, [*(columns or _FOR_A_MINE), *seam], list(kriging.domains), layer.field)
-            )
+            whole = WholeVolume(model.grid, [*(columns or _FOR_A_MINE), *seam], domains, layer.field)
+            writers.append(whole)
         wanted = list(dict.fromkeys(wanted))
         tiles = block_tiles(kriging, model, wanted, workers=read_workers(run), monitor=run.monitor.part(0.1, 0.98))
         for tile in stack.enter_context(closing(tiles)):

@@ -13,14 +13,12 @@ from ..jk_plugin.resources.classes import CLASSES
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, by_fractions
-from .inputs.groups.estimator import estimator_parameters
+from .inputs.groups.blockmodel import by_fractions
+from .inputs.groups.kriging import kriging_parameters, record_outputs
 from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
+from .inputs.groups.settings import settings_parameter
 from .inputs.groups.tonnage import rock_parameters
-from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.classes import MEASURE
 from .outputs.loading import Group
 from .outputs.rasters import open_rasters
@@ -53,9 +51,8 @@ class Classify(Algorithm):
         yield thickness_parameter()
         help = "If left out, precision where there is a production rate, and else spacing."
         yield p.choice("METHOD", "Method", help, ("precision", "spacing"), None)
-        yield p.number(
-            "ANNUAL_TONNES", "Production (tonnes a year)", "It needs the density, and in 2D the thickness.", None, 0
-        )
+        help = "It needs the density, and in 2D the thickness."
+        yield p.number("ANNUAL_TONNES", "Production (tonnes a year)", help, decimals=0)
         yield from rock_parameters()
         yield p.text(
             "SPACINGS",
@@ -64,20 +61,13 @@ class Classify(Algorithm):
             "out. By precision, only the last applies.",
         )
         yield settings_parameter()
-        yield from (*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters())
+        yield from kriging_parameters()
         yield from threads_parameter()
-        yield p.raster_output(
-            "OUTPUT",
-            "Classes",
-            "A block shows its largest domain's class, and carries the others'. NoData where it has no estimate.",
-            required=True,
-        )
-        yield p.raster_output(
-            "OUTPUT_SPACING", "Drill spacing", "√2 times the mean distance to the three nearest holes."
-        )
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Classification report")
+        help = "A block shows its largest domain's class, and carries the others'. NoData where it has no estimate."
+        yield p.raster_output("OUTPUT", "Classes", help, required=True)
+        help = "√2 times the mean distance to the three nearest holes."
+        yield p.raster_output("OUTPUT_SPACING", "Drill spacing", help)
+        yield from record_outputs("Classification report")
 
     def execute(self, run: Run) -> None:
         spacings, tonnes = run.numbers("SPACINGS"), run.positive("ANNUAL_TONNES")
@@ -88,24 +78,17 @@ class Classify(Algorithm):
         found = run.awaiting(layer.model.classify, tonnes, spacings, run.monitor.part(0.25, 0.95))
         save_settings(run, layer)
         grid, shares = found.grid, np.bincount(found.codes, found.parts.bulk, len(CLASSES)) / found.parts.bulk.sum()
-        run.note(
-            f"Of the estimated rock, {', '.join(f'{share:.1%} is {name}' for name, share in zip(CLASSES, shares))}."
-        )
-        outputs = {
-            name: (measure,) for name, measure in (("OUTPUT", MEASURE), ("OUTPUT_SPACING", _SPACING)) if run.given(name)
-        }
-        tile = Tile(
-            next(grid.windows(grid.shape)), {MEASURE: found.classes, _SPACING: found.spacing}, np.empty(0), Counter()
-        )
+        in_words = ", ".join(f"{share:.1%} is {name}" for name, share in zip(CLASSES, shares))
+        run.note(f"Of the estimated rock, {in_words}.")
+        outputs = {"OUTPUT": (MEASURE,), "OUTPUT_SPACING": (_SPACING,)}
+        values = {MEASURE: found.classes, _SPACING: found.spacing}
+        tile = Tile(next(grid.windows(grid.shape)), values, np.empty(0), Counter())
         with open_rasters(run, outputs, grid, layer.crs, None, found.map) as writers:
             for writer in writers:
                 writer.write(tile)
         group = Group(run, f"Classes of {layer.title}")
         group.add("OUTPUT", style_classes)
-        group.add(
-            "OUTPUT_SPACING",
-            partial(style_raster, colours=SPREAD, benches=grid.shape[0], unit=layer.unit),
-            is_shown=False,
-        )
+        style = partial(style_raster, colours=SPREAD, benches=grid.shape[0], unit=layer.unit)
+        group.add("OUTPUT_SPACING", style, is_shown=False)
         if run.given("REPORT"):
             run.awaiting(write_class_report, run, layer, found, tonnes is not None)

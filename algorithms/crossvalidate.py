@@ -16,11 +16,12 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.estimator import estimator_parameters, unit_parameter
+from .inputs.groups.kriging import record_outputs
 from .inputs.groups.model import SampleLayer, read_holdout, read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
 from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .inputs.groups.settings import settings_parameter
+from .inputs.groups.variogram import variogram_parameters
 from .outputs.fields import coordinate_columns
 from .outputs.loading import style_on_load
 from .outputs.settings import save_settings
@@ -64,23 +65,17 @@ class CrossValidate(Algorithm):
         yield from estimator_parameters()
         yield from variogram_parameters()
         yield unit_parameter("LEAVE_OUT", "Leave out", "One sample at a time, or its whole hole.")
-        yield p.features(
-            "HOLDOUT", "Hold-out samples", "If given, these are estimated, and nothing is left out.", p.POINTS
-        )
+        help = "If given, these are estimated, and nothing is left out."
+        yield p.features("HOLDOUT", "Hold-out samples", help, p.POINTS)
         yield p.number("CUTOFF", "Cut-off grade", "For ore and waste misclassification; the median grade if left out.")
-        yield from p.advanced(
-            p.field(
-                "HOLDOUT_FIELD", "Grade field of the hold-out samples", "If it is not named like the other.", "HOLDOUT"
-            ),
-            *search_parameters(),
-        )
+        help = "If it is not named like the other."
+        yield from p.advanced(p.field("HOLDOUT_FIELD", "Grade field of the hold-out samples", help, "HOLDOUT"))
+        yield from p.advanced(*search_parameters())
         yield settings_parameter()
         yield from threads_parameter()
         help = "Each sample with its true grade, estimate, error and intervals, and every estimator's value."
         yield p.features_output("OUTPUT", "Residuals", help, p.POINTS, required=True)
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Cross-validation report")
+        yield from record_outputs("Cross-validation report")
 
     def execute(self, run: Run) -> None:
         layer = read_model(run, 0.5)
@@ -93,9 +88,8 @@ class CrossValidate(Algorithm):
         if leave_out == "sample" and layer.samples.holes is not None:
             run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
         save_settings(run, layer)
-        validation = run.awaiting(
-            cross_validate, kriging, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.3, 0.9)
-        )
+        stage = run.monitor.part(0.3, 0.9)
+        validation = run.awaiting(cross_validate, kriging, leave_out, workers=read_workers(run), monitor=stage)
 
         true, estimate = validation.targets.values, validation.chosen["estimate"]
         known = np.isfinite(estimate)
@@ -125,19 +119,17 @@ class CrossValidate(Algorithm):
         _write_residuals(run, layer, validation)
         style_on_load(run, "OUTPUT", partial(style_features, field="error", colours=ERRORS, unit=layer.grade_unit))
         if run.given("REPORT"):
-            run.awaiting(write_crossvalidation_report, run, layer, kriging, validation, scores, cutoff)
+            run.awaiting(write_crossvalidation_report, run, layer, validation, scores, cutoff)
 
 
 def _write_residuals(run: Run, layer: SampleLayer, validation: CrossValidation) -> None:
     targets, chosen = validation.targets, validation.chosen
-    labels = {
-        key: column for key, column in (("hole", targets.holes), ("domain", targets.domains)) if column is not None
-    }
+    labels = {"hole": targets.holes, "domain": targets.domains}
+    labels = {key: column for key, column in labels.items() if column is not None}
     numbers: dict[str, Any] = {"grade": targets.values, "estimate": chosen["estimate"]}
     numbers["error"] = targets.values - chosen["estimate"]
-    numbers.update(
-        {key: chosen[key] for key in ("jk_sd", "ci_low", "ci_high", "krig_var", "cal_sd", "cal_low", "cal_high")}
-    )
+    for key in ("jk_sd", "ci_low", "ci_high", "krig_var", "cal_sd", "cal_low", "cal_high"):
+        numbers[key] = chosen[key]
     for other, field in _ESTIMATE_FIELDS.items():
         numbers[field] = validation.results[other]["estimate"] if other in validation.results else [None] * len(targets)
     numbers.update(coordinate_columns(targets.coordinates))

@@ -13,11 +13,12 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.blockmodel import support_parameters
+from .inputs.groups.kriging import record_outputs
 from .inputs.groups.model import read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters
 from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .inputs.groups.settings import settings_parameter
+from .inputs.groups.variogram import variogram_parameters
 from .outputs.settings import save_settings
 from .outputs.tables import open_table
 from .reports.neighbourhood import advice, write_neighbourhood_report
@@ -55,9 +56,7 @@ class Neighbourhood(Algorithm):
         yield settings_parameter()
         yield from threads_parameter()
         yield p.features_output("OUTPUT", "Sweeps", "The checks at each value of each setting.", p.TABLE, required=True)
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Neighbourhood report")
+        yield from record_outputs("Neighbourhood report")
 
     def execute(self, run: Run) -> None:
         counts = _listed(run, "SAMPLE_COUNTS", whole=True)
@@ -67,19 +66,15 @@ class Neighbourhood(Algorithm):
             run.adopt("MAX_PER_SECTOR", 0)  # a derived limit would cut the sweep of counts short
         layer = read_model(run, 0.4, **_SIMPLE_KRIGING)
         save_settings(run, layer)
-        kriging, support, stated = (
-            layer.model.kriging,
-            layer.model.plan.support,
-            layer.model.plan.search_choices.values(),
-        )
+        kriging, support = layer.model.kriging, layer.model.plan.support
+        stated = layer.model.plan.search_choices.values()
         is_derived = all(choices.is_derived for choices in stated)
         is_by_hole = is_derived and all(choices.max_per_hole is None for choices in stated) and run.given("HOLE_FIELD")
         counts = sorted({min(count, len(layer.samples)) for count in counts})
         trials = plan_trials(kriging, support, counts, radii, sizes, points_a_side, is_derived, is_by_hole)
         leave_out = "sample" if layer.samples.holes is None else "hole"
-        points = run.awaiting(
-            run_trials, kriging, trials, leave_out, workers=read_workers(run), monitor=run.monitor.part(0.2, 0.95)
-        )
+        stage = run.monitor.part(0.2, 0.95)
+        points = run.awaiting(run_trials, kriging, trials, leave_out, workers=read_workers(run), monitor=stage)
         recommended = recommended_count(points)
         if recommended is None:
             raise InputError(

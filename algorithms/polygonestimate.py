@@ -15,14 +15,13 @@ from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
-from .inputs.groups.blockmodel import block_model_parameters, by_fractions
-from .inputs.groups.estimator import INTERVALS, estimator_parameters
+from .inputs.groups.blockmodel import by_fractions
+from .inputs.groups.estimator import INTERVALS
+from .inputs.groups.kriging import kriging_parameters, record_outputs
 from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
+from .inputs.groups.settings import settings_parameter
 from .inputs.groups.tonnage import rock_parameters, shape_parameters, state_units
-from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .outputs.loading import style_on_load
 from .outputs.settings import save_settings
 from .outputs.shape_tables import shape_figures, write_shapes, write_weights
@@ -53,13 +52,9 @@ class PolygonEstimate(Algorithm):
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
         yield thickness_parameter()
-        yield p.features(
-            "POLYGONS", "Polygons or solids", "The shapes to estimate, in any CRS.", p.POLYGONS, required=True
-        )
-        yield from estimator_parameters()
-        yield from variogram_parameters()
-        yield from block_model_parameters()
-        yield from search_parameters()
+        help = "The shapes to estimate, in any CRS."
+        yield p.features("POLYGONS", "Polygons or solids", help, p.POLYGONS, required=True)
+        yield from kriging_parameters()
         yield from rock_parameters()
         yield from shape_parameters()
         yield settings_parameter()
@@ -68,9 +63,7 @@ class PolygonEstimate(Algorithm):
         yield p.features_output("OUTPUT", "Estimated polygons", help, p.POLYGONS, required=True)
         help = "Each sample's weight in each shape, the estimate without it, and its pseudo-value."
         yield p.features_output("OUTPUT_WEIGHTS", "Sample weights", help, p.TABLE)
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Polygon estimate report", ticked=False)
+        yield from record_outputs("Polygon estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
         layer = read_model(run, 0.3, **({} if run.given("MASK") else by_fractions(run)))
@@ -84,17 +77,15 @@ class PolygonEstimate(Algorithm):
         log_lost_blocks(run, tally, kriging.estimator)
         _log_shapes(run, shapes.names, results, kriging.estimator)
 
-        figures = [
-            shape_figures(result, body.area, grid, model.rock) for result, body in zip(results, shapes.bodies.values())
-        ]
+        bodies = shapes.bodies.values()
+        figures = [shape_figures(result, body.area, grid, model.rock) for result, body in zip(results, bodies)]
         estimate_field = write_shapes(run, "OUTPUT", shapes, figures)
-        style_on_load(
-            run, "OUTPUT", partial(style_features, field=estimate_field, colours=GRADES, unit=layer.grade_unit)
-        )
+        style = partial(style_features, field=estimate_field, colours=GRADES, unit=layer.grade_unit)
+        style_on_load(run, "OUTPUT", style)
         if run.given("OUTPUT_WEIGHTS"):
             write_weights(run, "OUTPUT_WEIGHTS", shapes.keys, results, layer.samples)
         if run.given("REPORT"):
-            run.awaiting(write_polygon_report, run, layer, kriging, shapes.names, figures)
+            run.awaiting(write_polygon_report, run, layer, shapes.names, figures)
 
 
 def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate], estimator: Estimator) -> None:
@@ -102,9 +93,7 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
         if found := [name for name, result in zip(names, results) if test(result)]:
             run.warn(f"{counted(len(found), 'shape')} ({listing(found)}): {message}")
 
-    bounds = [
-        name for name in ("EXTENT", "MASK", "DOMAINS", "SURFACE", "Z_MIN", "Z_MAX", "SETTINGS") if run.given(name)
-    ]
+    bounds = filter(run.given, ("EXTENT", "MASK", "DOMAINS", "SURFACE", "Z_MIN", "Z_MAX", "SETTINGS"))
     out = "out of the samples' reach" + "".join(f", or cut off by {name}" for name in bounds)
     run.note(f"Estimated {sum(result.coverage > 0 for result in results):,} of {counted(len(results), 'shape')}.")
     warn_of(lambda r: r.coverage == 0, f"empty, or wholly {out}, so the estimates are NULL.")

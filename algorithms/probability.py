@@ -18,13 +18,11 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
-from .inputs.groups.blockmodel import block_model_parameters, edge_parameter
-from .inputs.groups.estimator import estimator_parameters
+from .inputs.groups.blockmodel import edge_parameter
+from .inputs.groups.kriging import kriging_parameters, record_outputs
 from .inputs.groups.model import SampleLayer, read_model, read_workers, threads_parameter
 from .inputs.groups.samples import sample_parameters
-from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
-from .inputs.groups.variogram import variogram_output, variogram_parameters
+from .inputs.groups.settings import settings_parameter
 from .outputs.loading import Group
 from .outputs.rasters import open_rasters
 from .outputs.settings import save_settings
@@ -64,28 +62,24 @@ class Probability(Algorithm):
         yield from sample_parameters()
         yield p.choice("METHOD", "Method", "What is kriged in place of the grades.", METHODS, INDICATOR)
         yield p.text("CUTOFFS", "Cut-off grades", "A list. Near the median, upper quartile and top tenth if left out.")
-        yield from (*variogram_parameters(), *block_model_parameters(), *edge_parameter(), *search_parameters())
+        yield from (parameter for parameter in kriging_parameters() if parameter.name() not in _NOT_FOR_PROBABILITIES)
+        yield from edge_parameter()
         help = "For indicators. each fits one at every threshold, which is slow; median serves them all with one."
-        yield from in_step(
-            "Variogram", p.choice("INDICATOR_VARIOGRAMS", "Of the thresholds", help, ("median", "each"), "median")
-        )
-        yield from (parameter for parameter in estimator_parameters() if parameter.name() not in _NOT_FOR_PROBABILITIES)
+        fits = p.choice("INDICATOR_VARIOGRAMS", "Of the thresholds", help, ("median", "each"), "median")
+        yield from in_step("Variogram", fits)
         help = "For indicators, the mean grade above the last threshold. The declustered samples' if left out."
         yield from in_step("Estimator", p.number("UPPER_TAIL", "Grade of the upper tail", help))
         yield settings_parameter()
         yield from threads_parameter()
-        yield p.raster_output(
-            "OUTPUT", "Probability", "In 3D, all the benches of one cut-off come before the next.", True
-        )
+        help = "In 3D, all the benches of one cut-off come before the next."
+        yield p.raster_output("OUTPUT", "Probability", help, required=True)
         help = (
             "The mean grade of each block. For rank it is the grade of its rank, which is near a median and gives no "
             "metal."
         )
         yield p.raster_output("OUTPUT_ESTIMATE", "Grade", help, ticked=True)
         yield p.raster_output("OUTPUT_SD", "Jackknife SD", "How much each probability depends on its samples.")
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Probability report")
+        yield from record_outputs("Probability report")
 
     def execute(self, run: Run) -> None:
         method = run.choice("METHOD")
@@ -106,34 +100,21 @@ class Probability(Algorithm):
             run.chose("CUTOFFS", cutoffs, "near the declustered median, upper quartile and top tenth")
         model = run.awaiting(lambda: layer.model.blocks)
         save_settings(run, layer)
-        stage = run.monitor.part(0.2, 0.4)
-        found = run.awaiting(
-            ProbabilityMap.of, kriging, grades, method, cutoffs, fits_each, run.number("UPPER_TAIL"), run, stage
-        )
+        tail, stage = run.number("UPPER_TAIL"), run.monitor.part(0.2, 0.4)
+        found = run.awaiting(ProbabilityMap.of, kriging, grades, method, cutoffs, fits_each, tail, run, stage)
         _write_rasters(run, layer, found, model)
         group, benches = Group(run, f"Chance of ore in {layer.title}"), model.grid.shape[0]
-        group.add(
-            "OUTPUT",
-            partial(style_raster, colours=GRADES, benches=benches, limits=(0.0, 1.0)),
-            f"{layer.field} {found.bands[0].replace('_', ' ')}",
-        )
-        group.add(
-            "OUTPUT_ESTIMATE",
-            partial(style_raster, colours=GRADES, benches=benches, unit=layer.grade_unit),
-            layer.title,
-            False,
-        )
-        group.add("OUTPUT_SD", partial(style_raster, colours=SPREAD, benches=benches), is_shown=False)
+        style = partial(style_raster, colours=GRADES, benches=benches)
+        group.add("OUTPUT", partial(style, limits=(0.0, 1.0)), f"{layer.field} {found.bands[0].replace('_', ' ')}")
+        group.add("OUTPUT_ESTIMATE", partial(style, unit=layer.grade_unit), layer.title, is_shown=False)
+        group.add("OUTPUT_SD", partial(style, colours=SPREAD), is_shown=False)
         if run.given("REPORT"):
             run.awaiting(write_probability_report, run, layer, found, model.grid)
 
 
 def _write_rasters(run: Run, layer: SampleLayer, found: ProbabilityMap, model: BlockModel) -> None:
-    outputs = {
-        name: bands for name, bands in (("OUTPUT", found.bands), ("OUTPUT_SD", found.sd_bands)) if run.given(name)
-    }
+    outputs, grade = {"OUTPUT": found.bands, "OUTPUT_SD": found.sd_bands}, {"OUTPUT_ESTIMATE": ["estimate"]}
     maps, tally = BlockMaps.blank(found.kriging, model), Counter[Status]()
-    grade = {"OUTPUT_ESTIMATE": ["estimate"]} if run.given("OUTPUT_ESTIMATE") else {}
     with ExitStack() as stack:
         first = stack.enter_context(open_rasters(run, outputs, model.grid, layer.crs, None))
         second = stack.enter_context(open_rasters(run, grade, model.grid, layer.crs, layer.grade_unit, maps))

@@ -9,15 +9,13 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .framework.steps import in_step
-from .inputs.groups.blockmodel import block_model_parameters, by_fractions
-from .inputs.groups.estimator import estimator_parameters
+from .inputs.groups.blockmodel import by_fractions
 from .inputs.groups.grades import grade_parameters, read_metal_units, read_weights
+from .inputs.groups.kriging import kriging_parameters, record_outputs
 from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
-from .inputs.groups.search import search_parameters
-from .inputs.groups.settings import settings_output, settings_parameter
+from .inputs.groups.settings import settings_parameter
 from .inputs.groups.tonnage import density_parameters, rock_parameters, shape_parameters
-from .inputs.groups.variogram import variogram_output, variogram_parameters
 from .inputs.layers.classes import read_classes
 from .outputs.omf import omf_output, save_omf
 from .outputs.settings import save_settings
@@ -59,35 +57,28 @@ class ResourceStatement(Algorithm):
         yield from in_step("Shapes", p.text("CLASSES_FIELD", "Class field of drawn classes", help))
         yield settings_parameter()
         yield from shape_parameters()
-        yield from (*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters())
+        yield from kriging_parameters()
         yield from threads_parameter()
-        yield p.features_output(
-            "OUTPUT", "Statement", "A row for each shape, domain, class and cut-off.", p.TABLE, True
-        )
+        help = "A row for each shape, domain, class and cut-off."
+        yield p.features_output("OUTPUT", "Statement", help, p.TABLE, required=True)
         help = (
             "Each block's part in each shape, domain and class, with its tonnes and grades. Save it as .csv for a mine."
         )
         yield p.features_output("OUTPUT_BLOCKS", "Block table", help, p.POINTS)
         yield omf_output("A volume for each shape, with the grades, density, domain, class and share of rock.")
-        yield variogram_output()
-        yield settings_output()
-        yield p.report_output("Statement report")
+        yield from record_outputs("Statement report")
 
     def execute(self, run: Run) -> None:
         cutoffs = run.numbers("CUTOFFS")
-        if not run.given("POLYGONS") and (
-            stray := [field.name() for field in shape_parameters() if run.given(field.name())]
-        ):
+        stray = [field.name() for field in shape_parameters() if run.given(field.name())]
+        if stray and not run.given("POLYGONS"):
             raise InputError(f"{stray[0]} is a field of POLYGONS, which is not given. Give both, or neither.")
         layer = read_model(run, 0.45, finds_holes=True, **by_fractions(run))
         model = layer.model
         grades = [name for name in model.assays if name != model.density_field]
-        choices = (
-            read_classes(run, layer.crs, layer.samples.dimensions),
-            read_weights(run, grades),
-            read_metal_units(run, grades),
-        )
-        statement = run.awaiting(model.state, cutoffs, *choices, run.monitor.part(0.45, 0.9))
+        classes = read_classes(run, layer.crs, layer.samples.dimensions)
+        weights, metal_units = read_weights(run, grades), read_metal_units(run, grades)
+        statement = run.awaiting(model.state, cutoffs, classes, weights, metal_units, run.monitor.part(0.45, 0.9))
         log_lost_blocks(run, statement.tally, model.kriging.estimator)
         save_settings(run, layer)
         keys = layer.shapes.key_of if layer.shapes else {ALL: ALL}

@@ -176,8 +176,8 @@ def open_rasters(
     unit: str | None,
     maps: BlockMaps | ClassMap | None = None,
 ) -> Iterator[list[RasterWriter]]:
-    """A writer for each output and its measures. On closing, the run's settings, log and warnings become metadata."""
-    writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items()]
+    """A writer for each output that is asked for. On closing, the run's settings, log and warnings become metadata."""
+    writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items() if run.given(name)]
     try:
         for writer in writers:
             writer.create(crs, unit)

@@ -6,8 +6,6 @@ import numpy as np
 
 from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.data.declustering import decluster_by_cells
-from ...jk_plugin.geometry.grid import Grid
-from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
 from ..inputs.groups.model import SampleLayer
@@ -25,7 +23,8 @@ _MAPS = {
 }
 
 
-def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Grid, estimated: int, mean: float) -> None:
+def write_block_report(run: Run, layer: SampleLayer, estimated: int, mean: float) -> None:
+    kriging, grid = layer.model.kriging, layer.model.blocks.grid
     samples, page = layer.samples, Page(f"Block estimate of {layer.title}")
     declustered = decluster_by_cells(samples, monitor=run.monitor.part(0.98, 0.99))
     size = " × ".join(f"{side:g}" for side in grid.size)
@@ -43,12 +42,8 @@ def write_block_report(run: Run, layer: SampleLayer, kriging: Kriging, grid: Gri
         page.finding(f"{_MAPS[name][0]}: {format_value(float(np.nanmedian(maps[name])))} for the median block.")
     if maps:
         page.section("Maps", INTERVALS)
-        add_maps(
-            page,
-            layer,
-            grid,
-            [Panel(_MAPS[n][0], values, _MAPS[n][1], colour_limits(values)) for n, values in maps.items()],
-        )
+        panels = [Panel(_MAPS[name][0], bands, _MAPS[name][1], colour_limits(bands)) for name, bands in maps.items()]
+        add_maps(page, layer, grid, panels)
         page.section("Distribution", "The means should agree where the blocks and the samples cover the same ground.")
         blocks = maps["OUTPUT"][np.isfinite(maps["OUTPUT"])]
         title = "Blocks" if len(blocks) == estimated else "Blocks (an even subset)"

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.checks.crossvalidation import TUNED, CrossValidation, Score
-from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
 from .charts import add_errors_chart, label
@@ -22,33 +21,24 @@ _LEADING = {TUNED: "tuned jackknife", "jackknife": "published jackknife", "ordin
 def best_in_words(scores: Mapping[str, Score]) -> str:
     ranked = sorted(scores, key=lambda method: scores[method].agreement.rmse)
     least = scores[ranked[0]].agreement.rmse
-    close = [method for method in ranked[1:] if scores[method].agreement.rmse <= 1.01 * least]
+    close = [method for method in ranked[1:] if scores[method].agreement.rmse <= 1.01 * least]  # within 1%
     words = f"The best estimator here is {ranked[0]}, with the lowest RMSE ({format_value(least)})"
     return words + (f"; within 1% of it: {', '.join(close)}." if close else ".")
 
 
 def write_crossvalidation_report(
-    run: Run,
-    layer: SampleLayer,
-    kriging: Kriging,
-    validation: CrossValidation,
-    scores: Mapping[str, Score],
-    cutoff: float,
+    run: Run, layer: SampleLayer, validation: CrossValidation, scores: Mapping[str, Score], cutoff: float
 ) -> None:
-    page = Page(f"Cross-validation of {layer.title}")
+    page, kriging = Page(f"Cross-validation of {layer.title}"), layer.model.kriging
     chosen = kriging.estimator.method
     confidence = kriging.estimator.confidence
-    test = (
-        "estimating the hold-out samples"
-        if run.given("HOLDOUT")
-        else f"leaving out one {run.chosen.get('LEAVE_OUT') or run.choice('LEAVE_OUT')} at a time"
-    )
+    left_out = run.chosen.get("LEAVE_OUT") or run.choice("LEAVE_OUT")
+    test = "estimating the hold-out samples" if run.given("HOLDOUT") else f"leaving out one {left_out} at a time"
     first = [method for method in _LEADING if method in scores]
     scores = {method: scores[method] for method in (*first, *scores)}
     if first:
-        page.finding(
-            "RMSE: " + ", ".join(f"{_LEADING[m]} {format_value(scores[m].agreement.rmse)}" for m in first) + "."
-        )
+        errors = (f"{_LEADING[method]} {format_value(scores[method].agreement.rmse)}" for method in first)
+        page.finding(f"RMSE: {', '.join(errors)}.")
     page.finding(best_in_words(scores))
     fewest = min(scores, key=lambda method: scores[method].ore_lost + scores[method].dilution)
     wrong = scores[fewest].ore_lost + scores[fewest].dilution
@@ -71,10 +61,8 @@ def write_crossvalidation_report(
         "which flatters it a little.",
     )
     header = ["Estimator", "Mean error", "RMSE", "Correlation", "Slope, true on estimate", "Smoothing", "Coverage (%)"]
-    page.table(
-        [*header, "Ore called waste (%)", "Waste called ore (%)"],
-        (_row(method, score) for method, score in scores.items()),
-    )
+    rows = (_row(method, score) for method, score in scores.items())
+    page.table([*header, "Ore called waste (%)", "Waste called ore (%)"], rows)
     if absent := [method for method in validation.results if method not in scores]:
         page.paragraph(f"Left out, for reaching too few samples: {', '.join(absent)}.")
     page.chart("Lower is better in both.", lambda figure: _draw_ranking(figure, scores), height=3)
@@ -83,13 +71,8 @@ def write_crossvalidation_report(
     page.section(f"The chosen estimator: {chosen}{', tuned' * is_tuned}")
     estimate = validation.chosen["estimate"]
     known = np.isfinite(estimate)
-    add_errors_chart(
-        page,
-        "True grades against their estimates, and the errors.",
-        validation.targets.values[known],
-        estimate[known],
-        layer.title,
-    )
+    caption = "True grades against their estimates, and the errors."
+    add_errors_chart(page, caption, validation.targets.values[known], estimate[known], layer.title)
     add_model_used(page, kriging)
     page.write(run)
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.data.units import metal_unit
-from ...jk_plugin.kriging.engine import Kriging
 from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
 from ..inputs.groups.model import SampleLayer
@@ -30,10 +29,8 @@ _JACKKNIFE = {
 _SIZE = {"n_samples": "Samples", "n_blocks": "Blocks", "area": "Area", "volume": "Volume"}
 
 
-def write_polygon_report(
-    run: Run, layer: SampleLayer, kriging: Kriging, names: Sequence[str], figures: Sequence[dict[str, Any]]
-) -> None:
-    page, estimator = Page(f"Polygon estimate of {layer.title}"), kriging.estimator
+def write_polygon_report(run: Run, layer: SampleLayer, names: Sequence[str], figures: Sequence[dict[str, Any]]) -> None:
+    page, estimator = Page(f"Polygon estimate of {layer.title}"), layer.model.kriging.estimator
     estimated = [(name, row) for name, row in zip(names, figures) if row["coverage"] > 0]
     is_centred = estimator.is_centred
     for name, row in estimated if len(estimated) <= _MOST_IN_WORDS else []:
@@ -64,7 +61,7 @@ def write_polygon_report(
         "Size", f"Area is of the whole shape, in square {layer.unit}, and volume of its estimated part, in cubic."
     )
     table(_SIZE)
-    add_model_used(page, kriging)
+    add_model_used(page, layer.model.kriging)
     page.write(run)
 
 
