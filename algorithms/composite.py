@@ -50,26 +50,13 @@ class Composite(Algorithm):
         yield p.features(
             "GEOLOGY", "Geology", "Hole, from, to and a rock code. Its ends need not be the assays'.", p.TABLE
         )
-        yield p.field(
-            "GEOLOGY_FIELD",
-            "Rock code column of the geology",
-            "Composites break where it changes. Found by its usual names if left out.",
-            "GEOLOGY",
-        )
-        yield p.distance(
-            "LENGTH",
-            "Composite length, in the unit of the assays' depths",
-            "The commonest assay length if left out.",
-            "",
-        )
+        help = "Composites break where it changes. Found by its usual names if left out."
+        yield p.field("GEOLOGY_FIELD", "Rock code column of the geology", help, "GEOLOGY")
+        label = "Composite length, in the unit of the assays' depths"
+        yield p.distance("LENGTH", label, "The commonest assay length if left out.", layer="")
         yield p.distance("BENCH_HEIGHT", "Or bench height", "Composite by bench in place of a fixed length.", "COLLAR")
-        yield p.choice(
-            "UNASSAYED",
-            "Unassayed intervals",
-            "ignore leaves them out of the average. zero suits core that was not sampled because it was barren.",
-            UNASSAYED,
-            "ignore",
-        )
+        help = "ignore leaves them out of the average. zero suits core that was not sampled because it was barren."
+        yield p.choice("UNASSAYED", "Unassayed intervals", help, UNASSAYED, "ignore")
         yield p.crs("CRS", "CRS of the collars", "If the collar table has none. Leave it out for a mine grid.")
         yield from p.advanced(
             p.flag(

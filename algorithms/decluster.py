@@ -43,16 +43,11 @@ class Decluster(Algorithm):
         yield from domain_parameters()
         yield p.choice("METHOD", "Method", "By cells, or by polygons of influence.", ("cell", "polygonal"), "cell")
         yield p.distance("CELL_SIZE", "Cell size", "If left out, the best of a sweep up to three sample spacings.")
-        yield from p.advanced(
-            p.choice(
-                "TARGET",
-                "Mean to look for",
-                "The sweep keeps the size with the lowest mean if the crowded samples are the richer ones, and "
-                "else the highest. auto finds out which.",
-                TARGETS,
-                "auto",
-            )
+        help = (
+            "The sweep keeps the size with the lowest mean if the crowded samples are the richer ones, and "
+            "else the highest. auto finds out which."
         )
+        yield from p.advanced(p.choice("TARGET", "Mean to look for", help, TARGETS, "auto"))
         yield from p.advanced(settings_parameter())
         yield p.features_output("OUTPUT", "Weighted samples", "Each sample with its grade and weight.", p.POINTS, True)
         yield p.report_output("Declustering report")

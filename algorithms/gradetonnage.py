@@ -99,11 +99,5 @@ class GradeTonnage(Algorithm):
                 for row in zip(*smoothing.curves.values()):
                     table.add(row)
         if run.given("REPORT"):
-            run.awaiting(
-                write_tonnage_report,
-                run,
-                [(curve.title, curve.columns) for curve in curves],
-                model.crs,
-                model.grade_unit,
-                smoothing,
-            )
+            titled_curves = [(curve.title, curve.columns) for curve in curves]
+            run.awaiting(write_tonnage_report, run, titled_curves, model.crs, model.grade_unit, smoothing)

@@ -72,11 +72,8 @@ class ImportWireframe(Algorithm):
         columns = {"name": str, "closed": int, "volume": float}
         with open_table(run, "OUTPUT", columns, QgsWkbTypes.Type.MultiPolygonZ, crs) as table:
             for name, wireframe in objects.items():
-                is_closed = wireframe.gap is None
-                table.add(
-                    [name, int(is_closed), wireframe.mesh.volume if is_closed else math.nan],
-                    geometry_of(wireframe.mesh),
-                )
+                mesh, is_closed = wireframe.mesh, wireframe.gap is None
+                table.add([name, int(is_closed), mesh.volume if is_closed else math.nan], geometry_of(mesh))
         if run.given("OUTPUT_SURFACE"):
             surfaces = [wireframe for wireframe in objects.values() if wireframe.gap is not None] or objects.values()
             _write_surface(run, Mesh.joined([wireframe.mesh for wireframe in surfaces]), crs)
@@ -94,7 +91,7 @@ def _write_surface(run: Run, mesh: Mesh, crs: Crs) -> None:
     if grid.block_count > _MOST_CELLS:
         raise InputError(f"The raster would have {grid.block_count:,} cells. Raise CELL_SIZE, or leave it out.")
     with open_rasters(run, {"OUTPUT_SURFACE": ["elevation"]}, grid, crs, None) as (writer,):
-        for window in grid.windows(grid.tile_shape(2**18)):
+        for window in grid.windows(grid.tile_shape(2**18)):  # cells at a time, to bound the memory
             run.monitor.check()
             numbers = grid.numbers(window)
             tops = mesh.top_at(grid.centres(numbers.ravel())).reshape(numbers.shape)

@@ -28,11 +28,9 @@ _KEPT_STYLES = {
 def manual_url(page: str, anchor: str = "") -> str:
     """The Markdown itself, where the pages cannot be written."""
     folder = _rendered()
-    return (
-        (MANUAL / f"{page}.md").as_uri()
-        if folder is None
-        else (folder / f"{page}.html").as_uri() + f"#{anchor}" * bool(anchor)
-    )
+    if folder is None:
+        return (MANUAL / f"{page}.md").as_uri()
+    return (folder / f"{page}.html").as_uri() + f"#{anchor}" * bool(anchor)
 
 
 @cache

@@ -97,11 +97,8 @@ class Sections(Algorithm):
         sample_limits = (
             colour_limits(scene.samples.values) if scene.samples is not None and layers.sample_title else limits
         )
-        group.add(
-            "OUTPUT_SAMPLES",
-            partial(style_like_blocks, field="grade", limits=sample_limits),
-            layers.sample_title or layers.title,
-        )
+        style = partial(style_like_blocks, field="grade", limits=sample_limits)
+        group.add("OUTPUT_SAMPLES", style, layers.sample_title or layers.title)
         group.add("OUTPUT_OUTLINES", style_outlines)
         group.add("OUTPUT", partial(style_like_blocks, field="value", limits=limits), layers.title)
         if run.given("REPORT"):
@@ -119,11 +116,9 @@ def _sections(run: Run, layers: SceneLayers, spacing: float | None, width: float
         if bearing is not None:
             raise InputError("LINES and BEARING are both given. Keep one.")
         drawn = [Section(path[:, :2], name) for name, path in read_lines(run, "LINES", "name", layers.crs)]
-        return (
-            drawn
-            if spacing is None
-            else [section for line in drawn for section in scene.parallel_sections(line, spacing)]
-        )
+        if spacing is None:
+            return drawn
+        return [section for line in drawn for section in scene.parallel_sections(line, spacing)]
     if bearing is None:
         bearing = run.awaiting(scene.bearing_across_strike)
         run.chose("BEARING", bearing, "across the length of the richer ground")

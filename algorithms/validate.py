@@ -63,9 +63,8 @@ class Validate(Algorithm):
         layer, at_samples, blocks_of, model = compared_with(run, every, model)
         samples = layer.samples
         stage = run.monitor.part(0.1, 0.6)
-        whole, by_domain = run.awaiting(
-            biases, samples, model.values, model.maps.rock, blocks_of, run.number("CELL_SIZE"), stage
-        )
+        cell_size = run.number("CELL_SIZE")
+        whole, by_domain = run.awaiting(biases, samples, model.values, model.maps.rock, blocks_of, cell_size, stage)
         declustered = whole.declustered
         run.results.update(BLOCK_MEAN=whole.block_mean, DECLUSTERED_MEAN=declustered.mean, GLOBAL_BIAS=whole.percent)
         for name, bias in {**by_domain, "": whole}.items():
@@ -97,9 +96,8 @@ def _scene(run: Run, layer: SampleLayer, model: BlockRaster) -> SceneLayers | No
         return None
     samples, bodies = samples_on(run, layer, model), layer.model.drawn_domains.bodies
     solids = {name: body.solid for name, body in bodies.items() if body.solid and layer.crs == model.crs}
-    return SceneLayers(
-        Scene(model.grid, model.values, samples, run.awaiting(traces_through, samples), solids), model.crs, layer.title
-    )
+    scene = Scene(model.grid, model.values, samples, run.awaiting(traces_through, samples), solids)
+    return SceneLayers(scene, model.crs, layer.title)
 
 
 def _against_truth(run: Run, model: BlockRaster) -> tuple[Floats, Floats]:

@@ -62,9 +62,8 @@ class FitVariogram(Algorithm):
             *variogram_parameters(),
         )
         yield settings_parameter()
-        yield p.file_output(
-            "OUTPUT", "Variogram model", "JSON that can be read and edited.", MODEL_FILES, required=True
-        )
+        help = "JSON that can be read and edited."
+        yield p.file_output("OUTPUT", "Variogram model", help, MODEL_FILES, required=True)
         help = "For each direction and lag: distance, pairs, gamma (classical), gamma_corr (correlogram) and the model."
         yield p.features_output("OUTPUT_LAGS", "Table of lags", help, p.TABLE)
         yield p.report_output("Variogram report")
@@ -72,14 +71,10 @@ class FitVariogram(Algorithm):
     def execute(self, run: Run) -> None:
         settings = _read_variography(run)
         layer = read_samples(run)
-        given, fitting = (
-            read_variogram(run, layer.field, layer.samples.dimensions),
-            (run.choice("STATISTIC"), settings.longest_lag),
-        )
-        poles = layer.model.drawn_domains.poles
-        variograms = run.awaiting(
-            choose_variograms, layer.samples, given, run, *fitting, run.monitor.part(0.0, 0.5), poles
-        )
+        given = read_variogram(run, layer.field, layer.samples.dimensions)
+        fitting = run.choice("STATISTIC"), settings.longest_lag
+        poles, stage = layer.model.drawn_domains.poles, run.monitor.part(0.0, 0.5)
+        variograms = run.awaiting(choose_variograms, layer.samples, given, run, *fitting, stage, poles)
         save_variograms(run, "OUTPUT", layer.field, layer.samples.dimensions, variograms)
         if not (run.given("OUTPUT_LAGS") or run.given("REPORT")):
             return

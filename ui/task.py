@@ -18,12 +18,8 @@ class RunTask(QgsTask):
         self._context, self._feedback, self._work = QgsProcessingContext(), QgsProcessingFeedback(False), work
         self._context.setTransformContext(QgsProject.instance().transformContext())
         self._feedback.progressChanged.connect(self.setProgress)
-        self.log = Run(
-            QgsApplication.processingRegistry().createAlgorithmById(algorithm),
-            parameters,
-            self._context,
-            self._feedback,
-        )
+        instance = QgsApplication.processingRegistry().createAlgorithmById(algorithm)
+        self.log = Run(instance, parameters, self._context, self._feedback)
         self.parameters = parameters
         self.result: Any = None
         self.problem = "Cancelled."

@@ -38,9 +38,8 @@ def set_band_elevations(layer: QgsRasterLayer, ranges: Sequence[tuple[float, flo
         elevation = layer.elevationProperties()
         elevation.setEnabled(True)
         elevation.setMode(Qgis.RasterElevationMode.FixedRangePerBand)
-        elevation.setFixedRangePerBand(
-            {n: QgsDoubleRange(*span, True, False) for n, span in enumerate(ranges, start=1)}
-        )
+        by_band = {n: QgsDoubleRange(*span, True, False) for n, span in enumerate(ranges, start=1)}
+        elevation.setFixedRangePerBand(by_band)
 
 
 def show_band(layer: QgsRasterLayer, band: int) -> None:

@@ -55,17 +55,15 @@ def in_order(parameters: Iterable[Parameter], basic: str | None) -> list[Paramet
     names, advanced, placed = (basic or "").split(), Parameter.Flag.FlagAdvanced, []
     for parameter in parameters:
         if basic and not parameter.isDestination():
-            parameter.setFlags(
-                parameter.flags() & ~advanced if parameter.name() in names else parameter.flags() | advanced
-            )
+            flags = parameter.flags()
+            parameter.setFlags(flags & ~advanced if parameter.name() in names else flags | advanced)
         step_name = parameter.metadata().get("step", "")
         if not parameter.flags() & advanced:
             place = 2 * parameter.isDestination(), names.index(parameter.name()) if parameter.name() in names else 0
         else:
             place = 1, STEPS.index(step_name)
-            parameter.setMetadata({"label": parameter.description(), **parameter.metadata()})
-            parameter.setDescription(
-                f"{step_name} · {parameter.description()}" if step_name else parameter.description()
-            )
+            label = parameter.description()
+            parameter.setMetadata({"label": label, **parameter.metadata()})
+            parameter.setDescription(f"{step_name} · {label}" if step_name else label)
         placed.append((place, parameter))
     return [parameter for _, parameter in sorted(placed, key=lambda both: both[0])]

@@ -64,7 +64,7 @@ class DatabaseFile:
         expected = Census.of(target) + Census.of(source)
         source.ResetReading()
         for done, row in enumerate(iter(source.GetNextFeature, None)):
-            if done % 1000 == 0:
+            if done % 1000 == 0:  # often enough for Cancel to be prompt
                 self.run.monitor.check()
             copy = ogr.Feature(target.GetLayerDefn())
             _require(copy.SetFrom(row) or target.CreateFeature(copy), failure)

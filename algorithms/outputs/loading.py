@@ -104,15 +104,11 @@ class _Tree:
 
     def _arrange(self, project: QgsProject) -> None:
         root = project.layerTreeRoot()
-        nodes = {
-            place: node
-            for place, (layer_id, _) in sorted(self.layers.items())
-            if (node := root.findLayer(layer_id)) is not None
-        }
+        found = {place: root.findLayer(layer_id) for place, (layer_id, _) in sorted(self.layers.items())}
+        nodes = {place: node for place, node in found.items() if node is not None}
         group = next((node.parent() for node in nodes.values() if node.parent().name() == self.title), None)
-        if group is not None and {node.layerId() for node in group.findLayers()} - {
-            layer_id for layer_id, _ in self.layers.values()
-        }:
+        loaded = {layer_id for layer_id, _ in self.layers.values()}
+        if group is not None and {node.layerId() for node in group.findLayers()} - loaded:
             group = None  # that of an earlier run, which QGIS took for the place to load into
         if nodes and (group is None or group.children() != list(nodes.values())):
             group = root.insertGroup(0, self.title) if group is None else group

@@ -35,7 +35,7 @@ class Census:
     def count(self, is_placed: bool, monitor: Monitor = SILENT) -> None:
         self.rows += 1
         self.placed += is_placed
-        if self.rows % 1000 == 0:
+        if self.rows % 1000 == 0:  # often enough for Cancel to be prompt
             monitor.check()
 
     def __add__(self, other: Census) -> Census:

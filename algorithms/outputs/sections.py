@@ -20,14 +20,13 @@ _WHICH: dict[str, type] = {"section": str, "shift": float}
 
 def lines_of(segments: Floats) -> QgsGeometry:
     """(S, 2, 2) segments, joined up where they meet."""
-    return QgsGeometry.fromMultiPolylineXY(
-        [[QgsPointXY(*end) for end in segment] for segment in segments.round(6).tolist()]
-    ).mergeLines()
+    ends = segments.round(6).tolist()  # so that rounding error does not keep them apart
+    return QgsGeometry.fromMultiPolylineXY([[QgsPointXY(*end) for end in pair] for pair in ends]).mergeLines()
 
 
 def write_sections(run: Run, layers: SceneLayers, views: Sequence[View]) -> None:
     longest = max(view.section.chainages[-1] for view in views)
-    step = round_number(longest / 10)
+    step = round_number(longest / 10)  # the least gap between sections, which lie side by side
     shifted = [(view, place * step * (1 + float(np.ceil(longest / step)))) for place, view in enumerate(views)]
     _write_blocks(run, layers.scene, shifted)
     if run.given("OUTPUT_SAMPLES"):

@@ -121,9 +121,5 @@ def _volume(run: Run, name: str, rows: BlockTable, grades: Sequence[Grade], grid
         )
         numbers[f"{title}_{len(numbers)}" if title in numbers else title] = means
     domains = [domain or ALL for domain in grades[0].kriging.domains]
-    return Volume(
-        name,
-        box,
-        numbers,
-        {"domain": (of_largest(rows.domains), domains), "class": (of_largest(rows.classes), CLASSES)},
-    )
+    labels = {"domain": (of_largest(rows.domains), domains), "class": (of_largest(rows.classes), CLASSES)}
+    return Volume(name, box, numbers, labels)

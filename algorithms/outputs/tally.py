@@ -47,15 +47,14 @@ def log_lost_blocks(run: Run, tally: Counter, estimator: Estimator) -> None:
     if tally["wild"]:
         run.warn(
             f"{counted(tally['wild'], 'block')} got an estimate far outside the range of the grades. Raise "
-            "MIN_SAMPLES, "
-            "set MAX_RELATIVE_SD, or do without a TREND."
+            "MIN_SAMPLES, set MAX_RELATIVE_SD, or do without a TREND."
         )
 
 
 def log_adjustments(run: Run, noun: str, tally: Mapping[str, Any], total: float, estimator: Estimator) -> None:
     """`tally` counts the 'negative' and the 'fallback', and has the 'lift' that a floor added to their `total`."""
     negative, fallback, lift = tally["negative"], tally["fallback"], tally["lift"]
-    if lift > 1e-12 * abs(total):
+    if lift > 1e-12 * abs(total):  # more than rounding error
         floor = "CLAMP_NEGATIVE" if estimator.clamp_negative else "CORRECTION=auto"
         lifted = (
             f"{counted(negative, noun)} had a negative estimate" if negative else "Some blocks had a negative estimate"

@@ -36,14 +36,10 @@ def write_class_report(run: Run, layer: SampleLayer, found: Classification, by_p
     for name in (name for name in REPORTED if name in CLASSES):
         if (is_in := found.codes == CLASSES.index(name)).any():
             blocks = float(parts.bulk[is_in].sum())
-            grade, spacing = (
-                np.average(parts.grades[is_in], weights=parts.bulk[is_in]),
-                np.median(found.spacings[is_in]),
-            )
-            share, tonnes = (
-                round(100 * blocks / float(parts.bulk.sum()), 1),
-                blocks * layer.model.rock.block_tonnes(grid),
-            )
+            grade = np.average(parts.grades[is_in], weights=parts.bulk[is_in])
+            spacing = np.median(found.spacings[is_in])
+            share = round(100 * blocks / float(parts.bulk.sum()), 1)
+            tonnes = blocks * layer.model.rock.block_tonnes(grid)
             rows.append([name, share, blocks, tonnes, float(grade), float(spacing)])
     page.table(["Class", "Share (%)", "Blocks", "Tonnes", layer.title, f"Drill spacing ({layer.unit})"], rows)
     sizes = np.isfinite(found.classes).sum(axis=(1, 2))

@@ -43,7 +43,7 @@ def _add_domain(page: Page, layer: SampleLayer, where: str, results: Mapping[str
         sweep.axhline(results["polygonal"].mean, color=COLOURS[2], ls=":", label="by polygons")
         label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.title}")
         sweep.legend()
-        step = 1 + len(samples) // 20_000
+        step = 1 + len(samples) // 20_000  # thins the chart to about so many dots
         dots = plan.scatter(*samples.coordinates[::step, :2].T, s=12, c=results[method].weights[::step], cmap="viridis")
         plan.set_aspect("equal", adjustable="datalim")
         label(plan, f"Easting ({layer.unit})", f"Northing ({layer.unit})")

@@ -38,11 +38,8 @@ def write_tonnage_report(
     if amount == "tonnes":
         titles["metal"] = f"Metal ({metal_unit(grade_unit)})"
     for name, curve in curves[:_MOST_SHAPES]:
-        title = (
-            f"{'Shape ' * name.isdecimal()}{name}"
-            if run.given("POLYGONS")
-            else name.replace("all", "The whole model", 1)
-        )
+        is_of_shape = run.given("POLYGONS")
+        title = f"{'Shape ' * name.isdecimal()}{name}" if is_of_shape else name.replace("all", "The whole model", 1)
         halfway = int(np.abs(np.nan_to_num(curve["share"]) - 0.5).argmin())
         statements = (
             f"{format_value(curve[amount][i])} {amounts[amount]} at a grade of "
@@ -65,10 +62,8 @@ def write_tonnage_report(
             "For the whole model. The discrete Gaussian model makes the distribution of true blocks from that of the "
             "declustered samples and the variogram. It says how many blocks are above a cut-off, and not which.",
         )
-        page.chart(
-            "The share of the rock at or above each cut-off, and its grade.",
-            partial(_draw_true, smoothing.curves, titles),
-        )
+        caption = "The share of the rock at or above each cut-off, and its grade."
+        page.chart(caption, partial(_draw_true, smoothing.curves, titles))
         header = titles["cutoff"], "Share", titles["grade"], "Share of true blocks", "Their grade"
         page.table(header, zip(*smoothing.curves.values()))
     page.write(run)

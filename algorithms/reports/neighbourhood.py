@@ -65,11 +65,8 @@ def write_neighbourhood_report(
             f"The checks against {title.lower()}, as means over the test blocks. The table is for ordinary kriging."
         )
         page.chart(caption, partial(_draw, points=swept, axis=axis, marked=marked), height=5)
-        rows = (
-            [p.value, *(p.checks[key] for key in _CHECKS), 100 * p.checks["estimated"]]
-            for p in swept
-            if p.kind == "ordinary"
-        )
+        ordinary = (point for point in swept if point.kind == "ordinary")
+        rows = ([p.value, *(p.checks[key] for key in _CHECKS), 100 * p.checks["estimated"]] for p in ordinary)
         page.table([axis, *_CHECKS.values(), "Blocks estimated (%)"], rows)
     page.write(run)
 

@@ -134,13 +134,9 @@ class Page:
         self.section("Log")
         self._body.append(_bullets("log", run.notes))
         self.section("Inputs and settings")
-        self.table(
-            ["Parameter", "Meaning", "Value", "Source"],
-            (
-                [key, run.algorithm.parameterDefinition(key).description(), value, _origin(run, key)]
-                for key, value in settings.items()
-            ),
-        )
+        meaning = {key: run.algorithm.parameterDefinition(key).description() for key in settings}
+        rows = ([key, meaning[key], value, _origin(run, key)] for key, value in settings.items())
+        self.table(["Parameter", "Meaning", "Value", "Source"], rows)
         self.paragraph("To repeat the run, add the outputs that you want to this command:")
         given = {key: value for key, value in settings.items() if run.given(key) and key not in run.adopted}
         on_unix, on_windows = (command(run.algorithm.id(), given, quote) for quote in (for_sh, for_cmd))

@@ -29,10 +29,8 @@ def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap
     bands = np.split(preview(run.output_path("OUTPUT")), len(found.bands))
     what = "the share of a block" if found.method == INDICATOR else "the chance that a block is"
     page.section("Maps", "" if found.method == RANK else f"Each is {what} at or above its cut-off.")
-    panels = [
-        Panel(name.replace("_", " ").capitalize(), band, "viridis", (0.0, 1.0))
-        for name, band in zip(found.bands, bands)
-    ]
+    titles = [name.replace("_", " ").capitalize() for name in found.bands]
+    panels = [Panel(title, band, "viridis", (0.0, 1.0)) for title, band in zip(titles, bands)]
     add_maps(page, layer, grid, panels[:: -(-len(panels) // _MOST_MAPS)])
     tested, values = found.cross_validated(run.monitor.part(0.9, 0.98))
     true = layer.samples.values[tested]
@@ -58,9 +56,7 @@ def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap
 
 def _add_reliability(page: Page, found: ProbabilityMap, true: Floats, values: Floats) -> None:
     outcomes = [(true >= cutoff).astype(float) for cutoff in found.cutoffs]
-    checks = {
-        cutoff: Reliability.of(chances, happened) for cutoff, chances, happened in zip(found.cutoffs, values, outcomes)
-    }
+    checks = dict(zip(found.cutoffs, map(Reliability.of, values, outcomes)))
     for cutoff, reliability in checks.items():
         skill = (
             f"their squared error is {reliability.skill:.0%} less than that of one figure for all"
@@ -71,9 +67,8 @@ def _add_reliability(page: Page, found: ProbabilityMap, true: Floats, values: Fl
             f"At {cutoff:g}, the probabilities are {100 * reliability.miscalibration:.0f} points from what happened on "
             f"average, and {skill}."
         )
-    page.chart(
-        "Reliable probabilities lie on the diagonal. Larger dots have more samples.", partial(_draw, checks), 4.2
-    )
+    caption = "Reliable probabilities lie on the diagonal. Larger dots have more samples."
+    page.chart(caption, partial(_draw, checks), 4.2)
     rows = (
         [c, float(p.mean()), float(o.mean()), reliability.brier, reliability.skill]
         for (c, reliability), p, o in zip(checks.items(), values, outcomes)
@@ -87,9 +82,8 @@ def _draw(checks: dict[float, Reliability], figure: Any) -> None:
     for place, (cutoff, reliability) in enumerate(checks.items()):
         colour = COLOURS[place % len(COLOURS)]
         axes.plot(reliability.forecast, reliability.observed, color=colour, lw=1, label=f"{cutoff:g}")
-        axes.scatter(
-            reliability.forecast, reliability.observed, 6 + 90 * reliability.counts / reliability.counts.max(), colour
-        )
+        sizes = 6 + 90 * reliability.counts / reliability.counts.max()
+        axes.scatter(reliability.forecast, reliability.observed, sizes, colour)
     label(axes, "Probability given", "Share that was above")
     axes.set_aspect("equal")
     axes.legend(title="Cut-off", loc="center left", bbox_to_anchor=(1, 0.5))

@@ -21,6 +21,7 @@ def significant(value: float, digits: int) -> str:
 def scale_of(values: Iterable[float], unit: str | None) -> tuple[str, float]:
     """The unit that suits the largest of the values, and its size."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    # Thousands start at 10,000, so that four figures are still written out.
     prefix = next((symbol for symbol in ("M", "k") if largest >= _PREFIXES[symbol] * (1 if symbol == "M" else 10)), "")
     if unit in ("t", "oz", "lb"):
         return prefix + unit, _PREFIXES[prefix]

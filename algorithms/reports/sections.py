@@ -48,11 +48,8 @@ def add_sections(page: Page, layers: SceneLayers, views: Sequence[View], monitor
         caption = (
             f"Section {view.section.name}, from {' to '.join(ends)}. Red lines are solids, and the green is the ground."
         )
-        page.chart(
-            caption,
-            partial(draw_section, layers, view, frame, limits),
-            float(np.clip(7.2 * depth / length + 0.9, 2.5, 7.5)),
-        )
+        height = float(np.clip(7.2 * depth / length + 0.9, 2.5, 7.5))
+        page.chart(caption, partial(draw_section, layers, view, frame, limits), height)
 
 
 def draw_section(layers: SceneLayers, view: View, frame: Floats, limits: tuple[float, float], figure: Any) -> None:
@@ -80,12 +77,8 @@ def draw_section(layers: SceneLayers, view: View, frame: Floats, limits: tuple[f
         if layers.sample_title:
             figure.colorbar(dots, ax=axes, label=chart_text(layers.sample_title), extend="both", shrink=0.8, aspect=25)
     title = f"{view.section.name and f'Section {view.section.name}, '}looking {compass_point(bearing - 90)}"
-    label(
-        axes,
-        f"Distance along the line, on {bearing:03.0f}° ({unit})",
-        f"Elevation ({unit})",
-        title[0].upper() + title[1:],
-    )
+    along = f"Distance along the line, on {bearing:03.0f}° ({unit})"
+    label(axes, along, f"Elevation ({unit})", title[0].upper() + title[1:])
     for side, turn in (("left", 180), ("right", 0)):
         axes.set_title(compass_point(bearing + turn), loc=side, fontsize=10)
     axes.dataLim.set_points(frame.copy())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -25,7 +25,8 @@ from .page import COLOURS, Page, Printed, format_value
 from .rounding import scale_of, significant, with_interval
 
 _HEADLINES = (BOTH, "inferred", "unclassified")
-_MOST_SHAPES = 20
+_MOST_SHAPES, _MOST_IN_WORDS = 20, 3
+_NOTABLE_BIAS = 0.1
 _NOT_COVERED = (
     "The tonnes. The domains, solids, ground surface and densities are taken as exact.",
     "Errors in sampling, assaying and surveying that run one way, and the choice of top cuts: the interval is for the "
@@ -71,13 +72,11 @@ class StatementReport:
         self._add_checks(page)
         page.section("What the intervals do not cover")
         page.bullets(_NOT_COVERED)
-        page.section(
-            "Warnings",
-            "The gravest are at the top of this page." if self.run.alarms else "" if self.run.warnings else "None.",
-        )
+        remark = "The gravest are at the top of this page." if self.run.alarms else "" if self.run.warnings else "None."
+        page.section("Warnings", remark)
         page.warnings_here()
         self._add_settings(page)
-        for title, lines in list(wholes.items())[:3]:
+        for title, lines in list(wholes.items())[:_MOST_IN_WORDS]:
             for line in (line for line in lines if line.cutoff == self.cutoff and line.tonnes > 0):
                 page.finding(self._in_words(title, line))
         if len(shapes) > len(wholes):
@@ -190,17 +189,12 @@ class StatementReport:
             f"The jackknife kriges the same blocks without each {noun} in turn, with no new search. One that moves a "
             "line by more than a few percent is worth checking, or twinning.",
         )
+        header = ["Grade", noun.capitalize(), "Grade without it", "Metal without it", "Change"]
         for title, lines in wholes.items():
-            for line in (
-                line for line in lines if line.cutoff == self.cutoff and line.figures[self.grades[0].name].without
-            ):
-                header = ["Grade", noun.capitalize(), "Grade without it", "Metal without it", "Change"]
-                rows = [
-                    row
-                    for grade in self.grades
-                    for row in _hole_rows(grade, line.figures[grade.name], 5 if grade.weight else 2)
-                ]
-                page.table(header, rows, _named(title, line.category))
+            for line in lines:
+                if line.cutoff == self.cutoff and line.figures[self.grades[0].name].without:
+                    rows = [row for grade in self.grades for row in _hole_rows(grade, line.figures[grade.name])]
+                    page.table(header, rows, _named(title, line.category))
 
     def _add_checks(self, page: Page) -> None:
         names, rows = list(self.grades[0].kriging.domains), []
@@ -218,7 +212,7 @@ class StatementReport:
                 rows.append(
                     [grade.name + in_domain(name), check.block_mean, check.nearest_mean, shares[0], *tested, shares[1]]
                 )
-                if abs(check.bias) > 0.1:
+                if abs(check.bias) > _NOTABLE_BIAS:
                     self.run.warn(
                         f"The blocks of '{grade.name}'{in_domain(name)} are {check.bias:+.0%} from the mean of their "
                         "nearest samples. Look at its swaths with 'Validate a block model'."
@@ -262,17 +256,11 @@ def _digits(line: Line) -> int:
     return 2 if line.category in _HEADLINES[1:] else 3
 
 
-def _hole_rows(grade: Grade, figure: Figure, most: int) -> list[list[object]]:
+def _hole_rows(grade: Grade, figure: Figure) -> Iterator[list[object]]:
     samples, (unit, size) = grade.kriging.samples, scale_of(figure.metal[:1], grade.metal_unit)
-    return [
-        [
-            titled(grade.name, grade.unit),
-            str(samples.hole_names[hole]),
-            Printed(significant(without, 3)),
-            Printed(
-                f"{significant(without * figure.to_metal / size, 3)} {unit}" if math.isfinite(figure.to_metal) else "–"
-            ),
-            Printed(f"{without / figure.grade - 1:+.1%}" if figure.grade else "–"),
-        ]
-        for hole, without in list(figure.without.items())[:most]
-    ]
+    most = 5 if grade.weight else 2  # more holes for a grade that the cut-off applies to
+    for hole, without in list(figure.without.items())[:most]:
+        metal = f"{significant(without * figure.to_metal / size, 3)} {unit}" if math.isfinite(figure.to_metal) else "–"
+        change = f"{without / figure.grade - 1:+.1%}" if figure.grade else "–"
+        printed = map(Printed, (significant(without, 3), metal, change))
+        yield [titled(grade.name, grade.unit), str(samples.hole_names[hole]), *printed]

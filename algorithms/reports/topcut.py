@@ -47,11 +47,8 @@ def write_topcut_report(run: Run, layer: SampleLayer, studies: Mapping[str, TopC
         )
         page.chart(caption, partial(_draw, study, layer.title), 3.4)
         header = "Cap", "Percentile", "Samples cut", "Mean", "CV", "Metal removed (%)"
-        page.table(
-            header,
-            (list(vars(cap).values()) for cap in study.caps),
-            totals=[study.caps.index(study.at(study.suggested))],
-        )
+        rows = (list(vars(cap).values()) for cap in study.caps)
+        page.table(header, rows, totals=[study.caps.index(study.at(study.suggested))])
     page.write(run)
 
 
@@ -60,9 +57,8 @@ def _draw(study: TopCutStudy, name: str, figure: Any) -> None:
     histograms(histogram, {"": (study.grades, study.weights)}, name)
     order = np.argsort(study.grades)
     grades, weights = study.grades[order], study.weights[order]
-    shown = (grades > 0) & (
-        (np.arange(len(grades))[::-1] < 500) | (np.arange(len(grades)) % (1 + len(grades) // 2000) == 0)
-    )
+    ranks = np.arange(len(grades))  # the 500 highest are all drawn, and the rest thinned to about 2,000
+    shown = (grades > 0) & ((ranks[::-1] < 500) | (ranks % (1 + len(grades) // 2000) == 0))
     scores = ndtri((weights.cumsum() - weights / 2) / weights.sum())
     probability.plot(grades[shown], scores[shown], ".", ms=3, color=COLOURS[0])
     probability.set_xscale("log" if shown.any() else "linear")

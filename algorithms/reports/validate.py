@@ -21,6 +21,8 @@ from .charts import add_distributions, add_errors_chart, label
 from .page import COLOURS, Page, format_value
 from .sections import add_sections
 
+_SECTIONS_SHOWN = 3
+
 
 def write_validation_report(
     run: Run,
@@ -48,20 +50,11 @@ def write_validation_report(
     )
     if any(by_domain):
         page.section("By domain")
-        page.table(
-            ["Domain", "Blocks", "Samples", "Mean of the blocks", "Declustered mean", "Bias (%)"],
-            [
-                [
-                    name,
-                    comparison.blocks,
-                    len(comparison.declustered.weights),
-                    comparison.block_mean,
-                    comparison.declustered.mean,
-                    round(comparison.percent, 1),
-                ]
-                for name, comparison in by_domain.items()
-            ],
-        )
+        rows = []
+        for name, domain in by_domain.items():
+            means = domain.block_mean, domain.declustered.mean
+            rows.append([name, domain.blocks, len(domain.declustered.weights), *means, round(domain.percent, 1)])
+        page.table(["Domain", "Blocks", "Samples", "Mean of the blocks", "Declustered mean", "Bias (%)"], rows)
     page.section("Swaths", "The model should follow the samples more smoothly, and not lie to one side of them.")
     for swath in slices:
         caption = (
@@ -70,22 +63,19 @@ def write_validation_report(
         page.chart(caption, partial(_draw_swath, swath=swath, layer=layer), height=2.8)
     if layers is not None:
         scene = layers.scene
-        sections = scene.telling_sections(scene.bearing_across_strike(), 3, scene.usual_width)
+        sections = scene.telling_sections(scene.bearing_across_strike(), _SECTIONS_SHOWN, scene.usual_width)
         page.section(
             "Sections", f"Blocks should be like the samples in them. Those within {scene.usual_width / 2:g} are shown."
         )
-        add_sections(page, layers, [scene.view(own, scene.usual_width) for own in sections], run.monitor.part(0.7, 0.9))
+        views = [scene.view(section, scene.usual_width) for section in sections]
+        add_sections(page, layers, views, run.monitor.part(0.7, 0.9))
     page.section("Distribution")
     distributions = {
         "Blocks": (blocks[np.isfinite(blocks)], None),
         "Declustered samples": (grades, declustered.weights),
+        "Raw samples": (grades, None),
     }
-    add_distributions(
-        page,
-        "Blocks beside the samples that lie in them.",
-        {**distributions, "Raw samples": (grades, None)},
-        layer.title,
-    )
+    add_distributions(page, "Blocks beside the samples that lie in them.", distributions, layer.title)
     if truth is not None:
         _add_truth(page, *truth, layer.title)
     page.write(run)
@@ -98,19 +88,10 @@ def _add_truth(page: Page, true: Floats, estimate: Floats, name: str) -> None:
         f"RMSE {format_value(a.rmse)}, and the slope of true on estimate {a.slope:.2f}."
     )
     page.section("Against true values", "An error is true minus estimate.")
-    page.table(
-        [
-            "Blocks",
-            "Mean error",
-            "Error SD",
-            "RMSE",
-            "R²",
-            "Slope, true on estimate",
-            "Intercept",
-            "Slope, estimate on true",
-        ],
-        [[a.count, a.mean_error, a.error_sd, a.rmse, a.correlation**2, a.slope, a.intercept, a.reverse_slope]],
-    )
+    header = ["Blocks", "Mean error", "Error SD", "RMSE", "R²"]
+    regression = ["Slope, true on estimate", "Intercept", "Slope, estimate on true"]
+    row = [a.count, a.mean_error, a.error_sd, a.rmse, a.correlation**2, a.slope, a.intercept, a.reverse_slope]
+    page.table([*header, *regression], [row])
     add_errors_chart(page, "True block grades against their estimates, and the errors.", true, estimate, name)
 
 

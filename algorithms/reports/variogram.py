@@ -38,17 +38,13 @@ def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms,
 
         page.section(f"Model and experimental variograms{where}")
         add_variogram_table(page, {"": variogram}, dimensions)
+        draw = partial(
+            draw_panels, plots=plots[name], variogram=variogram, samples=samples, statistic=statistic, unit=layer.unit
+        )
         page.chart(
             f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the "
             "variance.",
-            partial(
-                draw_panels,
-                plots=plots[name],
-                variogram=variogram,
-                samples=samples,
-                statistic=statistic,
-                unit=layer.unit,
-            ),
+            draw,
             height=3.0 * math.ceil(len(plots[name]) / 2),
         )
         page.section(f"Anisotropy{where}", anisotropy_in_words(variogram, dimensions))
@@ -82,6 +78,7 @@ def draw_panels(
             )
         label(axes, f"Distance ({unit})", "γ", panel.name + ("" if len(gamma) else " (no pairs)"))
         axes.set_xlim(0, distances[-1])
+    # A lag of fewer than 30 pairs is too noisy to set the scale.
     well_known = [np.nan_to_num(p.points.gamma[statistic][p.points.pairs >= 30]).max(initial=0) for p in plots]
     grid[0].set_ylim(0, 1.15 * max(*well_known, samples.values.var(), variogram.sill))
     for unused in grid[len(plots) :]:

@@ -58,10 +58,8 @@ def probability_rows(maps: dict[str, dict[str, Floats]], default: Floats) -> Ite
         forecasts = {name: bands[f"above_{cutoff}"] for name, bands in maps.items() if name != "rank"}
         for name, forecast in {"The default estimate, as 0 or 1": (default >= cutoff) * 1.0, **forecasts}.items():
             truth, known = shares if name.startswith("indicator") else whole, np.isfinite(forecast)
-            check, wrong = (
-                Reliability.of(forecast[known], truth[known]),
-                np.mean((forecast[known] >= 0.5) != whole[known]),
-            )
+            check = Reliability.of(forecast[known], truth[known])
+            wrong = np.mean((forecast[known] >= 0.5) != whole[known])
             figures = forecast[known].mean(), truth[known].mean(), check.miscalibration, wrong
             yield [cutoff, name, *(f"{100 * figure:.1f}" for figure in figures), f"{check.skill:.2f}"]
 

@@ -34,7 +34,7 @@ def counts(sampled: Sampled, life: float) -> Counter:
     for code, size in ((MEASURED, year / 4), (INDICATED, year)):
         in_class = np.flatnonzero(classes == code)
         in_class = in_class[: len(in_class) * (len(in_class) >= size)]
-        whole = len(in_class) / max(len(in_class) // size, 1) + 1e-6
+        whole = len(in_class) / max(len(in_class) // size, 1) + 1e-6  # so that rounding adds no panel
         for rows in panels_of(sampled.grid.centres(in_class), np.ones(len(in_class)), whole, 0.2, 0.45):
             found[f"panels {code}"] += 1
             found[f"within {code}"] += int(

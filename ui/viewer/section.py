@@ -103,7 +103,7 @@ class SectionPanel(QWidget):
         self._model = model
         if model is not None:
             self.width_box.blockSignals(True)
-            self.width_box.setValue(4 * max(model.rasterUnitsPerPixelX(), model.rasterUnitsPerPixelY()))
+            self.width_box.setValue(4 * max(model.rasterUnitsPerPixelX(), model.rasterUnitsPerPixelY()))  # four blocks
             self.width_box.blockSignals(False)
         layers = QgsProject.instance().layerTreeRoot().layerOrder()
         for name, box in self.boxes.items():

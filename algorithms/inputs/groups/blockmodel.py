@@ -69,16 +69,11 @@ def block_model_parameters() -> list[p.Parameter]:
 
 @step("Blocks")
 def edge_parameter() -> list[p.Parameter]:
-    return p.advanced(
-        p.choice(
-            "EDGE_BLOCKS",
-            "Blocks on an edge",
-            "centre keeps whole those whose centre is in the mask and a domain, and under the surface. fraction keeps "
-            "any with some rock, and stores rock_frac for 'Grade and tonnage'. auto is fraction if there is a solid.",
-            EDGE_BLOCKS,
-            "auto",
-        )
+    help = (
+        "centre keeps whole those whose centre is in the mask and a domain, and under the surface. fraction keeps "
+        "any with some rock, and stores rock_frac for 'Grade and tonnage'. auto is fraction if there is a solid."
     )
+    return p.advanced(p.choice("EDGE_BLOCKS", "Blocks on an edge", help, EDGE_BLOCKS, "auto"))
 
 
 def by_fractions(run: Run) -> dict[str, Any]:

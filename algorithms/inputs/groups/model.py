@@ -40,9 +40,8 @@ _ROWS_TO_JUDGE_BY = 2000
 
 @step("Run")
 def threads_parameter() -> list[p.Parameter]:
-    return p.advanced(
-        p.integer("THREADS", "Most threads", "One for each core if left out. Results do not depend on it.")
-    )
+    help = "One for each core if left out. Results do not depend on it."
+    return p.advanced(p.integer("THREADS", "Most threads", help))
 
 
 def read_workers(run: Run) -> Workers:
@@ -106,12 +105,8 @@ def read_model(
     if run.has("BLOCK_SIZE"):
         run.awaiting(lambda: model.plan.support)
     estimator = run.awaiting(lambda: model.kriging).estimator
-    if (
-        run.has("JACKKNIFE_UNIT")
-        and estimator.has_sd
-        and estimator.jackknife_unit == "sample"
-        and run.given("HOLE_FIELD")
-    ):
+    deletes_samples = estimator.has_sd and estimator.jackknife_unit == "sample"
+    if run.has("JACKKNIFE_UNIT") and deletes_samples and run.given("HOLE_FIELD"):
         run.warn(
             "Neighbours down a hole stand in for each other, so deleting single samples gives too small a "
             "jackknife SD. Set JACKKNIFE_UNIT to hole."
@@ -164,14 +159,11 @@ def _fields(run: Run, source: Features, file: Settings) -> Sequence[str]:
     """The main grade, the further ones and any density, as the layer spells them."""
     if not run.given("FIELD"):
         raise InputError("FIELD is empty. Choose the field that holds the grades.")
-    indices = [
-        run.field("FIELD", source),
-        *(run.field("EXTRA_FIELDS", source, name) for name in run.names("EXTRA_FIELDS")),
-    ]
+    indices = [run.field("FIELD", source)]
+    indices += [run.field("EXTRA_FIELDS", source, name) for name in run.names("EXTRA_FIELDS")]
     has_density = any(map(run.given, ("DENSITY", "DOMAIN_DENSITIES", "DENSITY_FIELD")))
-    measured = (
-        run.text("DENSITY_FIELD") if has_density or not run.has("DENSITY_FIELD") else file.tonnes.get("density_field")
-    )
+    is_from_file = run.has("DENSITY_FIELD") and not has_density
+    measured = file.tonnes.get("density_field") if is_from_file else run.text("DENSITY_FIELD")
     if measured and (density := run.field("DENSITY_FIELD", source, measured)) is not None:
         if density == indices[0]:
             raise InputError("DENSITY_FIELD is the same as FIELD. Choose the field of measured densities.")
@@ -195,11 +187,8 @@ def read_holdout(run: Run, layer: SampleLayer) -> Samples:
 
 def _read_field(run: Run, name: str, source: Features, field: str) -> tuple[Samples, Points, SourceTable]:
     """The layer's first rows, as a table, say where the units are and what the decimal mark is."""
-    preview, rules, index = (
-        as_table(source, name, _ROWS_TO_JUDGE_BY),
-        read_assay_rules(run),
-        source.fields.indexOf(field),
-    )
+    preview = as_table(source, name, _ROWS_TO_JUDGE_BY)
+    rules, index = read_assay_rules(run), source.fields.indexOf(field)
     points = Points(run, name, source, index, preview.unit_column_of(index), gap_fields(run, source, field))
     samples = run.awaiting(points.as_samples, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)))
     if name != "HOLDOUT":
@@ -212,5 +201,6 @@ def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
     named = [i for i, name in enumerate(preview.header) if names_degrees(name)]
     values = np.concatenate([[], *(read_measurements(preview.cells(i), "", "point") for i in named)])
     first = points.coordinates[0, :2]
+    # A millionth of a degree is about 0.1 m, and allows for rounding in the fields.
     is_among_them = (np.isclose(values, degrees, rtol=0, atol=1e-6).any() for degrees in first)
     return bool((np.abs(first) <= (360, 90)).all()) and all(is_among_them)

@@ -45,38 +45,23 @@ def column_parameters() -> list[p.Parameter]:
 
 
 def decimal_mark_parameter() -> p.Parameter:
-    return p.choice(
-        "DECIMAL_MARK",
-        "Decimal mark in text",
-        "Needed only where text such as 1,234 could be read two ways.",
-        DECIMAL_MARKS,
-        "auto",
-    )
+    help = "Needed only where text such as 1,234 could be read two ways."
+    return p.choice("DECIMAL_MARK", "Decimal mark in text", help, DECIMAL_MARKS, "auto")
 
 
 def negatives_parameter() -> p.Parameter:
-    return p.choice(
-        "NEGATIVES",
-        "Negative values",
+    help = (
         "check stops if they look like codes; keep takes them as real; missing skips them; below-detection "
-        "reads −0.01 as half of 0.01, and skips codes such as −9 and −9999.",
-        NEGATIVES,
-        "check",
+        "reads −0.01 as half of 0.01, and skips codes such as −9 and −9999."
     )
+    return p.choice("NEGATIVES", "Negative values", help, NEGATIVES, "check")
 
 
 @step("Samples")
 def assay_parameters() -> list[p.Parameter]:
-    return p.advanced(
-        negatives_parameter(),
-        p.number(
-            "DETECTION_LIMIT",
-            "Detection limit",
-            "Results such as BDL, ND and <LOQ, which state no limit, become half of this.",
-            decimals=9,
-        ),
-        decimal_mark_parameter(),
-    )
+    help = "Results such as BDL, ND and <LOQ, which state no limit, become half of this."
+    limit = p.number("DETECTION_LIMIT", "Detection limit", help, decimals=9)
+    return p.advanced(negatives_parameter(), limit, decimal_mark_parameter())
 
 
 def read_assay_rules(run: Run) -> AssayRules:

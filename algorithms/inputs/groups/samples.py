@@ -56,15 +56,11 @@ def hole_parameter() -> p.Parameter:
 
 @step("Domains")
 def domain_parameters() -> list[p.Parameter]:
-    return p.advanced(
-        p.field(
-            "DOMAIN_FIELD",
-            "Domain (rock code) field",
-            "Makes hard domains: a block uses only samples of its own domain, which is that of the nearest "
-            "sample unless there are domain polygons.",
-        ),
-        *domain_outline_parameters(),
+    help = (
+        "Makes hard domains: a block uses only samples of its own domain, which is that of the nearest "
+        "sample unless there are domain polygons."
     )
+    return p.advanced(p.field("DOMAIN_FIELD", "Domain (rock code) field", help), *domain_outline_parameters())
 
 
 @step("Domains")

@@ -94,6 +94,7 @@ def _read_ground(run: Run, model: BlockRaster) -> tuple[Grid, Floats] | None:
     if not run.given("SURFACE"):
         return None
     low, high = model.grid.origin[:2], model.grid.far_corner[:2]
+    # Four cells to a block's side, unless that makes too many.
     size = max(min(model.grid.size[:2]) / 4, np.subtract(high, low).max() / _GROUND_CELLS)
     grid = Grid.covering(low, high, (size, size))
     return grid, resampled(run, "SURFACE", grid, model.crs)[0]

@@ -75,14 +75,8 @@ def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Sm
     variograms = run.awaiting(lambda: layer.model.plan.variograms).by_domain
     compared, _, blocks_of, model = compared_with(run, layer, model)
     rock = np.isfinite(model.values) * (1.0 if model.maps.rock is None else model.maps.rock.astype(float))
-    true = run.awaiting(
-        true_blocks,
-        compared.samples,
-        variograms,
-        model.grid.size,
-        cutoffs,
-        {name: rock[blocks].sum() for name, blocks in blocks_of.items()},
-    )
+    rock_of = {name: rock[blocks].sum() for name, blocks in blocks_of.items()}
+    true = run.awaiting(true_blocks, compared.samples, variograms, model.grid.size, cutoffs, rock_of)
     blocks, grades = above_cutoffs(model.values.ravel(), rock.ravel(), [-math.inf, *cutoffs])
     estimates = Summary.of(model.values[rock > 0], rock[rock > 0])
     smoothing = float(ratio(estimates.sd**2, true.variance))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ....jk_plugin.data.units import metal_unit
 from ....jk_plugin.geometry.grid import Grid
 from ....jk_plugin.resources.tonnage import Rock
@@ -12,12 +14,9 @@ from ...framework.steps import step
 
 @step("Tonnes")
 def rock_parameters() -> list[p.Parameter]:
+    help = "t/m³ in a metric CRS. In feet give t/ft³, which is t/m³ × 0.028317."
     return [
-        p.number(
-            "DENSITY",
-            "Density (tonnes a cubic map unit)",
-            "t/m³ in a metric CRS. In feet give t/ft³, which is t/m³ × 0.028317.",
-        ),
+        p.number("DENSITY", "Density (tonnes a cubic map unit)", help),
         p.distance("THICKNESS", "Thickness", "In 2D, the thickness of the deposit, which gives blocks a volume."),
     ]
 
@@ -36,29 +35,21 @@ def density_parameters() -> list[p.Parameter]:
 
 @step("Shapes")
 def shape_parameters() -> list[p.Parameter]:
+    field = partial(p.field, layer="POLYGONS")
     return p.advanced(
-        p.field(
+        field(
             "NAME_FIELD",
             "Name field of the polygons",
             "What the log, the report and the tables call each shape. If left out, the log and the report use a field "
             "called name or the like, and the tables the feature's id.",
-            layer="POLYGONS",
         ),
-        p.field(
+        field(
             "GROUP_FIELD",
             "Group field of the polygons",
             "Polygons with the same value make one shape, such as the benches of a pit stage. Overlaps count once.",
-            layer="POLYGONS",
         ),
-        p.field(
-            "TOP_FIELD",
-            "Top elevation field",
-            "In 3D; the surface or the top of the grid if left out.",
-            layer="POLYGONS",
-        ),
-        p.field(
-            "BOTTOM_FIELD", "Bottom elevation field", "In 3D; the floor of the grid if left out.", layer="POLYGONS"
-        ),
+        field("TOP_FIELD", "Top elevation field", "In 3D; the surface or the top of the grid if left out."),
+        field("BOTTOM_FIELD", "Bottom elevation field", "In 3D; the floor of the grid if left out."),
     )
 
 

@@ -34,6 +34,7 @@ def is_in_degrees(crs: Crs) -> bool:
 
 
 def looks_like_degrees(points: Floats) -> bool:
+    """In range, less than 20° across, and not all on the round numbers of a small local grid."""
     plan = points[:, :2]
     return bool((np.abs(plan) <= (180, 90)).all() and np.ptp(plan, axis=0).max() < 20 and (plan % 0.5).any())
 
@@ -70,6 +71,7 @@ def check_crs(run: Run, name: str, crs: Crs, points: Floats) -> None:
 def warn_of_strays(run: Run, points: Floats, numbers: Integers, noun: str) -> None:
     """Points very far from all the rest are usually at (0, 0), or have a code for a coordinate."""
     distances = np.linalg.norm(points[:, :2] - np.median(points[:, :2], axis=0), axis=1)
+    # A hundred times as far from the middle as four fifths of the points lie.
     strays = distances > 100 * (np.quantile(distances, 0.8) or np.inf)
     strays |= np.isin(points[:, :2], (-999, -9999)).all(axis=1)
     if strays.any():
@@ -86,7 +88,7 @@ def _check_distortion(run: Run, name: str, crs: Crs, centre: QgsPointXY) -> None
     except QgsCsException:
         return  # a local grid, or one used far from home: there is no ground to compare it with
     factors = crs.factors(QgsPoint(place))
-    if factors.isValid() and abs(factors.arealScale() - 1) > 0.02:
+    if factors.isValid() and abs(factors.arealScale() - 1) > 0.02:  # UTM itself distorts areas by under 0.2%
         run.warn(
             f"In the CRS of {name}, areas here are {factors.arealScale():.3g} times those on the ground, and so "
             f"are tonnes. Reproject to {utm_zone(place.x(), place.y())}."

@@ -78,7 +78,7 @@ class Points:
         self.cells: dict[str, list[Any]] = {key: [] for key in fields}
         columns = [(self.cells[key], index) for key, index in fields.items()]
         for count, feature in enumerate(source.read(list(fields.values()))):
-            if count % 2000 == 0:
+            if count % 2000 == 0:  # often enough for Cancel to be prompt
                 self._run.monitor.check()
             before = len(ids)
             for point in points_of(feature):
@@ -128,15 +128,11 @@ class Points:
             )
         is_3d = run.flag("USE_Z") or "Z_FIELD" in self.cells
         if is_3d:
-            self._require(
-                np.isfinite(self.coordinates[:, 2]) & ~are_codes(self.coordinates[:, 2]),
-                "an elevation",
-                "Check USE_Z or Z_FIELD.",
-            )
+            heights = self.coordinates[:, 2]
+            self._require(np.isfinite(heights) & ~are_codes(heights), "an elevation", "Check USE_Z or Z_FIELD.")
         if thickness is not None:
-            self._require(
-                (thickness >= 0) & ~are_codes(thickness), "a thickness of 0 or more", "Check THICKNESS_FIELD."
-            )
+            is_known = (thickness >= 0) & ~are_codes(thickness)
+            self._require(is_known, "a thickness of 0 or more", "Check THICKNESS_FIELD.")
             thickness = np.where(self._kept, thickness, 0.0)
             if not thickness.any():
                 raise InputError("THICKNESS_FIELD is 0 throughout. Choose the field of thicknesses.")
@@ -144,10 +140,8 @@ class Points:
         if holes is not None and (nameless := int((holes[self._kept] == "").sum())):
             run.warn(f"{self._name}: {counted(nameless, 'sample')} with no hole name, each taken as its own hole.")
             holes = np.array([hole or f"(feature {fid})" for hole, fid in zip(holes, self._ids)])
-        coordinates, elevations = (
-            np.nan_to_num(self.coordinates[:, : 2 + is_3d]),
-            None if is_3d else self.coordinates[:, 2],
-        )
+        coordinates = np.nan_to_num(self.coordinates[:, : 2 + is_3d])
+        elevations = None if is_3d else self.coordinates[:, 2]
         columns = np.nan_to_num(grades), holes, self._labels("DOMAIN_FIELD"), self._ids, thickness, elevations
         return Samples(coordinates, *columns, unit).subset(self._kept)
 

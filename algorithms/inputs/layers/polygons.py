@@ -6,13 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsFeature,
-    QgsGeometry,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.base.ledger import Ledger, counted, listing

@@ -28,6 +28,9 @@ from ...outputs.block_maps import MAPS_KEY, classes_in, maps_in
 from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, bench_named, has_lost_metadata, read_bands
 from .crs import Crs, check_crs, transform_into, transformed_points
 
+_BENCH_TOLERANCE = 1e-4
+"""As a share of the bench height, which allows for rounding in the names of bands."""
+
 
 @dataclass(frozen=True, eq=False)
 class BlockRaster:
@@ -71,7 +74,8 @@ def _bench_edges(dataset: gdal.Dataset) -> Floats | None:
         return None
     floors, roofs = np.array([bench[1:] for bench in benches]).T
     edges, height = np.linspace(roofs[0], floors[-1], len(names) + 1), roofs[0] - floors[0]
-    return edges if height > 0 and np.allclose([roofs, floors], [edges[:-1], edges[1:]], 0, 1e-4 * height) else None
+    are_even = np.allclose([roofs, floors], [edges[:-1], edges[1:]], 0, _BENCH_TOLERANCE * height)
+    return edges if height > 0 and are_even else None
 
 
 def check_same_benches(run: Run, name: str, grid: Grid) -> None:
@@ -80,7 +84,8 @@ def check_same_benches(run: Run, name: str, grid: Grid) -> None:
         edges, count = _bench_edges(dataset), dataset.RasterCount
     if count != grid.shape[0]:
         raise InputError(f"{name} has {count} bands and the model {grid.shape[0]}. Give one band for each bench.")
-    if edges is not None and grid.dimensions == 3 and not np.allclose(edges, grid.bench_edges, 0, 1e-4 * grid.size[2]):
+    tolerance = _BENCH_TOLERANCE * grid.size[-1]
+    if edges is not None and grid.dimensions == 3 and not np.allclose(edges, grid.bench_edges, 0, tolerance):
         raise InputError(
             f"{name} has benches from {edges[-1]:g} to {edges[0]:g}, and the model from {grid.origin[2]:g} to "
             f"{grid.far_corner[2]:g}. Make both with the same Z_MIN, Z_MAX and BENCH_HEIGHT."
@@ -209,6 +214,7 @@ def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
             outputBounds=(*grid.origin[:2], *grid.far_corner[:2]),
             width=grid.shape[2],
             height=grid.shape[1],
+            # Cells larger than a block, by more than rounding, are interpolated.
             resampleAlg="bilinear" if abs(width * height) > 1.01 * math.prod(grid.size[:2]) else "average",
             outputType=gdal.GDT_Float64,
             dstNodata=math.nan,
@@ -219,7 +225,7 @@ def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
 
 
 def _window_over(dataset: gdal.Dataset, points: Floats) -> tuple[int, int, int, int]:
-    """The first column and row, the width and the height of the cells around some points, with a margin."""
+    """The first column and row, the width and the height of the cells around some points, with a margin of three."""
     inverse = gdal.InvGeoTransform(dataset.GetGeoTransform())
     cells = np.array([gdal.ApplyGeoTransform(inverse, x, y) for x, y in points])
     size = dataset.RasterXSize, dataset.RasterYSize

@@ -32,7 +32,7 @@ def faces_of(geometry: QgsGeometry) -> Mesh | None:
     data = bytes(geometry.asWkb())
     if len(data) == _HEADER + _TRIANGLE.itemsize * int.from_bytes(data[5:_HEADER], "little") > 2 * _TRIANGLE.itemsize:
         records = np.frombuffer(data, _TRIANGLE, offset=_HEADER)
-        if (records["rings"] == 1).all() and (records["count"] == 4).all():
+        if (records["rings"] == 1).all() and (records["count"] == 4).all():  # a closed ring of three corners
             return Mesh(records["points"][:, :3].copy())
     faces = _rings(geometry)
     corners = np.concatenate([np.empty((0, 3)), *(ring for rings in faces for ring in rings)])

@@ -30,11 +30,8 @@ def _grade_of(source: Features) -> str | None:
     """The first field that is named like an assay, or else the first of numbers that is nothing else."""
     names = source.fields.names()
     taken = {i for role in ("hole", "from", "to", "code", "no grade") for i in usual_columns(names, role)}
-    free = [
-        n
-        for i, n in enumerate(names)
-        if not (i in taken or is_density(n) or set(words_of(n)) & set(_NO_GRADES.split()))
-    ]
+    no_grades = set(_NO_GRADES.split())
+    free = [n for i, n in enumerate(names) if not (i in taken or is_density(n) or set(words_of(n)) & no_grades)]
     named = (
         n for n in free if f"{n}_len" in names or unit_in_name(n) in PARTS_PER_MILLION or n.lower() in _METALS.split()
     )
