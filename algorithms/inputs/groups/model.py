@@ -133,15 +133,16 @@ def _read(run: Run, name: str, finds_holes: bool, transform: str | None) -> tupl
     for key in (key for key in SAMPLES if key in settings.samples and run.has(key.upper())):
         if not run.is_stated(key.upper()) or run.value(key.upper()) == "auto":
             run.adopt(key.upper(), settings.samples[key])
-    samples, points, preview = _read_field(run, name, source, grade)
+    points, preview = _read_points(run, name, source, grade)
     crs = Crs("EPSG:4326") if not source.crs.isValid() and _has_degrees_for_geometry(preview, points) else source.crs
     warn_if_drilled(run, source, points.coordinates)
     check_crs(run, name, crs, points.coordinates)
+    samples = _as_samples(run, name, grade, points, preview)
     warn_of_strays(run, samples.coordinates, np.asarray(samples.ids), "feature")
     assays = {grade: samples}
     for field in further:
         with run.about(field):
-            assays[field] = _read_field(run, name, source, field)[0]
+            assays[field] = _as_samples(run, name, field, *_read_points(run, name, source, field))
     model = ResourceModel(
         assays,
         settings,
@@ -175,7 +176,7 @@ def read_holdout(run: Run, layer: SampleLayer) -> Samples:
     """Samples to test against, under the same rules as INPUT and in its CRS. No top cut flatters them."""
     source = point_source(run, "HOLDOUT")
     field = source.fields.at(run.field("HOLDOUT_FIELD" if run.given("HOLDOUT_FIELD") else "FIELD", source)).name()
-    samples = _read_field(run, "HOLDOUT", source, field)[0]
+    samples = _as_samples(run, "HOLDOUT", field, *_read_points(run, "HOLDOUT", source, field))
     samples = replace(
         samples,
         coordinates=moved_into(run, "HOLDOUT", source.crs, layer.crs, samples.coordinates),
@@ -185,15 +186,19 @@ def read_holdout(run: Run, layer: SampleLayer) -> Samples:
     return run.awaiting(clean_samples, samples, None, run.choice("DUPLICATES"), run, samples.elevations)
 
 
-def _read_field(run: Run, name: str, source: Features, field: str) -> tuple[Samples, Points, SourceTable]:
+def _read_points(run: Run, name: str, source: Features, field: str) -> tuple[Points, SourceTable]:
     """The layer's first rows, as a table, say where the units are and what the decimal mark is."""
     preview = as_table(source, name, _ROWS_TO_JUDGE_BY)
-    rules, index = read_assay_rules(run), source.fields.indexOf(field)
-    points = Points(run, name, source, index, preview.unit_column_of(index), gap_fields(run, source, field))
+    index = source.fields.indexOf(field)
+    return Points(run, name, source, index, preview.unit_column_of(index), gap_fields(run, source, field)), preview
+
+
+def _as_samples(run: Run, name: str, field: str, points: Points, preview: SourceTable) -> Samples:
+    rules = read_assay_rules(run)
     samples = run.awaiting(points.as_samples, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)))
     if name != "HOLDOUT":
         run.awaiting(warn_of_gaps, points.cells, field, run)
-    return samples, points, preview
+    return samples
 
 
 def _has_degrees_for_geometry(preview: SourceTable, points: Points) -> bool:
