@@ -24,6 +24,10 @@ def save_settings(run: Run, layer: SampleLayer) -> None:
     """On top of any file that the run was given."""
     model = layer.model
     save_variograms(run, "OUTPUT_VARIOGRAM", model.kriged_name, layer.samples.dimensions, model.plan.variograms)
+    if run.given("OUTPUT_VARIOGRAM") and model.kriging.sheets:
+        run.warn(
+            "OUTPUT_VARIOGRAM is of the unfolded frame. To use it again, set UNFOLD to yes, or use OUTPUT_SETTINGS."
+        )
     if run.given("OUTPUT_SETTINGS"):
         used = run.awaiting(model.used, run.has("BLOCK_SIZE"), run.has("EXTENT"))
         if not run.has("ESTIMATOR"):

@@ -10,7 +10,7 @@ from ..base.documents import check_keys, is_number
 from ..base.errors import InputError
 from ..search.settings import LIMITS
 from ..variogram.file import variogram_from
-from .stored import RADIUS_FIELDS
+from .stored import RADIUS_FIELDS, UNFOLD
 
 
 class Kind(NamedTuple):
@@ -60,6 +60,7 @@ DOMAIN = {
     "top_cut": _NUMBER.or_none,
     "share": _SHARE,
     "may_widen": _FLAG,
+    "unfold": Kind('"auto", "yes" or "no"', lambda value: value in UNFOLD),
     **dict.fromkeys(LIMITS, _COUNT),
     **dict.fromkeys(("mean", "max_distance", *RADIUS_FIELDS), _NUMBER),
     "variogram": _NESTED,

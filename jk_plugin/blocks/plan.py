@@ -17,6 +17,8 @@ from ..data.samples import Samples
 from ..fitting.domains import Given, Variograms, choose_variograms
 from ..geometry.field import Field
 from ..geometry.footprint import Footprint
+from ..geometry.mesh import Mesh
+from ..geometry.sheet import Sheet
 from ..geometry.support import Support
 from ..kriging.engine import Kriging
 from ..kriging.estimation import Estimation
@@ -26,10 +28,11 @@ from ..kriging.variables import modelled
 from ..search.settings import Search
 from .choices import GridChoices, SearchChoices
 from .defaults import probes_near, share_beyond_range
+from .frames import Frames, Trial, choose_frames
 from .layout import Box, ShapeSizes, choose_grid, choose_support
 from .model import BlockModel
 from .searches import choose_searches, widened
-from .stored import GradeSettings
+from .stored import UNFOLD, GradeSettings
 
 _MOST_PROBES = 10_000
 _MINOR_DOMAIN = 0.02  # of the samples: too few for their anisotropy to place every contact
@@ -43,7 +46,8 @@ class Plan:
     `variogram` is one model, one for each domain by name, a model file, or None for the automatic fit.
     With `shapes`, the grid covers them, and a derived block is no larger than the narrowest. `poles` has the direction
     across each domain that is known to be a sheet, from which its fit starts. `domain_at` names the domain at any
-    points, if they have outlines. What is `stored`, by `Settings`, takes the place of the arguments.
+    points, if they have outlines. What is `stored`, by `Settings`, takes the place of the arguments. A domain with one
+    of the `solids` may be unfolded. Left to itself, a further grade follows the `leading_sheets` of the main one.
     """
 
     samples: Samples
@@ -59,6 +63,8 @@ class Plan:
     domain_at: Callable[[Floats], Labels] | None = None
     stored: GradeSettings = field(default_factory=GradeSettings)
     local_mean: Field | None = None
+    solids: Mapping[str, Mesh] = field(default_factory=dict)
+    leading_sheets: Mapping[str, Sheet] | None = None
 
     @lazy
     def support(self) -> Support:
@@ -74,12 +80,30 @@ class Plan:
         return entries.lacking_none_of({"correction": AUTO})
 
     @lazy
-    def variograms(self) -> Variograms:
+    def _modelled(self) -> Samples:
         is_grade = self.local_mean is None and self.samples.thickness is None
-        samples = self.samples if is_grade else replace(self.samples, values=modelled(self.samples, self.local_mean))
-        by_domain = self.entries.values_of("variogram")
-        given, stage = by_domain.pop("", self.variogram), self.monitor.part(0.0, 0.8)
-        return choose_variograms(samples, given, self.ledger, monitor=stage, poles=self.poles, stored=by_domain)
+        return self.samples if is_grade else replace(self.samples, values=modelled(self.samples, self.local_mean))
+
+    @lazy
+    def frames(self) -> Frames:
+        choices = {}
+        for name in self.samples.parts:
+            entries = self.entries.of_domain(name)
+            choices[name] = entries.get("unfold", AUTO)
+            require_choice("UNFOLD", choices[name], UNFOLD)
+            is_derived = self.search_choices[name].is_derived and entries.get("variogram", self.variogram) is None
+            if choices[name] == AUTO and not is_derived:
+                choices[name] = "no"
+        trial = Trial(self.search_choices, self.poles, self.leading_sheets)
+        return choose_frames(self._modelled, self.solids, choices, trial, self.ledger, self.monitor.part(0.0, 0.4))
+
+    @lazy
+    def variograms(self) -> Variograms:
+        samples, by_domain = self.frames.unfolded(self._modelled), self.entries.values_of("variogram")
+        given, stage = by_domain.pop("", self.variogram), self.monitor.part(0.4 * bool(self.frames.fits), 0.8)
+        return choose_variograms(
+            samples, given, self.ledger, monitor=stage, poles=self.poles, stored=by_domain, ready=self.frames.fits
+        )
 
     @lazy
     def search_choices(self) -> dict[str, SearchChoices]:
@@ -90,11 +114,14 @@ class Plan:
         """All that was stated is checked before the variogram is fitted."""
         estimator, choices = self.entries.estimator(self.estimator), self.search_choices
         variograms = self.variograms.by_domain
-        searches = choose_searches(self.samples, variograms, choices, estimator, self.ledger, self.monitor)
-        self._warn_of_wide_gaps(searches)
+        framed, sheets = self.frames.unfolded(self.samples), self.frames.sheets
+        searches = choose_searches(framed, variograms, choices, estimator, self.ledger, self.monitor)
+        self._warn_of_wide_gaps(framed, searches)
         contacts = None if self.contact_domain is None else variograms[self.contact_domain].anisotropy
         shares, means = (self.entries.each(key, choices) for key in ("share", "mean"))
-        kriging = Kriging(self.samples, variograms, searches, estimator, contacts, shares, means, self.local_mean)
+        kriging = Kriging(
+            self.samples, variograms, searches, estimator, contacts, shares, means, self.local_mean, sheets
+        )
         for name, tuning in tunings_of(kriging, self.monitor.part(0.8, 1.0)).items():
             self.ledger.note(
                 f"CORRECTION is auto, and applies {tuning.share:g} of the jackknife's correction{in_domain(name)}: "
@@ -103,13 +130,13 @@ class Plan:
         _remark_on(prepared(kriging), self.ledger)
         return kriging
 
-    def _warn_of_wide_gaps(self, searches: Mapping[str, Search]) -> None:
+    def _warn_of_wide_gaps(self, framed: Samples, searches: Mapping[str, Search]) -> None:
         for name in (name for name, choices in self.search_choices.items() if choices.is_derived):
-            part = self.samples.parts[name]
+            part, sheet = framed.parts[name], self.frames.sheets.get(name)
             probes = probes_near(part, searches[name].max_distance)[0]
             if self.domain_at is not None:
                 probes = probes[:: 1 + len(probes) // _MOST_PROBES]
-                probes = probes[self.domain_at(probes) == name]
+                probes = probes[self.domain_at(sheet.folded(probes) if sheet else probes) == name]
             share = share_beyond_range(part, self.variograms.by_domain[name], probes) if len(probes) else 0.0
             if share > _MOST_BEYOND_RANGE:
                 self.ledger.warn(

@@ -29,6 +29,7 @@ _CONVENTIONS = {
     "entries": "Named as the parameters are. Delete one to have it derived again. A domain's own replace its grade's.",
     "search": "The radii lie along the variogram's axes. For a limit, 0 is none.",
     "may_widen": "Whether, as an extra grade of a statement, it may search farther to fill the main grade's blocks.",
+    "unfold": "With yes, the variogram and the search are in the unfolded frame of the domain's solid.",
     "share": "Of the jackknife's correction, as auto tuned it. Delete it when you change the variogram or the search.",
     **CONVENTIONS,
 }
@@ -64,7 +65,9 @@ class Settings:
         tonnes = {**{key: value for key, value in self.tonnes.items() if key not in stale}, **tonnes}
         settings = replace(self, samples={**self.samples, **samples}, grid={**self.grid, **grid}, tonnes=tonnes)
         for name in (grade, *further):
-            shared = {key: value for key, value in of_grade.items() if name == grade or key in SEARCH_FIELDS}
+            shared = {
+                key: value for key, value in of_grade.items() if name == grade or key in (*SEARCH_FIELDS, "unfold")
+            }
             stated = self.grade(name).stating(shared)
             if set(RADIUS_FIELDS) & set(entries):
                 stated = stated.with_typed_radius(ledger if ledger and name == grade else Ledger())
@@ -216,6 +219,10 @@ def used_by(plan: Plan, top_cuts: Mapping[str, float]) -> GradeSettings:
         used: dict[str, Any] = {"top_cut": top_cuts.get(name), "variogram": domain.variogram}
         used.update(zip(RADIUS_FIELDS, map(float, domain.search.ellipsoid.radii[: plan.samples.dimensions])))
         used.update({key: getattr(domain.search, key) or 0 for key in LIMITS}, may_widen=plan.may_widen(name))
+        if name in plan.solids:
+            used["unfold"] = (
+                "yes" if domain.sheet else plan.entries.of_domain(name).get("unfold", AUTO).replace(AUTO, "no")
+            )
         if estimator.is_tuned:
             used["share"] = estimation.share(name)
         if estimator.method == "simple" and kriging.local_mean is None:

@@ -17,6 +17,7 @@ _AS_NAMED = "trend power jackknife_unit max_relative_sd clamp_negative confidenc
 ESTIMATOR_FIELDS = {"estimator": "method", **{key: key for key in _AS_NAMED.split()}}
 RADIUS_FIELDS = {f"search_{key}": key for key in ("radius", "radius_minor", "radius_vertical")}
 SEARCH_FIELDS = {**RADIUS_FIELDS, **{key: key for key in LIMITS}}
+UNFOLD = ("auto", "yes", "no")
 FITTED = ("variogram", "share", "mean")
 """What must be derived again when other values are kriged."""
 _IMPLIED_BY_A_RADIUS = {

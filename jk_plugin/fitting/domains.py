@@ -43,12 +43,13 @@ def choose_variograms(
     monitor: Monitor = SILENT,
     poles: Mapping[str, Floats] | None = None,
     stored: Mapping[str, Variogram] | None = None,
+    ready: Mapping[str, Fit] | None = None,
 ) -> Variograms:
-    """Those that are `stored` for single domains come first."""
+    """Those that are `stored` for single domains come first. Fits that are `ready` are not made again."""
     fits, stored = {}, stored or {}
     wanted = [name for name in samples.parts if name not in stored]
     if given is None:
-        fits = _fitted(samples, wanted, ledger, statistic, longest_lag, monitor, poles or {})
+        fits = _fitted(samples, wanted, ledger, statistic, longest_lag, monitor, poles or {}, ready or {})
         found, origin = {name: fit.variogram for name, fit in fits.items()}, "fitted automatically"
     elif isinstance(given, Variogram):
         found, origin = dict.fromkeys(wanted, given), "as stated"
@@ -95,13 +96,15 @@ def _fitted(
     longest_lag: float | None,
     monitor: Monitor,
     poles: Mapping[str, Floats],
+    ready: Mapping[str, Fit],
 ) -> dict[str, Fit]:
     """A domain too small for a fit of its own takes the one fitted to all grades about their domain's mean."""
     members, fits, pooled = samples.by_domain(), {}, None
     for done, name in enumerate(wanted):
         index, stage = members[name], monitor.nth(done, len(wanted))
         if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
-            fits[name] = fit_variogram(samples.parts[name], statistic, longest_lag, stage, poles.get(name))
+            part = samples.parts[name]
+            fits[name] = ready.get(name) or fit_variogram(part, statistic, longest_lag, stage, poles.get(name))
         else:
             if pooled is None:
                 residuals = samples.values.copy()

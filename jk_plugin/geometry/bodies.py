@@ -172,6 +172,10 @@ class Domains:
         """Of the domains that are tabular solids."""
         return {name: body.solid.pole for name, body in self.bodies.items() if body.solid and body.solid.is_tabular}
 
+    @property
+    def solids(self) -> dict[str, Mesh]:
+        return {name: body.solid for name, body in self.bodies.items() if body.solid}
+
     @lazy
     def outlines_apart(self) -> list[Outline | None]:
         """Each without those before it."""

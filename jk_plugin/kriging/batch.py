@@ -20,7 +20,7 @@ _MATRIX_ENTRIES_IN_A_BATCH = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """B targets. `rows` are their positions in the tile, and `centres` is (dimensions, B)."""
+    """B targets. `rows` are their positions in the tile, and `centres` is (dimensions, B), on the map."""
 
     domain: Domain
     neighbourhoods: Neighbourhoods
@@ -32,9 +32,13 @@ class Batch:
     """The steps between the targets, if they are on a grid."""
 
     @lazy
+    def _framed_centres(self) -> Floats:
+        return self.domain.framed(self.centres)
+
+    @lazy
     def best_case_variance(self) -> Floats:
         """The variance of simple kriging from the nearest 100 samples, at any distance: (B,)."""
-        neighbours = self.domain.best_case_finder.find(self.centres, np.inf, self.block_size)
+        neighbours = self.domain.best_case_finder.find(self._framed_centres, np.inf, self.block_size)
         variance = np.empty(len(neighbours))
         for part in batches_of(self.domain, neighbours, np.arange(len(variance)), self.centres, self.support):
             variance[part.rows] = np.where(part.ill_conditioned, np.nan, part.simple.variance)
@@ -49,7 +53,7 @@ class Batch:
     def lags(self) -> Floats:
         """From each centre to its neighbours: (dimensions, n, B)."""
         lags = self.neighbourhoods.by_block(self.coordinates)
-        lags -= self.centres[:, None]
+        lags -= self._framed_centres[:, None]
         return lags
 
     @lazy
@@ -84,7 +88,7 @@ class Batch:
 
     @lazy
     def _with_trend(self) -> Solution:
-        return self.ordinary.with_trend(self.coordinates, self.centres)
+        return self.ordinary.with_trend(self.coordinates, self._framed_centres)
 
     def unbiased(self, estimator: Estimator) -> Solution:
         """Ordinary kriging, with the estimator's trend if it has one."""

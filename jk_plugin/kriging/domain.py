@@ -11,6 +11,7 @@ from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
+from ..geometry.sheet import Sheet
 from ..geometry.support import Support
 from ..search.finder import Exclusion, NeighbourFinder
 from ..search.settings import Neighbourhoods, Search
@@ -26,19 +27,37 @@ _LAST_BITS = 8  # steps of the floating-point coordinates, within which two poin
 class Domain:
     """Samples that share a variogram and a search, sorted by coordinates so that row order cannot matter.
 
-    `index` says where each stands in the original samples. `coordinates` is (dimensions, N).
+    `index` says where each stands in the original samples. `coordinates` is (dimensions, N), in the frame in which the
+    domain is kriged: the map's, or with a `sheet`, unfolded. `samples` keep their places on the map.
     """
 
-    def __init__(self, name: str, samples: Samples, index: Integers, variogram: Variogram, search: Search) -> None:
-        self.name = name
+    def __init__(
+        self,
+        name: str,
+        samples: Samples,
+        index: Integers,
+        variogram: Variogram,
+        search: Search,
+        sheet: Sheet | None = None,
+    ) -> None:
+        self.name, self.sheet = name, sheet
         self.index = index[np.lexsort(samples.coordinates[index].T[::-1])]
         self.samples = samples.subset(self.index)
-        self.coordinates = np.ascontiguousarray(self.samples.coordinates.T)
+        self.coordinates = self.framed(np.ascontiguousarray(self.samples.coordinates.T))
         self.variogram, self.search = variogram, search
         self._all_samples = samples
         self.finder = NeighbourFinder(self.coordinates, search, self.holes if search.max_per_hole else None)
         self.rounding = _LAST_BITS * float(np.spacing(np.abs(self.coordinates).max()))
         self._last_lone_set: tuple[bytes, Factor] | None = None
+
+    def framed(self, points: Floats) -> Floats:
+        """(dimensions, B) places on the map, in the domain's frame."""
+        return points if self.sheet is None else np.ascontiguousarray(self.sheet.unfolded(points.T).T)
+
+    def framed_blocks(self, centres: Floats, support: Support) -> Floats:
+        """Of (B, dimensions) centres, moved by whole blocks so that they stay on a lattice: (dimensions, B)."""
+        centres, size = np.ascontiguousarray(centres.T), np.array(support.size)[:, None]
+        return centres + np.rint((self.framed(centres) - centres) / size) * size
 
     @lazy
     def holes(self) -> Integers:
@@ -53,18 +72,18 @@ class Domain:
 
     @lazy
     def _nearest_finder(self) -> NeighbourFinder:
-        return NeighbourFinder(self.coordinates, Search(Ellipsoid.sphere(1.0), 1, 1))
+        return NeighbourFinder(np.ascontiguousarray(self.samples.coordinates.T), Search(Ellipsoid.sphere(1.0), 1, 1))
 
     @lazy
     def _tree(self) -> cKDTree:
         return cKDTree(self.samples.coordinates, balanced_tree=False, compact_nodes=False)
 
     def distance_to_nearest(self, targets: Floats, exclusion: Exclusion | None = None, most: float = np.inf) -> Floats:
-        """From (dimensions, B) targets in a straight line, whatever the search. Beyond `most` it may be endless."""
+        """From (dimensions, B) targets on the map, whatever the search. Beyond `most` it may be endless."""
         if exclusion is None:
             return self._tree.query(targets.T, distance_upper_bound=most * 1.001)[0]  # the bound itself is excluded
         nearest = self._nearest_finder.find(targets, np.inf, None, exclusion)[:, 0]
-        return np.where(nearest < 0, np.inf, np.linalg.norm(self.coordinates[:, nearest] - targets, axis=0))
+        return np.where(nearest < 0, np.inf, np.linalg.norm(self.samples.coordinates[nearest].T - targets, axis=0))
 
     def system(self, neighbourhoods: Neighbourhoods, lags: Floats, support: Support) -> System:
         """The kriging equations for these neighbourhoods.

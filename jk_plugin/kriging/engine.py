@@ -15,6 +15,7 @@ from ..base.lazy import lazy
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.field import Field
+from ..geometry.sheet import Sheet
 from ..geometry.support import Support
 from ..search.finder import Exclusion
 from ..search.settings import Search
@@ -37,8 +38,9 @@ class Kriging:
     With domains, `variogram` and `search` may each be a mapping from the domain's name. `fabric` is the anisotropy by
     which a place takes the domain of its nearest sample; without it, that goes by a straight line.
 
-    This class searches and solves. It carries the last three for its `Estimation`: a domain with a known share of the
+    This class searches and solves. It carries three things for its `Estimation`: a domain with a known share of the
     correction is not tuned, one with a known mean is not declustered, and a `local_mean` takes the place of that mean.
+    A domain that has one of the `sheets` is unfolded by it. Targets are always given on the map.
     """
 
     samples: Samples
@@ -49,6 +51,7 @@ class Kriging:
     known_shares: Mapping[str, float] = field(default_factory=dict)
     known_means: Mapping[str, float] = field(default_factory=dict)
     local_mean: Field | None = None
+    sheets: Mapping[str, Sheet] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.samples) == 0:
@@ -71,7 +74,8 @@ class Kriging:
             if (search.max_per_hole or search.min_holes > 1) and self.samples.holes is None:
                 limit = "MAX_PER_HOLE" if search.max_per_hole else "MIN_HOLES"
                 raise InputError(f"{limit} is set, but the samples have no holes. Give HOLE_FIELD.")
-            domains[name] = Domain(name, self.samples, index, _for_domain(self.variogram, name, "variogram"), search)
+            variogram = _for_domain(self.variogram, name, "variogram")
+            domains[name] = Domain(name, self.samples, index, variogram, search, self.sheets.get(name))
         return domains
 
     @lazy
@@ -135,8 +139,8 @@ class Kriging:
             for search_pass in range(1, domain.search.passes + 1):
                 if not len(rows):
                     break
-                banned = _within(exclusion, domain, rows)
-                found = domain.finder.find(gather(targets, rows), 2.0 ** (search_pass - 1), block_size, banned)
+                banned, framed = _within(exclusion, domain, rows), domain.framed(gather(targets, rows))
+                found = domain.finder.find(framed, 2.0 ** (search_pass - 1), block_size, banned)
                 enough = self._has_enough(domain, found, is_last=search_pass == domain.search.passes)
                 found = found if enough.all() else found[enough]
                 yield from batches_of(domain, found, rows[enough], targets, support, search_pass, block_size)

@@ -106,7 +106,7 @@ class KrigedGrades:
         if self.drawn_shapes is not None:
             more["shapes"] = ShapeSizes.of(self.drawn_shapes.values(), samples.coordinates, self.surface is not None)
         if domains:
-            more.update(poles=domains.poles, domain_at=domains.at)
+            more.update(poles=domains.poles, domain_at=domains.at, solids=domains.solids)
         return self.settings.plan_for_clean(samples, entries, self.ledger, local_mean=self.local_mean, **more)
 
     @property
@@ -132,7 +132,10 @@ class KrigedGrades:
         samples = self.settings.cleaned(samples, name, self.ledger)
         describe(samples, self._stated_unit.name, self.ledger)
         entries = self.settings.grade(name).lacking_none_of(inherited).stating({"fabric": None})
-        return replace(self.plan, samples=samples, stored=entries, monitor=monitor, local_mean=None)
+        sheets = self.plan.frames.sheets
+        return replace(
+            self.plan, samples=samples, stored=entries, monitor=monitor, local_mean=None, leading_sheets=sheets
+        )
 
     @property
     def density_field(self) -> str | None:

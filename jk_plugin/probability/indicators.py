@@ -125,7 +125,9 @@ def _fitted(kriging: Kriging, name: str, classes: _Classes, ledger: Ledger, moni
             models.append(None)
             continue
         stage = monitor.nth(done, len(classes.thresholds))
-        variogram = fit_variogram(replace(domain.samples, values=is_above), monitor=stage).variogram
+        variogram = fit_variogram(
+            replace(domain.samples, coordinates=domain.coordinates.T, values=is_above), monitor=stage
+        ).variogram
         ledger.note(f"Variogram of the indicator {where}: {variogram_in_words(variogram, domain.samples.dimensions)}.")
-        models.append(Domain(name, kriging.samples, domain.index, variogram, domain.search))
+        models.append(Domain(name, kriging.samples, domain.index, variogram, domain.search, domain.sheet))
     return models

@@ -51,7 +51,9 @@ def check_domains(
             parts = table.subset(np.random.default_rng(0).permutation(rows)[:_MOST_BLOCKS])
             domain = kriging.domains[name]
             frame = domain.variogram.anisotropy.transform(samples.dimensions).T
-            nearest = cKDTree(domain.samples.coordinates @ frame).query(grid.centres(parts.blocks) @ frame)[1]
+            nearest = cKDTree(domain.coordinates.T @ frame).query(
+                domain.framed(grid.centres(parts.blocks).T).T @ frame
+            )[1]
             weights = parts.masses / parts.thickness * domain.samples.masses[nearest]
             nearest_mean = float(ratio(weights @ domain.samples.values[nearest], weights.sum()))
             known = np.isin(tested, domain.index) & np.isfinite(found["estimate"])

@@ -71,10 +71,10 @@ def line_variances(
         return np.zeros(len(lines))
     matrix = error_covariances(
         covariances_of(kriging.domains[domain].variogram, model.support),
-        np.ascontiguousarray(model.grid.centres(rows.blocks).T),
+        kriging.domains[domain].framed_blocks(model.grid.centres(rows.blocks), model.support),
         rows.masses * rows.error_scales[grade],
         rows.parcels(lines.shape[1]),
-        np.ascontiguousarray(kriging.samples.coordinates[used].T),
+        kriging.domains[domain].framed(np.ascontiguousarray(kriging.samples.coordinates[used].T)),
         by_sample["weight"][:, used].toarray(),
         kriging.domains[domain].rounding,
         monitor,

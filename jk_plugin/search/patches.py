@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from itertools import product
 
@@ -37,12 +36,13 @@ def plan_patches(steps: Floats, radius: float, neighbours: int) -> PatchPlan:
 def form_patches(centres: Floats, block_size: Floats, sides: tuple[int, ...]) -> Integers:
     """Group (dimensions, B) block centres. Returns their positions as (patches, blocks in a patch).
 
-    A patch that is cut short, at an edge or by a mask, repeats one of its blocks.
+    A patch that is cut short, at an edge or by a mask, repeats one of its blocks. Unfolded centres are off the lattice,
+    so their patches vary in size.
     """
     cells = np.rint((centres - centres.min(axis=1, keepdims=True)) / block_size[:, None]).astype(np.int64)
-    corner, inside = np.divmod(cells, np.array(sides)[:, None])
+    corner = cells // np.array(sides)[:, None]
     patch = np.ravel_multi_index(tuple(corner), corner.max(axis=1) + 1)
-    patch = np.cumsum(np.bincount(patch) > 0)[patch] - 1
-    table = np.full((patch.max() + 1, math.prod(sides)), -1)
-    table[patch, np.ravel_multi_index(tuple(inside), sides)] = np.arange(len(patch))
-    return np.where(table < 0, table.max(axis=1, keepdims=True), table)
+    counts = np.bincount(patch)
+    counts = counts[counts > 0, None]
+    places = counts.cumsum(axis=0) - counts + np.minimum(np.arange(counts.max()), counts - 1)
+    return np.argsort(patch, kind="stable")[places]

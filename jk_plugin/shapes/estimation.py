@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers
+from ..base.arrays import Integers
 from ..base.monitor import SILENT, Monitor
 from ..base.parallel import ALL_CORES, Workers
 from ..blocks.model import BlockModel
@@ -91,16 +91,12 @@ def _conclude(estimation: Estimation, model: BlockModel, monitor: Monitor, total
         if not variable.is_constant and np.isfinite(figures.ordinary).all():
             variance = estimation_variance(
                 covariances_of(domain.variogram, model.support),
-                _axis_first(model.grid.centres(shape.blocks[blocks])),
+                domain.framed_blocks(model.grid.centres(shape.blocks[blocks]), model.support),
                 shape.fractions[blocks] / figures.size,
-                _axis_first(kriging.samples.coordinates[figures.samples[rows]]),
+                domain.framed(np.ascontiguousarray(kriging.samples.coordinates[figures.samples[rows]].T)),
                 figures.by_sample["ordinary_weight"][rows],
                 domain.rounding,
                 monitor,
             )
         variances.append((rows, variance * (variable.error_scale(domain.name) / figures.thickness) ** 2))
     return figures.report(figures.calibrated(variances), shape.size)
-
-
-def _axis_first(points: Floats) -> Floats:
-    return np.ascontiguousarray(points.T)

@@ -59,7 +59,7 @@ def error_covariances(
 ) -> Floats:
     """The same for P parts, as (P, P). The variance of any set of parts is the sum of their rows and columns.
 
-    `part_of` is (B,), and a block may come once in each part. `weights` is (P, N).
+    `part_of` is (B,), and a block may come more than once. `weights` is (P, N).
     """
     lattices = [
         _Lattice(covariances, centres[:, piece], fractions[piece], part_of[piece], len(weights), monitor)
@@ -140,7 +140,7 @@ class _Lattice:
         for part in np.flatnonzero(np.diff(starts)):
             self._monitor.check()
             entries, array = slice(starts[part], starts[part + 1]), np.zeros(self._counts)
-            array[tuple(self._cells[:, self._fractions.indices[entries]])] = self._fractions.data[entries]
+            np.add.at(array, tuple(self._cells[:, self._fractions.indices[entries]]), self._fractions.data[entries])
             yield part, array
 
     def _blank(self, rows: int | None = None) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....jk_plugin.blocks.stored import UNFOLD
 from ...framework import parameters as p
 from ...framework.steps import step
 
@@ -41,6 +42,14 @@ def search_parameters() -> list[p.Parameter]:
             ),
             p.integer(
                 "PASSES", "Search passes", "Each further pass doubles the radii for blocks still unestimated.", 1
+            ),
+            p.choice(
+                "UNFOLD",
+                "Estimate along the fold",
+                "For a tabular solid among the domains: the variogram, search and kriging follow its bends. auto, as "
+                "if left out, does so where the variogram and search are derived and holes are then predicted better.",
+                UNFOLD,
+                None,
             ),
         ),
     ]
