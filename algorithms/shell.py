@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
-from functools import reduce
+from collections.abc import Iterable, Mapping
+from functools import partial, reduce
 from pathlib import Path
 
-import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
-from ..jk_plugin.base.arrays import Flags, Floats
+from ..jk_plugin.base.arrays import Floats
 from ..jk_plugin.base.errors import InputError
-from ..jk_plugin.base.ledger import Ledger, listing
-from ..jk_plugin.data.samples import Samples
 from ..jk_plugin.formats.wireframes import WRITERS
-from ..jk_plugin.geometry.mesh import Mesh
-from ..jk_plugin.geometry.repair import repaired
-from ..jk_plugin.shells.shell import shell_of
+from ..jk_plugin.shells.attitudes import Trend
+from ..jk_plugin.shells.checks import parts_when_left_out, remark_on
+from ..jk_plugin.shells.ore import Ore
+from ..jk_plugin.shells.shell import shells_of
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.model import read_samples, read_workers, threads_parameter
 from .inputs.groups.samples import hole_parameter, sample_parameters
-from .inputs.layers.outlines import GeosOutline, polygonal
+from .inputs.layers.outlines import polygonal
+from .inputs.layers.rasters import read_surface
 from .inputs.layers.solids import geometry_of
+from .outputs.loading import style_on_load
 from .outputs.skipping import skip_output
+from .outputs.styles import style_shells
 from .outputs.tables import open_table
-
-_NAME = "shell"
+from .reports.shell import write_shell_report
 
 
 class Shell(Algorithm):
@@ -36,13 +35,14 @@ class Shell(Algorithm):
     TITLE = "Shell round the ore"
     GROUP = "prepare"
     HELP = """
-        Makes a closed solid from the samples, for use as a domain where there is no wireframe. In 2D it makes polygons.
+        Makes closed solids from the samples, for use as domains where there is no wireframe. In 2D it makes polygons.
 
         Ore is what makes a cut-off grade, or has one of some rock codes. The shell passes through the contacts in the
-        holes, follows the ore's own plane, and stops within a set distance of it. Unsampled core counts as waste.
+        holes, follows the ore's plane and its bends, and holds as much as the holes show. Where no hole closes it off,
+        it stops half of the local spacing past the last. Unsampled core counts as waste.
 
-        It is a geometric guess, not an interpretation: look at it before you rely on it. A shell that is drawn at the
-        reporting cut-off leaves out the waste that a mine could not, and so overstates the grade.
+        It is a geometric guess, not an interpretation: read its report before you rely on it. A shell that is drawn at
+        the reporting cut-off leaves out the waste that a mine could not, and so overstates the grade.
     """
     NUMBERS = (("VOLUME", "Volume, or in 2D area"),)
 
@@ -51,81 +51,98 @@ class Shell(Algorithm):
         yield p.number("CUTOFF", "Cut-off grade", "Samples at or above it are ore.")
         yield p.field("DOMAIN_FIELD", "Or rock code field", "With the codes below, in place of a cut-off.")
         yield p.text("CODES", "Codes of the ore", "Separated by commas or semicolons.")
-        yield p.distance(
-            "MIN_THICKNESS",
-            "Least thickness",
-            "Down the hole. Thinner waste is taken into the ore, and then thinner ore is dropped. Two samples if left "
-            "out. In 2D it is the least width, and none if left out.",
+        help = "One for each of the codes, or for every code if none is named. They neither overlap nor leave gaps."
+        yield p.described(p.flag("EACH_CODE", "A shell for each code", help), help)
+        help = "Higher grades, such as 1, 3. The shell is then divided into bands, each a feature of its own."
+        yield p.text("INNER_CUTOFFS", "Cut-offs of richer shells inside", help)
+        yield p.raster(
+            "SURFACE", "Ground surface", "A raster of elevations. Shells stop at it, and layers may follow it."
         )
-        yield p.distance(
-            "MAX_DISTANCE",
-            "Farthest from the ore",
-            "In its plane. If left out, three quarters of the spacing, with gaps between ore bridged.",
-        )
-        yield from p.advanced(hole_parameter())
+        yield from p.advanced(*_shape_parameters(), hole_parameter())
         yield from threads_parameter()
         yield p.features_output("OUTPUT", "Shell", "With name, closed and volume, or in 2D area.", p.POLYGONS, True)
         yield p.file_output(
             "OUTPUT_WIREFRAME", "Wireframe file", "For mine planning software.", "DXF (*.dxf);;STL (*.stl)"
         )
+        yield p.report_output("Report on the shell")
 
     def execute(self, run: Run) -> None:
-        layer = read_samples(run)
-        samples, is_ore = layer.samples, _ore(run, layer.samples)
+        ore, layer = _ore(run), read_samples(run, finds_holes=True, finds_depth=False)
+        samples, surface, workers = layer.samples, read_surface(run, layer.crs), read_workers(run)
         if samples.dimensions == 2:
             skip_output(run, "OUTPUT_WIREFRAME", "the samples are in 2D")
         path = run.destinations["OUTPUT_WIREFRAME"].path if run.given("OUTPUT_WIREFRAME") else None
         writer = WRITERS.get(Path(path or "").suffix.lower())
         if run.given("OUTPUT_WIREFRAME") and writer is None:
             raise InputError("OUTPUT_WIREFRAME needs a name that ends in .dxf or .stl.")
-        limits = run.number("CUTOFF"), run.number("MIN_THICKNESS"), run.number("MAX_DISTANCE")
-        pieces, taken = run.awaiting(
-            shell_of, samples, is_ore, *limits, run, read_workers(run), run.monitor.part(0.1, 0.8)
-        )
-        if not len(pieces):
-            raise InputError("The ore is too thin or scattered for a shell. Lower CUTOFF, or add to CODES.")
+        built = 0.5 if run.given("REPORT") else 0.9
+        monitor = run.monitor.part(0.05, built)
+        shells = run.awaiting(partial(shells_of, samples, ore, surface, ledger=run, workers=workers, monitor=monitor))
+        run.awaiting(remark_on, shells, run)
         if samples.dimensions == 3:
-            solid = run.awaiting(repaired, Mesh(pieces), "The shell", Ledger()).mesh
-            inside = run.awaiting(solid.contains, samples.coordinates)
-            geometry, sizes = run.awaiting(lambda: (geometry_of(solid), {"volume": solid.volume}))
+            geometries = {name: run.awaiting(geometry_of, solid) for name, solid in shells.solids.items()}
+            measure, sizes = "volume", {name: solid.volume for name, solid in shells.solids.items()}
             if writer is not None:
-                run.write_text("OUTPUT_WIREFRAME", run.awaiting(writer, {_NAME: solid}))
+                run.write_text("OUTPUT_WIREFRAME", run.awaiting(writer, shells.solids))
         else:
-            geometry = _outline(pieces, run.number("MIN_THICKNESS") or 0.0)
-            inside, sizes = GeosOutline(geometry).contains(samples.coordinates), {"area": geometry.area()}
-        ((measure, size),) = sizes.items()
-        run.results["VOLUME"] = size
-        run.note(
-            f"The shell's {measure} is {size:,.6g}. It holds {inside[taken].mean():.1%} of the {taken.sum():,} samples "
-            f"of ore, and {(inside & ~taken).sum():,} of waste."
-        )
-        if inside[taken].mean() < 0.9:
-            run.warn("Over a tenth of the ore is too thin for the shell to follow. Raise MIN_THICKNESS.")
+            geometries = _outlines(shells.boundaries, ore.min_thickness or 0.0)
+            measure, sizes = "area", {name: outline.area() for name, outline in geometries.items()}
+        run.results["VOLUME"] = sum(sizes.values())
+        run.note(f"The shell's {measure} is {run.results['VOLUME']:,.6g}.")
         kind = QgsWkbTypes.Type.MultiPolygonZ if samples.dimensions == 3 else QgsWkbTypes.Type.MultiPolygon
         with open_table(run, "OUTPUT", {"name": str, "closed": int, measure: float}, kind, layer.crs) as table:
-            table.add([_NAME, 1, size], geometry)
+            for name, geometry in geometries.items():
+                table.add([name, 1, sizes[name]], geometry)
+        style_on_load(run, "OUTPUT", style_shells)
+        if run.given("REPORT"):
+            monitor = run.monitor.part(built, 0.95)
+            unseen = run.awaiting(parts_when_left_out, samples, ore, shells.taken, surface, workers, monitor)
+            run.awaiting(write_shell_report, run, layer, shells, sizes, unseen)
 
 
-def _ore(run: Run, samples: Samples) -> Flags:
-    by_code = [run.given(name) for name in ("DOMAIN_FIELD", "CODES")]
-    if by_code != [not run.given("CUTOFF")] * 2:
+def _shape_parameters() -> Iterable[p.Parameter]:
+    yield p.distance(
+        "MIN_THICKNESS",
+        "Least thickness",
+        "Down the hole. Thinner waste is taken into the ore, and then thinner ore is dropped. If left out it is two "
+        "samples, or one where that would lose ore. In 2D it is the least width, and none if left out.",
+    )
+    help = "In its plane, and the same everywhere. If left out, the shell reaches as far as the local drilling allows."
+    yield p.distance("MAX_DISTANCE", "Farthest from the ore", help)
+    help = "In degrees, with the dip direction. If left out, each body of ore gets the attitude that suits its holes."
+    yield p.number("PLANE_DIP", "Dip of the ore", help)
+    yield p.number("DIP_DIRECTION", "Dip direction of the ore", "In degrees from north.")
+    help = "In degrees in that plane, as for a variogram. The ore is taken to run twice as far along it as across it."
+    yield p.number("PITCH", "Pitch of its shoots", help)
+    help = "How many times farther the ore runs in its plane than across it. From the intercepts if left out."
+    yield p.number("FLATTENING", "Flattening", help)
+
+
+def _ore(run: Run) -> Ore:
+    if run.given("CUTOFF") == run.given("DOMAIN_FIELD"):
         raise InputError("Say what is ore: give either CUTOFF, or DOMAIN_FIELD and CODES.")
-    if samples.domains is None:
-        return samples.values >= run.number("CUTOFF")
-    codes = {code.strip() for code in re.split("[;,]", run.text("CODES") or "")} - {""}
-    if unknown := sorted(codes - set(samples.parts)):
-        raise InputError(f"CODES has {listing(unknown)}, and the samples {listing(samples.domains, 30)}. Correct it.")
-    return np.isin(samples.domains, list(codes))
+    trend = Trend(*map(run.number, ("PLANE_DIP", "DIP_DIRECTION", "PITCH", "FLATTENING")))
+    grades = run.number("CUTOFF"), run.numbers("INNER_CUTOFFS")
+    limits = run.number("MIN_THICKNESS"), run.number("MAX_DISTANCE")
+    return Ore(*grades, run.names("CODES"), run.flag("EACH_CODE"), *limits, trend)
 
 
-def _outline(segments: Floats, least_width: float) -> QgsGeometry:
+def _outlines(boundaries: Mapping[str, Floats], least_width: float) -> dict[str, QgsGeometry]:
+    """The least width is that of all the ore together, so that it opens no gaps between the shells."""
+    outlines = {name: _within(segments) for name, segments in boundaries.items()}
+    if least_width > 0:
+        wide = QgsGeometry.unaryUnion(outlines.values()).buffer(-least_width / 2, 8).buffer(least_width / 2, 8)
+        outlines = {name: outline.intersection(wide) for name, outline in outlines.items()}
+    outlines = {name: kept for name, outline in outlines.items() if not (kept := polygonal(outline)).isEmpty()}
+    if not outlines:
+        raise InputError("No part of the ore is as wide as MIN_THICKNESS. Lower it.")
+    for outline in outlines.values():
+        outline.convertToMultiType()
+    return outlines
+
+
+def _within(segments: Floats) -> QgsGeometry:
     """A ring inside another is a hole in it."""
     lines = QgsGeometry.fromMultiPolylineXY([[QgsPointXY(*end) for end in ends] for ends in segments.tolist()])
     rings = (QgsGeometry.fromPolygonXY([ring.asPolyline()]) for ring in lines.mergeLines().asGeometryCollection())
-    outline = reduce(QgsGeometry.symDifference, rings)
-    if least_width > 0:
-        outline = outline.buffer(-least_width / 2, 8).buffer(least_width / 2, 8)
-    if (outline := polygonal(outline)).isEmpty():
-        raise InputError("No part of the ore is as wide as MIN_THICKNESS. Lower it.")
-    outline.convertToMultiType()
-    return outline
+    return reduce(QgsGeometry.symDifference, rings)

@@ -7,7 +7,7 @@ so that the plugin can load, and say what is missing, where scipy is not install
 from importlib import import_module
 from typing import Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _MODULES = {
     "base.errors": ["Cancelled", "InputError"],
@@ -50,6 +50,9 @@ _MODULES = {
     "search.settings": ["Search"],
     "shapes.estimation": ["estimate_shapes"],
     "shapes.result": ["ShapeEstimate"],
+    "shells.attitudes": ["Trend"],
+    "shells.ore": ["Ore"],
+    "shells.shell": ["shells_of"],
     "variogram.file": ["ModelFile"],
     "variogram.model": ["Structure", "Variogram"],
     "formats.wireframes": ["read_wireframes"],

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import cycle
+
 import numpy as np
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsExpression,
@@ -14,6 +17,7 @@ from qgis.core import (
     QgsPalettedRasterRenderer,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
@@ -35,6 +39,8 @@ SPREAD = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")  # magma, with 
 ERRORS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")  # ColorBrewer's blue to red
 CLASS_COLOURS = ("#d9d9d9", "#d55e00", "#f0c442", "#56b4e9")  # by code, and warmer as surer
 OUTLINE_COLOURS = {HOLE: "#333333", SOLID: "#e3191c", GROUND: "#3f7f2f"}
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+"""Okabe and Ito's palette, which readers with colour blindness can tell apart."""
 _STEPS, _ENDLESS = 20, 1e300
 
 
@@ -157,3 +163,16 @@ def style_outlines(layer: QgsVectorLayer) -> None:
     for kind, colour in OUTLINE_COLOURS.items():
         root.appendChild(_rule(layer, colour, f"\"kind\" = '{kind}'", kind))
     layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def style_shells(layer: QgsVectorLayer) -> None:
+    """The layer is see-through as a whole, since a solid's triangles lie many deep in plan."""
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    categories = []
+    for feature, colour in zip(layer.getFeatures(request), cycle(COLOURS)):
+        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+        symbol.setColor(QColor(colour))
+        symbol.symbolLayer(0).setStrokeColor(QColor(colour))
+        categories.append(QgsRendererCategory(feature["name"], symbol, feature["name"]))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("name", categories))
+    layer.setOpacity(0.4)

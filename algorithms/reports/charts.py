@@ -11,8 +11,9 @@ from scipy.special import ndtri
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.checks.statistics import Agreement, Summary, weighted_quantiles
 from ...jk_plugin.geometry.grid import Grid
+from ..outputs.styles import COLOURS
 from .fonts import chart_text
-from .page import COLOURS, Page
+from .page import Page
 
 Distributions = Mapping[str, tuple[Floats, Any]]
 """Named values, each with weights or None."""

@@ -11,9 +11,10 @@ from ...jk_plugin.base.ledger import counted
 from ...jk_plugin.checks.crossvalidation import TUNED, CrossValidation, Score
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
+from ..outputs.styles import COLOURS
 from .charts import add_errors_chart, label
 from .model_used import add_model_used
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 
 _LEADING = {TUNED: "tuned jackknife", "jackknife": "published jackknife", "ordinary": "ordinary kriging"}
 

@@ -10,8 +10,9 @@ from ...jk_plugin.base.ledger import in_domain
 from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
+from ..outputs.styles import COLOURS
 from .charts import add_distributions, label, plain_ticks
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 
 
 def write_decluster_report(

@@ -13,8 +13,9 @@ from ...jk_plugin.data.units import metal_unit, titled
 from ..framework.run import Run
 from ..inputs.groups.smoothing import Smoothing
 from ..inputs.layers.crs import Crs, unit_of
+from ..outputs.styles import COLOURS
 from .charts import label
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 
 _MOST_SHAPES = 20
 

@@ -9,8 +9,9 @@ from typing import Any
 from ...jk_plugin.checks.neighbourhood import KINDS, SweepPoint
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
+from ..outputs.styles import COLOURS
 from .charts import label
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 
 _CHECKS = {
     "krige_eff": "Krige's efficiency",

@@ -12,10 +12,11 @@ from ...jk_plugin.data.units import metal_unit
 from ..framework.run import Run
 from ..inputs.groups.estimator import INTERVALS
 from ..inputs.groups.model import SampleLayer
+from ..outputs.styles import COLOURS
 from .charts import label
 from .fonts import chart_text
 from .model_used import add_model_used
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 
 _MOST_CHARTED, _MOST_IN_WORDS = 30, 6
 _TO_QUOTE = {

@@ -16,10 +16,11 @@ from ...jk_plugin.probability.transforms import INDICATOR, RANK
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
 from ..outputs.rasters import preview
+from ..outputs.styles import COLOURS
 from .charts import add_errors_chart, label
 from .maps import Panel, add_maps
 from .model_used import add_model_used
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 
 _MOST_MAPS = 3
 

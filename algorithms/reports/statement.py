@@ -19,9 +19,10 @@ from ...jk_plugin.resources.inventory import Grade
 from ...jk_plugin.resources.statement import Figure, Line, Statement
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer, read_workers
+from ..outputs.styles import COLOURS
 from .charts import label
 from .model_used import add_model_used
-from .page import COLOURS, Page, Printed, format_value
+from .page import Page, Printed, format_value
 from .rounding import scale_of, significant, with_interval
 
 _HEADLINES = (BOTH, "inferred", "unclassified")

@@ -13,8 +13,9 @@ from ...jk_plugin.base.ledger import counted, in_domain
 from ...jk_plugin.checks.topcut import TopCutStudy
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
+from ..outputs.styles import COLOURS
 from .charts import add_statistics, histograms, label
-from .page import COLOURS, Page
+from .page import Page
 
 _PERCENTS = np.array([1, 10, 50, 90, 99, 99.9])
 

@@ -17,8 +17,9 @@ from ...jk_plugin.data.declustering import Declustering
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
 from ..inputs.groups.scene import SceneLayers
+from ..outputs.styles import COLOURS
 from .charts import add_distributions, add_errors_chart, label
-from .page import COLOURS, Page, format_value
+from .page import Page, format_value
 from .sections import add_sections
 
 _SECTIONS_SHOWN = 3

@@ -18,9 +18,10 @@ from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import anisotropy_in_words, as_gslib, as_gstat, variogram_in_words
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
+from ..outputs.styles import COLOURS
 from .charts import label
 from .model_used import add_variogram_table
-from .page import COLOURS, Page
+from .page import Page
 
 
 def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms, plots: dict[str, list[Panel]]) -> None:

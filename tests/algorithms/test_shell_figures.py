@@ -1,9 +1,11 @@
-"""What jk:shell takes for ore, on level beds."""
+"""jk:shell on level beds: what it takes for ore, its layers and its report."""
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
-from support.job_parameters import local_points, run_with
+from jackknife_kriging.algorithms.outputs.styles import style_shells
+from support.job_parameters import X0, Y0, local_points, run_with
 
 
 def shell_volume(down_the_hole):
@@ -20,3 +22,44 @@ def test_a_stringer_joins_a_bed_only_if_it_pays_for_the_waste_between(stringer, 
     waste = [0.0] * 5
     found = shell_volume([*waste, *[1.0] * 6, 0, 0, stringer, *waste])
     assert found == pytest.approx(shell_volume([*waste, *[1.0] * thickness, *[0] * (9 - thickness), *waste]), rel=1e-6)
+
+
+def layered():
+    """Holes 20 m apart through 4 m of '<cap>' and 8 m of clay, into fresh rock."""
+    points = np.mgrid[10:100:20, 10:100:20, -17.5:0].reshape(3, -1).T
+    rocks = np.array(["fresh", "clay", "<cap>"])[np.digitize(points[:, 2], [-12, -4])]
+    holes = [f"H{row // 18}" for row in range(len(points))]
+    return {"INPUT": local_points(points, au=np.ones(len(points)), rock=rocks.tolist(), hole=holes), "FIELD": "au"}
+
+
+def test_each_code_is_a_closed_solid_that_imports_again_and_the_report_has_their_figures(tmp_path):
+    outputs = {"OUTPUT_WIREFRAME": tmp_path / "layers.dxf", "REPORT": tmp_path / "shell.html"}
+    shell = run_with(
+        "shell", **layered(), USE_Z=True, DOMAIN_FIELD="rock", CODES="<cap>; clay", EACH_CODE=True, **outputs
+    )
+    volumes = {row["name"]: row["volume"] for row in shell.rows()}
+    assert volumes == pytest.approx({"<cap>": 4e4, "clay": 8e4}, rel=0.08)
+    assert shell["VOLUME"] == pytest.approx(sum(volumes.values()))
+    again = run_with("importwireframe", INPUT=outputs["OUTPUT_WIREFRAME"]).rows()
+    assert sorted((row["closed"], row["volume"]) for row in again) == [(1, pytest.approx(v)) for v in volumes.values()]
+    page = outputs["REPORT"].read_text(encoding="utf-8")
+    assert f'<td>&lt;cap&gt;</td><td class="number">{volumes["<cap>"]:,.0f}</td>' in page
+    assert "built without a quarter of the holes" in page
+    assert page.count("<img") == 5
+
+
+def test_the_shell_stops_at_the_ground(tmp_path):
+    ground = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "ground.tif"), 30, 30, 1, gdal.GDT_Float32)
+    ground.SetGeoTransform((X0 - 100, 10, 0, Y0 + 200, 0, -10))
+    ground.GetRasterBand(1).Fill(-2)
+    del ground
+    job = {**layered(), "USE_Z": True, "DOMAIN_FIELD": "rock", "CODES": "<cap>, clay"}
+    assert run_with("shell", **job, SURFACE=tmp_path / "ground.tif")["VOLUME"] == pytest.approx(1e5, rel=0.08)
+
+
+def test_a_loaded_shell_is_see_through_with_a_colour_for_each_name():
+    layer = run_with("shell", **layered(), USE_Z=True, DOMAIN_FIELD="rock", EACH_CODE=True).layer()
+    style_shells(layer)
+    assert layer.opacity() == 0.4
+    colours = {entry.value(): entry.symbol().color().name() for entry in layer.renderer().categories()}
+    assert (sorted(colours), len(set(colours.values()))) == (["<cap>", "clay", "fresh"], 3)

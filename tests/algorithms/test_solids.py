@@ -5,8 +5,8 @@ import pytest
 from osgeo import gdal
 from pytest import approx
 
+from jk_plugin import Ellipsoid
 from jk_plugin.formats.wireframes import WRITERS
-from studies.shells import drilled_lens
 from support.data import public_data
 from support.drilling import column
 from support.qgis import UTM, Refused, box, layer_of, point_layer, polygon_layer, read_raster, run
@@ -155,8 +155,19 @@ def test_tonnage_validation_and_declustering_by_domain(flat, tmp_path):
     assert weighted["DECLUSTERED_MEAN"] == approx(1 + 9 * 0.126, rel=0.03)
 
 
+def drilled_lens():
+    """Composites of 2 m in holes 40 m apart, their holes, which are inside the ellipsoid, and its volume."""
+    random, lens = np.random.default_rng(1), Ellipsoid.in_plane((150, 120, 6), 70, 170, 0)
+    sites = 40 * np.mgrid[-7:8, -6:7].reshape(2, -1).T + random.uniform(-8, 8, (195, 2))
+    heading = lens.axes[2] * np.sign(lens.axes[2, 2]) + [0, 0, 0.7]
+    down = np.arange(-40, 40, 2.0)[:, None] * heading / np.linalg.norm(heading)
+    points = ((sites @ lens.axes[:2])[:, None] + down).reshape(-1, 3)
+    inside = np.linalg.norm(points @ lens.transform(3).T, axis=1) < 1
+    return points, np.repeat(np.arange(len(sites)), len(down)), inside, 4 / 3 * np.pi * 150 * 120 * 6
+
+
 def test_with_a_derived_search_a_domain_spreads_along_its_plane():
-    points, holes, inside, volume = drilled_lens(70, 1, (150, 120, 6))
+    points, holes, inside, volume = drilled_lens()
     kept = np.isin(holes, holes[np.linalg.norm(points, axis=1) < 190]) & (holes % 2 == 0)
     points, inside = points[kept], inside[kept]
     layer = point_layer(points.tolist(), au=(1.0 + 9 * inside).tolist(), rock=np.where(inside, "ore", "waste").tolist())

@@ -77,10 +77,17 @@ class SampleLayer:
 
 
 def read_samples(
-    run: Run, finds_holes: bool = False, name: str = "INPUT", with_variogram_given: bool = False
+    run: Run,
+    finds_holes: bool = False,
+    name: str = "INPUT",
+    with_variogram_given: bool = False,
+    finds_depth: bool = True,
 ) -> SampleLayer:
-    """For an algorithm that kriges nothing. With `finds_holes`, composites are taken in 3D and by hole."""
-    model, crs, file = _read(run, name, finds_holes, None)
+    """For an algorithm that kriges nothing. With `finds_holes`, composites are taken in 3D and by hole.
+
+    One that has always needed USE_Z keeps to that, and `finds_depth` is then false.
+    """
+    model, crs, file = _read(run, name, finds_holes, None, finds_depth)
     if with_variogram_given:
         model = _with_variogram(run, model)
     if not run.has("TOP_CUT"):
@@ -119,7 +126,9 @@ def _with_variogram(run: Run, model: ResourceModel) -> ResourceModel:
     return replace(model, settings=with_variogram(run, model.settings, model.kriged_name, model.grade, dimensions))
 
 
-def _read(run: Run, name: str, finds_holes: bool, transform: str | None) -> tuple[ResourceModel, Crs, Settings]:
+def _read(
+    run: Run, name: str, finds_holes: bool, transform: str | None, finds_depth: bool = True
+) -> tuple[ResourceModel, Crs, Settings]:
     file, source = read_settings_file(run), point_source(run, name)
     grade, *further = _fields(run, source, file)
     kriged = name_of_transform(grade, transform)
@@ -127,7 +136,7 @@ def _read(run: Run, name: str, finds_holes: bool, transform: str | None) -> tupl
     if settings.samples.get("thickness_field") and run.has("THICKNESS_FIELD"):
         require_one_seam(holes_in(source))
     elif finds_holes and (hole_field := hole_field_of(source)):
-        settings = settings.for_composites(hole_field, has_z(source), run)
+        settings = settings.for_composites(hole_field, finds_depth and has_z(source), run)
     if run.has("DENSITY_FIELD") and settings.tonnes.get("density_field"):
         settings = replace(settings, tonnes={**settings.tonnes, "density_field": further[-1]})
     for key in (key for key in SAMPLES if key in settings.samples and run.has(key.upper())):
