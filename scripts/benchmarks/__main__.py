@@ -14,6 +14,7 @@ from harness import make_profile, print_table, qgis_process
 
 from .babbitt import on_babbitt
 from .cases import NAMED, drilled, plan
+from .copper_creek import shell_of_copper_creek
 from .gstat import run_gstat
 from .jobs import settings_of
 from .responsiveness import silences
@@ -88,7 +89,7 @@ def at_scale() -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    tables = ["gstat", "ratios", "babbitt", "scale", "cancel"]
+    tables = ["gstat", "ratios", "babbitt", "shell", "scale", "cancel"]
     parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
     numbers = range(1, len(NAMED) + 1)
     parser.add_argument("--cases", nargs="+", type=int, choices=numbers, default=numbers, help="against gstat, from 1")
@@ -100,6 +101,8 @@ def main() -> None:
         print_table(["Comparison", "Time", "Baseline", "Ratio"], against_ourselves(options.rounds))
     if "babbitt" in options.tables:
         print_table(["On Babbitt", "Time", "Baseline", "Ratio"], on_babbitt(options.rounds))
+    if "shell" in options.tables:
+        print_table(["Shell of Copper Creek", "Time", "Peak memory"], shell_of_copper_creek(options.rounds))
     if "cancel" in options.tables:
         print_table(["A million samples", "Time", "Longest deaf to Cancel", "Longest without progress"], silences())
     if "scale" in options.tables:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,26 +15,22 @@ from harness import DATA
 
 from .cases import Case
 from .gstat import run_gstat
-from .timing import apart, ratio, timed
+from .timing import in_qgis, ratio, timed
 
 BLOCK = (150, 150, 40)  # feet
 GRADES = ("CU", "NI", "S")
 _FOR_A_MINE = "estimate,cal_sd,jk_sd,n_samples,n_holes,near_dist,rock_frac"
 
 
-def _apart(*steps: tuple[str, dict]) -> tuple[float, float]:
-    return apart("algorithms", json.dumps(steps, default=str))
-
-
 def _seconds(*steps: tuple[str, dict]) -> float:
-    return _apart(*steps)[0]
+    return in_qgis(*steps)[0]
 
 
 def on_babbitt(rounds: int) -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         tables = {table.upper(): DATA / "babbitt" / f"{table}.csv" for table in ("collar", "survey", "assay")}
-        _apart(("composite", {**tables, "GRADE_FIELDS": ",".join(GRADES), "OUTPUT": folder / "composites.gpkg"}))
+        in_qgis(("composite", {**tables, "GRADE_FIELDS": ",".join(GRADES), "OUTPUT": folder / "composites.gpkg"}))
         yield from _in_the_toolbox(folder, rounds)
         yield from _in_the_core(folder / "composites.gpkg", rounds)
 
@@ -65,7 +60,7 @@ def _in_the_toolbox(folder: Path, rounds: int) -> Iterator[list[str]]:
     peaks = []
 
     def stated() -> float:
-        seconds, megabytes = _apart(*steps)
+        seconds, megabytes = in_qgis(*steps)
         peaks.append(megabytes)
         return seconds
 

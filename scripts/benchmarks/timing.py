@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import subprocess
 import sys
 import time
@@ -23,6 +24,11 @@ def apart(*job: object) -> tuple[float, float]:
     command = [sys.executable, "-m", "benchmarks.jobs", *map(str, job)]
     seconds, megabytes = map(float, subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split())
     return seconds, megabytes
+
+
+def in_qgis(*steps: tuple[str, dict]) -> tuple[float, float]:
+    """The same, of algorithms with their parameters, run in turn."""
+    return apart("algorithms", json.dumps(steps, default=str))
 
 
 def alternated(rounds: int, *timers: Timer) -> np.ndarray:
