@@ -29,6 +29,7 @@ _LINK = 1.5  # in spacings: ore this close is of one body
 _WIDEST_PIPE = 1.5  # in spacings: the SD of the ore's places across it
 _THICK = 6.0  # spacings, in the samples of ore times the least thickness
 _LEAST_HANDICAP = 0.75
+_FLATTEST_PIPE = 0.5  # the sine of its plunge; a flatter one is a ribbon, which a plane serves
 _MILD = 3.0  # a flattening
 
 
@@ -197,7 +198,8 @@ class _Trials:
             return
         if trend.flattening is None:
             yield _Trial(Attitude(axes_about(logged.direction_in(self._body), ore), np.ones(3)))
-            if spreads[1] < min(spreads[0] / _ALONG_A_PITCH, _WIDEST_PIPE * np.median(self._spacings[self._body])):
+            widest = min(spreads[0] / _ALONG_A_PITCH, _WIDEST_PIPE * np.median(self._spacings[self._body]))
+            if spreads[1] < widest and abs(axes[0, 2]) > _FLATTEST_PIPE:
                 yield _Trial(Attitude(axes, np.array([max(spreads[1] / spreads[0], 1 / _LONGEST), 1, 1])))
         for kind in 1 + np.argsort(-np.bincount(self._kinds)[1:])[:_MOST_CODES_TRIED]:
             if (is_in := self._kinds == kind).any():
