@@ -42,6 +42,8 @@ bench:
 
 studies:
 	@scripts/setup.sh run
+	@$(PYTHON) -m studies.holes
+	@$(PYTHON) -m studies.tonnes
 	@$(PYTHON) -m studies.defaults
 	@$(PYTHON) -m studies.sheets
 	@$(PYTHON) -m studies.shells

@@ -15,6 +15,7 @@ from ..jk_plugin.shells.attitudes import Trend
 from ..jk_plugin.shells.checks import parts_when_left_out, remark_on
 from ..jk_plugin.shells.ore import Ore
 from ..jk_plugin.shells.shell import shells_of
+from ..jk_plugin.shells.swings import size_errors
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
@@ -60,7 +61,9 @@ class Shell(Algorithm):
         )
         yield from p.advanced(*_shape_parameters(), hole_parameter())
         yield from threads_parameter()
-        yield p.features_output("OUTPUT", "Shell", "With name, closed and volume, or in 2D area.", p.POLYGONS, True)
+        yield p.features_output(
+            "OUTPUT", "Shell", "With name, closed, and volume or in 2D area, with its 95% limits.", p.POLYGONS, True
+        )
         yield p.file_output(
             "OUTPUT_WIREFRAME", "Wireframe file", "For mine planning software.", "DXF (*.dxf);;STL (*.stl)"
         )
@@ -90,9 +93,12 @@ class Shell(Algorithm):
         run.results["VOLUME"] = sum(sizes.values())
         run.note(f"The shell's {measure} is {run.results['VOLUME']:,.6g}.")
         kind = QgsWkbTypes.Type.MultiPolygonZ if samples.dimensions == 3 else QgsWkbTypes.Type.MultiPolygon
-        with open_table(run, "OUTPUT", {"name": str, "closed": int, measure: float}, kind, layer.crs) as table:
+        columns = {"name": str, "closed": int, **{measure + ending: float for ending in ("", "_low", "_high")}}
+        errors = run.awaiting(size_errors, shells)
+        with open_table(run, "OUTPUT", columns, kind, layer.crs) as table:
             for name, geometry in geometries.items():
-                table.add([name, 1, sizes[name]], geometry)
+                size, error = sizes[name], errors[name]
+                table.add([name, 1, size, max(size - error, 0), size + error], geometry)
         style_on_load(run, "OUTPUT", style_shells)
         if run.given("REPORT"):
             monitor = run.monitor.part(built, 0.95)

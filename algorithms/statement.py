@@ -36,9 +36,9 @@ class ResourceStatement(Algorithm):
         classes are those of 'Classify resources', or your own polygons or solids; they are a competent person's
         decision. Give the settings file of your block model, so that both describe the same one.
 
-        A line's interval is for the true grade of its own blocks. It takes the geology, the assays, the top cuts and
-        the densities as right, and says nothing of the tonnes. The table keeps full precision, and the report is
-        rounded.
+        A line's interval is for the true grade of its own blocks. Where holes define a domain, the tonnes have limits
+        too, and those of the metal allow for them. The assays, the top cuts and the densities are taken as right. The
+        table keeps full precision, and the report is rounded.
     """
 
     def define(self) -> Iterable[p.Parameter]:

@@ -12,6 +12,7 @@ from ...jk_plugin.data.samples import Samples
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.resources.tonnage import Rock
 from ...jk_plugin.shapes.result import ShapeEstimate
+from ...jk_plugin.shapes.sizes import with_size_error
 from ..framework.run import Run
 from ..inputs.layers.shapes import ShapeLayer
 from .fields import coordinate_columns
@@ -30,14 +31,19 @@ def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) ->
     figures = {name: getattr(result, name) for name in (*_ESTIMATED, *_COUNTED)}
     blocks = (result.n_blocks or math.nan) * (1.0 if math.isnan(result.thickness) else result.thickness)
     tonnes = blocks * rock.block_tonnes(grid)
+    low, high = with_size_error(
+        result.estimate, result.cal_low, result.cal_high, abs(result.estimate) * result.size_error
+    )
     return {
         **figures,
         "area": area,
         "volume": blocks * rock.block_volume(grid),
         "tonnes": tonnes,
         "metal": tonnes * result.estimate,
-        "metal_low": tonnes * result.cal_low,
-        "metal_high": tonnes * result.cal_high,
+        "metal_low": tonnes * low,
+        "metal_high": tonnes * high,
+        "tonnes_low": tonnes * max(1 - result.size_error, 0),
+        "tonnes_high": tonnes * (1 + result.size_error),
         "thickness": result.thickness,
     }
 
@@ -50,6 +56,7 @@ def write_shapes(run: Run, name: str, shapes: ShapeLayer, figures: Sequence[dict
     source, features = shapes.polygons.source, shapes.polygons.features
     kind = QgsWkbTypes.multiType(source.wkb_type)
     fields = {**_COLUMNS, "thickness": float} if run.given("THICKNESS_FIELD") else _COLUMNS
+    fields = {**fields, "tonnes_low": float, "tonnes_high": float}
     with open_table(run, name, fields, kind, source.crs, source.fields) as table:
         for group, values in zip(shapes.groups, figures):
             columns = zip(*(features[i].attributes() for i in group))

@@ -39,6 +39,7 @@ def write_lines(run: Run, statement: Statement, keys: Mapping[str, str]) -> None
         columns += [*((grade.name + ending, float) for ending in _OF_A_GRADE), (f"{grade.name}_metal_unit", str)]
     columns += [(EQUIVALENT + ending, float) for ending in _OF_A_GRADE[:3] if has_equivalent]
     columns += [("volume", float), ("coverage", float), ("is_total", int), *[("overlaps", str)] * has_overlaps]
+    columns += [("tonnes_low", float), ("tonnes_high", float)]
     with open_table(run, "OUTPUT", columns) as table:
         for line in statement.lines:
             row: list[object] = [keys[line.shape], line.domain or ALL, line.category, line.cutoff, line.tonnes]
@@ -47,7 +48,8 @@ def write_lines(run: Run, statement: Statement, keys: Mapping[str, str]) -> None
                 row += [figure.grade, figure.low, figure.high, *figure.metal, grade.metal_unit]
             row += [line.selecting.grade, line.selecting.low, line.selecting.high] * has_equivalent
             row += [line.volume, statement.coverage[line.shape], int(line.domain is None or line.category == BOTH)]
-            table.add(row + ["; ".join(keys[name] for name in statement.overlaps[line.shape]) or None] * has_overlaps)
+            row += ["; ".join(keys[name] for name in statement.overlaps[line.shape]) or None] * has_overlaps
+            table.add([*row, *line.tonnes_with_limits[1:]])
 
 
 def plain_name(name: str) -> str:

@@ -27,7 +27,10 @@ _JACKKNIFE = {
     **{"estimate": "Grade", "jk_sd": "Jackknife SD", "ci_low": "Student-t low", "ci_high": "Student-t high"},
     **{"dof": "Degrees of freedom", "ok_est": "Ordinary kriging", "cal_sd": "Calibrated SD"},
 }
-_SIZE = {"n_samples": "Samples", "n_blocks": "Blocks", "area": "Area", "volume": "Volume"}
+_SIZE = {
+    **{"n_samples": "Samples", "n_blocks": "Blocks", "area": "Area", "volume": "Volume"},
+    **{"tonnes_low": "Tonnes, low", "tonnes_high": "Tonnes, high"},
+}
 
 
 def write_polygon_report(run: Run, layer: SampleLayer, names: Sequence[str], figures: Sequence[dict[str, Any]]) -> None:

@@ -23,13 +23,16 @@ from ..outputs.styles import COLOURS
 from .charts import label
 from .model_used import add_model_used
 from .page import Page, Printed, format_value
+from .record import add_record
 from .rounding import scale_of, significant, with_interval
 
 _HEADLINES = (BOTH, "inferred", "unclassified")
 _MOST_SHAPES, _MOST_IN_WORDS = 20, 3
 _NOTABLE_BIAS = 0.1
 _NOT_COVERED = (
-    "The tonnes. The domains, solids, ground surface and densities are taken as exact.",
+    "The densities, the ground surface and the outlines of pits and leases, which are taken as exact. So is a domain "
+    "that is drawn in plan, or that few holes pierce.",
+    "Where an open body really ends, and ore that no hole has met.",
     "Errors in sampling, assaying and surveying that run one way, and the choice of top cuts: the interval is for the "
     "capped grade.",
     "Which blocks are truly above the cut-off. The interval is for the blocks that were picked, and a mine with closer "
@@ -69,6 +72,7 @@ class StatementReport:
             page.chart(
                 "Tonnes and grade at or above each cut-off, with the grade's interval.", partial(self._draw, lines), 3.2
             )
+        add_record(page, self.grades, self._stated(wholes))
         self._add_holes(page, wholes)
         self._add_checks(page)
         page.section("What the intervals do not cover")
@@ -85,6 +89,10 @@ class StatementReport:
         if self.run.warnings:
             page.finding(f"Read the {counted(len(self.run.warnings), 'warning')} before quoting these figures.")
         page.write(self.run)
+
+    def _stated(self, wholes: Mapping[str, list[Line]]) -> dict[str, Line]:
+        stated = ((title, line) for title, lines in wholes.items() for line in lines if line.cutoff == self.cutoff)
+        return {_named(title, line.category): line for title, line in stated}
 
     @property
     def _selecting(self) -> str:
@@ -115,9 +123,7 @@ class StatementReport:
             columns["Cut-off"] = [Printed(f"{line.cutoff:g}") for line in lines]
         if has_size:
             amount = f"{'Tonnes' if has_tonnes else 'Volume'} ({unit})"
-            columns[amount] = [
-                Printed(significant(quantity / size, _digits(line))) for quantity, line in zip(amounts, lines)
-            ]
+            columns[amount] = [_with_size_error(quantity / size, line) for quantity, line in zip(amounts, lines)]
         if self.run.given("EQUIVALENT"):
             columns[self._selecting] = [with_interval(line.selecting.with_limits, _digits(line)) for line in lines]
         for grade in self.grades:
@@ -142,8 +148,9 @@ class StatementReport:
     def _notes(self) -> list[str]:
         table, layer = self.statement.table, self.layer
         notes = [
-            f"Under each figure is its {self.grades[0].kriging.estimator.confidence:g}% interval, for the true grade "
-            "of that line's blocks.",
+            f"Under each figure is its {self.grades[0].kriging.estimator.confidence:g}% interval. A grade's is for "
+            "that line's own blocks. Tonnes have one where holes define the domain, and the metal's then allows for "
+            "it.",
             "Figures are rounded to three digits, or two below indicated, so sums may not agree. Inferred is never "
             "added to the other classes, and unclassified rock is no resource. Resources are not reserves.",
             f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and count by "
@@ -180,6 +187,7 @@ class StatementReport:
         for axes, title in ((left, f"Tonnes ({unit})" if has_tonnes else "Volume"), (right, self._selecting)):
             axes.axvline(self.cutoff, color="0.3", ls=":", lw=1)
             label(axes, "Cut-off", title)
+            axes.locator_params(axis="x", nbins=5)
         left.set_ylim(bottom=0)
         left.legend()
 
@@ -255,6 +263,12 @@ def _named(title: str, category: str) -> str:
 
 def _digits(line: Line) -> int:
     return 2 if line.category in _HEADLINES[1:] else 3
+
+
+def _with_size_error(amount: float, line: Line) -> Printed:
+    if math.isnan(line.size_error):
+        return Printed(significant(amount, _digits(line)))
+    return with_interval((amount, amount * max(1 - line.size_error, 0), amount * (1 + line.size_error)), _digits(line))
 
 
 def _hole_rows(grade: Grade, figure: Figure) -> Iterator[list[object]]:

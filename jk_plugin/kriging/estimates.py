@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers, dot, gather
@@ -18,12 +20,19 @@ from .variables import Variable
 class Estimates(Reported):
     """The estimates of a batch's B blocks. Their values mean something only where `status` is ESTIMATED.
 
-    `share` is θ, the share of the jackknife's correction that is applied.
+    `share` is θ, the share of the jackknife's correction that is applied. `error_scale` is that of the `Estimation`.
     """
 
     def __init__(
-        self, batch: Batch, variable: Variable, estimator: Estimator, share: float, scale: float = 1.0
+        self,
+        batch: Batch,
+        variable: Variable,
+        estimator: Estimator,
+        share: float,
+        scale: float = 1.0,
+        error_scale: Callable[[str], float] | None = None,
     ) -> None:
+        self._error_scale_in = error_scale or variable.error_scale
         self.batch, self.variable, self.estimator, self.share, self.scale = batch, variable, estimator, share, scale
 
     def of_other(self, variable: Variable, batch: Batch | None = None) -> Estimates:
@@ -38,7 +47,7 @@ class Estimates(Reported):
     @lazy
     def error_scale(self) -> Floats:
         """The error of a block's grade, in errors of the variable that the variogram is of."""
-        return self.variable.error_scale(self.batch.domain.name) / self.thickness
+        return self._error_scale_in(self.batch.domain.name) / self.thickness
 
     @lazy
     def _level(self) -> Floats | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from .batch import Batch
 from .engine import Kriging
 from .estimates import Estimates
 from .estimator import Estimator
+from .unseen import HoleRecord, are_in_holes, hole_record
 from .variables import Accumulations, Variable
+
+_RECORDS: WeakKeyDictionary[Kriging, dict[str, HoleRecord]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +37,24 @@ class Estimation:
     def share(self, domain: str) -> float:
         return self.shares.get(domain, self.estimator.stated_share)
 
+    def record(self, domain: str) -> HoleRecord:
+        """It is made when an interval first needs it, and serves all the estimators of one kriging."""
+        records = _RECORDS.setdefault(self.kriging, {})
+        if domain not in records:
+            records[domain] = hole_record(self.kriging, self.variable, domain)
+        return records[domain]
+
+    def error_scale(self, domain: str) -> float:
+        """The error of grade × thickness, in the errors that the variogram predicts."""
+        return self.variable.error_scale(domain) * (self.record(domain).widening if are_in_holes(self.kriging) else 1)
+
     def estimates(self, batch: Batch) -> Estimates:
         domain = batch.domain.name
         if isinstance(self.variable, Accumulations):
             return SeamEstimates(batch, self.variable, self.estimator, self.share(domain))
-        return Estimates(batch, self.variable, self.estimator, self.share(domain), self.scales.get(domain, 1.0))
+        return Estimates(
+            batch, self.variable, self.estimator, self.share(domain), self.scales.get(domain, 1.0), self.error_scale
+        )
 
     def at_points(
         self,

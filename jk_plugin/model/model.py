@@ -35,8 +35,10 @@ from ..resources.statement import Statement, sensitivity_cutoffs, state_resource
 from ..shapes.estimation import estimate_shapes
 from ..shapes.overlay import Overlay
 from ..shapes.result import ShapeEstimate
+from ..shapes.sizes import SizeErrors, SolidSwings
+from ..shells.swings import swings_of
 from .grades import KrigedGrades
-from .remarks import extrapolated_shares, remark_on, warn_of_thin_domains
+from .remarks import extrapolated_shares, remark_on, warn_if_open, warn_of_thin_domains
 
 EDGE_BLOCKS = ("auto", "centre", "fraction")
 Classes = Union[Classification, ClassMap, Mapping[str, Union[Body, Mesh]], None]
@@ -133,6 +135,23 @@ class ResourceModel(KrigedGrades):
             )
         return replace(self._bare_blocks, mask=inside)
 
+    @lazy
+    def size_errors(self) -> SizeErrors:
+        """Of a seam, and of each solid domain that the holes pierce. Holes that missed it count too."""
+        if self.samples.thickness is not None:
+            return SizeErrors(self.grid, len(self.samples), seam=self.samples)
+        assays, solids = self.assays[self.grade], {}
+        if not self.drawn_domains.solids:
+            return SizeErrors(self.grid, 1)
+        assays = assays.subset(np.unique(assays.coordinates, axis=0, return_index=True)[1])
+        names, hole_count = self.drawn_domains.at(assays.coordinates), int(assays.hole_codes.max()) + 1
+        for name, rock in zip(self.drawn_domains.bodies, self.overlay.parts):
+            solid = self.drawn_domains.solids.get(name)
+            if solid and len(rock.blocks) and (bodies := swings_of(assays, names == name, self.overlay.surface)):
+                solids[name] = SolidSwings.of(bodies, solid, rock, self.grid, hole_count)
+                warn_if_open(name, solids[name], self.ledger)
+        return SizeErrors(self.grid, hole_count, solids)
+
     def used(self, with_blocks: bool = True, with_grid: bool = True) -> Settings:
         """Every setting that it takes to repeat this model, the derived ones too."""
         grades, grid = {}, {}
@@ -160,7 +179,15 @@ class ResourceModel(KrigedGrades):
         else:
             blocks, regions = self._masked_by_centres, replace(self.overlay, mask=None).regions(self.drawn_shapes)
         shapes = [region.shape for region in regions.values()]
-        results = estimate_shapes(self.kriging, blocks, shapes, workers=self.workers, monitor=monitor, tally=tally)
+        results = estimate_shapes(
+            self.kriging,
+            blocks,
+            shapes,
+            workers=self.workers,
+            monitor=monitor,
+            tally=tally,
+            size_errors=self.size_errors,
+        )
         return dict(zip(regions, results))
 
     def classify(
@@ -201,7 +228,15 @@ class ResourceModel(KrigedGrades):
             )
         every, thickness = sensitivity_cutoffs(cutoffs, grades), self.settings.tonnes.get("thickness")
         found = state_resources(
-            grades, self._bare_blocks, shapes, every, density, thickness, workers=self.workers, monitor=monitor
+            grades,
+            self._bare_blocks,
+            shapes,
+            every,
+            density,
+            thickness,
+            workers=self.workers,
+            monitor=monitor,
+            size_errors=self.size_errors,
         )
         found = replace(
             found,

@@ -15,8 +15,11 @@ from ..resources.classes import UNCLASSIFIED
 from ..resources.curves import ALL
 from ..resources.density import Density
 from ..resources.statement import Statement
+from ..shapes.sizes import SolidSwings
 
 _MOST_IN_OTHERS = 0.1
+
+_MOST_BEYOND_HOLES = 0.05  # of a solid, without a warning
 
 
 def warn_of_thin_domains(blocks: BlockModel, ledger: Ledger) -> None:
@@ -29,6 +32,14 @@ def warn_of_thin_domains(blocks: BlockModel, ledger: Ledger) -> None:
                 f"{lost / whole:.0%} of the rock of '{name}' is in blocks that have another domain's grade. For its "
                 "metal, use 'Estimate polygons', or give DOMAINS to 'Grade and tonnage'."
             )
+
+
+def warn_if_open(domain: str, swings: SolidSwings, ledger: Ledger) -> None:
+    if swings.open_share > _MOST_BEYOND_HOLES:
+        ledger.warn(
+            f"'{domain}' is open: {swings.open_share:.0%} of it lies beyond the outermost holes or their ends, chiefly "
+            f"{listing(swings.open_ways)}. The limits of its tonnes do not cover where it really ends. Drill it off."
+        )
 
 
 def extrapolated_shares(statement: Statement, plans: Mapping[str, Plan], grid: Grid) -> dict[str, tuple[float, float]]:

@@ -216,7 +216,8 @@ class _Kriged:
         """Returns the blocks' `Status`."""
         blocks = self._estimation.estimates(batch)
         slopes = np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
-        values = blocks.estimate, blocks.ordinary, slopes, blocks.error_scale, blocks.thickness
+        error_scale = blocks.error_scale if self._deleting else blocks.thickness  # a density has no interval
+        values = blocks.estimate, blocks.ordinary, slopes, error_scale, blocks.thickness
         self.values[:, batch.rows] = np.where(blocks.is_estimated, values, np.nan)
         if self._deleting:
             used = batch.filled & blocks.is_estimated

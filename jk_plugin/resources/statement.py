@@ -10,6 +10,7 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..base.arrays import Floats, ratio
 from ..base.monitor import SILENT, Monitor
@@ -19,6 +20,8 @@ from ..data.spacing import round_number
 from ..geometry.shape import Shape
 from ..kriging.sharing import sharing, sill_ratio
 from ..shapes.overlaps import Overlaps, checked
+from ..shapes.sizes import SizeErrors, with_size_error
+from ..shells.swings import half_widths
 from .classes import CLASSES, REPORTED, UNCLASSIFIED, by_class
 from .density import Density
 from .intervals import LineSums, line_sums, line_variances
@@ -35,6 +38,7 @@ class Figure:
     """A line's grade and its limits. `to_metal` turns a grade into metal.
 
     `without` has the grade of the same blocks without each of the holes that move it most, by their `hole_codes`.
+    `by_tonnes` is the half-width that the tonnes add to the metal, as a grade. It is NaN where they are taken as exact.
     """
 
     grade: float
@@ -42,11 +46,18 @@ class Figure:
     high: float
     to_metal: float
     without: Mapping[int, float]
+    by_tonnes: float = math.nan
 
     @classmethod
-    def of(cls, values: Floats, to_metal: float = math.nan, without: Mapping[int, float] | None = None) -> Figure:
+    def of(
+        cls,
+        values: Floats,
+        to_metal: float = math.nan,
+        without: Mapping[int, float] | None = None,
+        by_tonnes: float = math.nan,
+    ) -> Figure:
         grade, low, high = values.tolist()
-        return cls(grade, low, high, to_metal, without or {})
+        return cls(grade, low, high, to_metal, without or {}, by_tonnes)
 
     @property
     def with_limits(self) -> tuple[float, ...]:
@@ -54,13 +65,22 @@ class Figure:
 
     @property
     def metal(self) -> tuple[float, ...]:
-        """With its own limits."""
-        return tuple(0.0 if self.to_metal == 0 else grade * self.to_metal for grade in self.with_limits)
+        """With its own limits, which allow for the tonnes."""
+        grades = self.grade, *with_size_error(self.grade, self.low, self.high, self.by_tonnes)
+        return tuple(0.0 if self.to_metal == 0 else grade * self.to_metal for grade in grades)
+
+    @property
+    def share_from_tonnes(self) -> float:
+        """Of the square of the metal's error."""
+        return float(ratio(self.by_tonnes**2, self.by_tonnes**2 + ((self.high - self.low) / 2) ** 2))
 
 
 @dataclass(frozen=True)
 class Line:
-    """`domain` is None on the total of several. `selecting` is the grade that the cut-off applies to."""
+    """`domain` is None on the total of several. `selecting` is the grade that the cut-off applies to.
+
+    `size_error` is the half-width of the tonnes' interval as a share of them. It is NaN unless holes define a domain.
+    """
 
     shape: str
     domain: str | None
@@ -70,6 +90,11 @@ class Line:
     tonnes: float
     figures: Mapping[str, Figure]
     selecting: Figure
+    size_error: float = math.nan
+
+    @property
+    def tonnes_with_limits(self) -> tuple[float, ...]:
+        return self.tonnes, self.tonnes * max(1 - self.size_error, 0), self.tonnes * (1 + self.size_error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +141,7 @@ def state_resources(
     *,
     workers: Workers = ALL_CORES,
     monitor: Monitor = SILENT,
+    size_errors: SizeErrors | None = None,
 ) -> Statement:
     """The rock is what the first grade estimates. A shape is unclassified, or comes as its part in each class."""
     if not any(grade.weight for grade in grades):
@@ -143,7 +169,8 @@ def state_resources(
             totals = [LineSums.of_sum([sums[code, domain, g] for domain in domains]) for g in range(len(grades))]
             name = None if domains is present else names[domains[0]]
             in_domains = rows.subset(np.isin(rows.domains, domains))
-            lines += _lines(shape, name, in_domains, grades, totals, members, cutoffs, volume)
+            by_tonnes = _size_half_widths(in_domains, grades, size_errors, members, volume)
+            lines += _lines(shape, name, in_domains, grades, totals, by_tonnes, members, cutoffs, volume)
         coverage[shape] = covered(rows.fractions.sum(), sum(part.size for part in parts))
     return Statement(lines, table, coverage, volume, inventory.tally, grades)
 
@@ -177,11 +204,34 @@ def _sum_lines(
     for g, terms in zip(group, by_sample):
         kriging = grades[g].kriging
         if name in kriging.domains and np.array_equal(*np.isfinite(rows.grades[[g, group[0]]])):
-            variance = of_first * sill_ratio(kriging, first, name)
+            scales = np.nan_to_num(rows.error_scales[[g, group[0]]]).sum(axis=1)
+            variance = of_first * sill_ratio(kriging, first, name) * ratio(scales[0], scales[1], 1.0) ** 2
         else:
             variance = line_variances(kriging, name, model, rows, g, terms, members, monitor)
         sums.append(line_sums(kriging, rows, g, terms, members, variance))
     return sums
+
+
+def _size_half_widths(
+    rows: BlockTable, grades: Sequence[Grade], errors: SizeErrors | None, members: Floats, block_volume: float
+) -> Floats:
+    """What the domains' sizes bring to each line's mass, and to its mass × each grade: (1 + G, L).
+
+    A hole is deleted from all the domains at once, so a contact between two of them adds nothing to their total.
+    """
+    losses, kriging = [], grades[0].kriging
+    for code, name in enumerate(kriging.domains):
+        if errors and errors.covers(name) and len((part := rows.subset(rows.domains == code)).blocks):
+            by_block, places = (
+                errors.losses(name, part.blocks),
+                (part.parcels(members.shape[1]), np.arange(len(part.blocks))),
+            )
+            weights = np.vstack([np.ones(len(part.blocks)), np.nan_to_num(part.grades)]) * part.masses / part.thickness
+            parcels = (csr_matrix((terms, places), (members.shape[1], len(terms))) for terms in weights / block_volume)
+            losses.append([csr_matrix(members) @ (by_parcel @ by_block) for by_parcel in parcels])
+    if not losses:
+        return np.full((1 + len(grades), len(members)), np.nan)
+    return np.array([half_widths(sum(of_domains), kriging.estimator.confidence) for of_domains in zip(*losses)])
 
 
 def _lines(
@@ -190,6 +240,7 @@ def _lines(
     rows: BlockTable,
     grades: Sequence[Grade],
     totals: list[LineSums],
+    by_tonnes: Floats,
     members: Floats,
     cutoffs: Sequence[float],
     block_volume: float,
@@ -201,7 +252,7 @@ def _lines(
     tonnes = masses * (block_volume if np.isfinite(rows.density).all() else math.nan)
     values = ratio(np.array([[sums.metal, *sums.limits(grade.kriging)] for grade, sums in zip(grades, totals)]), masses)
     selecting = np.sum([grade.weight * limits for grade, limits in zip(grades, values) if grade.weight], axis=0)
-    present = set(np.unique(rows.classes))
+    present, errors = set(np.unique(rows.classes)), np.where(masses > 0, ratio(by_tonnes, masses), 0 * by_tonnes)
     for i, (category, cutoff) in enumerate(product(REPORTED, cutoffs)):
         if present & set(REPORTED[category]):
             figures = {
@@ -209,11 +260,14 @@ def _lines(
                     limits[:, i],
                     to_metal=float(tonnes[i]) * metal_factor(grade.unit, grade.metal_unit),
                     without=_without_holes(sums, i, masses[i]),
+                    by_tonnes=float(error),
                 )
-                for grade, limits, sums in zip(grades, values, totals)
+                for grade, limits, sums, error in zip(grades, values, totals, errors[1:, i])
             }
             sizes = float(blocks[i] * block_volume), float(tonnes[i])
-            yield Line(shape, domain, category, cutoff, *sizes, figures, Figure.of(selecting[:, i]))
+            yield Line(
+                shape, domain, category, cutoff, *sizes, figures, Figure.of(selecting[:, i]), float(errors[0, i])
+            )
 
 
 def _without_holes(sums: LineSums, line: int, mass: float) -> dict[int, float]:

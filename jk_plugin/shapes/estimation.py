@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..base.arrays import Integers
 from ..base.monitor import SILENT, Monitor
@@ -19,9 +20,11 @@ from ..geometry.shape import Shape
 from ..kriging.engine import Kriging
 from ..kriging.estimation import Estimation
 from ..kriging.tuning import prepared
+from ..shells.swings import half_widths
 from ..variogram.covariance import covariances_of
 from .overlaps import Overlaps, checked
 from .result import ShapeEstimate, ShapeFigures
+from .sizes import SizeErrors
 from .totals import Sums, total_tile
 from .variance import estimation_variance
 
@@ -35,8 +38,12 @@ def estimate_shapes(
     monitor: Monitor = SILENT,
     tile_size: int | None = None,
     tally: Counter | None = None,
+    size_errors: SizeErrors | None = None,
 ) -> list[ShapeEstimate]:
-    """The grade and intervals of each shape. `tally`, if given, is updated with the blocks' `Status`."""
+    """The grade and intervals of each shape. `tally`, if given, is updated with the blocks' `Status`.
+
+    With `size_errors`, those of the domains are carried to the shapes.
+    """
     model = BlockModel.for_samples(blocks, kriging)
     shapes = [checked(shape, model) for shape in shapes]
     sizes = [len(shape.blocks) for shape in shapes]
@@ -63,7 +70,9 @@ def estimate_shapes(
         for i, (shape, domains) in enumerate(zip(shapes, np.split(domain, np.cumsum(sizes))))
     ]
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
-    return list(workers.map(partial(_conclude, estimation, model, stoppable), totalled, monitor.part(0.75, 1.0)))
+    return list(
+        workers.map(partial(_conclude, estimation, model, size_errors, stoppable), totalled, monitor.part(0.75, 1.0))
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +85,20 @@ class _Totalled:
     by_sample: Sums
 
 
-def _conclude(estimation: Estimation, model: BlockModel, monitor: Monitor, totalled: _Totalled) -> ShapeEstimate:
+def _conclude(
+    estimation: Estimation, model: BlockModel, size_errors: SizeErrors | None, monitor: Monitor, totalled: _Totalled
+) -> ShapeEstimate:
     if not len(totalled.by_sample.keys):
         return ShapeEstimate()
     kriging, variable = estimation.kriging, estimation.variable
     shape, figures = totalled.shape, ShapeFigures(estimation, totalled.totals, totalled.by_sample)
-    variances = []
+    variances, losses = [], []
     for code, domain in enumerate(kriging.domains.values()):
         blocks = totalled.domains == code
         if not blocks.any():
             continue
+        if size_errors and size_errors.covers(domain.name):
+            losses.append(csr_matrix(shape.fractions[blocks]) @ size_errors.losses(domain.name, shape.blocks[blocks]))
         rows = np.flatnonzero(kriging.domain_of_sample[figures.samples] == code)
         variance = 0.0 if variable.is_constant else math.nan
         if not variable.is_constant and np.isfinite(figures.ordinary).all():
@@ -98,5 +111,9 @@ def _conclude(estimation: Estimation, model: BlockModel, monitor: Monitor, total
                 domain.rounding,
                 monitor,
             )
-        variances.append((rows, variance * (variable.error_scale(domain.name) / figures.thickness) ** 2))
-    return figures.report(figures.calibrated(variances), shape.size)
+        variances.append((rows, variance * (estimation.error_scale(domain.name) / figures.thickness) ** 2))
+    estimate = figures.report(figures.calibrated(variances), shape.size)
+    if not losses:
+        return estimate
+    volume = figures.size * figures.thickness * math.prod(model.grid.size)
+    return replace(estimate, size_error=half_widths(sum(losses), kriging.estimator.confidence).item() / volume)

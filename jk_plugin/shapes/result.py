@@ -38,6 +38,7 @@ class ShapeEstimate:
     """The figures of a shape's estimated part. They are NaN where there is none.
 
     `lift` is the part of `estimate` that comes of setting negative grades to 0. `thickness` is a seam's mean.
+    `size_error` is the half-width of the tonnes' interval as a share of them, where holes define the domain.
     """
 
     estimate: float = nan
@@ -57,6 +58,7 @@ class ShapeEstimate:
     contributions: Contributions = field(default_factory=Contributions)
     lift: float = 0.0
     thickness: float = nan
+    size_error: float = nan
 
 
 class ShapeFigures(Reported):

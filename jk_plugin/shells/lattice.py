@@ -85,14 +85,9 @@ class Lattice:
 
     @lazy
     def _probes(self) -> _Probes:
-        room, random = self.room, np.random.default_rng(0)
-        near = np.flatnonzero(room.limit < room.steps.max())
-        local = room.centres[near[np.arange(_PROBES) * len(near) // _PROBES]]
-        local = local + random.uniform(-0.5, 0.5, local.shape) * room.steps
-        weights, is_among = room.weights_at(local)
-        is_open = weights @ room.limit < 0
-        nearest = tree_of(room.local[room.known]).query(local[is_among][is_open])[1]
-        return _Probes(weights[is_open], self._insides[:, nearest], room.node_size * len(near) / _PROBES)
+        local, weights, size = self.room.probes(_PROBES)
+        nearest = tree_of(self.room.local[self.room.known]).query(local)[1]
+        return _Probes(weights, self._insides[:, nearest], size)
 
     @lazy
     def _at_samples(self) -> tuple[csr_matrix, Flags]:

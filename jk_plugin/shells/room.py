@@ -150,6 +150,15 @@ class Room:
             limit[rows] = np.maximum(limit[rows], ours - theirs)
         return limit
 
+    def probes(self, count: int) -> tuple[Floats, csr_matrix, float]:
+        """Up to so many points spread evenly within the limit, the weights of the nodes there, and the size of each."""
+        near = np.flatnonzero(self.limit < self.steps.max())
+        local = self.centres[near[np.arange(count) * len(near) // count]]
+        local = local + np.random.default_rng(0).uniform(-0.5, 0.5, local.shape) * self.steps
+        weights, is_among = self.weights_at(local)
+        is_within = weights @ self.limit < 0
+        return local[is_among][is_within], weights[is_within], self.node_size * len(near) / count
+
     def weights_at(self, local: Floats) -> tuple[csr_matrix, Flags]:
         """The weights of the nodes at the points that lie among them, and which points those are."""
         weights = interpolation(_places(self.grid, local), self.shape)[:, self.nodes]

@@ -93,9 +93,7 @@ def shells_of(
     logged = logged_as(samples, ore, ledger)
     if len(np.unique(logged.holes[logged.parts > 0])) < 2:
         raise InputError("The ore is all in one hole, which gives it no shape. Change CUTOFF or CODES.")
-    ground = None if surface is None else _ground(surface, logged.points, 2 * logged.spacings.max(), ledger)
-    if ground is not None:  # ore that reaches the ground is cut by that, and not by waste above its collar
-        logged = logged.subset((logged.rows >= 0) | (ground.unfolded(logged.points)[:, 2] < -logged.thinnest))
+    logged, ground = under_ground(logged, surface, ledger)
     spacings = logged.spacings
     if ore.max_distance is None:
         low, high = np.quantile(spacings[logged.parts > 0], [0.1, 0.9])
@@ -112,6 +110,14 @@ def shells_of(
         stage = monitor.part(0.1, 1.0).nth(done, len(bodies))
         lattices.append(Lattice(Room(logged, body, attitude, ore.max_distance, ground, nodes), workers, stage))
     return Shells(logged, lattices, ground)
+
+
+def under_ground(logged: Logged, surface: Surface | None, ledger: Ledger) -> tuple[Logged, Sheet | None]:
+    """Ore that reaches the ground is cut by that, and not by waste that was supposed above its collar."""
+    if surface is None:
+        return logged, None
+    ground = _ground(surface, logged.points, 2 * logged.spacings.max(), ledger)
+    return logged.subset((logged.rows >= 0) | (ground.unfolded(logged.points)[:, 2] < -logged.thinnest)), ground
 
 
 def _ground(surface: Surface, points: Floats, margin: float, ledger: Ledger) -> Sheet:

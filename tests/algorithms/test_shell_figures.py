@@ -63,3 +63,29 @@ def test_a_loaded_shell_is_see_through_with_a_colour_for_each_name():
     assert layer.opacity() == 0.4
     colours = {entry.value(): entry.symbol().color().name() for entry in layer.renderer().categories()}
     assert (sorted(colours), len(set(colours.values()))) == (["<cap>", "clay", "fresh"], 3)
+
+
+def test_a_statement_and_a_shape_in_a_shell_have_its_limits_and_the_report_has_its_record(tmp_path):
+    """Every other hole has 2 m more of ore, so the tonnes are in doubt."""
+    points, holes = np.mgrid[10:100:20, 10:100:20, -17.5:0].reshape(3, -1).T, np.arange(25).repeat(18)
+    is_ore = (points[:, 2] > -14) & (points[:, 2] < -8 + 2 * (holes % 2))
+    grades = is_ore * np.random.default_rng(0).uniform(2, 4, len(points))
+    job = {"INPUT": local_points(points, au=grades, hole=[f"H{hole}" for hole in holes]), "FIELD": "au", "USE_Z": True}
+    shell = run_with("shell", **job, CUTOFF=1)
+    job.update(DOMAINS=shell.layer(), POLYGONS=shell.layer(), DENSITY=2, CUTOFFS="0", HOLE_FIELD="hole")
+    (solid,), (line,) = shell.rows(), run_with("statement", **job, REPORT=tmp_path / "r.html").rows()
+    (shape,) = run_with("polygonestimate", **job).rows()
+    margin = solid["volume_high"] - solid["volume"]
+    assert margin == pytest.approx(0.7 * 2.06 * 400 * 2 * 25**0.5, rel=0.25)  # each hole swings its square by 2 m
+    for row, metal, grade in ((line, "au_metal", "au_low"), (shape, "metal", "cal_low")):
+        assert [row["tonnes"] - row["tonnes_low"], row["tonnes_high"] - row["tonnes"]] == pytest.approx(
+            [2 * margin] * 2, rel=0.25
+        )
+        by_grade, by_tonnes = (
+            row[metal] - row["tonnes"] * row[grade],
+            row[metal] * (1 - row["tonnes_low"] / row["tonnes"]),
+        )
+        assert row[metal] - row[f"{metal}_low"] == pytest.approx(np.hypot(by_grade, by_tonnes), rel=0.05)
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "With each of 25 holes left out in turn" in page
+    assert "of the error of the metal is from the tonnes" in page

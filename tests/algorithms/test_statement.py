@@ -130,9 +130,9 @@ def test_the_report_rounds_and_keeps_names_as_text(whole):
     assert f"East, measured + indicated: {line['tonnes'] / 1000:.3g} kt, with zn_pct {line['zn_pct']:.2f} (" in page
     assert "<b>" not in page
     assert html.escape("<b>West") in page
-    assert re.findall("<h2>(.*?)</h2>", page)[:6] == [
-        *("Statement", "Sensitivity to the cut-off", "The holes on which the metal hangs most", "Checks"),
-        *("What the intervals do not cover", "Warnings"),
+    assert re.findall("<h2>(.*?)</h2>", page)[:7] == [
+        *("Statement", "Sensitivity to the cut-off", "How far to trust the intervals"),
+        *("The holes on which the metal hangs most", "Checks", "What the intervals do not cover", "Warnings"),
     ]
     assert [significant(own, 3) for own in (1234567, 6.1, 0.099951, 999.7, 0)] == [
         "1,230,000",

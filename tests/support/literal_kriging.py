@@ -4,9 +4,11 @@ It shares no code with the plugin. The variogram and the search are entries of a
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
+from scipy.stats import t as student
 
 CORRELATION = {
     "spherical": lambda h: np.where(h < 1, 1 - 1.5 * h + 0.5 * h**3, 0.0),
@@ -84,16 +86,21 @@ class Domain:
         points = self._discretised(centres)
         return self.covariance(points, points).reshape((len(centres), len(self.offsets)) * 2).mean(axis=(1, 3))
 
-    def neighbours(self, centre):
+    def neighbours(self, centre, without=None):
         """The nearest few of each hole, and of those the nearest. None if no pass finds enough."""
-        entries, may_widen = self.entries, self.entries["may_widen"]
-        if not may_widen and np.linalg.norm(self.points - centre, axis=1).min() > (entries["max_distance"] or np.inf):
+        entries, may_widen, usable = (
+            self.entries,
+            self.entries["may_widen"],
+            np.array([h != without for h in self.holes]),
+        )
+        nearest = np.linalg.norm(self.points - centre, axis=1)[usable].min(initial=np.inf)
+        if not may_widen and nearest > (entries["max_distance"] or np.inf):
             return None
         radii = [entries.get(f"search_radius{axis}") for axis in ("", "_minor", "_vertical")]
         distances = np.linalg.norm(in_radii(self.points - centre, radii, self.structure["azimuth"]), axis=1)
         fewest_holes = 2 if entries.get("jackknife_unit") == "hole" and entries["estimator"] == "jackknife" else 1
         for reach in (1, 2, 4) if may_widen else (1,):
-            inside = [i for i in np.argsort(distances) if distances[i] <= reach]
+            inside = [i for i in np.argsort(distances) if distances[i] <= reach and usable[i]]
             holes, most = self.holes[inside].tolist(), entries["max_per_hole"] or np.inf
             near = [i for n, i in enumerate(inside) if holes[:n].count(holes[n]) < most][: entries["max_samples"]]
             if len(near) >= entries["min_samples"] and len(set(self.holes[near])) >= fewest_holes:
@@ -136,6 +143,35 @@ class Domain:
         departures = self.thickness * (self.grades - np.average(self.grades, weights=self.thickness))
         return departures.std() / np.sqrt(self.sill) if self.is_seam else 1.0
 
+    def _unseen(self, hole):
+        """The error of its mean grade from the other holes, with its calibrated variance and degrees of freedom."""
+        errors, influence, misfit, count = *np.zeros((3, len(self.points))), 0
+        for i in np.flatnonzero(self.holes == hole):
+            if (near := self.neighbours(self.points[i], hole)) is not None:
+                weights = ordinary_weights(self.among_samples[near][:, near], self.among_samples[near, i])[0]
+                errors[i], count = errors[i] + 1, count + 1
+                errors[near] -= weights
+                influence[near] += np.abs(weights)
+                misfit[near] += np.abs(weights) * self._squared_residuals(near, self.grades)[near]
+        if not count:
+            return None
+        k, nu, errors = misfit.sum() / influence.sum(), influence.sum() ** 2 / (influence**2).sum(), errors / count
+        return errors @ self.grades, errors @ self.among_samples @ errors * (nu * k + 2) / (nu + 2), nu + 2
+
+    @cached_property
+    def widening(self):
+        """From the holes left out: their worst twentieth, and their mean square against that of Student's t."""
+        if self.points.shape[1] == 2 or len(set(self.holes)) == len(self.points):
+            return 1.0
+        tested = list(filter(None, map(self._unseen, set(self.holes.tolist()))))
+        if (n := len(tested)) < 8:
+            return 1.0
+        errors, variances, dofs = np.transpose(tested)
+        scores = np.abs(errors) / np.sqrt(variances)
+        by_tail = np.quantile(scores / student.ppf(0.975, dofs), min(0.95 * (n + 1) / n, 1))
+        by_squares = np.sqrt(np.mean(scores**2 / student.var(dofs)))
+        return round(max((n * by_tail + 40 * by_squares) / (n + 40), 1.0), 2)
+
     def block(self, centre):
         """None if it has no estimate."""
         near = self.neighbours(centre)
@@ -152,7 +188,7 @@ class Domain:
             ordinary=grade,
             thickness=thickness,
             slope=min(max(weights @ with_block / (weights @ self.among_samples @ weights), 0), 1),
-            error_scale=spread / thickness,
+            error_scale=self.widening * spread / thickness,
             weights=weights,
             squared_residuals=self._squared_residuals(near, self.thickness * (self.grades - grade) / spread),
             falls=self._falls(near, with_block, self.holes, grade) if len(holes) > 1 else {holes.pop(): estimate},
