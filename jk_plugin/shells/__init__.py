@@ -1,4 +1,5 @@
 """Ore bodies from the samples alone.
 
-In: samples, and which of them are ore. Out: a closed `Mesh`, or in 2D the segments of its outlines.
+In: samples, and a rule for what is ore. Out: closed meshes, or in 2D the segments of outlines, and how much their
+sizes hang on each hole.
 """

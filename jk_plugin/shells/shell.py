@@ -98,9 +98,8 @@ def shells_of(
     if ore.max_distance is None:
         low, high = np.quantile(spacings[logged.parts > 0], [0.1, 0.9])
         ledger.note(
-            f"In most of the ore the holes are {low:.3g} to {high:.3g} apart. Where none closes it off, it stops half "
-            "of "
-            "the local spacing past the last. MAX_DISTANCE replaces that."
+            f"In most of the ore the holes are {low:.3g} to {high:.3g} apart. Where none closes it off, it stops "
+            "half of the local spacing past the last. MAX_DISTANCE replaces that."
         )
     bodies, lattices = bodies_of(logged, ore.trend, ground), []
     for done, (body, attitude) in enumerate(bodies):
@@ -116,12 +115,15 @@ def under_ground(logged: Logged, surface: Surface | None, ledger: Ledger) -> tup
     """Ore that reaches the ground is cut by that, and not by waste that was supposed above its collar."""
     if surface is None:
         return logged, None
-    ground = _ground(surface, logged.points, 2 * logged.spacings.max(), ledger)
-    return logged.subset((logged.rows >= 0) | (ground.unfolded(logged.points)[:, 2] < -logged.thinnest)), ground
+    ground = _ground(surface, logged.points[logged.parts > 0], 2 * logged.spacings.max(), ledger)
+    heights = ground.unfolded(logged.points)[:, 2]
+    if (heights[logged.parts > 0] > 0).all():
+        raise InputError("All the ore is above SURFACE. Check that its elevations have the samples' unit and datum.")
+    return logged.subset((logged.rows >= 0) | (heights < -logged.thinnest)), ground
 
 
 def _ground(surface: Surface, points: Floats, margin: float, ledger: Ledger) -> Sheet:
-    """Around the samples. Where it is unknown, it takes the nearest elevation that is known."""
+    """Around the ore. Where it is unknown, it takes the nearest elevation that is known."""
     low, high = points[:, :2].min(axis=0) - margin, points[:, :2].max(axis=0) + margin
     grid = Grid(tuple(low), tuple((high - low) / _GROUND_CELLS), (_GROUND_CELLS,) * 2)
     heights = surface(grid)[::-1].T.astype(float)

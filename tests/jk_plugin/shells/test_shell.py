@@ -148,6 +148,7 @@ def test_the_record_of_unseen_core_is_counted_literally():
         (lambda: jk.Trend(flattening=0.5), "ratio from 1"),
         (lambda: jk.shells_of(bed(lambda x, y, z: ten_metres(x, y, z) * (x + y == 0)), jk.Ore(1)), "all in one hole"),
         (lambda: jk.shells_of(bed(ten_metres), jk.Ore(1), lambda g: np.full(g.shape[1:], np.nan)), "no elevations"),
+        (lambda: jk.shells_of(bed(ten_metres), jk.Ore(1), lambda g: np.full(g.shape[1:], -40.0)), "above SURFACE"),
     ],
 )
 def test_what_cannot_be_shelled_is_refused_with_its_remedy(make, message):
