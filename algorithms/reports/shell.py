@@ -54,8 +54,7 @@ def write_shell_report(
         grades, whole = layer.samples.values, Unseen.of(shells.taken > 0, unseen > 0, layer.samples.values)
         page.finding(
             f"Shells built without a quarter of the holes held {whole.found:.0%} of those holes' ore. Their core "
-            "inside "
-            f"the shells was {whole.was_ore:.0%} ore, and ran at {whole.grade_inside:.3g}, against "
+            f"inside the shells was {whole.was_ore:.0%} ore, and ran at {whole.grade_inside:.3g}, against "
             f"{whole.grade_of_ore:.3g} in the logged ore."
         )
         page.paragraph(

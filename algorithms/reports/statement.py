@@ -154,8 +154,7 @@ class StatementReport:
             "Figures are rounded to three digits, or two below indicated, so sums may not agree. Inferred is never "
             "added to the other classes, and unclassified rock is no resource. Resources are not reserves.",
             f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and count by "
-            "their "
-            "fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
+            "their fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
         ]
         if np.isfinite(table.density).all():
             low, high = (format_value(density, 3) for density in (table.density.min(), table.density.max()))

@@ -73,8 +73,7 @@ def measured_densities(samples: Samples, ledger: Ledger) -> Samples:
     if (count := len(samples) - blanks) < FEWEST_SAMPLES:
         raise InputError(
             f"DENSITY_FIELD has {counted(count, 'measurement')}, and kriging takes {FEWEST_SAMPLES}. Give their mean "
-            "as "
-            "DENSITY or DOMAIN_DENSITIES."
+            "as DENSITY or DOMAIN_DENSITIES."
         )
     return replace(samples.subset(samples.values > 0), thickness=None, unit=None)
 
