@@ -61,10 +61,10 @@ def test_close_holes_and_wide_ones_each_have_their_own_reach():
 
 
 def test_a_few_scattered_hits_reach_no_farther_than_the_drilled_ore_does():
-    mesh, hits = np.mgrid[0:201:20, 0:201:20].reshape(2, -1).T, np.array([[600, 0], [600, 300], [900, 150]])
-    samples = bed(lambda x, y, z: 2.0 * (np.abs(z + 15) < np.where(x > 300, 4, 10)), np.vstack([mesh, hits]))
+    mesh, hits = np.mgrid[0:201:20, 0:201:20].reshape(2, -1).T, np.mgrid[600:1300:300, 0:700:300].reshape(2, -1).T
+    samples = bed(lambda x, y, z: 2.0 * (np.abs(z + 15) < np.where(x > 300, 1, 10)), np.vstack([mesh, hits]))
     shells = jk.shells_of(samples, jk.Ore(1))
-    assert shells.parts_at(np.array([[600, 0, -15.0], [600, 60, -15], [660, 30, -15]])).tolist() == [1, 0, 0]
+    assert shells.parts_at(np.array([[900, 300, -15.0], [900, 360, -15], [960, 330, -15]])).tolist() == [1, 0, 0]
     assert shells.solids["shell"].volume == approx(220 * 220 * 20, rel=0.08)
 
 
