@@ -12,7 +12,7 @@ from ...jk_plugin.data.samples import Samples
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.resources.tonnage import Rock
 from ...jk_plugin.shapes.result import ShapeEstimate
-from ...jk_plugin.shapes.sizes import with_size_error
+from ...jk_plugin.shapes.sizes import size_with_limits, with_size_error
 from ..framework.run import Run
 from ..inputs.layers.shapes import ShapeLayer
 from .fields import coordinate_columns
@@ -30,7 +30,7 @@ def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) ->
     """The value of each output field."""
     figures = {name: getattr(result, name) for name in (*_ESTIMATED, *_COUNTED)}
     blocks = (result.n_blocks or math.nan) * (1.0 if math.isnan(result.thickness) else result.thickness)
-    tonnes = blocks * rock.block_tonnes(grid)
+    tonnes, fewest_tonnes, most_tonnes = size_with_limits(blocks * rock.block_tonnes(grid), result.size_error)
     low, high = with_size_error(
         result.estimate, result.cal_low, result.cal_high, abs(result.estimate) * result.size_error
     )
@@ -42,8 +42,8 @@ def shape_figures(result: ShapeEstimate, area: float, grid: Grid, rock: Rock) ->
         "metal": tonnes * result.estimate,
         "metal_low": tonnes * low,
         "metal_high": tonnes * high,
-        "tonnes_low": tonnes * max(1 - result.size_error, 0),
-        "tonnes_high": tonnes * (1 + result.size_error),
+        "tonnes_low": fewest_tonnes,
+        "tonnes_high": most_tonnes,
         "thickness": result.thickness,
     }
 

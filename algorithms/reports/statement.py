@@ -17,6 +17,7 @@ from ...jk_plugin.resources.checks import check_domains
 from ...jk_plugin.resources.classes import BOTH
 from ...jk_plugin.resources.inventory import Grade
 from ...jk_plugin.resources.statement import Figure, Line, Statement
+from ...jk_plugin.shapes.sizes import size_with_limits
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer, read_workers
 from ..outputs.styles import COLOURS
@@ -267,7 +268,7 @@ def _digits(line: Line) -> int:
 def _with_size_error(amount: float, line: Line) -> Printed:
     if math.isnan(line.size_error):
         return Printed(significant(amount, _digits(line)))
-    return with_interval((amount, amount * max(1 - line.size_error, 0), amount * (1 + line.size_error)), _digits(line))
+    return with_interval(size_with_limits(amount, line.size_error), _digits(line))
 
 
 def _hole_rows(grade: Grade, figure: Figure) -> Iterator[list[object]]:

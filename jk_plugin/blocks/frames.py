@@ -13,6 +13,7 @@ from ..base.ledger import Ledger, in_domain
 from ..base.monitor import Monitor
 from ..data.samples import Samples
 from ..fitting.automatic import Fit, fit_variogram
+from ..fitting.domains import FEWEST_FOR_OWN_MODEL
 from ..geometry.mesh import Mesh
 from ..geometry.sheet import Sheet, middle_of
 from ..kriging.engine import Kriging
@@ -21,7 +22,7 @@ from ..kriging.tuning import prepared
 from .choices import SearchChoices
 from .searches import choose_searches
 
-_FEWEST_SAMPLES, _FEWEST_HOLES = 30, 8
+_FEWEST_HOLES = 8
 _LEAST_RELIEF = 1.0  # in thicknesses: a flatter sheet gains less than the choice loses by chance
 _THICKEST = 0.2  # of its width
 _ONE_SHEET = 0.1, 0.08  # stricter than what the user may ask for, as stacked lenses have no one middle
@@ -54,7 +55,8 @@ class Trial:
 
     def errors(self, name: str, part: Samples, sheet: Sheet | None, monitor: Monitor) -> tuple[Fit, Floats]:
         """The domain's variogram in one frame, and ordinary kriging's errors at samples whose holes are left out."""
-        framed, estimator = Frames({name: sheet} if sheet else {}, {}).unfolded(part), Estimator("ordinary")
+        framed = part if sheet is None else replace(part, coordinates=sheet.unfolded(part.coordinates))
+        estimator = Estimator("ordinary")
         fit = fit_variogram(framed, monitor=monitor, pole=self.poles.get(name))
         search = choose_searches(framed, {name: fit.variogram}, self.searches, estimator, Ledger(), monitor)[name]
         kriging = Kriging(framed, fit.variogram, replace(search, max_distance=None), estimator)
@@ -85,7 +87,8 @@ def choose_frames(
     for done, name in enumerate(wanted):
         is_asked, where = choices[name] == "yes", in_domain(name)
         if trial.chosen is not None and (name in trial.chosen or not is_asked):
-            frames.sheets.update({name: trial.chosen[name]} if name in trial.chosen else {})
+            if name in trial.chosen:
+                frames.sheets[name] = trial.chosen[name]
         elif not solids[name].is_tabular:
             if is_asked:
                 ledger.warn(f"Nothing is unfolded{where}, as its solid is not tabular, or turns over.")
@@ -101,7 +104,8 @@ def choose_frames(
             on_the_map, unfolded = np.square(errors)[:, np.isfinite(errors).all(axis=0)].sum(axis=1)
             share = float(ratio(unfolded, on_the_map, 1.0)) ** 0.5
             frames.fits[name] = fits[share < 1]
-            frames.sheets.update({name: sheet} if share < 1 else {})
+            if share < 1:
+                frames.sheets[name] = sheet
             reason = f"unfolded, holes that are left out have {share:.0%} of the error that they have on the map"
             ledger.chose(f"UNFOLD{where}", "yes" if share < 1 else "no", reason)
     return frames
@@ -110,7 +114,7 @@ def choose_frames(
 def _is_worth_trying(part: Samples, solid: Mesh, sheet: Sheet) -> bool:
     """Whether it is thin and bent, and has the holes to tell."""
     width = (solid.volume / solid.thickness) ** 0.5
-    has_holes = len(part) >= _FEWEST_SAMPLES and len(np.unique(part.hole_codes)) >= _FEWEST_HOLES
+    has_holes = len(part) >= FEWEST_FOR_OWN_MODEL and len(np.unique(part.hole_codes)) >= _FEWEST_HOLES
     return (
         has_holes and np.ptp(part.values) > 0 and solid.thickness < min(_THICKEST * width, sheet.relief / _LEAST_RELIEF)
     )

@@ -19,7 +19,7 @@ from .automatic import Fit, fit_variogram
 
 Given = Union[Variogram, Mapping[str, Variogram], ModelFile, None]
 
-_FEWEST_FOR_OWN_MODEL = 30
+FEWEST_FOR_OWN_MODEL = 30
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _check_given(domain: str, variogram: Variogram, grades: Floats, ledger: Ledg
         ledger.warn(
             "A Gaussian model with no nugget makes ill-conditioned systems. Add a NUGGET of 1% of the sill or more."
         )
-    if len(grades) >= _FEWEST_FOR_OWN_MODEL and grades.var() > 0 and not 0.1 < variogram.sill / grades.var() < 10:
+    if len(grades) >= FEWEST_FOR_OWN_MODEL and grades.var() > 0 and not 0.1 < variogram.sill / grades.var() < 10:
         ledger.warn(
             f"The sill{in_domain(domain)} is {variogram.sill:.4g}, and the variance of the grades {grades.var():.4g}. "
             "Kriging variances and calibrated intervals need a variogram in the squared units of the grades."
@@ -102,7 +102,7 @@ def _fitted(
     members, fits, pooled = samples.by_domain(), {}, None
     for done, name in enumerate(wanted):
         index, stage = members[name], monitor.nth(done, len(wanted))
-        if (len(index) >= _FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
+        if (len(index) >= FEWEST_FOR_OWN_MODEL and np.ptp(samples.values[index])) or len(members) == 1:
             part = samples.parts[name]
             fits[name] = ready.get(name) or fit_variogram(part, statistic, longest_lag, stage, poles.get(name))
         else:

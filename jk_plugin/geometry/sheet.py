@@ -30,11 +30,9 @@ class Sheet:
     heights: Floats
 
     @classmethod
-    def over(
-        cls, axes: Floats, corners: Floats, height_at: Callable[[Floats], Floats], side: int = _NODES_A_SIDE
-    ) -> Sheet:
+    def over(cls, axes: Floats, corners: Floats, height_at: Callable[[Floats], Floats]) -> Sheet:
         """`height_at` takes (M, 2) places in the plane."""
-        return cls(axes, corners, height_at(_lattice(corners, side)).reshape(side, side))
+        return cls(axes, corners, height_at(_lattice(corners)).reshape(_NODES_A_SIDE, -1))
 
     def height_at(self, points: Floats) -> Floats:
         low, high = self.corners
@@ -55,8 +53,9 @@ class Sheet:
         return points + self.height_at(points)[:, None] * self.axes[2]
 
 
-def _lattice(corners: Floats, side: int) -> Floats:
-    return np.stack(np.meshgrid(*np.linspace(corners[0], corners[1], side).T, indexing="ij"), axis=-1).reshape(-1, 2)
+def _lattice(corners: Floats) -> Floats:
+    steps = np.linspace(corners[0], corners[1], _NODES_A_SIDE)
+    return np.stack(np.meshgrid(*steps.T, indexing="ij"), axis=-1).reshape(-1, 2)
 
 
 def axes_about(pole: Floats, points: Floats) -> Floats:
@@ -77,7 +76,7 @@ def middle_of(solid: Mesh, widest_parting: float = 2.0, most_doubled: float = 0.
     axes[1] *= np.sign(np.linalg.det(axes))
     turned, side = Mesh(solid.triangles @ axes.T), _NODES_A_SIDE
     corners, level = turned.bounds[:, :2], turned.bounds[:, 2].mean()
-    rays, heights, signs = map(np.concatenate, zip(*turned.crossings(_lattice(corners, side))))
+    rays, heights, signs = map(np.concatenate, zip(*turned.crossings(_lattice(corners))))
     heights = heights - level
     thickness, moment = (np.bincount(rays, signs * heights**power / power, side**2) for power in (1, 2))
     spans = np.array(ndimage.maximum(heights, rays, rays)) - ndimage.minimum(heights, rays, rays)

@@ -15,6 +15,7 @@ from ..geometry.sheet import Sheet
 from ..geometry.support import Support
 from ..search.finder import Exclusion, NeighbourFinder
 from ..search.settings import Neighbourhoods, Search
+from ..search.trees import tree_of
 from ..variogram.covariance import covariances_of
 from ..variogram.model import Variogram
 from .cholesky import Factor
@@ -76,7 +77,7 @@ class Domain:
 
     @lazy
     def _tree(self) -> cKDTree:
-        return cKDTree(self.samples.coordinates, balanced_tree=False, compact_nodes=False)
+        return tree_of(self.samples.coordinates)
 
     def distance_to_nearest(self, targets: Floats, exclusion: Exclusion | None = None, most: float = np.inf) -> Floats:
         """From (dimensions, B) targets on the map, whatever the search. Beyond `most` it may be endless."""

@@ -20,7 +20,7 @@ from ..data.spacing import round_number
 from ..geometry.shape import Shape
 from ..kriging.sharing import sharing, sill_ratio
 from ..shapes.overlaps import Overlaps, checked
-from ..shapes.sizes import SizeErrors, with_size_error
+from ..shapes.sizes import SizeErrors, size_with_limits, with_size_error
 from ..shells.swings import half_widths
 from .classes import CLASSES, REPORTED, UNCLASSIFIED, by_class
 from .density import Density
@@ -94,7 +94,7 @@ class Line:
 
     @property
     def tonnes_with_limits(self) -> tuple[float, ...]:
-        return self.tonnes, self.tonnes * max(1 - self.size_error, 0), self.tonnes * (1 + self.size_error)
+        return size_with_limits(self.tonnes, self.size_error)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, chunks, gather
 from ..base.errors import InputError
@@ -32,6 +31,7 @@ from .ranking import (
 )
 from .settings import Search
 from .traces import Traces, packed
+from .trees import tree_of
 
 _DISTANCES_AT_ONCE = 400_000
 _BLOCKS_RANKED_AT_ONCE = 3000
@@ -61,7 +61,7 @@ class NeighbourFinder:
         self._transform = search.ellipsoid.transform(dimensions)
         self._origin = coordinates[:, :1]
         scaled = self._scaled(coordinates)
-        self._tree = cKDTree(scaled.T, balanced_tree=False, compact_nodes=False)  # quicker among holes
+        self._tree = tree_of(scaled.T)
         self._points = np.append(scaled, np.full((dimensions, 1), _FAR), axis=1)
         self.most = min(search.max_samples, self._count)
         if search.max_per_sector:

@@ -14,12 +14,12 @@ from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.grid import Grid
 from .finder import NeighbourFinder
 from .settings import Search
+from .trees import tree_of
 
 _MOST_PROBES, _MOST_BALLS = 3000, 120_000
 _HOLES_SEEN = 16
-_SHADOW = math.cos(
-    math.radians(50)
-)  # a nearer hole hides those within this angle, as a mesh's sides hide its diagonals
+# A nearer hole hides those within this angle, as a mesh's sides hide its diagonals.
+_SHADOW = math.cos(math.radians(50))
 _MOST_ABOVE_NEIGHBOURS = 1.25
 _BALL = 1.5  # in spacings: the radius of a ball that cannot roll in between the holes, even where one is missing
 _BALLS_TRIED = 6
@@ -67,11 +67,6 @@ def widest_usual(spacings: Floats) -> float:
     """
     ordered = np.sort(spacings)
     return float(ordered[np.searchsorted(ordered.cumsum(), _USUAL_SHARE * ordered.sum())])
-
-
-def tree_of(points: Floats) -> cKDTree:
-    """Built in the way that is quicker to ask among holes."""
-    return cKDTree(points, balanced_tree=False, compact_nodes=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from ..data.samples import Samples
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.shape import Shape
-from ..search.pattern import tree_of
+from ..search.trees import tree_of
 from ..shells.swings import Swings
 
 _WALL_POINTS = 50_000
@@ -96,12 +96,16 @@ class SizeErrors:
         """The volume that each whole block loses without each hole: (blocks, holes)."""
         if domain in self.solids:
             return self.solids[domain].at(blocks)
-        rows = None if self.seam is None else self.seam.by_domain()[domain]
-        if self.seam is None or rows is None or len(rows) < 2:
+        if self.seam is None or len(rows := self.seam.by_domain()[domain]) < 2:
             return csr_matrix((len(blocks), self.hole_count))
         nearest, following = rows[cKDTree(self.seam.coordinates[rows]).query(self.grid.centres(blocks), 2)[1].T]
         thinning = (self.seam.masses[nearest] - self.seam.masses[following]) * np.prod(self.grid.size)
         return csr_matrix((thinning, (np.arange(len(blocks)), nearest)), (len(blocks), self.hole_count))
+
+
+def size_with_limits(size: float, size_error: float) -> tuple[float, float, float]:
+    """Tonnes or a volume, and its limits, from the half-width as a share of it. They are NaN if that is."""
+    return size, size * max(1 - size_error, 0), size * (1 + size_error)
 
 
 def with_size_error(grade: float, low: float, high: float, error: float) -> tuple[float, float]:

@@ -17,7 +17,8 @@ from ..base.groups import linked, means
 from ..fitting.planes import plane_of_ore
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.sheet import Sheet, axes_about
-from ..search.pattern import nearest_of_other_holes, tree_of
+from ..search.pattern import nearest_of_other_holes
+from ..search.trees import tree_of
 from .intercepts import Logged
 from .splines import Spline
 

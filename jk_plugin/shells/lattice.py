@@ -11,7 +11,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -28,11 +27,11 @@ from ..kriging.engine import Kriging
 from ..kriging.estimates import Estimates
 from ..kriging.estimator import Estimator
 from ..kriging.variables import Variable
-from ..search.pattern import tree_of
 from ..search.settings import Search
+from ..search.trees import tree_of
 from ..variogram.model import Structure, Variogram
 from .contours import boundaries
-from .room import MARGIN, Room
+from .room import MARGIN, Probes, Room
 
 _NEIGHBOURS, _PER_HOLE = 12, 2
 _STRETCH = 4  # spacings
@@ -84,10 +83,13 @@ class Lattice:
         return np.nan_to_num(values[:-1]), np.nan_to_num(values[-1], nan=1.0) + _STEADYING_NUGGET**2
 
     @lazy
-    def _probes(self) -> _Probes:
-        local, weights, size = self.room.probes(_PROBES)
-        nearest = tree_of(self.room.local[self.room.known]).query(local)[1]
-        return _Probes(weights, self._insides[:, nearest], size)
+    def _probes(self) -> Probes:
+        return self.room.probes(_PROBES)
+
+    @lazy
+    def _by_nearest(self) -> Flags:
+        """Whether each probe's nearest sample is inside each field."""
+        return self._insides[:, self._probes.nearest]
 
     @lazy
     def _at_samples(self) -> tuple[csr_matrix, Flags]:
@@ -100,7 +102,7 @@ class Lattice:
         """
         kriged, variance, (weights, is_among) = self._kriged[0][field], self._kriged[1], self._at_samples
         is_open = self._probes.weights @ floor < 0
-        at_probes, wanted = self._probes.weights[is_open], int(self._probes.by_nearest[field, is_open].sum())
+        at_probes, wanted = self._probes.weights[is_open], int(self._by_nearest[field, is_open].sum())
         rival = (at_probes @ rivals.T).min(axis=1)
         levels, count, fitted = np.sort((at_probes @ kriged - rival) / (at_probes @ variance)), wanted, kriged
         for _ in range(_ROUNDS if len(levels) else 0):
@@ -151,7 +153,7 @@ class Lattice:
     @property
     def by_nearest(self) -> Floats:
         """The size of each part, were every place like its nearest sample."""
-        sizes = self._probes.by_nearest.sum(axis=1) * self._probes.size
+        sizes = self._by_nearest.sum(axis=1) * self._probes.size
         return -np.diff(sizes, append=0) if self._is_nested else sizes[1:]
 
     @property
@@ -160,17 +162,6 @@ class Lattice:
         weights = self._probes.weights
         parts = self._winners((weights @ self._fields.T).T)[weights @ self.room.beyond_holes[0] > 0]
         return np.bincount(parts, minlength=len(self.room.logged.names) + 1)[1:] * self._probes.size
-
-
-class _Probes(NamedTuple):
-    """Points spread evenly within the limits, each of which stands for a `size`.
-
-    They have the `weights` of the nodes, and say whether their nearest sample is inside each field.
-    """
-
-    weights: csr_matrix
-    by_nearest: Flags
-    size: float
 
 
 def _stretches(local: Floats, holes: Integers, length: float) -> Integers:

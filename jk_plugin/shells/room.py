@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -12,7 +13,8 @@ from ..base.arrays import Flags, Floats, Integers
 from ..base.lazy import lazy
 from ..geometry.grid import Grid
 from ..geometry.sheet import Sheet
-from ..search.pattern import Pattern, local_spacings, tree_of
+from ..search.pattern import Pattern, local_spacings
+from ..search.trees import tree_of
 from .attitudes import Attitude
 from .contours import interpolation
 from .intercepts import Logged
@@ -26,6 +28,15 @@ _PAST_THE_LAST = 0.5  # in spacings
 _MOST_IN_THE_BOX = 20  # nodes, for each that is kriged
 _OBLIQUE = 1.15  # how much farther apart holes may be in the ore's plane than they are square to each other
 _PROBES = 10_000
+
+
+class Probes(NamedTuple):
+    """Points that each stand for a `size`, with the `weights` of the nodes, and the `nearest` of the known samples."""
+
+    local: Floats
+    weights: csr_matrix
+    nearest: Integers
+    size: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +60,9 @@ class Room:
 
     def _ore_with(self, spacings: Floats) -> Pattern:
         """A stated distance stands for the spacing."""
-        stated = np.full(len(spacings), (self.max_distance or np.nan) / _FARTHEST)
-        return Pattern(self.local[self.body], (spacings if self.max_distance is None else stated)[self.body])
+        if self.max_distance is not None:
+            spacings = np.full(len(spacings), self.max_distance / _FARTHEST)
+        return Pattern(self.local[self.body], spacings[self.body])
 
     @lazy
     def steps(self) -> Floats:
@@ -150,14 +162,16 @@ class Room:
             limit[rows] = np.maximum(limit[rows], ours - theirs)
         return limit
 
-    def probes(self, count: int) -> tuple[Floats, csr_matrix, float]:
-        """Up to so many points spread evenly within the limit, the weights of the nodes there, and the size of each."""
+    def probes(self, count: int) -> Probes:
+        """Up to so many, spread evenly within the limit."""
         near = np.flatnonzero(self.limit < self.steps.max())
         local = self.centres[near[np.arange(count) * len(near) // count]]
         local = local + np.random.default_rng(0).uniform(-0.5, 0.5, local.shape) * self.steps
         weights, is_among = self.weights_at(local)
         is_within = weights @ self.limit < 0
-        return local[is_among][is_within], weights[is_within], self.node_size * len(near) / count
+        local = local[is_among][is_within]
+        nearest = tree_of(self.local[self.known]).query(local)[1]
+        return Probes(local, weights[is_within], nearest, self.node_size * len(near) / count)
 
     def weights_at(self, local: Floats) -> tuple[csr_matrix, Flags]:
         """The weights of the nodes at the points that lie among them, and which points those are."""

@@ -19,10 +19,10 @@ from ..base.ledger import Ledger
 from ..data.samples import Samples
 from ..geometry.bodies import Surface
 from ..kriging.jackknife import student_t
-from ..search.pattern import nearest_of_other_holes, tree_of
+from ..search.pattern import nearest_of_other_holes
 from .attitudes import Trend, bodies_of
 from .ore import Ore, logged_as
-from .room import Room
+from .room import Probes, Room
 from .shell import Shells, under_ground
 
 _SHARE_OF_THE_SWINGS = 0.7  # the true error's SD over theirs, on made-up bodies from smooth to rough
@@ -43,22 +43,21 @@ class Swings:
     room: Room
 
     @lazy
-    def _probes(self) -> tuple[Floats, csr_matrix, float]:
+    def _probes(self) -> Probes:
         return self.room.probes(_PROBES)
 
     @property
     def size(self) -> float:
         """What each probe stands for."""
-        return self._probes[2]
+        return self._probes.size
 
     @lazy
     def points(self) -> Floats:
-        return self.room.attitude.out_of(self._probes[0])
+        return self.room.attitude.out_of(self._probes.local)
 
     @lazy
     def _samples(self) -> tuple[Integers, Integers]:
-        known, local = self.room.known, self._probes[0]
-        nearest = tree_of(self.room.local[known]).query(local)[1]
+        known, local, nearest = self.room.known, self._probes.local, self._probes.nearest
         following = nearest_of_other_holes(self.room.local[known], self.room.logged.holes[known], nearest, 1, local)
         return known[nearest], known[following[:, 0]]
 
@@ -79,7 +78,7 @@ class Swings:
     @property
     def is_open(self) -> Flags:
         """The probes that are inside, and beyond the holes."""
-        return self.room.body[self._samples[0]] & (self._probes[1] @ self.room.beyond_holes[0] > 0)
+        return self.room.body[self._samples[0]] & (self._probes.weights @ self.room.beyond_holes[0] > 0)
 
 
 def swings_of(samples: Samples, is_inside: Flags, surface: Surface | None = None) -> list[Swings]:
