@@ -1,10 +1,13 @@
 """jk:shell on level beds: what it takes for ore, its layers and its report."""
 
+import json
+
 import numpy as np
 import pytest
 from osgeo import gdal
 
 from jackknife_kriging.algorithms.outputs.styles import style_shells
+from support.data import read_columns
 from support.job_parameters import X0, Y0, local_points, run_with
 
 
@@ -89,3 +92,31 @@ def test_a_statement_and_a_shape_in_a_shell_have_its_limits_and_the_report_has_i
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "With each of 25 holes left out in turn" in page
     assert "of the error of the metal is from the tonnes" in page
+
+
+def test_a_typed_trend_reaches_the_shell():
+    trend = {"PLANE_DIP": 10, "DIP_DIRECTION": 120, "PITCH": 30, "FLATTENING": 4}
+    shell = run_with("shell", **layered(), USE_Z=True, DOMAIN_FIELD="rock", CODES="clay", **trend)
+    assert "a plane that dips 10° towards 120°, flattened 4 to 1" in shell.log
+
+
+def test_unfolding_is_a_parameter_that_the_settings_file_keeps(tmp_path):
+    """A bed on an arch, whose grade rises from its floor to its top."""
+    x, y, across = np.mgrid[10:200:20, 10:100:20, -7.5:8].reshape(3, -1)
+    points, grades = np.column_stack([x, y, across + 20 * np.sin(np.pi * x / 200)]), (5 + across) * (np.abs(across) < 3)
+    layer = local_points(points, au=grades, hole=[f"H{row // 16}" for row in range(len(x))])
+    job = {"INPUT": layer, "FIELD": "au", "USE_Z": True, "HOLE_FIELD": "hole"}
+    shell = run_with("shell", **job, CUTOFF=1)
+    job.update(DOMAINS=shell.layer(), DENSITY=2, CUTOFFS="5.5", BLOCK_SIZE=10, BENCH_HEIGHT=1)
+    stated, path = {"NUGGET": 0.01, "PARTIAL_SILL": 3, "RANGE": 200, "RANGE_VERTICAL": 8}, tmp_path / "settings.json"
+    (unfolded,) = run_with(
+        "statement", **job, **stated, UNFOLD="yes", OUTPUT_SETTINGS=path, OUTPUT_BLOCKS=tmp_path / "blocks.csv"
+    ).rows()
+    blocks = read_columns(tmp_path / "blocks.csv")
+    above = blocks["z"] - 20 * np.sin(np.pi * (blocks["x"] - X0) / 200)
+    between_holes = (np.abs(above) < 2) & (np.abs(blocks["x"] - X0 - 100) < 80)
+    assert np.std((blocks["au"] - 5 - above)[between_holes]) < 0.3  # the grade rises by 1 in each metre
+    assert json.loads(path.read_bytes())["grades"]["au"]["domains"]["shell"]["unfold"] == "yes"
+    assert unfolded["tonnes"] == pytest.approx(2 * shell["VOLUME"] * 2.5 / 6, rel=0.1)  # the top 2.5 m of the 6
+    (again,) = run_with("statement", **job, SETTINGS=path).rows()
+    assert (again["tonnes"], again["au"]) == pytest.approx((unfolded["tonnes"], unfolded["au"]), rel=1e-9)

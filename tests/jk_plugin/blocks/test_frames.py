@@ -101,6 +101,9 @@ def test_two_limbs_one_above_the_other_are_not_unfolded_and_the_log_says_so():
     model = model_of(solid=limbs, unfold="yes")
     assert not model.kriging.sheets
     assert any("turns over" in warning for warning in model.ledger.warnings)
+    left_to_itself = model_of(solid=limbs)
+    assert not left_to_itself.kriging.sheets
+    assert any("turns over" in note for note in left_to_itself.ledger.notes)
 
 
 def test_unfolding_needs_a_solid():
