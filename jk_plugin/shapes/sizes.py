@@ -24,6 +24,7 @@ from ..shells.swings import Swings
 _WALL_POINTS = 50_000
 _JUST_INSIDE = 1e-3  # of the thickness, so that a wall on a block's face counts for the block within
 _WAYS = ("east", "north", "upwards", "west", "south", "downwards")
+_TONNES_WITH_GRADE = -0.25  # the correlation of their errors, on the lines of made-up bodies
 _LEAST_OF_THE_OPEN = 0.15  # for a way to be named
 
 
@@ -120,9 +121,15 @@ def size_with_limits(size: float, size_error: float) -> tuple[float, float, floa
 def with_size_error(grade: float, low: float, high: float, error: float) -> tuple[float, float]:
     """Limits of the metal in a tonne as it was estimated. `error` is the half-width that the tonnes bring, or NaN.
 
-    The two errors are taken as independent, and a lower limit that was not negative stays so.
+    A lower limit that was not negative stays so.
     """
     if not error > 0:
         return low, high
-    below, above = (math.hypot(max(side, 0), error) + min(side, 0) for side in (grade - low, high - grade))
+    below, above = (_together(max(side, 0), error) + min(side, 0) for side in (grade - low, high - grade))
     return max(grade - below, min(low, 0)), grade + above
+
+
+def _together(by_grade: float, by_tonnes: float) -> float:
+    """The two errors partly cancel, as extra rock lies at a body's poorer edges. The result is never under either."""
+    squared = by_grade**2 + by_tonnes**2 + 2 * _TONNES_WITH_GRADE * by_grade * by_tonnes
+    return max(math.sqrt(squared), by_grade, by_tonnes)

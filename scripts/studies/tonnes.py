@@ -77,7 +77,7 @@ def _cells(records: Floats) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=3000, help="the rules were tuned on seeds under 100")
+    parser.add_argument("--first-seed", type=int, default=4000, help="the rules were tuned on seeds under 100")
     parser.add_argument("--bodies", type=int, default=30, help="of each kind")
     options, results = parser.parse_args(), {}
     with ProcessPoolExecutor() as pool:

@@ -69,7 +69,9 @@ def test_a_line_carries_them_into_its_metal_and_a_pit_away_from_them_is_exact(sh
     assert beside.size_error == approx(0, abs=0.002)
     gold = over.figures["au"]
     by_grade, by_tonnes = over.tonnes * (gold.high - gold.grade), over.size_error * gold.metal[0]
-    assert gold.metal[2] - gold.metal[0] == approx(math.hypot(by_grade, by_tonnes), rel=0.05)
+    assert gold.metal[2] - gold.metal[0] == approx(
+        math.sqrt(by_grade**2 + by_tonnes**2 - by_grade * by_tonnes / 2), rel=0.05
+    )
     assert gold.share_from_tonnes == approx(by_tonnes**2 / (by_tonnes**2 + by_grade**2), abs=0.05)
 
 
@@ -97,8 +99,11 @@ def test_with_no_domain_or_no_holes_the_tonnes_have_no_limits():
         assert line.figures["au"].metal == approx(np.multiply(line.figures["au"].with_limits, line.tonnes))
 
 
-@pytest.mark.parametrize(("limits", "expected"), [((7, 13), (5, 15)), ((0, 13), (0, 15)), ((11, 13), (7, 15))])
-def test_the_errors_of_grade_and_of_tonnes_add_as_squares(limits, expected):
+@pytest.mark.parametrize(
+    ("limits", "expected"), [((7, 13), (10 - 19**0.5, 10 + 19**0.5)), ((0, 11), (0, 14)), ((11, 19), (7, 19))]
+)
+def test_the_errors_of_grade_and_of_tonnes_partly_cancel_but_never_to_less_than_either(limits, expected):
+    """3² + 4² − 3 × 4 / 2 is 19."""
     assert with_size_error(10, *limits, 4) == approx(expected)
 
 
