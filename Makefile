@@ -48,6 +48,7 @@ studies:
 	@$(PYTHON) -m studies.defaults
 	@$(PYTHON) -m studies.sheets
 	@$(PYTHON) -m studies.shells
+	@$(PYTHON) -m studies.shell_cutoffs
 	@$(PYTHON) -m studies.statements
 	@$(PYTHON) -m studies.walker_lake
 	@$(PYTHON) -m studies.methods

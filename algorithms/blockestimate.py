@@ -54,7 +54,6 @@ RASTERS = {
 class BlockEstimate(Algorithm):
     ID = "blockestimate"
     TITLE = "Estimate blocks"
-    GROUP = "estimate"
     BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD VARIOGRAM BLOCK_SIZE BENCH_HEIGHT SETTINGS"
     HELP = f"""
         Estimates the grade of each block of a grid from point samples, with its standard deviation (SD).
@@ -98,7 +97,7 @@ class BlockEstimate(Algorithm):
         if layer.samples.thickness is None:
             skip_output(run, "OUTPUT_THICKNESS", "there is no THICKNESS_FIELD")
         model = run.awaiting(lambda: layer.model.blocks)
-        save_settings(run, layer)
+        save_settings(run, layer, estimate="OUTPUT")
         estimated, mean = _write_blocks(run, layer, measures)
         run.results.update(SAMPLES_USED=len(layer.samples), BLOCKS_ESTIMATED=estimated)
 

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
-from ..jk_plugin.blocks.tiles import Tile
 from ..jk_plugin.resources.classes import CLASSES
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.blockmodel import by_fractions
-from .inputs.groups.kriging import kriging_parameters, record_outputs
+from .inputs.groups.kriging import FROM_SETTINGS, kriging_parameters, record_outputs
 from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
 from .inputs.groups.settings import settings_parameter
 from .inputs.groups.tonnage import rock_parameters
 from .inputs.layers.classes import MEASURE, read_drawn_classes
 from .outputs.loading import Group
-from .outputs.rasters import open_rasters
+from .outputs.rasters import write_rasters
 from .outputs.settings import save_settings
 from .outputs.styles import SPREAD, style_classes, style_raster
 from .reports.classify import write_class_report
@@ -32,8 +30,8 @@ _SPACING = "drill_spacing"
 class Classify(Algorithm):
     ID = "classify"
     TITLE = "Classify resources"
-    GROUP = "check"
-    BASIC = "INPUT FIELD DOMAINS SURFACE ANNUAL_TONNES DENSITY THICKNESS SPACINGS SETTINGS"
+    BASIC = "SETTINGS INPUT FIELD DOMAINS SURFACE ANNUAL_TONNES DENSITY THICKNESS SPACINGS"
+    HIDDEN = FROM_SETTINGS
     HELP = """
         Proposes a class for each block: 1 measured, 2 indicated, 3 inferred or 0 unclassified.
 
@@ -91,16 +89,12 @@ class Classify(Algorithm):
             run.monitor.part(0.25, 0.95),
         )
         found = run.awaiting(layer.model.classify, tonnes, spacings, stage, run.number("MAX_EXTRAPOLATION"), overrides)
-        save_settings(run, layer)
+        save_settings(run, layer, classes="OUTPUT")
         grid, shares = found.grid, np.bincount(found.codes, found.parts.bulk, len(CLASSES)) / found.parts.bulk.sum()
         in_words = ", ".join(f"{share:.1%} is {name}" for name, share in zip(CLASSES, shares))
         run.note(f"Of the estimated rock, {in_words}.")
-        outputs = {"OUTPUT": (MEASURE,), "OUTPUT_SPACING": (_SPACING,)}
-        values = {MEASURE: found.classes, _SPACING: found.spacing}
-        tile = Tile(next(grid.windows(grid.shape)), values, np.empty(0), Counter())
-        with open_rasters(run, outputs, grid, layer.crs, None, found.map) as writers:
-            for writer in writers:
-                writer.write(tile)
+        maps = {"OUTPUT": (MEASURE, found.classes), "OUTPUT_SPACING": (_SPACING, found.spacing)}
+        write_rasters(run, maps, grid, layer.crs, found.map)
         group = Group(run, f"Classes of {layer.title}")
         group.add("OUTPUT", style_classes)
         style = partial(style_raster, colours=SPREAD, benches=grid.shape[0], unit=layer.unit)

@@ -3,31 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
-from typing import Any
 
-from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
-
-from ..jk_plugin.data.units import unit_in_name
-from ..jk_plugin.drilling.compositing import UNASSAYED, Composites
+from ..jk_plugin.drilling.compositing import UNASSAYED
 from ..jk_plugin.drilling.drill_table import LENGTH_UNITS
-from ..jk_plugin.drilling.drillholes import Drillholes
 from ..jk_plugin.drilling.surveys import DIP_SIGNS
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups import reading_rules
-from .inputs.layers.crs import Crs
-from .outputs.fields import coordinate_columns
+from .outputs.drillholes import write_composites, write_problems, write_traces
 from .outputs.loading import style_on_load
-from .outputs.styles import GRADES, style_features
-from .outputs.tables import open_table, point_type
+from .outputs.styles import style_traces
 
 
 class Composite(Algorithm):
     ID = "composite"
     TITLE = "Composite drillholes"
-    GROUP = "prepare"
     HELP = """
         Turns collar, survey and assay tables into 3D points with length-weighted grades.
 
@@ -128,39 +119,9 @@ class Composite(Algorithm):
         drillholes, crs = reading_rules.read_database(run)
         made = reading_rules.make_composites(run, drillholes, run.monitor.part(0.3, 0.7))  # the middle step of three
         run.results["COMPOSITES"] = len(made.holes)
-        write_composites(run, "OUTPUT", made, crs)
+        style_on_load(run, "OUTPUT", write_composites(run, "OUTPUT", made, crs))
         if run.given("OUTPUT_TRACES"):
             write_traces(run, "OUTPUT_TRACES", drillholes, crs)
+            style_on_load(run, "OUTPUT_TRACES", style_traces)
         if run.given("OUTPUT_PROBLEMS"):
             write_problems(run, "OUTPUT_PROBLEMS", drillholes)
-
-
-def write_composites(run: Run, output: str, made: Composites, crs: Crs) -> None:
-    names, units, _ = zip(*made.variables)
-    lengths = {"from": made.starts, "to": made.ends, "length": made.lengths, "thickness": made.thickness}
-    columns: list[tuple[str, type, Any]] = [("hole", str, made.holes)]
-    columns += [(name, float, values) for name, values in lengths.items() if values is not None]
-    if made.domain:
-        columns.append((made.domain, str, made.domains))
-    first_grade = len(columns)
-    columns += [(name, float, grades) for name, grades in zip(names, made.grades.T)]
-    columns += [(f"{name}_len", float, assayed) for name, assayed in zip(names, made.assayed.T)]
-    columns += [(axis, float, values) for axis, values in coordinate_columns(made.coordinates).items()]
-    unnamed = ((name, unit) for name, unit in zip(names, units) if unit not in (None, unit_in_name(name)))
-    columns += [(f"{name}_unit", str, [unit] * len(made.holes)) for name, unit in unnamed]
-    with open_table(run, output, [(name, kind) for name, kind, _ in columns], point_type(3), crs) as table:
-        table.add_points(made.coordinates, [values for _, _, values in columns])
-    field = table.fields.names()[first_grade]
-    style_on_load(run, output, partial(style_features, field=field, colours=GRADES, unit=units[0]))
-
-
-def write_traces(run: Run, output: str, drillholes: Drillholes, crs: Crs) -> None:
-    with open_table(run, output, {"hole": str, "length": float}, QgsWkbTypes.Type.LineStringZ, crs) as table:
-        for name, (trace, end) in drillholes.traces().items():
-            table.add([name, end], QgsGeometry(QgsLineString(*trace.path(end).T.tolist())))
-
-
-def write_problems(run: Run, output: str, drillholes: Drillholes) -> None:
-    with open_table(run, output, {"table": str, "hole": str, "row": int, "problem": str}) as table:
-        for problem in drillholes.problems:
-            table.add(problem)

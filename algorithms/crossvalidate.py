@@ -44,7 +44,6 @@ _ESTIMATE_FIELDS = {
 class CrossValidate(Algorithm):
     ID = "crossvalidate"
     TITLE = "Cross-validate"
-    GROUP = "check"
     BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD VARIOGRAM HOLDOUT CUTOFF SETTINGS"
     HELP = """
         Estimates known grades as if they were unknown, and says which estimator does best on these data.

@@ -27,7 +27,6 @@ from .reports.decluster import write_decluster_report
 class Decluster(Algorithm):
     ID = "decluster"
     TITLE = "Decluster samples"
-    GROUP = "prepare"
     HELP = """
         Weights the samples so that closely drilled ground, which is usually the richest, does not bias the
         mean and the histogram.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from types import MappingProxyType
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.geometry.bodies import Domains
@@ -28,7 +29,6 @@ from .reports.gradetonnage import write_tonnage_report
 class GradeTonnage(Algorithm):
     ID = "gradetonnage"
     TITLE = "Grade and tonnage"
-    GROUP = "check"
     HELP = """
         Gives the tonnes, grade and metal at or above each cut-off, for a whole block model or for each polygon.
 
@@ -40,14 +40,17 @@ class GradeTonnage(Algorithm):
         and understate grade at high ones. Give the samples to see by how much: the report then draws the curve of true
         blocks, by the discrete Gaussian model.
     """
-    BASIC = "INPUT CUTOFFS DENSITY THICKNESS POLYGONS SURFACE SAMPLES VARIOGRAM"
+    BASIC = "INPUT CUTOFFS DENSITY THICKNESS POLYGONS SURFACE SAMPLES VARIOGRAM SETTINGS"
+    RECALLED_AS = MappingProxyType({"INPUT": "ESTIMATE", "SAMPLES": "INPUT", "CUTOFFS": ""})
     NUMBERS = (
         ("SMOOTHING", "Variance of the estimates over that of true blocks"),
         ("SUPPORT_COEFFICIENT", "Support coefficient"),
     )
 
     def define(self) -> Iterable[p.Parameter]:
-        yield p.raster("INPUT", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
+        yield p.needed(
+            p.raster("INPUT", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.")
+        )
         yield p.text("CUTOFFS", "Cut-off grades", "A list such as 0, 0.5, 1. About twenty round steps if left out.")
         yield from rock_parameters()
         yield p.features("POLYGONS", "Polygons", "One curve for each, in place of one for the whole model.", p.POLYGONS)
@@ -65,6 +68,8 @@ class GradeTonnage(Algorithm):
     def execute(self, run: Run) -> None:
         cutoffs, model = sorted(set(run.numbers("CUTOFFS"))), read_block_raster(run, "INPUT")
         grid, crs, unit = model.grid, model.crs, length_unit(model.crs)
+        if "INPUT" in run.stored and not any(map(run.given, ("DENSITY", "THICKNESS"))):
+            _recall_rock(run)
         rock = Rock(run.number("DENSITY"), run.number("THICKNESS")).of_seam(model.maps.thickness is not None)
         if rock.density is not None:
             unit = unit.to_suit(rock.density, run)
@@ -101,3 +106,11 @@ class GradeTonnage(Algorithm):
         if run.given("REPORT"):
             titled_curves = [(curve.title, curve.columns) for curve in curves]
             run.awaiting(write_tonnage_report, run, titled_curves, model.crs, model.grade_unit, smoothing)
+
+
+def _recall_rock(run: Run) -> None:
+    if set(run.file.tonnes) - {"density", "thickness"}:
+        raise InputError("SETTINGS has densities that vary, and these curves take one. Give DENSITY.")
+    for key, value in run.file.tonnes.items():
+        run.adopt(key.upper(), value)
+        run.stored[key.upper()] = value

@@ -34,7 +34,6 @@ _FILES = "Tables (*.csv *.txt *.tsv *.dat *.out *.xlsx *.xlsm *.xls *.ods);;All 
 class ImportSamples(Algorithm):
     ID = "importsamples"
     TITLE = "Import samples"
-    GROUP = "prepare"
     HELP = """
         Makes a point layer from a CSV file, a spreadsheet or a GSLIB file, as they really come.
 

@@ -31,7 +31,6 @@ _CELLS, _MOST_CELLS = 500_000, 100_000_000
 class ImportWireframe(Algorithm):
     ID = "importwireframe"
     TITLE = "Import wireframe"
-    GROUP = "prepare"
     HELP = """
         Makes a layer of solids and surfaces from a DXF, STL, OBJ, PLY or OMF file, or a Surpac pair. A DXF or a
         Surpac string file with no faces, such as a pit's crests and toes, becomes a surface through its strings.

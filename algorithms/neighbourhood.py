@@ -31,7 +31,6 @@ _SIMPLE_KRIGING: dict[str, Any] = {key: getattr(Estimator("simple"), name) for k
 class Neighbourhood(Algorithm):
     ID = "neighbourhood"
     TITLE = "Analyse the kriging neighbourhood"
-    GROUP = "check"
     BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD VARIOGRAM BLOCK_SIZE SAMPLE_COUNTS SETTINGS"
     HELP = """
         Shows what the sample count, search radius, block size and discretisation do to the quality of simple

@@ -14,6 +14,7 @@ from ..jk_plugin.kriging.estimator import Estimator
 from ..jk_plugin.shapes.result import ShapeEstimate
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
+from .framework.recall import left_empty
 from .framework.run import Run
 from .inputs.groups.blockmodel import by_fractions
 from .inputs.groups.estimator import INTERVALS
@@ -33,7 +34,6 @@ from .reports.polygonestimate import write_polygon_report
 class PolygonEstimate(Algorithm):
     ID = "polygonestimate"
     TITLE = "Estimate polygons"
-    GROUP = "estimate"
     BASIC = "INPUT FIELD USE_Z HOLE_FIELD POLYGONS VARIOGRAM BLOCK_SIZE DENSITY THICKNESS"
     HELP = f"""
         Estimates the grade of whole shapes, such as a pit stage or a lease, with confidence intervals.
@@ -53,7 +53,7 @@ class PolygonEstimate(Algorithm):
         yield from sample_parameters()
         yield thickness_parameter()
         help = "The shapes to estimate, in any CRS."
-        yield p.features("POLYGONS", "Polygons or solids", help, p.POLYGONS, required=True)
+        yield p.needed(p.features("POLYGONS", "Polygons or solids", help, p.POLYGONS))
         yield from kriging_parameters()
         yield from rock_parameters()
         yield from shape_parameters()
@@ -66,6 +66,8 @@ class PolygonEstimate(Algorithm):
         yield from record_outputs("Polygon estimate report", ticked=False)
 
     def execute(self, run: Run) -> None:
+        if not run.given("POLYGONS"):
+            raise left_empty("POLYGONS")
         layer = read_model(run, 0.3, **({} if run.given("MASK") else by_fractions(run)))
         model, shapes, tally = layer.model, layer.shapes, Counter[Any]()
         if shapes is None:

@@ -44,7 +44,6 @@ _NOT_FOR_PROBABILITIES = (
 class Probability(Algorithm):
     ID = "probability"
     TITLE = "Map the chance of ore"
-    GROUP = "estimate"
     BASIC = "INPUT FIELD METHOD CUTOFFS DOMAIN_FIELD BLOCK_SIZE BENCH_HEIGHT SETTINGS"
     HELP = """
         Answers "where is it ore?" with a band for each cut-off, from 0 to 1, and gives a mean grade beside it.

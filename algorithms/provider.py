@@ -14,28 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .installation import EXAMPLES, ICON, unmet_need
-
-# Each id is also the name of the algorithm's module, which is imported only once the libraries are known to serve.
-ALGORITHMS = {
-    "importsamples": "ImportSamples",
-    "composite": "Composite",
-    "importwireframe": "ImportWireframe",
-    "shell": "Shell",
-    "decluster": "Decluster",
-    "topcut": "TopCut",
-    "variogram": "FitVariogram",
-    "blockestimate": "BlockEstimate",
-    "polygonestimate": "PolygonEstimate",
-    "probability": "Probability",
-    "crossvalidate": "CrossValidate",
-    "neighbourhood": "Neighbourhood",
-    "validate": "Validate",
-    "section": "Sections",
-    "gradetonnage": "GradeTonnage",
-    "classify": "Classify",
-    "pit": "OptimisePit",
-    "statement": "ResourceStatement",
-}
+from .toolbox import ALGORITHMS
 
 
 class Description(QgsProcessingProvider):
@@ -83,6 +62,7 @@ class Provider(Description):
             if unmet:
                 self.addAlgorithm(Unavailable(name, *unmet))
             else:
+                # A module is imported only once the libraries are known to serve.
                 # QGIS unloads only the modules that it sees pass through __import__, which importlib goes around.
                 module = __import__(name, globals(), fromlist=[class_name], level=1)
                 self.addAlgorithm(getattr(module, class_name)())

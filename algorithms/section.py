@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
+from types import MappingProxyType
 from typing import Any
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.base.ledger import counted, listing
+from ..jk_plugin.blocks.settings import Settings
 from ..jk_plugin.geometry.section import Section
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
@@ -15,6 +17,7 @@ from .framework.run import Run
 from .inputs.groups.reading_rules import assay_parameters
 from .inputs.groups.samples import duplicates_parameter, elevation_parameter, hole_parameter
 from .inputs.groups.scene import SceneLayers, read_lines, read_scene
+from .inputs.groups.settings import settings_parameter
 from .outputs.loading import Group
 from .outputs.sections import write_sections
 from .outputs.styles import colour_limits, style_class_blocks, style_like_blocks, style_outlines
@@ -27,7 +30,6 @@ _USUAL_COUNT = 5
 class Sections(Algorithm):
     ID = "section"
     TITLE = "Draw sections"
-    GROUP = "check"
     HELP = """
         Draws the blocks, the holes with their grades, solids and the ground on upright sections, at true scale.
 
@@ -39,10 +41,12 @@ class Sections(Algorithm):
         plugin's menu.
     """
     NUMBERS = (("SECTIONS", "Sections drawn"),)
+    BASIC = "SETTINGS ESTIMATE INPUT FIELD LINES BEARING SPACING SOLIDS SURFACE"
+    RECALLED_AS = MappingProxyType({"SOLIDS": "DOMAINS"})
 
     def define(self) -> Iterable[p.Parameter]:
-        yield p.raster(
-            "ESTIMATE", "Block model", "Any raster with a band for each bench: grades, SDs or classes.", True
+        yield p.needed(
+            p.raster("ESTIMATE", "Block model", "Any raster with a band for each bench: grades, SDs or classes.")
         )
         yield p.features("INPUT", "Composites", "Points with elevations.", p.POINTS)
         yield p.field("FIELD", "Grade field", "The block model's if left out.")
@@ -61,6 +65,7 @@ class Sections(Algorithm):
         help = "As 'Composite drillholes' writes them. If left out, each hole is drawn through its composites."
         yield from p.advanced(p.features("TRACES", "Hole traces", help, p.LINES))
         yield from p.advanced(hole_parameter(), elevation_parameter(), duplicates_parameter(), *assay_parameters())
+        yield settings_parameter()
         yield p.features_output("OUTPUT", "Section blocks", "A rectangle for each block that is cut.", p.POLYGONS, True)
         for name, label, help, kind in (
             (
@@ -76,6 +81,7 @@ class Sections(Algorithm):
         yield p.report_output("Section report")
 
     def execute(self, run: Run) -> None:
+        run.file = Settings()  # its layers are all that a section takes: the samples are drawn uncapped
         spacing, width, layers = run.positive("SPACING"), run.positive("WIDTH"), read_scene(run)
         scene, views = layers.scene, []
         if width is None:

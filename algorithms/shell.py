@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping
 from functools import partial, reduce
 from pathlib import Path
 
-from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsPointXY
 
 from ..jk_plugin.base.arrays import Floats
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.formats.wireframes import WRITERS
-from ..jk_plugin.shells.attitudes import Trend
 from ..jk_plugin.shells.checks import parts_when_left_out, remark_on
 from ..jk_plugin.shells.ore import Ore
 from ..jk_plugin.shells.shell import shells_of
@@ -20,21 +19,21 @@ from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.model import read_samples, read_workers, threads_parameter
+from .inputs.groups.ore import read_ore, shell_shape_parameters
 from .inputs.groups.samples import hole_parameter, sample_parameters
 from .inputs.layers.outlines import polygonal
 from .inputs.layers.rasters import read_surface
 from .inputs.layers.solids import geometry_of
 from .outputs.loading import style_on_load
 from .outputs.skipping import skip_output
+from .outputs.solids import write_shells
 from .outputs.styles import style_shells
-from .outputs.tables import open_table
 from .reports.shell import write_shell_report
 
 
 class Shell(Algorithm):
     ID = "shell"
     TITLE = "Shell round the ore"
-    GROUP = "prepare"
     HELP = """
         Makes closed solids from the samples, for use as domains where there is no wireframe. In 2D it makes polygons.
 
@@ -59,7 +58,7 @@ class Shell(Algorithm):
         yield p.raster(
             "SURFACE", "Ground surface", "A raster of elevations. Shells stop at it, and layers may follow it."
         )
-        yield from p.advanced(*_shape_parameters(), hole_parameter())
+        yield from p.advanced(*shell_shape_parameters(), hole_parameter())
         yield from threads_parameter()
         yield p.features_output(
             "OUTPUT", "Shell", "With name, closed, and volume or in 2D area, with its 95% limits.", p.POLYGONS, True
@@ -92,13 +91,7 @@ class Shell(Algorithm):
             measure, sizes = "area", {name: outline.area() for name, outline in geometries.items()}
         run.results["VOLUME"] = sum(sizes.values())
         run.note(f"The shell's {measure} is {run.results['VOLUME']:,.6g}.")
-        kind = QgsWkbTypes.Type.MultiPolygonZ if samples.dimensions == 3 else QgsWkbTypes.Type.MultiPolygon
-        columns = {"name": str, "closed": int, **{measure + ending: float for ending in ("", "_low", "_high")}}
-        errors = run.awaiting(size_errors, shells)
-        with open_table(run, "OUTPUT", columns, kind, layer.crs) as table:
-            for name, geometry in geometries.items():
-                size, error = sizes[name], errors[name]
-                table.add([name, 1, size, max(size - error, 0), size + error], geometry)
+        write_shells(run, "OUTPUT", geometries, sizes, run.awaiting(size_errors, shells), layer.crs)
         style_on_load(run, "OUTPUT", style_shells)
         if run.given("REPORT"):
             monitor = run.monitor.part(built, 0.95)
@@ -106,31 +99,10 @@ class Shell(Algorithm):
             run.awaiting(write_shell_report, run, layer, shells, sizes, unseen)
 
 
-def _shape_parameters() -> Iterable[p.Parameter]:
-    yield p.distance(
-        "MIN_THICKNESS",
-        "Least thickness",
-        "Down the hole. Thinner waste is taken into the ore, and then thinner ore is dropped. If left out it is two "
-        "samples, or one where that would lose ore. In 2D it is the least width, and none if left out.",
-    )
-    help = "In its plane, and the same everywhere. If left out, the shell reaches as far as the local drilling allows."
-    yield p.distance("MAX_DISTANCE", "Farthest from the ore", help)
-    help = "In degrees, with the dip direction. If left out, each body of ore gets the attitude that suits its holes."
-    yield p.number("PLANE_DIP", "Dip of the ore", help)
-    yield p.number("DIP_DIRECTION", "Dip direction of the ore", "In degrees from north.")
-    help = "In degrees in that plane, as for a variogram. The ore is taken to run twice as far along it as across it."
-    yield p.number("PITCH", "Pitch of its shoots", help)
-    help = "How many times farther the ore runs in its plane than across it. From the intercepts if left out."
-    yield p.number("FLATTENING", "Flattening", help)
-
-
 def _ore(run: Run) -> Ore:
     if run.given("CUTOFF") == run.given("DOMAIN_FIELD"):
         raise InputError("Say what is ore: give either CUTOFF, or DOMAIN_FIELD and CODES.")
-    trend = Trend(*map(run.number, ("PLANE_DIP", "DIP_DIRECTION", "PITCH", "FLATTENING")))
-    grades = run.number("CUTOFF"), run.numbers("INNER_CUTOFFS")
-    limits = run.number("MIN_THICKNESS"), run.number("MAX_DISTANCE")
-    return Ore(*grades, run.names("CODES"), run.flag("EACH_CODE"), *limits, trend)
+    return read_ore(run, run.number("CUTOFF"), run.number("MAX_DISTANCE"))
 
 
 def _outlines(boundaries: Mapping[str, Floats], least_width: float) -> dict[str, QgsGeometry]:

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..jk_plugin.base.errors import InputError
+from ..jk_plugin.model.bounding import warn_if_below_shell
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.blockmodel import by_fractions
 from .inputs.groups.grades import grade_parameters, read_metal_units, read_weights
-from .inputs.groups.kriging import kriging_parameters, record_outputs
+from .inputs.groups.kriging import FROM_SETTINGS, kriging_parameters, record_outputs
 from .inputs.groups.model import read_model, threads_parameter
 from .inputs.groups.samples import sample_parameters, thickness_parameter
 from .inputs.groups.settings import settings_parameter
 from .inputs.groups.tonnage import density_parameters, rock_parameters, shape_parameters
 from .inputs.layers.classes import class_parameters, read_classes
-from .inputs.layers.pits import PitBasis
+from .inputs.layers.pits import PitBasis, cutoffs_within
 from .outputs.omf import omf_output, save_omf
 from .outputs.settings import save_settings
 from .outputs.statement import ALL, volumes, write_block_table, write_lines
@@ -27,8 +28,8 @@ from .reports.statement import StatementReport
 class ResourceStatement(Algorithm):
     ID = "statement"
     TITLE = "Resource statement"
-    GROUP = "check"
-    BASIC = "INPUT FIELD EXTRA_FIELDS DOMAINS POLYGONS CLASSES CUTOFFS DENSITY SETTINGS"
+    BASIC = "SETTINGS INPUT FIELD DOMAINS SURFACE CLASSES POLYGONS CUTOFFS DENSITY"
+    HIDDEN = FROM_SETTINGS
     HELP = """
         Gives tonnes, grades and metal above a cut-off, by shape, domain and class, with an interval on every line.
 
@@ -77,37 +78,19 @@ class ResourceStatement(Algorithm):
         grades = [name for name in model.assays if name != model.density_field]
         classes = read_classes(run, layer.crs, layer.samples.dimensions)
         if pit := PitBasis.of(layer.shapes):
-            cutoffs = _within_pit(run, pit, cutoffs)
+            cutoffs = cutoffs_within(run, pit, cutoffs)
+        if (shell_cutoff := run.file.job.get("shell_cutoff")) and "DOMAINS" in run.stored:
+            warn_if_below_shell(cutoffs, float(shell_cutoff), run)
         weights, metal_units = read_weights(run, grades), read_metal_units(run, grades)
         statement = run.awaiting(model.state, cutoffs, classes, weights, metal_units, run.monitor.part(0.45, 0.9))
         log_lost_blocks(run, statement.tally, model.kriging.estimator)
         save_settings(run, layer)
         keys = layer.shapes.key_of if layer.shapes else {ALL: ALL}
-        write_lines(run, statement, keys)
+        write_lines(run, "OUTPUT", statement, keys)
         if run.given("OUTPUT_BLOCKS"):
-            write_block_table(run, statement, keys, model.grid, layer.crs)
+            write_block_table(run, statement, keys.values(), model.grid, layer.crs)
         if run.given("OUTPUT_OMF"):
             save_omf(run, volumes(run, statement, keys, model.grid), layer.crs)
         if run.given("REPORT"):
-            outside = run.awaiting(model.state_outside, cutoffs[:1], classes, weights, metal_units) if pit else []
+            outside = run.awaiting(model.state_outside, cutoffs[:1], classes, weights, metal_units) if pit else None
             run.awaiting(StatementReport(run, layer, statement, cutoffs[0] if cutoffs else 0.0, pit, outside).write)
-
-
-def _within_pit(run: Run, pit: PitBasis, cutoffs: list[float]) -> list[float]:
-    """With no cut-off given, it is the pit's own, on the grade that the pit's prices make."""
-    if not run.given("SURFACE"):
-        raise InputError("The pit's solid reaches into the air, which would count as rock. Give the pit's SURFACE.")
-    if cutoffs:
-        return cutoffs
-    if run.given("EQUIVALENT") or run.given("CUTOFF_FIELD"):
-        raise InputError(
-            "The pit's break-even cut-off is for its own grades. Give CUTOFFS, or leave out EQUIVALENT and "
-            "CUTOFF_FIELD."
-        )
-    name, typed = (
-        ("EQUIVALENT", pit.weights) if pit.weights.count("=") > 1 else ("CUTOFF_FIELD", pit.weights.rpartition("=")[0])
-    )
-    run.adopt(name, typed)
-    run.chose(name, typed, "as the pit's prices and recoveries weigh the grades")
-    run.chose("CUTOFFS", cutoffs := [float(f"{pit.cutoff:.4g}")], "the pit's break-even cut-off")
-    return cutoffs

@@ -6,15 +6,14 @@ from collections.abc import Iterable
 
 from ..jk_plugin.base.ledger import in_domain
 from ..jk_plugin.blocks.stored import FITTED, GradeSettings
-from ..jk_plugin.checks.topcut import TopCutStudy, study_top_cut
-from ..jk_plugin.data.declustering import decluster_by_cells
+from ..jk_plugin.checks.topcut import TopCutStudy, study_top_cuts
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
 from .framework.run import Run
 from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.samples import sample_parameters
 from .inputs.groups.settings import settings_output, settings_parameter
-from .outputs.settings import with_samples
+from .outputs.settings import with_samples, write_settings
 from .outputs.tables import open_table
 from .reports.topcut import advice, write_topcut_report
 
@@ -27,7 +26,6 @@ _COLUMNS: dict[str, type] = {
 class TopCut(Algorithm):
     ID = "topcut"
     TITLE = "Choose a top cut"
-    GROUP = "prepare"
     BASIC = "INPUT FIELD USE_Z DOMAIN_FIELD DOMAINS SETTINGS"
     HELP = """
         Shows what capping the highest grades would do in each domain, and suggests a cap with its reason.
@@ -52,12 +50,10 @@ class TopCut(Algorithm):
         yield p.report_output("Top cut report")
 
     def execute(self, run: Run) -> None:
-        layer, studies = read_samples(run, finds_holes=True), {}
-        for done, (name, part) in enumerate(layer.samples.parts.items()):
-            stage = run.monitor.part(0.0, 0.9).nth(done, len(layer.samples.parts))
-            weights = run.awaiting(decluster_by_cells, part, run.number("CELL_SIZE"), monitor=stage).weights
-            studies[name] = run.awaiting(study_top_cut, part.values, weights, part)
-            run.note(advice(studies[name], in_domain(name)))
+        layer = read_samples(run, finds_holes=True)
+        studies = run.awaiting(study_top_cuts, layer.samples, run.number("CELL_SIZE"), run.monitor.part(0.0, 0.9))
+        for name, study in studies.items():
+            run.note(advice(study, in_domain(name)))
         with open_table(run, "OUTPUT", _COLUMNS) as table:
             for name, study in studies.items():
                 for cap in study.caps:
@@ -78,6 +74,4 @@ def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) ->
     earlier = layer.file.grade(layer.field)
     if (kept := earlier.without(FITTED)) != earlier:
         run.note(f"OUTPUT_SETTINGS leaves the variogram of '{layer.field}' to be fitted again under the new caps.")
-    run.write_text(
-        "OUTPUT_SETTINGS", with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)).to_json()
-    )
+    write_settings(run, with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)))

@@ -29,7 +29,6 @@ from .reports.validate import write_validation_report
 class Validate(Algorithm):
     ID = "validate"
     TITLE = "Validate a block model"
-    GROUP = "check"
     HELP = """
         Checks a block model against its samples, and against true values where they are known.
 
@@ -51,10 +50,12 @@ class Validate(Algorithm):
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters(with_holes_and_domains=False)
         yield from domain_parameters()
-        yield p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.", True)
+        yield p.needed(
+            p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.")
+        )
         yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
         yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
-        yield from p.advanced(settings_parameter())
+        yield settings_parameter()
         yield p.report_output("Validation report", required=True)
         yield p.features_output("OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE)
 

@@ -31,7 +31,6 @@ _LAG_COLUMNS: dict[str, type] = {
 class FitVariogram(Algorithm):
     ID = "variogram"
     TITLE = "Fit variogram"
-    GROUP = "prepare"
     BASIC = "INPUT FIELD USE_Z HOLE_FIELD DOMAIN_FIELD STATISTIC LAG LAG_COUNT AZIMUTHS"
     HELP = """
         Computes experimental variograms, fits a model, and saves it as a file for the estimates.

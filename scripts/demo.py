@@ -1,4 +1,4 @@
-"""Estimate the example deposit through qgis_process, print the pits' grades and draw the map."""
+"""Both jobs on the example, through qgis_process: points to rasters and the pits' grades, and holes to a statement."""
 
 from __future__ import annotations
 
@@ -56,6 +56,19 @@ def estimate(folder: Path) -> None:
         print_table(["name", *COLUMNS], rows)
 
 
+def state(folder: Path) -> None:
+    tables = {name.upper(): EXAMPLES / f"{name}.csv" for name in ("collar", "survey", "assay")}
+    job = {"FIELD": "au", "CUTOFFS": 1, "DENSITY": 3, "SURFACE": EXAMPLES / "ground.tif"}
+    qgis_process("jk:resource", None, **tables, **job, OUTPUT=folder / "statement.csv", OUTPUT_FOLDER=folder)
+    columns = {"tonnes": 0, "tonnes_low": 0, "tonnes_high": 0, "au": 2, "au_low": 2, "au_high": 2, "au_metal": 0}
+    with (folder / "statement.csv").open(encoding="utf-8") as file:
+        rows = (
+            [row["class"], *(f"{float(row[key]):,.{decimals}f}" for key, decimals in columns.items())]
+            for row in csv.DictReader(file)
+        )
+        print_table(["class", *columns], rows)
+
+
 def draw(folder: Path) -> None:
     """Both rasters in the styles that they load with, under the samples and pits."""
     from jackknife_kriging.algorithms.outputs.styles import GRADES, SPREAD, style_raster
@@ -105,9 +118,13 @@ def draw(folder: Path) -> None:
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else ROOT / "build" / "demo").resolve()
     with own_qgis():
+        print("From points: the gold in three pits, with its 95% limits.\n")
         estimate(folder)
         draw(folder)
-    print(f"The rasters, the reports and map.png are in {folder}")
+        print("From drillholes: the resource above 1 g/t, with its metal in ounces.\n")
+        state(folder / "resource")
+    print(f"The rasters and map.png are in {folder}")
+    print(f"The resource's report is {folder / 'resource' / 'report.html'}")
 
 
 if __name__ == "__main__":

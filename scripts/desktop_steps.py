@@ -19,6 +19,7 @@ from desktop_driver import (
     FOLDER,
     PLUGIN,
     batch_dialog,
+    example,
     iface,
     layer,
     load_plugin,
@@ -92,8 +93,6 @@ def run_the_rest() -> None:
         "Drillholes to grade and tonnage": {**holes, "FIELD": "au"},
     }.items():
         run_from(createAlgorithmDialog(f"jk:{name}", required), name)
-    stated = {"CLASSES": layer("Classes"), "DENSITY": 2.7, "THICKNESS": 10, "CUTOFFS": "1", "GRADE_UNITS": "g/t"}
-    run_from(createAlgorithmDialog("jk:statement", {**samples, **pits, **stated}), "statement")
     lode = {"GEOLOGY": layer("Example geology"), "GEOLOGY_FIELD": "rock", "CODES": "lode", "CRS": "EPSG:32751"}
     stated = {"FIELD": "au", "EXTRA_FIELDS": ["cu"], "SURFACE": layer("Example ground"), "CUTOFFS": "1", "DENSITY": 3}
     name = "Drillholes to resource statement"
@@ -101,6 +100,26 @@ def run_the_rest() -> None:
     model = {"INPUT": layer("Composites"), "FIELD": "au", "SURFACE": layer("Example ground"), "DENSITY": 3}
     economics = {"PRICES": "2500", "RECOVERIES": "90", "MINING_COST": 3, "PROCESSING_COST": 25, "GRADE_UNITS": "g/t"}
     run_from(createAlgorithmDialog("jk:pit", {**model, **economics, "REVENUE_FACTORS": "0.6, 1.4"}), "pit")
+
+
+def run_the_whole_job() -> None:
+    """From the menu, with only the cut-off and the density typed. Then the statement, from its settings alone."""
+    from processing import createAlgorithmDialog
+
+    example()
+    menu()["Resource from drillholes…"].trigger()
+    dialog = open_dialog()
+    opened = dialog.mainWidget().wrappers
+    layers = (QgsProject.instance().mapLayer(opened[name].parameterValue()) for name in ("COLLAR", "SURVEY", "ASSAY"))
+    record["opened on"] = [*(found and found.name() for found in layers), opened["FIELD"].parameterValue()]
+    typed = {"CUTOFFS": "1", "DENSITY": 3, "SURFACE": layer("Example ground"), "OUTPUT_FOLDER": str(FOLDER / "job")}
+    dialog.setParameters(typed)
+    run_from(dialog, "resource", keep=("Estimate:", "Hole", "Domains"))
+    iface.mapCanvas().setExtent(layer("Domains").extent().buffered(120))
+    iface.mapCanvas().refresh()
+    picture(iface.mainWindow(), "resource-layers")
+    settings = {"SETTINGS": str(FOLDER / "job" / "settings.json")}
+    run_from(createAlgorithmDialog("jk:statement", settings), "statement", keep=())
 
 
 def run_a_batch() -> None:
@@ -232,6 +251,8 @@ def visit() -> None:
         run_the_rest()
         run_a_batch()
     see_the_model()
+    if "JK_TOUR_MODEL" not in os.environ:
+        run_the_whole_job()
     registry = QgsApplication.processingRegistry()
     qgis.utils.unloadPlugin(PLUGIN)
     record["unloaded"] = {"menu": list(menu()), "provider": registry.providerById("jk") is not None}

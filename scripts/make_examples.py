@@ -91,10 +91,13 @@ def write_ground() -> None:
 
 
 def collars() -> Floats:
-    """Along the strike and across it: fences 50 m apart, infill over the shallow middle, and a few step-outs."""
+    """Along the strike and across it: fences 50 m apart, infill, step-outs, and a ring that closes it off."""
     fences = np.mgrid[-150:151:50, 20:141:30].reshape(2, -1).T
     infill = np.mgrid[-75:76:50, 35:96:30].reshape(2, -1).T
-    return np.vstack([fences, infill, [(-110, 205), (0, 210), (110, 205), (-235, 80), (235, 80)]])
+    closer = np.vstack([np.mgrid[-50:51:50, 35:96:30].reshape(2, -1).T, np.mgrid[-75:76:50, 50:81:30].reshape(2, -1).T])
+    side = np.array([(265, -10), (285, 80), (255, 165), (170, 245), (60, 265)])
+    ring = np.vstack([side, side * [-1, 1], [(along, -15) for along in (-190, -95, 0, 95, 190)]])
+    return np.vstack([fences, infill, [(-110, 205), (0, 210), (110, 205), (-235, 80), (235, 80)], ring, closer])
 
 
 def write_drillholes() -> None:
@@ -119,9 +122,10 @@ def write_drillholes() -> None:
         local = (Trace(collar, depths, 325 + bend[0], bend[1] - 60).at(starts + 1.0) - (430, 310, 400)) @ frame.T
         cells, middle = grid.locate(np.clip(local, (-319, -319, -59), (319, 319, 59))), grid.locate(local * [1, 1, 0])
         is_lode = np.abs(local[:, 2]) < 9 * np.exp(0.25 * swell.flat[middle] - (local[:, 0] / 300) ** 2)
+        is_lode &= abs(along) < 250 and across < 225  # where it ends
         noise = RANDOM.normal(0, 0.25, (2, len(starts)))
         gold = np.exp(0.6 * shared.flat[cells] + noise[0] + np.where(is_lode, 0.6, -2.4))
-        gold *= np.where(is_lode & (RANDOM.random(len(starts)) < 0.008), 14, 1)  # coarse gold, which wants a top cut
+        gold *= np.where(is_lode & (RANDOM.random(len(starts)) < 0.008), 11, 1)  # coarse gold, which wants a top cut
         copper = np.exp(
             0.3 * shared.flat[cells] + 0.3 * copper_only.flat[cells] + noise[1] + np.where(is_lode, -0.4, -3.0)
         )

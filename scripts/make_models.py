@@ -21,7 +21,7 @@ class Chain:
     """A model whose steps stand in a staircase below its inputs."""
 
     def __init__(self, name: str, summary: str) -> None:
-        self.model = QgsProcessingModelAlgorithm(name, "4. Whole jobs", "jobs")
+        self.model = QgsProcessingModelAlgorithm(name, "6. Example models", "jobs")
         self.model.setHelpContent({"ALG_DESC": summary, "SHORT_DESCRIPTION": summary})
 
     def ask(self, algorithm: str, name: str, renamed: str = "", parent: str = "", label: str = "") -> Source:
@@ -30,6 +30,8 @@ class Chain:
         definition.setName(renamed or name)
         definition.setDescription(label or definition.metadata().get("label", definition.description()))
         definition.setFlags(definition.flags() & ~definition.Flag.FlagAdvanced)
+        if definition.metadata().get("needed"):  # a model has no SETTINGS to take it from
+            definition.setFlags(definition.flags() & ~definition.Flag.FlagOptional)
         if parent:
             definition.setParentParameterName(parent)
         component = QgsProcessingModelParameter(definition.name())
@@ -56,7 +58,7 @@ class Chain:
         """Add a step whose `outputs` the user gets, under these names. Returns its OUTPUT, for later steps."""
         child, place = QgsProcessingModelChildAlgorithm(algorithm), len(self.model.childAlgorithms())
         child.setChildId(algorithm.removeprefix("jk:"))
-        child.setDescription(child.algorithm().displayName())
+        child.setDescription(child.algorithm().displayName().partition(" ")[2])
         child.setPosition(QPointF(200 + 260 * place, 220 + 190 * place))
         for name, value in inputs.items():
             child.addParameterSources(name, [value if isinstance(value, Source) else Source.fromStaticValue(value)])

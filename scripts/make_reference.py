@@ -40,7 +40,7 @@ def _row(parameter: Any) -> str:
 
 
 def _section(algorithm: Any, shared: set[str]) -> Iterator[str]:
-    yield f"## {algorithm.displayName()}: `{algorithm.id()}`\n"
+    yield f"## {algorithm.TITLE}: `{algorithm.id()}`\n"
     yield from (paragraph.replace("<", "&lt;") + "\n" for paragraph in algorithm.paragraphs())
     rows = {parameter.name(): _row(parameter) for parameter in algorithm.parameterDefinitions()}
     common = [name for name, row in rows.items() if row in shared and not row.startswith("| **")]

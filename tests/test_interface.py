@@ -78,6 +78,9 @@ def interface():
 @pytest.mark.parametrize("release", ["release_1_0_0", "release_1_1_0"])
 def test_the_interface_keeps_everything_that_was_released(release):
     released, current = json.loads((FIXTURES / release / "interface.json").read_text(encoding="utf-8")), interface()
+    for key, items in released.items():
+        if "required" in items[1:2] and "optional" in current.get(key, []):  # it may now be left to SETTINGS
+            items[1] = "optional"
     assert {
         key: [item for item in current.get(key, ["gone"]) if item in items or item == "gone"]
         for key, items in released.items()

@@ -33,6 +33,7 @@ class Plugin:
     def initGui(self) -> None:
         self.initProcessing()
         for title, icon, slot in (
+            ("Resource from drillholes…", ICON, lambda: self._open("jk:resource")),
             ("Variogram…", ICON.with_name("variogram.svg"), self._show_variogram),
             ("Estimate blocks…", ICON, lambda: self._open_on_layer("jk:blockestimate")),
             ("Estimate polygons…", ICON, lambda: self._open_on_layer("jk:polygonestimate")),
@@ -45,7 +46,8 @@ class Plugin:
             action.triggered.connect(slot)
             self._iface.addPluginToMenu(MENU, action)
             self._actions.append(action)
-        self._iface.addToolBarIcon(self._actions[0])
+        for action in self._actions[:2]:
+            self._iface.addToolBarIcon(action)
         self._is_ready()
 
     def unload(self) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -21,12 +21,12 @@ from ...jk_plugin.base.errors import Cancelled, InputError
 from ..installation import ICON
 from ..manual import manual_url
 from ..outputs.preflight import check_outputs
+from ..toolbox import PLACES
 from .arguments import Arguments
 from .parameters import Parameter
+from .recall import recall
 from .run import Run
 from .steps import in_order
-
-GROUPS = {"prepare": "1. Prepare", "estimate": "2. Estimate", "check": "3. Check and report"}
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -34,7 +34,6 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID: ClassVar[str]
     TITLE: ClassVar[str]
-    GROUP: ClassVar[str]
     HELP: ClassVar[str]
     """Plain paragraphs with a blank line between them. The first is the summary."""
     NUMBERS: ClassVar[tuple[tuple[str, str], ...]] = ()
@@ -42,6 +41,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     BASIC: ClassVar[str | None] = None
     """The inputs that a dialog shows at once, where the shared groups would offer too many."""
+    HIDDEN: ClassVar[tuple[str, ...]] = ()
+    """The steps that a dialog leaves to the settings file. Their parameters still work in scripts and models."""
+    RECALLED_AS: ClassVar[Mapping[str, str]] = {}
+    """For a parameter that a settings file knows by another name, that name, or '' if it is to take nothing."""
 
     _prepared: Run | None = None
 
@@ -55,13 +58,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.ID
 
     def displayName(self) -> str:
-        return self.TITLE
+        return f"{PLACES[self.ID][2]} {self.TITLE}"
 
     def groupId(self) -> str:
-        return self.GROUP
+        return PLACES[self.ID][0]
 
     def group(self) -> str:
-        return GROUPS[self.GROUP]
+        return PLACES[self.ID][1]
 
     def tags(self) -> list[str]:
         return ["kriging", "geostatistics", "jackknife", "grade", "resource", "mining"]
@@ -85,10 +88,17 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in in_order(self.define(), self.BASIC):
+        for parameter in in_order(self.define(), self.BASIC, self.HIDDEN):
             self.addParameter(parameter)
         for name, label in self.NUMBERS:
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """QGIS asks for this just before it makes its own dialog, which then opens on likely layers and columns."""
+        from ..inputs.tables.guesses import openings
+
+        for name, value in openings(self).items():
+            self.parameterDefinition(name).setGuiDefaultValueOverride(value)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         """Name the remedy for a bad number or choice, where QGIS would say only 'incorrect value'."""
@@ -111,7 +121,12 @@ class Algorithm(QgsProcessingAlgorithm):
         """Messages name parameters by their ids, which a dialog does not show."""
         named = filter(None, map(self.parameterDefinition, dict.fromkeys(re.findall(r"\b[A-Z][A-Z_]+\b", message))))
         advanced = Parameter.Flag.FlagAdvanced
-        labels = [f"{p.name()} is '{p.description()}'{' under Advanced' * bool(p.flags() & advanced)}" for p in named]
+        labels = [
+            f"{p.name()} is the entry '{p.name().lower()}' of the settings file"
+            if p.flags() & Parameter.Flag.FlagHidden
+            else f"{p.name()} is '{p.description()}'{' under Advanced' * bool(p.flags() & advanced)}"
+            for p in named
+        ]
         return f"\nIn the dialog, {'; '.join(labels)}." if labels else ""
 
     @contextmanager
@@ -128,19 +143,24 @@ class Algorithm(QgsProcessingAlgorithm):
                 "The computer ran out of memory. Use larger blocks, a smaller extent or fewer samples."
             ) from None
 
+    def _begin(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Run:
+        run = Run(self, parameters, context, feedback)
+        recall(run, self.RECALLED_AS)
+        return run
+
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> bool:
         """QGIS calls this on the main thread, and `processAlgorithm` on another."""
         with self._explained():
-            self._prepared = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+            self._prepared = self._begin(parameters, context, feedback or QgsProcessingFeedback())
         return True
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         with self._explained():
-            run, self._prepared = self._prepared or Run(self, parameters, context, QgsProcessingFeedback()), None
+            run, self._prepared = self._prepared or self._begin(parameters, context, QgsProcessingFeedback()), None
             run.work_in(context, feedback or run.feedback)
             try:
                 check_outputs(run)

@@ -51,10 +51,16 @@ class Arguments:
         """Whether the caller chose this value. A dialog passes every default, and those say nothing."""
         if not self.given(name) or name in self.adopted:
             return False
-        defaults = {d.name(): d for d in self.algorithm.parameterDefinitions() if plain(d.defaultValue()) is not None}
         definition = self.algorithm.parameterDefinition(name)
-        is_from_a_form = all(other in self.parameters for other in defaults)
-        return not (is_from_a_form and self.value(name) == plain(definition.defaultValueForGui()))
+        return not (self.is_from_a_form and self.value(name) == plain(definition.defaultValueForGui()))
+
+    @property
+    def is_from_a_form(self) -> bool:
+        """Whether the caller passed every default, or every input that a dialog shows."""
+        inputs = [d for d in self.algorithm.parameterDefinitions() if not d.isDestination()]
+        shown = [d for d in inputs if not d.flags() & d.Flag.FlagHidden]
+        with_defaults = [d for d in inputs if plain(d.defaultValue()) is not None]
+        return any(all(d.name() in self.parameters for d in group) for group in (shown, with_defaults) if group)
 
     def adopt(self, name: str, value: Any) -> None:
         """Take a value from elsewhere as if it had been passed."""

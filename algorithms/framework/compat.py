@@ -42,6 +42,15 @@ def set_band_elevations(layer: QgsRasterLayer, ranges: Sequence[tuple[float, flo
         elevation.setFixedRangePerBand(by_band)
 
 
+def keep_own_elevations(symbol: Any, material: Any) -> None:
+    """Give a 3D symbol its material, and keep it off the terrain. Both calls were renamed after QGIS 3.22."""
+    from qgis import _3d
+
+    absolute = Qgis.AltitudeClamping.Absolute if hasattr(Qgis, "AltitudeClamping") else _3d.Qgs3DTypes.AltClampAbsolute
+    symbol.setAltitudeClamping(absolute)
+    (getattr(symbol, "setMaterialSettings", None) or symbol.setMaterial)(material)
+
+
 def show_band(layer: QgsRasterLayer, band: int) -> None:
     """Change the band that a single-band style draws, and nothing else of it."""
     renderer = layer.renderer()

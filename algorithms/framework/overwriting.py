@@ -19,7 +19,7 @@ _ADD_A_LAYER = (
 _APPENDABLE = (".csv", ".shp", ".geojson")
 
 
-def refuse_to_destroy(run: Run, name: str) -> None:
+def refuse_to_destroy(run: Run, name: str, is_table: bool) -> None:
     destination = run.destinations[name]
     path = destination.path
     if path is None:
@@ -36,7 +36,7 @@ def refuse_to_destroy(run: Run, name: str) -> None:
         if path.suffix.lower() not in _APPENDABLE:
             raise InputError(f"{name} cannot be appended to {path.name}. Use a GeoPackage, a shapefile or a CSV file.")
     else:
-        _check_file(run, name, path, destination, contents)
+        _check_file(run, name, path, destination, contents, is_table)
     if contents.is_database:
         refuse_if_locked(name, path)
 
@@ -50,17 +50,18 @@ def _alike(first: str | None, second: str | None) -> bool:
     return (first or "").lower() == (second or "").lower()
 
 
-def _check_file(run: Run, name: str, path: Path, destination: Destination, contents: Contents) -> None:
+def _check_file(run: Run, name: str, path: Path, destination: Destination, contents: Contents, is_table: bool) -> None:
     """A whole file may be replaced if all that it holds is an earlier output of this name."""
     remedy = "Choose another file." + (f" {_ADD_A_LAYER}" if path.suffix.lower() in DATABASE_FILES else "")
     for parameter, source, _ in _files_read(run):
+        if (parameter, name) == ("SETTINGS", "OUTPUT_SETTINGS") and run.has("OUTPUT_FOLDER"):
+            continue  # a second run in a folder keeps the earlier file beside the new one
         if any(source.samefile(part) for part in parts_of(path)):
             raise InputError(f"{name} would replace {source}, which holds {parameter}. {remedy}")
     held = contents.layers + contents.others
     if len(held) > 1 and path.suffix.lower() != ".gpx":  # one GPX layer opens as five
         everything = f"all its {counted(len(held), 'layer')} ({listing(held)})"
         raise InputError(f"{name} would replace {path} and {everything}. {remedy}")
-    is_table = run.algorithm.parameterDefinition(name).type() == "sink"
     written_layer = _as_stored(destination.layer or path.stem) if is_table else None
     if contents.others or (held and contents.names_its_layers and _as_stored(held[0]) != written_layer):
         raise InputError(f"{name} would replace {path}, which holds '{held[0]}'. {remedy}")

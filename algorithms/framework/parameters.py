@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
@@ -38,6 +39,13 @@ def described(parameter: Parameter, help: str, required: bool = False) -> Parame
     parameter.setHelp(help)
     if not required:
         parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
+    return parameter
+
+
+def needed(parameter: Parameter) -> Parameter:
+    """One that a run cannot do without. It is optional all the same, as a settings file may give it."""
+    parameter.setMetadata({**parameter.metadata(), "needed": True})
+    parameter.setHelp(f"{parameter.help()} Needed, unless the settings file has it.")
     return parameter
 
 
@@ -138,6 +146,10 @@ def file_output(
     parameter = QgsProcessingParameterFileDestination(name, label, file_filter)
     parameter.setCreateByDefault(required or ticked)
     return described(parameter, help, required)
+
+
+def folder_output(name: str, label: str, help: str) -> Parameter:
+    return described(QgsProcessingParameterFolderDestination(name, label), help, required=True)
 
 
 def report_output(label: str, required: bool = False, ticked: bool = True) -> Parameter:

@@ -13,12 +13,14 @@ from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingConte
 from ...jk_plugin.base.ledger import Ledger, as_text
 from ...jk_plugin.base.monitor import Monitor
 from ...jk_plugin.base.parallel import awaited
+from ...jk_plugin.blocks.settings import Settings
 from .destinations import Destination
 from .relay import Relay
 from .sources import Sources
 from .staging import Staging, unwritable
 
 Result = TypeVar("Result")
+INHERITED = "When the block model was made: "
 
 
 class Run(Sources, Ledger):
@@ -41,6 +43,9 @@ class Run(Sources, Ledger):
         self.results: dict[str, Any] = {}
         self.stored: dict[str, object] = {}
         """The value that a settings file gave to each parameter."""
+        self._holds_warnings = False
+        self.file = Settings()
+        """What SETTINGS holds. It has a job only if this run continues that."""
         for name in (d.name() for d in algorithm.parameterDefinitions() if d.type() == "enum"):
             if self.choice(name) != self.text(name):  # a model's own list may be in another order
                 self.note(f"{name} = {self.choice(name)}: choice {self.text(name)} of its list, counted from 0.")
@@ -66,10 +71,23 @@ class Run(Sources, Ledger):
             super().note(message)
             self._relay.say(self.notes[-1], is_warning=False)
 
-    def warn(self, message: str) -> None:
-        if not {message, self.subject + message} & set(self.warnings):
-            super().warn(message)
-            self._relay.say(self.warnings[-1], is_warning=True)
+    def warn(self, message: str, effect: float | None = None) -> None:
+        said = {message, self.subject + message}
+        if not (said | {INHERITED + words for words in said}) & set(self.warnings):
+            super().warn(message, effect)
+            if not self._holds_warnings or self.warnings[-1] in self.alarms:
+                self._relay.say(self.warnings[-1], is_warning=True)
+
+    @contextmanager
+    def ranking_warnings(self) -> Iterator[None]:
+        """The log gets the warnings together at the end, with the gravest first. Alarms do not wait."""
+        self._holds_warnings, said = True, list(self.warnings)
+        try:
+            yield
+        finally:
+            self._holds_warnings = False
+            for warning in (warning for warning in self.ranked_warnings if warning not in (*said, *self.alarms)):
+                self._relay.say(warning, is_warning=True)
 
     def numbers(self, name: str) -> list[float]:
         values, typed = super().numbers(name), self.text(name) or ""

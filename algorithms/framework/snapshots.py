@@ -44,6 +44,8 @@ class Layer:
         parts = QgsProviderRegistry.instance().decodeUri(self.provider, self.uri)
         self.path = Path(parts.get("path") or "")
         self.name_in_file: str | None = parts.get("layerName") or None
+        self.is_as_its_source = True
+        """Whether opening its `uri` again would give just what this run sees."""
         crs = layer.crs()  # a GeoPackage cannot have none, and says 'Undefined geographic SRS'
         self.crs = QgsCoordinateReferenceSystem() if re.match(r'\w+\["Undefined', crs.toWkt()) else crs
 
@@ -56,6 +58,7 @@ class Raster(Layer):
         provider = layer.dataProvider()
         bands = (provider.userNoDataValues(number + 1) for number in range(layer.bandCount()))
         self.no_data = [[(span.min(), span.max()) for span in ranges] for ranges in bands]
+        self.is_as_its_source = not any(self.no_data)
         parts = QgsProviderRegistry.instance().decodeUri(self.provider, self.uri)
         self.options: list[str] = list(parts.pop("openOptions", None) or [])
         self.name_for_gdal = (
@@ -80,8 +83,9 @@ class Features(Layer):
             self._request.setFilterExpression(expression).setExpressionContext(QgsExpressionContext(scopes))
         if self._selected is not None:
             self.title += " (selected features)"
-        is_changed = layer.subsetString() or layer.isModified() or self.fields != layer.dataProvider().fields()
-        self.is_as_stored = not (is_changed or expression) and self._selected is None and self._limit is None
+        is_changed = layer.isModified() or self.fields != layer.dataProvider().fields()
+        self.is_as_its_source = not (is_changed or expression) and self._selected is None and self._limit is None
+        self.is_as_stored = self.is_as_its_source and not layer.subsetString()
         """Whether the run sees just what the layer's file holds."""
 
     @property

@@ -57,6 +57,16 @@ class Sources(Arguments):
         elif not isinstance(value, (str, int, float, list)):
             self._titles[name] = algorithm.parameterDefinition(name).valueAsPythonString(value, self.context).strip("'")
 
+    def adopt_from_project(self, name: str, value: Any) -> None:
+        """As `adopt`, for a value that may name a layer or a CRS. Call it on the main thread."""
+        self.adopt(name, value)
+        self._look_up(name, self.algorithm.parameterDefinition(name).type())
+
+    def adopt_layer(self, name: str, layer: Layer, title: str) -> None:
+        """One that the run has made."""
+        self.adopt(name, title)
+        self._layers[name], self._titles[name] = layer, title
+
     def title_of(self, name: str) -> str | None:
         """How to type an argument that was given as a layer or another object."""
         return self._titles.get(name)

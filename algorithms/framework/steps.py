@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import wraps
 from typing import Any, Callable, TypeVar
 
@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 STEPS = (
     "",
+    "Job",
     "Samples",
     "Domains",
     "Variogram",
@@ -18,8 +19,10 @@ STEPS = (
     "Estimator",
     "Grades",
     "Tonnes",
+    "Classes",
     "Shapes",
     "Pit",
+    "Tables",
     "Columns",
     "Run",
 )
@@ -51,14 +54,16 @@ def plain_label(parameter: Parameter) -> str:
     return parameter.metadata().get("label", parameter.description())
 
 
-def in_order(parameters: Iterable[Parameter], basic: str | None) -> list[Parameter]:
-    """`basic`, if given, names in order the only inputs that are not advanced."""
+def in_order(parameters: Iterable[Parameter], basic: str | None, hidden: Collection[str]) -> list[Parameter]:
+    """`basic`, if given, names in order the only inputs that are not advanced. The `hidden` steps are not shown."""
     names, advanced, placed = (basic or "").split(), Parameter.Flag.FlagAdvanced, []
     for parameter in parameters:
         if basic and not parameter.isDestination():
             flags = parameter.flags()
             parameter.setFlags(flags & ~advanced if parameter.name() in names else flags | advanced)
         step_name = parameter.metadata().get("step", "")
+        if step_name in hidden:
+            parameter.setFlags(parameter.flags() | Parameter.Flag.FlagHidden)
         if not parameter.flags() & advanced:
             place = 2 * parameter.isDestination(), names.index(parameter.name()) if parameter.name() in names else 0
         else:

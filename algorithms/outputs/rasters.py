@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -31,7 +32,7 @@ from .block_maps import store_classes, store_maps
 
 NO_DATA = float(np.finfo(np.float32).min)
 MEASURES_KEY, WARNINGS_KEY, ALARMS_KEY = "JK_MEASURES", "JK_WARNINGS", "JK_ALARMS"
-VERSION_KEY = "JK_VERSION"
+EFFECTS_KEY, VERSION_KEY = "JK_EFFECTS", "JK_VERSION"
 _SIDE = 128
 _OPTIONS = [
     *("TILED=YES", f"BLOCKXSIZE={_SIDE}", f"BLOCKYSIZE={_SIDE}", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"),
@@ -175,6 +176,7 @@ def open_rasters(
     crs: QgsCoordinateReferenceSystem,
     unit: str | None,
     maps: BlockMaps | ClassMap | None = None,
+    **settings: str,
 ) -> Iterator[list[RasterWriter]]:
     """A writer for each output that is asked for. On closing, the run's settings, log and warnings become metadata."""
     writers = [RasterWriter(run, name, measures, grid) for name, measures in outputs.items() if run.given(name)]
@@ -182,14 +184,29 @@ def open_rasters(
         for writer in writers:
             writer.create(crs, unit)
         yield writers
-        metadata = {f"JK_{key}": value for key, value in run.settings().items()}
+        metadata = {f"JK_{key}": value for key, value in {**run.settings(), **settings}.items()}
         metadata.update({WARNINGS_KEY: json.dumps(run.warnings), ALARMS_KEY: json.dumps(run.alarms)})
-        metadata.update({VERSION_KEY: __version__, "JK_LOG": " ".join(run.notes)})
+        metadata.update({EFFECTS_KEY: json.dumps(run.effects), VERSION_KEY: __version__, "JK_LOG": " ".join(run.notes)})
         for writer in writers:
             writer.close(metadata, maps)
     finally:
         for writer in writers:
             writer.abandon()
+
+
+def write_rasters(
+    run: Run,
+    values: Mapping[str, tuple[str, Floats]],
+    grid: Grid,
+    crs: QgsCoordinateReferenceSystem,
+    maps: ClassMap | None = None,
+) -> None:
+    """Whole arrays that are shaped like the grid. Each output has the name of its measure, and its values."""
+    tile = Tile(next(grid.windows(grid.shape)), dict(values.values()), np.empty(0), Counter())
+    outputs = {name: [measure] for name, (measure, _) in values.items()}
+    with open_rasters(run, outputs, grid, crs, None, maps) as writers:
+        for writer in writers:
+            writer.write(tile)
 
 
 def read_bands(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -25,7 +25,7 @@ EQUIVALENT = "equivalent"
 _OF_A_GRADE = ("", "_low", "_high", "_metal", "_metal_low", "_metal_high")
 
 
-def write_lines(run: Run, statement: Statement, keys: Mapping[str, str]) -> None:
+def write_lines(run: Run, output: str, statement: Statement, keys: Mapping[str, str]) -> None:
     """`keys` are what the tables call the shapes."""
     grades, has_equivalent, has_overlaps = statement.grades, run.given("EQUIVALENT"), len(keys) > 1
     columns: list[tuple[str, type]] = [
@@ -40,7 +40,7 @@ def write_lines(run: Run, statement: Statement, keys: Mapping[str, str]) -> None
     columns += [(EQUIVALENT + ending, float) for ending in _OF_A_GRADE[:3] if has_equivalent]
     columns += [("volume", float), ("coverage", float), ("is_total", int), *[("overlaps", str)] * has_overlaps]
     columns += [("tonnes_low", float), ("tonnes_high", float)]
-    with open_table(run, "OUTPUT", columns) as table:
+    with open_table(run, output, columns) as table:
         for line in statement.lines:
             row: list[object] = [keys[line.shape], line.domain or ALL, line.category, line.cutoff, line.tonnes]
             for grade in grades:
@@ -64,12 +64,12 @@ def _grade_columns(run: Run, table: BlockTable, grades: Sequence[Grade]) -> list
     return columns + [(EQUIVALENT, table.selecting)] * run.given("EQUIVALENT")
 
 
-def write_block_table(run: Run, statement: Statement, keys: Mapping[str, str], grid: Grid, crs: Crs) -> None:
+def write_block_table(run: Run, statement: Statement, shapes: Iterable[str], grid: Grid, crs: Crs) -> None:
     grades = statement.grades
     table, domains = statement.table, [name or ALL for name in grades[0].kriging.domains]
     table = table.subset(np.lexsort((table.blocks, table.shapes)))
     labels = {
-        "shape": (keys.values(), table.shapes),
+        "shape": (shapes, table.shapes),
         "domain": (domains, table.domains),
         "class": (CLASSES, table.classes),
     }

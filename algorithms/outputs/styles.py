@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
@@ -33,10 +34,13 @@ from ...jk_plugin.checks.sections import GROUND, HOLE, SOLID
 from ...jk_plugin.resources.classes import BY_CONFIDENCE, CLASSES
 from ..framework.compat import plain
 from .rasters import preview
+from .styles_3d import show_in_3d
 
 GRADES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")  # viridis
 SPREAD = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")  # magma, with doubt dark
 ERRORS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")  # ColorBrewer's blue to red
+GROUND_COLOURS = ("#4d4d4d", "#878787", "#bababa", "#e0e0e0", "#ffffff")
+PIT_COLOURS = ("#8c8c8c",)
 CLASS_COLOURS = ("#d9d9d9", "#d55e00", "#f0c442", "#56b4e9")  # by code, and warmer as surer
 OUTLINE_COLOURS = {HOLE: "#333333", SOLID: "#e3191c", GROUND: "#3f7f2f"}
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -177,14 +181,22 @@ def style_outlines(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
-def style_shells(layer: QgsVectorLayer) -> None:
+def style_shells(layer: QgsVectorLayer, field: str = "name", colours: Sequence[str] = COLOURS) -> None:
     """The layer is see-through as a whole, since a solid's triangles lie many deep in plan."""
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    colour_of = dict(zip(dict.fromkeys(feature[field] for feature in layer.getFeatures(request)), cycle(colours)))
     categories = []
-    for feature, colour in zip(layer.getFeatures(request), cycle(COLOURS)):
+    for name, colour in colour_of.items():
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())
         symbol.setColor(QColor(colour))
         symbol.symbolLayer(0).setStrokeColor(QColor(colour))
-        categories.append(QgsRendererCategory(feature["name"], symbol, feature["name"]))
-    layer.setRenderer(QgsCategorizedSymbolRenderer("name", categories))
+        categories.append(QgsRendererCategory(name, symbol, name))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
     layer.setOpacity(0.4)
+    show_in_3d(layer, {QgsExpression.createFieldEqualityExpression(field, name): c for name, c in colour_of.items()})
+
+
+def style_traces(layer: QgsVectorLayer) -> None:
+    layer.renderer().symbol().setColor(QColor(OUTLINE_COLOURS[HOLE]))
+    layer.renderer().symbol().setWidth(0.15)
+    show_in_3d(layer, {"": OUTLINE_COLOURS[HOLE]})

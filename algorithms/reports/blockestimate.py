@@ -25,7 +25,7 @@ _MAPS = {
 
 def write_block_report(run: Run, layer: SampleLayer, estimated: int, mean: float) -> None:
     kriging, grid = layer.model.kriging, layer.model.blocks.grid
-    samples, page = layer.samples, Page(f"Block estimate of {layer.title}")
+    samples, page = layer.samples, Page(f"Block estimate of {layer.heading}")
     declustered = decluster_by_cells(samples, monitor=run.monitor.part(0.98, 0.99))
     size = " × ".join(f"{side:g}" for side in grid.size)
     page.finding(
@@ -48,6 +48,6 @@ def write_block_report(run: Run, layer: SampleLayer, estimated: int, mean: float
         blocks = maps["OUTPUT"][np.isfinite(maps["OUTPUT"])]
         title = "Blocks" if len(blocks) == estimated else "Blocks (an even subset)"
         distributions = {title: (blocks, None), "Declustered samples": (samples.values, declustered.weights)}
-        add_distributions(page, "Block estimates beside the declustered samples.", distributions, layer.title)
+        add_distributions(page, "Block estimates beside the declustered samples.", distributions, layer.heading)
     add_model_used(page, kriging)
     page.write(run)

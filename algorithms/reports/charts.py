@@ -20,6 +20,8 @@ Distributions = Mapping[str, tuple[Floats, Any]]
 """Named values, each with weights or None."""
 
 _MOST_DOTS = 20_000
+_EXAGGERATIONS = (1, 2, 3, 5, 10, 20, 50)
+_FLATTEST_FRAME = 2.2  # its length over its height, once stretched
 
 
 def label(axes: Any, x: str, y: str, title: str = "") -> None:
@@ -38,6 +40,15 @@ def plain_ticks(axes: Any) -> None:
 def plan_extent(grid: Grid) -> tuple[float, ...]:
     """West, east, south and north, as `imshow` takes them."""
     return grid.origin[0], grid.far_corner[0], grid.origin[1], grid.far_corner[1]
+
+
+def exaggeration(length: float, depth: float) -> int:
+    """The vertical one for a section: none, unless it would be a strip too thin to read."""
+    return max(times for times in _EXAGGERATIONS if times == 1 or times * depth * _FLATTEST_FRAME <= length)
+
+
+def exaggeration_in_words(times: int) -> str:
+    return f" The vertical exaggeration is {times} times." * (times > 1)
 
 
 def samples_by_bench(points: Floats, grid: Grid) -> Floats:

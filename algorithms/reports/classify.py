@@ -30,7 +30,7 @@ _HIGHEST_SHOWN = 3 * PRECISION
 
 
 def write_class_report(run: Run, layer: SampleLayer, found: Classification) -> None:
-    page = Page(f"Classes of {layer.title}")
+    page = Page(f"Classes of {layer.heading}")
     for name, limits in found.limits.items():
         widest = (f"{limit:g} {layer.unit} for {kind}" for limit, kind in zip(limits, CLASSES[1:]))
         page.finding(f"The widest drill spacing{in_domain(name)} is {', '.join(widest)}.")
@@ -78,7 +78,8 @@ def _add_table(page: Page, layer: SampleLayer, found: Classification) -> None:
             rows.append([CLASSES[code], *sizes, np.average(parts.grades[is_in], weights=bulk), *rounded])
     titles = "Usual drill spacing", "Usual distance to a hole", "Farthest from a hole", "Farthest past the holes"
     page.table(
-        ["Class", "Share (%)", "Blocks", "Tonnes", layer.title, *(f"{title} ({layer.unit})" for title in titles)], rows
+        ["Class", "Share (%)", "Blocks", "Tonnes", layer.heading, *(f"{title} ({layer.unit})" for title in titles)],
+        rows,
     )
 
 
@@ -112,8 +113,14 @@ def _add_sections(page: Page, run: Run, layer: SampleLayer, found: Classificatio
     grades = Scene(found.grid, found.grades, layer.samples)
     sections = grades.telling_sections(grades.bearing_across_strike(), _SECTIONS, grades.usual_width)
     scene = replace(grades, values=found.classes, samples=None, traces=traces_through(layer.samples))
-    views = [scene.view(section, scene.usual_width) for section in sections]
-    add_sections(page, SceneLayers(scene, layer.crs, "Class", shows_classes=True), views, run.monitor.part(0.96, 1.0))
+    views = [scene.clear_view(section) for section in sections]
+    add_sections(
+        page,
+        SceneLayers(scene, layer.crs, "Class", shows_classes=True, implied_unit=layer.unit),
+        views,
+        run.monitor.part(0.96, 1.0),
+        fits_the_ore=True,
+    )
 
 
 def _add_precision(page: Page, layer: SampleLayer, found: Classification) -> None:

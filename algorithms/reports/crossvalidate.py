@@ -30,7 +30,7 @@ def best_in_words(scores: Mapping[str, Score]) -> str:
 def write_crossvalidation_report(
     run: Run, layer: SampleLayer, validation: CrossValidation, scores: Mapping[str, Score], cutoff: float
 ) -> None:
-    page, kriging = Page(f"Cross-validation of {layer.title}"), layer.model.kriging
+    page, kriging = Page(f"Cross-validation of {layer.heading}"), layer.model.kriging
     chosen = kriging.estimator.method
     confidence = kriging.estimator.confidence
     left_out = run.chosen.get("LEAVE_OUT") or run.choice("LEAVE_OUT")
@@ -73,7 +73,7 @@ def write_crossvalidation_report(
     estimate = validation.chosen["estimate"]
     known = np.isfinite(estimate)
     caption = "True grades against their estimates, and the errors."
-    add_errors_chart(page, caption, validation.targets.values[known], estimate[known], layer.title)
+    add_errors_chart(page, caption, validation.targets.values[known], estimate[known], layer.heading)
     add_model_used(page, kriging)
     page.write(run)
 

@@ -18,7 +18,7 @@ from .page import Page, format_value
 def write_decluster_report(
     run: Run, layer: SampleLayer, by_domain: Mapping[str, Mapping[str, Declustering]], method: str
 ) -> None:
-    page = Page(f"Declustering of {layer.title}")
+    page = Page(f"Declustering of {layer.heading}")
     for domain, results in by_domain.items():
         _add_domain(page, replace(layer, samples=layer.samples.parts[domain]), in_domain(domain), results, method)
     page.write(run)
@@ -42,7 +42,7 @@ def _add_domain(page: Page, layer: SampleLayer, where: str, results: Mapping[str
         sweep.plot([cells.cell_size or 0], [cells.mean], "o", ms=9, mfc="none", color=COLOURS[1], label="size used")
         sweep.axhline(raw, color="0.4", ls="--", label="raw")
         sweep.axhline(results["polygonal"].mean, color=COLOURS[2], ls=":", label="by polygons")
-        label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.title}")
+        label(sweep, f"Cell size ({layer.unit})", f"Mean {layer.heading}")
         sweep.legend()
         step = 1 + len(samples) // 20_000  # thins the chart to about so many dots
         dots = plan.scatter(*samples.coordinates[::step, :2].T, s=12, c=results[method].weights[::step], cmap="viridis")
@@ -55,4 +55,4 @@ def _add_domain(page: Page, layer: SampleLayer, where: str, results: Mapping[str
     page.chart(f"The mean at each cell size, and the {method} weights in plan.", draw, height=4)
     page.section(f"Statistics{where}")
     weighted = {name.capitalize(): (samples.values, result.weights) for name, result in results.items()}
-    add_distributions(page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.title)
+    add_distributions(page, "Raw and declustered grades.", {"Raw": (samples.values, None), **weighted}, layer.heading)

@@ -27,6 +27,11 @@ def add_model_used(page: Page, kriging: Kriging, title: str = "Variogram and sea
     dimensions = kriging.samples.dimensions
     page.section(title, "Ranges are practical ranges, and angles follow GSLIB.")
     add_variogram_table(page, {name: domain.variogram for name, domain in kriging.domains.items()}, dimensions)
+    add_searches(page, kriging)
+
+
+def add_searches(page: Page, kriging: Kriging) -> None:
+    dimensions = kriging.samples.dimensions
     for name, domain in kriging.domains.items():
         search, estimator = domain.search, kriging.estimator
         limits = {
@@ -34,6 +39,7 @@ def add_model_used(page: Page, kriging: Kriging, title: str = "Variogram and sea
             f"at most {search.max_per_hole} a hole": search.max_per_hole,
             f"at least {search.min_holes} holes": search.min_holes > 1,
             f"and a sample within {search.max_distance or 0:g}": search.max_distance,
+            f"and up to {search.passes} passes, each of twice the radius of the last": search.passes > 1,
         }
         share = f" The jackknife's correction is applied at a share of {prepared(kriging).share(name):g}."
         page.paragraph(

@@ -49,7 +49,7 @@ def advice(points: Sequence[SweepPoint], recommended: int, sample_count: int) ->
 def write_neighbourhood_report(
     run: Run, layer: SampleLayer, points: Sequence[SweepPoint], recommended: int, leave_out: str
 ) -> None:
-    page = Page(f"Kriging neighbourhood of {layer.title}")
+    page = Page(f"Kriging neighbourhood of {layer.heading}")
     at = next(p.checks for p in points if (p.sweep, p.value, p.kind) == ("samples", recommended, "ordinary"))
     page.finding(advice(points, recommended, len(layer.samples)))
     page.finding(

@@ -5,7 +5,9 @@ from __future__ import annotations
 import base64
 import io
 import math
-from collections.abc import Container, Iterable, Sequence
+import re
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from html import escape
 from numbers import Integral, Real
 from typing import Any, Callable, NamedTuple
@@ -18,9 +20,12 @@ from ..installation import remedy_for_missing
 from .command import command, for_cmd, for_sh
 from .fonts import use_fonts
 
+_LONG_WORD = re.compile(r"\S{25}")  # such as a path, which must break to fit the paper
+_ROWS_ON_A_PAGE = 15
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2329; max-width: 62em; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 2em; border-bottom: 1px solid #cfd6dc }
+h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 2em; border-bottom: 1px solid #cfd6dc } h3 { font-size: 1em }
+nav ol { columns: 3; margin: 0 } nav a { color: inherit }
 ul.findings, ul.warnings { padding: .8em 1em .8em 2em; border-left: 4px solid #0072b2; background: #eef5fa }
 ul.warnings { border-color: #d55e00; background: #fdf2e9 }
 div.table { overflow-x: auto } table { border-collapse: collapse; margin: 1em 0; font-size: .9em }
@@ -32,10 +37,13 @@ figure { margin: 1.5em 0 } img { max-width: 100% } figcaption, footer { color: #
 pre { background: #f4f6f8; padding: .8em; white-space: pre-wrap; overflow-wrap: anywhere }
 td.number { white-space: pre } td small { color: #55616b } tr.total td { font-weight: 600; background: #f4f6f8 }
 caption { text-align: left; font-weight: 600; padding: .3em 0 } td { overflow-wrap: break-word }
-@page { margin: 18mm }
+@page { size: A4; margin: 18mm }
 @media print {
   body { font-size: 10pt; max-width: none; margin: 0; padding: 0 } div.table { overflow: visible }
-  h2, caption { break-after: avoid } figure, tr, li { break-inside: avoid } td:not(.number) { overflow-wrap: anywhere }
+  h2, h3, caption { break-after: avoid } figure, tr, li, div.short { break-inside: avoid }
+  h2 + p, h3 + p { break-after: avoid } figure { margin: .8em 0 }
+  th, td { padding: .2em .4em } table { font-size: 8.5pt; max-width: 100% } img { max-height: 125mm }
+  ul.log { font-size: 8pt } td.long { overflow-wrap: anywhere }
 }
 """
 
@@ -67,18 +75,38 @@ class Page:
         self._findings: list[str] = []
         self._body: list[str] = []
         self._warnings_at = 0
+        self._chapters: list[str] = []
 
     def finding(self, text: str) -> None:
         self._findings.append(text)
 
+    def chapter(self, title: str, introduction: str = "") -> None:
+        """Chapters are numbered and listed at the top. The sections that follow are parts of this one."""
+        self._chapters.append(title)
+        self._body.append(f'<h2 id="chapter{len(self._chapters)}">{len(self._chapters)}. {escape(title)}</h2>')
+        if introduction:
+            self.paragraph(introduction)
+
     def section(self, title: str, introduction: str = "") -> None:
-        self._body.append(f"<h2>{escape(title)}</h2>")
+        level = "h3" if self._chapters else "h2"
+        if not (self._chapters and title == self._chapters[-1]):
+            self._body.append(f"<{level}>{escape(title)}</{level}>")
         if introduction:
             self.paragraph(introduction)
 
     def warnings_here(self) -> None:
         """In place of at the top."""
         self._warnings_at = len(self._body)
+
+    def reserve(self) -> int:
+        """A place to come back to with `at`, once more is known."""
+        return len(self._body)
+
+    @contextmanager
+    def at(self, place: int) -> Iterator[None]:
+        self._body, later = self._body[:place], self._body[place:]
+        yield
+        self._body += later
 
     def bullets(self, lines: Sequence[str]) -> None:
         self._body.append(_bullets("plain", lines))
@@ -97,14 +125,19 @@ class Page:
         numeric = [any(isinstance(row[column], (Real, Printed)) for row in rows) for column in range(len(header))]
 
         def line(tag: str, cells: Sequence[object], is_total: bool = False) -> str:
-            opening = (f'<{tag} class="number">' if is_number else f"<{tag}>" for is_number in numeric)
+            kinds = (
+                ' class="number"' if is_number else ' class="long"' * bool(_LONG_WORD.search(str(cell)))
+                for is_number, cell in zip(numeric, cells)
+            )
+            opening = (f"<{tag}{kind}>" for kind in kinds)
             html = "".join(f"{start}{_cell(cell)}</{tag}>" for start, cell in zip(opening, cells))
             return f'<tr class="total">{html}</tr>' if is_total else f"<tr>{html}</tr>"
 
         title = f"<caption>{escape(caption)}</caption>" if caption else ""
         lines = "\n".join(line("td", row, place in totals) for place, row in enumerate(rows))
+        kind = "table short" if len(rows) <= _ROWS_ON_A_PAGE else "table"
         self._body.append(
-            f'<div class="table"><table>{title}\n<thead>{line("th", header)}</thead>\n{lines}\n</table></div>'
+            f'<div class="{kind}"><table>{title}\n<thead>{line("th", header)}</thead>\n{lines}\n</table></div>'
         )
 
     def chart(self, caption: str, draw: Callable[[Any], object], height: float = 3.6) -> None:
@@ -141,14 +174,16 @@ class Page:
         if on_windows != on_unix:
             self.paragraph("On Windows, in cmd.exe or the OSGeo4W shell:")
             self.code(on_windows)
-        title = escape(self._title)
+        title, chapters = escape(self._title), enumerate(map(escape, self._chapters), start=1)
+        contents = "".join(f'<li><a href="#chapter{number}">{chapter}</a></li>' for number, chapter in chapters)
         parts = [
             f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',
             f"<style>{_STYLE}</style></head><body><h1>{title}</h1>",
             _bullets("warnings", run.alarms),
             _bullets("findings", self._findings),
+            f"<nav><ol>{contents}</ol></nav>" if contents else "",
             *self._body[: self._warnings_at],
-            _bullets("warnings", [warning for warning in run.warnings if warning not in run.alarms]),
+            _bullets("warnings", [warning for warning in run.ranked_warnings if warning not in run.alarms]),
             *self._body[self._warnings_at :],
             f"<footer>Jackknife Kriging {__version__} on QGIS {escape(Qgis.version())}</footer></body></html>\n",
         ]

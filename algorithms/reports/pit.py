@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...jk_plugin.data.units import titled
+from ...jk_plugin.data.units import heading
 from ...jk_plugin.pits.optimisation import Pits
 from ..framework.run import Run
 from ..inputs.groups.model import SampleLayer
 from ..outputs.styles import COLOURS, OUTLINE_COLOURS, colour_limits
-from .charts import label, plain_ticks, plan_extent
+from .charts import exaggeration, exaggeration_in_words, label, plain_ticks, plan_extent
 from .fonts import chart_text
 from .model_used import add_model_used
 from .page import Page, Printed
@@ -24,7 +24,9 @@ _MARGIN = 3  # blocks about the pit
 def pit_in_words(pits: Pits, length_unit: str) -> str:
     pit = pits.best
     unit, size = scale_of([pit.ore], "t")
-    grades = ", ".join(f"{titled(g.name, g.unit)} {significant(grade, 3)}" for g, grade in zip(pits.grades, pit.grades))
+    grades = ", ".join(
+        f"{heading(g.name, g.unit)} {significant(grade, 3)}" for g, grade in zip(pits.grades, pit.grades)
+    )
     return (
         f"The pit holds {significant(pit.ore / size, 3)} {unit} of ore with {grades}, and "
         f"{significant(pit.waste / size, 3)} {unit} of waste: a strip ratio of {pit.strip_ratio:.2f}. "
@@ -35,11 +37,11 @@ def pit_in_words(pits: Pits, length_unit: str) -> str:
 
 def _selecting(pits: Pits) -> str:
     lead = next(grade for grade in pits.grades if grade.name in pits.weights)
-    return titled(lead.name, lead.unit) + " equivalent" * (len(pits.weights) > 1)
+    return heading(lead.name, lead.unit) + " equivalent" * (len(pits.weights) > 1)
 
 
 def write_pit_report(run: Run, layer: SampleLayer, pits: Pits) -> None:
-    page = Page(f"Pit for the resource of {layer.title}")
+    page = Page(f"Pit for the resource of {layer.heading}")
     page.finding(pit_in_words(pits, layer.unit))
     page.finding(f"It is for {pits.economics.in_words(pits.grades)}.")
     page.finding(
@@ -56,7 +58,12 @@ def add_pits(page: Page, layer: SampleLayer, pits: Pits) -> None:
     page.chart("The depth of the pit. Dashes mark the sections.", partial(_draw_plan, pits, layer.unit), 5.5)
     for axis, title in enumerate(("West to east", "South to north")):
         caption = f"{title}, through the deepest part. Red is the pit, green the ground, and grey any nested pits."
-        page.chart(caption, partial(_draw_section, pits, axis, layer.unit), 4)
+        depth = pits.best.grid.size[2] * (pits.best.grid.counts[2] + 1)
+        stretch = exaggeration(length := np.ptp(_spans(pits)[0][:, axis]), depth)
+        draw = partial(_draw_section, pits, axis, layer.unit, stretch)
+        page.chart(
+            caption + exaggeration_in_words(stretch), draw, float(np.clip(7 * stretch * depth / length + 0.8, 2.5, 5))
+        )
     page.section(
         "Tonnes and value against price",
         "Each pit is the best at its own prices. All are valued at the prices that were given, to show what a larger "
@@ -65,7 +72,7 @@ def add_pits(page: Page, layer: SampleLayer, pits: Pits) -> None:
         else "Give REVENUE_FACTORS to see how the pit changes with the prices.",
     )
     unit, size = scale_of([pit.ore for pit in pits.nested], "t")
-    titles = (titled(grade.name, grade.unit) for grade in pits.grades)
+    titles = (heading(grade.name, grade.unit) for grade in pits.grades)
     header = [
         "Revenue factor",
         "Cut-off",
@@ -109,7 +116,7 @@ def _draw_plan(pits: Pits, unit: str, figure: Any) -> None:
     plain_ticks(axes)
 
 
-def _draw_section(pits: Pits, axis: int, unit: str, figure: Any) -> None:
+def _draw_section(pits: Pits, axis: int, unit: str, stretch: int, figure: Any) -> None:
     axes, grid, (box, (row, column)) = figure.subplots(), pits.best.grid, _spans(pits)
     cut = (row, slice(None)) if axis == 0 else (slice(None, None, -1), column)
     edges, (low, high) = (
@@ -123,7 +130,7 @@ def _draw_section(pits: Pits, axis: int, unit: str, figure: Any) -> None:
     lines = [*((pit.floor, "0.5", 0.7) for pit in pits.nested), (pits.best.floor, OUTLINE_COLOURS["solid"], 1.6)]
     for levels, colour, width in (*lines, (pits.best.ground, OUTLINE_COLOURS["ground"], 1.6)):
         axes.plot(edges.repeat(2)[1:-1], levels[cut].repeat(2), color=colour, lw=width)
-    axes.set(xlim=box[:, axis], ylim=(grid.origin[2], grid.far_corner[2] + grid.size[2]), aspect="equal")
+    axes.set(xlim=box[:, axis], ylim=(grid.origin[2], grid.far_corner[2] + grid.size[2]), aspect=stretch)
     label(axes, f"{('Easting', 'Northing')[axis]} ({unit})", f"Elevation ({unit})")
     plain_ticks(axes)
 

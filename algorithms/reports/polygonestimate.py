@@ -34,7 +34,7 @@ _SIZE = {
 
 
 def write_polygon_report(run: Run, layer: SampleLayer, names: Sequence[str], figures: Sequence[dict[str, Any]]) -> None:
-    page, estimator = Page(f"Polygon estimate of {layer.title}"), layer.model.kriging.estimator
+    page, estimator = Page(f"Polygon estimate of {layer.heading}"), layer.model.kriging.estimator
     estimated = [(name, row) for name, row in zip(names, figures) if row["coverage"] > 0]
     is_centred = estimator.is_centred
     for name, row in estimated if len(estimated) <= _MOST_IN_WORDS else []:
@@ -58,7 +58,7 @@ def write_polygon_report(run: Run, layer: SampleLayer, names: Sequence[str], fig
         charted = estimated[:_MOST_CHARTED]
         caption = f"Estimates with their {estimator.confidence:g}% intervals"
         caption += f", for the first {_MOST_CHARTED} shapes." if len(estimated) > len(charted) else "."
-        page.chart(caption, lambda figure: _draw(figure, charted, layer.title, is_centred), 1.6 + 0.4 * len(charted))
+        page.chart(caption, lambda figure: _draw(figure, charted, layer.heading, is_centred), 1.6 + 0.4 * len(charted))
     page.section("How much each grade hangs on its samples", INTERVALS)
     table(_JACKKNIFE)
     page.section(

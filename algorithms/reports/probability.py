@@ -26,7 +26,7 @@ _MOST_MAPS = 3
 
 
 def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap, grid: Grid) -> None:
-    page = Page(f"Chance of ore in {layer.title}, by {found.method} kriging")
+    page = Page(f"Chance of ore in {layer.heading}, by {found.method} kriging")
     bands = np.split(preview(run.output_path("OUTPUT")), len(found.bands))
     what = "the share of a block" if found.method == INDICATOR else "the chance that a block is"
     page.section("Maps", "" if found.method == RANK else f"Each is {what} at or above its cut-off.")

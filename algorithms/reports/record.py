@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...jk_plugin.base.ledger import counted, in_domain
+from ...jk_plugin.data.units import heading, substance
 from ...jk_plugin.kriging.tuning import prepared
 from ...jk_plugin.kriging.unseen import FEWEST_HOLES, HoleRecord
 from ...jk_plugin.resources.inventory import Grade
@@ -32,7 +33,7 @@ def add_record(page: Page, grades: Sequence[Grade], lines: Mapping[str, Line]) -
     for done, (name, record) in enumerate(sorted(records.items(), key=lambda item: -len(item[1]))):
         words = (
             f"With each of {counted(len(record), 'hole')} left out in turn, the {confidence:g}% interval held its mean "
-            f"{main.name}{in_domain(name)} {record.held(confidence):.0%} of the time."
+            f"{substance(main.name)}{in_domain(name)} {record.held(confidence):.0%} of the time."
         )
         if record.widening > 1:
             held = record.held(confidence, record.widening)
@@ -40,7 +41,7 @@ def add_record(page: Page, grades: Sequence[Grade], lines: Mapping[str, Line]) -
         page.paragraph(words)
         if done < _MOST_CHARTS:
             caption = f"Each hole's true mean{in_domain(name)}, and the interval that the other holes give it."
-            page.chart(caption, partial(_draw_holes, record, confidence, main.name), 3.2)
+            page.chart(caption, partial(_draw_holes, record, confidence, heading(main.name, main.unit)), 3.2)
     shares = {title: line.figures[main.name].share_from_tonnes for title, line in list(lines.items())[:_MOST_BARS]}
     if shares := {title: share for title, share in shares.items() if np.isfinite(share)}:
         title, share = next(iter(shares.items()))

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from .page import Printed
 
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6}
+_MOST_IN_KILOTONNES = 1e8
 
 
 def significant(value: float, digits: int) -> str:
@@ -18,11 +19,13 @@ def significant(value: float, digits: int) -> str:
     return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}" if rounded else "0"
 
 
-def scale_of(values: Iterable[float], unit: str | None) -> tuple[str, float]:
-    """The unit that suits the largest of the values, and its size."""
+def scale_of(values: Iterable[float], unit: str | None, is_metal: bool = False) -> tuple[str, float]:
+    """The unit that suits the largest of the values, and its size. Metal is stated in kt where rock would be in Mt."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
     # Thousands start at 10,000, so that four figures are still written out.
     prefix = next((symbol for symbol in ("M", "k") if largest >= _PREFIXES[symbol] * (1 if symbol == "M" else 10)), "")
+    if is_metal and unit == "t" and prefix == "M" and largest < _MOST_IN_KILOTONNES:
+        prefix = "k"
     if unit in ("t", "oz", "lb"):
         return prefix + unit, _PREFIXES[prefix]
     return {"": "", "k": "thousand ", "M": "million "}[prefix] + (unit or "t × grade"), _PREFIXES[prefix]

@@ -32,21 +32,15 @@ def write_shell_report(
     run: Run, layer: SampleLayer, shells: Shells, sizes: Mapping[str, float], unseen: Integers | None
 ) -> None:
     """`unseen` has the shell that held each sample when its hole was left out."""
-    page, is_solid, total = Page(f"Shell of {layer.title}"), layer.samples.dimensions == 3, sum(sizes.values())
-    measure, unit = ("Volume", f"cubic {layer.unit}") if is_solid else ("Area", f"square {layer.unit}")
+    page, is_solid, total = Page(f"Shell of {layer.heading}"), layer.samples.dimensions == 3, sum(sizes.values())
+    measure, unit = _measure(layer)
     by_nearest, beyond, names = shells.by_nearest, shells.beyond_holes, shells.logged.names
     page.finding(
         f"The {measure.lower()} is {total:,.0f} {unit}. The ground whose nearest sample is ore has "
         f"{sum(by_nearest.values()):,.0f}."
     )
     page.finding(f"{sum(beyond.values()) / total:.0%} of it lies beyond the outermost holes or their ends.")
-    page.section(
-        measure,
-        "The shell's level is set to hold as much as the nearest samples, so the two agree unless the ore is too thin "
-        "to draw. Neither shows that the ore is in the right place.",
-    )
-    rows = [[name, size, by_nearest[name], 100 * beyond[name] / size] for name, size in sizes.items()]
-    page.table(["Shell", f"{measure} ({unit})", "By nearest sample", "Beyond the holes (%)"], rows)
+    add_sizes(page, layer, shells, sizes)
     page.section("Holes left out")
     if unseen is None:
         page.paragraph(f"The ore is too sparse for this check, which needs it in {FEWEST_HOLES} holes or more.")
@@ -82,6 +76,23 @@ def write_shell_report(
             draw = partial(_draw_section, layer, shells, section, outlines, frame)
             page.chart(caption, draw, float(np.clip(8 * depth / length + 0.8, 2.5, 6.5)))
     page.write(run)
+
+
+def add_sizes(page: Page, layer: SampleLayer, shells: Shells, sizes: Mapping[str, float]) -> None:
+    measure, unit = _measure(layer)
+    page.section(
+        measure,
+        "The shell's level is set to hold as much as the nearest samples, so the two agree unless the ore is too thin "
+        "to draw. Neither shows that the ore is in the right place.",
+    )
+    rows = [
+        [name, size, shells.by_nearest[name], 100 * shells.beyond_holes[name] / size] for name, size in sizes.items()
+    ]
+    page.table(["Shell", f"{measure} ({unit})", "By nearest sample", "Beyond the holes (%)"], rows)
+
+
+def _measure(layer: SampleLayer) -> tuple[str, str]:
+    return ("Volume", f"cubic {layer.unit}") if layer.samples.dimensions == 3 else ("Area", f"square {layer.unit}")
 
 
 def _sections(shells: Shells) -> Iterator[Section]:

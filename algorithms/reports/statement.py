@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ...jk_plugin.base.lazy import lazy
 from ...jk_plugin.base.ledger import counted, in_domain
-from ...jk_plugin.data.units import titled
+from ...jk_plugin.data.units import heading, substance
 from ...jk_plugin.model.remarks import extrapolation_in_words
-from ...jk_plugin.resources.checks import check_domains
 from ...jk_plugin.resources.classes import BOTH, INFERRED, MEASURED
 from ...jk_plugin.resources.inventory import Grade
-from ...jk_plugin.resources.statement import Figure, Line, Statement
+from ...jk_plugin.resources.statement import Line, Statement
 from ...jk_plugin.shapes.sizes import size_with_limits
 from ..framework.run import Run
-from ..inputs.groups.model import SampleLayer, read_workers
+from ..inputs.groups.model import SampleLayer
 from ..inputs.layers.pits import PitBasis
 from ..outputs.styles import CLASS_COLOURS
 from .charts import label
@@ -27,10 +27,11 @@ from .model_used import add_model_used
 from .page import Page, Printed, format_value
 from .record import add_record
 from .rounding import scale_of, significant, with_interval
+from .statement_checks import add_checks, add_holes
 
 _HEADLINES = (BOTH, "inferred", "unclassified")
 _MOST_SHAPES, _MOST_IN_WORDS = 20, 3
-_NOTABLE_BIAS = 0.1
+_DENSITY_UNITS = {"metres": "t/m³", "feet": "t/ft³"}
 _NOT_COVERED = (
     "The densities, the ground surface and the outlines of pits and leases, which are taken as exact. So is a domain "
     "that is drawn in plan, or that few holes pierce.",
@@ -51,71 +52,107 @@ class StatementReport:
     statement: Statement
     cutoff: float
     pit: PitBasis | None = None
-    outside: Sequence[Line] = ()
+    outside: Statement | None = None
 
     @property
     def grades(self) -> Sequence[Grade]:
         return self.statement.grades
 
-    def write(self) -> None:
-        page = Page(f"Mineral resource statement: {', '.join(grade.name for grade in self.grades)}")
+    @lazy
+    def _shapes(self) -> dict[str, list[Line]]:
         shapes: dict[str, list[Line]] = {}
         for line in self.statement.sensitivity:
-            shapes.setdefault(line.shape if self.layer.shapes else "", []).append(line)
+            shapes.setdefault("" if self.layer.model.shapes is None else line.shape, []).append(line)
+        return shapes
+
+    @lazy
+    def _wholes(self) -> dict[str, list[Line]]:
+        return {title: _headlines(lines) for title, lines in list(self._shapes.items())[:_MOST_SHAPES]}
+
+    @lazy
+    def stated(self) -> dict[str, Line]:
+        """The headline of each shape and class, by its title."""
+        every = ((title, line) for title, lines in self._wholes.items() for line in lines)
+        return {_named(title, line.category): line for title, line in every if line.cutoff == self.cutoff}
+
+    def write(self) -> None:
+        page = Page(f"Mineral resource statement: {', '.join(substance(grade.name) for grade in self.grades)}")
         page.section("Statement")
-        for title, lines in shapes.items():
+        self.add_tables(page)
+        self.add_sensitivity(page)
+        add_record(page, self.grades, self.stated)
+        add_holes(page, self.grades, self.stated)
+        add_checks(page, self.run, self.layer, self.statement)
+        add_what_is_not_covered(page)
+        self.add_warnings(page)
+        self._add_settings(page)
+        self.add_findings(page)
+        page.write(self.run)
+
+    def add_tables(self, page: Page, notes: Sequence[str] = ()) -> None:
+        for title, lines in self._shapes.items():
             self._add_table(page, title, [line for line in lines if line.cutoff == self.cutoff], by_cutoff=False)
-        page.bullets(self._notes())
-        if self.pit:
-            remark = "It is not shown to pay in an open pit, so it is no part of the resource."
-            page.section("Outside the pit", remark if self.outside else "No estimated rock lies outside it.")
+        page.bullets([*self._notes(), *notes])
+        title = "Outside the pit" if self.pit else "Outside the shapes"
         if self.outside:
-            self._add_table(page, "Outside the pit", list(self.outside), by_cutoff=False)
-        wholes = {title: _headlines(lines) for title, lines in list(shapes.items())[:_MOST_SHAPES]}
+            remark = "It is not shown to pay in an open pit, so it" if self.pit else "This rock"
+            page.section(title, f"{remark} is no part of the resource.")
+            self._add_table(page, title, self.outside.lines, by_cutoff=False)
+        elif self.pit:
+            page.section(title, "No estimated rock lies outside it.")
+
+    def add_sensitivity(self, page: Page) -> None:
         page.section(
             "Sensitivity to the cut-off",
             "Only the marked lines are stated. Each cut-off includes the rock of all the higher ones.",
         )
-        for title, lines in wholes.items():
+        for title, lines in self._wholes.items():
             self._add_table(page, title, lines, by_cutoff=True)
             page.chart(
                 "Tonnes and grade at or above each cut-off, with the grade's interval.", partial(self._draw, lines), 3.2
             )
-        add_record(page, self.grades, self._stated(wholes))
-        self._add_holes(page, wholes)
-        self._add_checks(page)
-        page.section("What the intervals do not cover")
-        page.bullets(_NOT_COVERED)
-        remark = "The gravest are at the top of this page." if self.run.alarms else "" if self.run.warnings else "None."
-        page.section("Warnings", remark)
+
+    def add_warnings(self, page: Page) -> None:
+        order = (
+            "Those that bear on most of the result come first."
+            + " The gravest are at the top of this page." * bool(self.run.alarms)
+        )
+        page.section("Warnings", order if self.run.warnings else "None.")
         page.warnings_here()
-        self._add_settings(page)
-        for title, lines in list(wholes.items())[:_MOST_IN_WORDS]:
+
+    def add_findings(self, page: Page) -> None:
+        for title, lines in list(self._wholes.items())[:_MOST_IN_WORDS]:
             for line in (line for line in lines if line.cutoff == self.cutoff and line.tonnes > 0):
                 page.finding(self._in_words(title, line))
-        if len(shapes) > len(wholes):
-            page.finding(f"Sensitivities and holes are shown for {len(wholes)} of the {len(shapes):,} shapes.")
+        if not any(
+            line.volume > 0 or line.figures[self.grades[0].name].grade >= self.cutoff for line in self.stated.values()
+        ):
+            page.finding(f"No estimated rock reaches the cut-off of {self.cutoff:g}.")
+        for name, share in list(self.statement.unestimated.items())[:_MOST_IN_WORDS]:
+            if share > 0:
+                rock = "the domains" if self.layer.model.shapes is None else f"the rock to be stated in '{name}'"
+                page.finding(f"{significant(100 * share, 2)}% of {rock} has no estimate, and is not in these figures.")
+        if len(self._shapes) > len(self._wholes):
+            page.finding(
+                f"Sensitivities and holes are shown for {len(self._wholes)} of the {len(self._shapes):,} shapes."
+            )
         if self.run.warnings:
             page.finding(f"Read the {counted(len(self.run.warnings), 'warning')} before quoting these figures.")
-        page.write(self.run)
-
-    def _stated(self, wholes: Mapping[str, list[Line]]) -> dict[str, Line]:
-        stated = ((title, line) for title, lines in wholes.items() for line in lines if line.cutoff == self.cutoff)
-        return {_named(title, line.category): line for title, line in stated}
 
     @property
     def _selecting(self) -> str:
         """What the cut-off applies to."""
         if self.run.given("EQUIVALENT"):
             lead = next((grade for grade in self.grades if grade.weight == 1), None)
-            return f"{titled(lead.name, lead.unit)} equivalent" if lead else "equivalent grade"
-        return next(titled(grade.name, grade.unit) for grade in self.grades if grade.weight)
+            return f"{heading(lead.name, lead.unit)} equivalent" if lead else "equivalent grade"
+        return next(heading(grade.name, grade.unit) for grade in self.grades if grade.weight)
 
     def _in_words(self, title: str, line: Line) -> str:
         digits, (unit, size) = _digits(line), scale_of([line.tonnes], "t")
         printed = (with_interval(line.figures[grade.name].with_limits, digits) for grade in self.grades)
         grades = ", ".join(
-            f"{titled(g.name, g.unit)} {interval.value} ({interval.under})" for g, interval in zip(self.grades, printed)
+            f"{heading(g.name, g.unit)} {interval.value} ({interval.under})"
+            for g, interval in zip(self.grades, printed)
         )
         return f"{_named(title, line.category)}: {significant(line.tonnes / size, digits)} {unit}, with {grades}."
 
@@ -125,7 +162,7 @@ class StatementReport:
         amounts = [line.tonnes if has_tonnes else line.volume for line in lines]
         unit, size = scale_of(amounts, "t" if has_tonnes else f"cubic {self.layer.unit}")
         columns: dict[str, list[Any]] = {}
-        if not by_cutoff and any(line.domain for line in lines):
+        if not by_cutoff and len(self.grades[0].kriging.domains) > 1:
             columns["Domain"] = [line.domain or "All domains" for line in lines]
         columns["Class"] = [_class_title(line.category) for line in lines]
         if by_cutoff:
@@ -135,16 +172,15 @@ class StatementReport:
             columns[amount] = [_with_size_error(quantity / size, line) for quantity, line in zip(amounts, lines)]
         if self.run.given("EQUIVALENT"):
             columns[self._selecting] = [with_interval(line.selecting.with_limits, _digits(line)) for line in lines]
+        listed = list(columns.items())  # two grades of one element may share a heading
         for grade in self.grades:
-            columns[f"{titled(grade.name, grade.unit)} "] = [
-                with_interval(line.figures[grade.name].with_limits, _digits(line)) for line in lines
-            ]
+            cells = [with_interval(line.figures[grade.name].with_limits, _digits(line)) for line in lines]
+            listed.append((heading(grade.name, grade.unit), cells))
         for grade in self.grades if has_tonnes else ():
             metals = np.array([line.figures[grade.name].metal for line in lines])
-            unit, size = scale_of(metals[:, 0], grade.metal_unit)
-            columns[f"{grade.name} metal ({unit})"] = [
-                with_interval(metal / size, _digits(line)) for metal, line in zip(metals, lines)
-            ]
+            unit, size = scale_of(metals[:, 0], grade.metal_unit, is_metal=True)
+            cells = [with_interval(metal / size, _digits(line)) for metal, line in zip(metals, lines)]
+            listed.append((heading(grade.name, unit), cells))
         what = (
             f"by the cut-off on {self._selecting}"
             if by_cutoff
@@ -152,7 +188,8 @@ class StatementReport:
         )
         marked = (line.cutoff == self.cutoff if by_cutoff else line.category == BOTH for line in lines)
         caption = f"{_named(title, '') or 'All the estimated rock'}, {what}"
-        page.table(list(map(str.strip, columns)), zip(*columns.values()), caption, np.flatnonzero(list(marked)))
+        header, cells_by_column = zip(*listed)
+        page.table(header, zip(*cells_by_column), caption, np.flatnonzero(list(marked)))
 
     def _notes(self) -> list[str]:
         table, layer = self.statement.table, self.layer
@@ -169,10 +206,13 @@ class StatementReport:
             low, high = (format_value(density, 3) for density in (table.density.min(), table.density.max()))
             mean = format_value(np.average(table.density, weights=table.fractions * table.thickness), 3)
             spread = "" if low == high else f" on average, from {low} to {high}"
-            notes.append(f"The density is {mean}{spread}, in tonnes a cubic unit of the coordinates.")
+            notes.append(
+                f"The density is {mean}{spread}, in "
+                f"{_DENSITY_UNITS.get(layer.unit, 'tonnes a cubic unit of the coordinates')}."
+            )
         if self.run.given("EQUIVALENT"):
             terms = " + ".join(
-                f"{grade.weight:g} × {titled(grade.name, grade.unit)}" for grade in self.grades if grade.weight
+                f"{grade.weight:g} × {heading(grade.name, grade.unit)}" for grade in self.grades if grade.weight
             )
             notes.append(f"The equivalent is {terms}. Its interval takes the metals' errors to run the same way.")
         for name, basis in self.pit.bases.items() if self.pit else ():
@@ -201,60 +241,21 @@ class StatementReport:
         left.set_ylim(bottom=0)
         left.legend()
 
-    def _add_holes(self, page: Page, wholes: Mapping[str, list[Line]]) -> None:
-        noun = "hole" if self.layer.samples.has_holes else "sample"
-        page.section(
-            f"The {noun}s on which the metal hangs most",
-            f"The jackknife kriges the same blocks without each {noun} in turn, with no new search. One that moves a "
-            "line by more than a few percent is worth checking, or twinning.",
-        )
-        header = ["Grade", noun.capitalize(), "Grade without it", "Metal without it", "Change"]
-        for title, lines in wholes.items():
-            for line in lines:
-                if line.cutoff == self.cutoff and line.figures[self.grades[0].name].without:
-                    rows = [row for grade in self.grades for row in _hole_rows(grade, line.figures[grade.name])]
-                    page.table(header, rows, _named(title, line.category))
-
-    def _add_checks(self, page: Page) -> None:
-        names, rows = list(self.grades[0].kriging.domains), []
-        for g, grade in enumerate(self.grades):
-            stage = self.run.monitor.part(0.92, 0.98).nth(g, len(self.grades))
-            checks = check_domains(
-                grade.kriging, self.statement.table, g, names, self.layer.model.grid, read_workers(self.run), stage
-            )
-            for name, check in checks.items():
-                errors = check.agreement
-                tested = (
-                    [errors.count, errors.mean_error, errors.rmse, errors.slope] if errors else [0, None, None, None]
-                )
-                shares = Printed(f"{check.bias:+.1%}"), Printed(f"{check.held:.0%}" if errors else "–")
-                rows.append(
-                    [grade.name + in_domain(name), check.block_mean, check.nearest_mean, shares[0], *tested, shares[1]]
-                )
-                if abs(check.bias) > _NOTABLE_BIAS:
-                    self.run.warn(
-                        f"The blocks of '{grade.name}'{in_domain(name)} are {check.bias:+.0%} from the mean of their "
-                        "nearest samples. Look at its swaths with 'Validate a block model'."
-                    )
-        page.section(
-            "Checks",
-            "With no cut-off, the blocks should average within about 5% of their nearest samples. Cross-validation "
-            "leaves out a hole at a time, on up to 2,000 samples: the mean error (true minus estimate) should be near "
-            "0, the slope of true on estimate near 1, and the share inside the interval near its confidence.",
-        )
-        header = "", "Blocks", "Nearest sample", "Difference", "Samples tested", "Mean error", "RMSE", "Slope", "Inside"
-        page.table(header, rows)
-
     def _add_settings(self, page: Page) -> None:
         for name, plan in self.layer.model.plans.items():
             samples, caps = plan.samples, self.layer.model.top_cuts(name)
-            add_model_used(page, plan.kriging, f"How {titled(name, samples.unit)} was estimated")
+            add_model_used(page, plan.kriging, f"How {heading(name, samples.unit)} was estimated")
             holes = "" if samples.holes is None else f" in {counted(len(set(samples.holes)), 'hole')}"
             capped = ", ".join(f"{cap:g}{in_domain(domain)}" for domain, cap in caps.items()) or "none"
             method = plan.kriging.estimator.method
             page.paragraph(
                 f"The estimator is {method}, from {counted(len(samples), 'sample')}{holes}. Top cut: {capped}."
             )
+
+
+def add_what_is_not_covered(page: Page) -> None:
+    page.section("What the intervals do not cover")
+    page.bullets(_NOT_COVERED)
 
 
 def _headlines(lines: list[Line]) -> list[Line]:
@@ -279,13 +280,3 @@ def _with_size_error(amount: float, line: Line) -> Printed:
     if math.isnan(line.size_error):
         return Printed(significant(amount, _digits(line)))
     return with_interval(size_with_limits(amount, line.size_error), _digits(line))
-
-
-def _hole_rows(grade: Grade, figure: Figure) -> Iterator[list[object]]:
-    samples, (unit, size) = grade.kriging.samples, scale_of(figure.metal[:1], grade.metal_unit)
-    most = 5 if grade.weight else 2  # more holes for a grade that the cut-off applies to
-    for hole, without in list(figure.without.items())[:most]:
-        metal = f"{significant(without * figure.to_metal / size, 3)} {unit}" if math.isfinite(figure.to_metal) else "–"
-        change = f"{without / figure.grade - 1:+.1%}" if figure.grade else "–"
-        printed = map(Printed, (significant(without, 3), metal, change))
-        yield [titled(grade.name, grade.unit), str(samples.hole_names[hole]), *printed]

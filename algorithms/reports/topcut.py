@@ -34,22 +34,11 @@ def advice(study: TopCutStudy, where: str) -> str:
 
 
 def write_topcut_report(run: Run, layer: SampleLayer, studies: Mapping[str, TopCutStudy]) -> None:
-    page = Page(f"Top cut of {layer.title}")
+    page = Page(f"Top cut of {layer.heading}")
     for name, study in studies.items():
         page.finding(advice(study, in_domain(name)))
         page.section(f"Domain {name}" if name else "All samples")
-        distributions = {"Raw": (study.grades, None), "Declustered": (study.grades, study.weights)}
-        for title, cap in (
-            ("the suggested cap", study.suggested),
-            ("the cap in SETTINGS", layer.file.grade(layer.field).of_domain(name).get("top_cut")),
-        ):
-            if cap is not None:
-                distributions[f"With {title}"] = np.minimum(study.grades, cap), study.weights
-        add_statistics(page, distributions)
-        caption = (
-            "All are declustered. A dashed line is the suggested cap. The histogram's last class holds the top 0.5%."
-        )
-        page.chart(caption, partial(_draw, study, layer.title), 3.4)
+        add_cap_study(page, study, layer.heading, layer.file.grade(layer.field).of_domain(name).get("top_cut"))
         if study.is_high.any():
             draw = partial(_draw_places, study, layer.samples.parts[name].coordinates, layer.unit)
             page.chart("Where the highest grades are.", draw, 4.5)
@@ -57,6 +46,16 @@ def write_topcut_report(run: Run, layer: SampleLayer, studies: Mapping[str, TopC
         rows = (list(vars(cap).values()) for cap in study.caps)
         page.table(header, rows, totals=[study.caps.index(study.at(study.suggested))])
     page.write(run)
+
+
+def add_cap_study(page: Page, study: TopCutStudy, grade: str, stated_cap: float | None) -> None:
+    distributions = {"Raw": (study.grades, None), "Declustered": (study.grades, study.weights)}
+    for title, cap in (("the suggested cap", study.suggested), ("the stated cap", stated_cap)):
+        if cap is not None:
+            distributions[f"With {title}"] = np.minimum(study.grades, cap), study.weights
+    add_statistics(page, distributions)
+    caption = "All are declustered. A dashed line is the suggested cap. The histogram's last class holds the top 0.5%."
+    page.chart(caption, partial(_draw, study, grade), 3.4)
 
 
 def _draw(study: TopCutStudy, name: str, figure: Any) -> None:

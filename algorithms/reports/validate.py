@@ -10,6 +10,7 @@ import numpy as np
 
 from ...jk_plugin.base.arrays import Floats
 from ...jk_plugin.base.ledger import counted
+from ...jk_plugin.base.monitor import Monitor
 from ...jk_plugin.checks.bias import Bias
 from ...jk_plugin.checks.contacts import Contact
 from ...jk_plugin.checks.statistics import Agreement
@@ -39,7 +40,7 @@ def write_validation_report(
     layers: SceneLayers | None,
     contacts: Sequence[Contact],
 ) -> None:
-    page = Page(f"Validation of the block model of {layer.title}")
+    page = Page(f"Validation of the block model of {layer.heading}")
     grades = layer.samples.values
     bias = run.results["GLOBAL_BIAS"]
     page.finding(
@@ -59,31 +60,36 @@ def write_validation_report(
             means = domain.block_mean, domain.declustered.mean
             rows.append([name, domain.blocks, len(domain.declustered.weights), *means, round(domain.percent, 1)])
         page.table(["Domain", "Blocks", "Samples", "Mean of the blocks", "Declustered mean", "Bias (%)"], rows)
-    add_contacts(page, contacts, layer.title, layer.unit)
-    page.section("Swaths", "The model should follow the samples more smoothly, and not lie to one side of them.")
-    for swath in slices:
-        caption = (
-            "Mean grade by bench." if swath.axis == "Elevation" else f"Mean grade in slices by {swath.axis.lower()}."
-        )
-        page.chart(caption, partial(_draw_swath, swath=swath, layer=layer), height=2.8)
+    add_contacts(page, contacts, layer.heading, layer.unit)
+    add_swaths(page, slices, layer)
     if layers is not None:
-        scene = layers.scene
-        sections = scene.telling_sections(scene.bearing_across_strike(), _SECTIONS_SHOWN, scene.usual_width)
-        page.section(
-            "Sections", f"Blocks should be like the samples in them. Those within {scene.usual_width / 2:g} are shown."
-        )
-        views = [scene.view(section, scene.usual_width) for section in sections]
-        add_sections(page, layers, views, run.monitor.part(0.7, 0.9))
+        add_model_sections(page, layers, run.monitor.part(0.7, 0.9))
     page.section("Distribution")
     distributions = {
         "Blocks": (blocks[np.isfinite(blocks)], None),
         "Declustered samples": (grades, declustered.weights),
         "Raw samples": (grades, None),
     }
-    add_distributions(page, "Blocks beside the samples that lie in them.", distributions, layer.title)
+    add_distributions(page, "Blocks beside the samples that lie in them.", distributions, layer.heading)
     if truth is not None:
-        _add_truth(page, *truth, layer.title)
+        _add_truth(page, *truth, layer.heading)
     page.write(run)
+
+
+def add_swaths(page: Page, slices: Sequence[Swaths], layer: SampleLayer) -> None:
+    page.section("Swaths", "The model should follow the samples more smoothly, and not lie to one side of them.")
+    for swath in slices:
+        caption = (
+            "Mean grade by bench." if swath.axis == "Elevation" else f"Mean grade in slices by {swath.axis.lower()}."
+        )
+        page.chart(caption, partial(_draw_swath, swath=swath, layer=layer), height=2.6)
+
+
+def add_model_sections(page: Page, layers: SceneLayers, monitor: Monitor) -> None:
+    scene = layers.scene
+    sections = scene.telling_sections(scene.bearing_across_strike(), _SECTIONS_SHOWN, scene.usual_width)
+    page.section("Sections", "Blocks should be like the samples in them.")
+    add_sections(page, layers, [scene.clear_view(section) for section in sections], monitor, fits_the_ore=True)
 
 
 def _add_truth(page: Page, true: Floats, estimate: Floats, name: str) -> None:
@@ -110,6 +116,6 @@ def _draw_swath(figure: Any, swath: Swaths, layer: SampleLayer) -> None:
     axes.patch.set_visible(False)
     axes.plot(swath.centres, swath.block_means, "o-", ms=4, color=COLOURS[0], label="Blocks")
     axes.plot(swath.centres, swath.sample_means, "s--", ms=4, color=COLOURS[1], label="Declustered samples")
-    label(axes, f"{swath.axis} ({layer.unit})", layer.title)
+    label(axes, f"{swath.axis} ({layer.unit})", layer.heading)
     axes.ticklabel_format(style="plain", useOffset=False, axis="x")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)

@@ -27,7 +27,7 @@ from .page import Page
 
 
 def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms, plots: dict[str, list[Panel]]) -> None:
-    page, dimensions = Page(f"Variogram of {layer.title}"), layer.samples.dimensions
+    page, dimensions = Page(f"Variogram of {layer.heading}"), layer.samples.dimensions
     for name, samples in layer.samples.parts.items():
         variogram, where, stated = variograms.by_domain[name], in_domain(name), run.choice("STATISTIC")
         statistic = (
@@ -44,16 +44,7 @@ def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms,
             run.warn(f"Domain '{name}': {misfit}" if name else misfit)
 
         page.section(f"Model and experimental variograms{where}")
-        add_variogram_table(page, {"": variogram}, dimensions)
-        draw = partial(
-            draw_panels, plots=plots[name], variogram=variogram, samples=samples, statistic=statistic, unit=layer.unit
-        )
-        page.chart(
-            f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the "
-            "variance. Hollow dots have few pairs, or come from under a fifth of the ground.",
-            draw,
-            height=3.0 * math.ceil(len(plots[name]) / 2),
-        )
+        add_variogram(page, plots[name], variogram, samples, statistic, layer.unit)
         page.section(f"Anisotropy{where}", anisotropy_in_words(variogram, dimensions))
         lags = plots[name][0].lags
         gamma = variogram_map(samples, lags, statistic, run.monitor.part(0.92, 0.98))
@@ -66,6 +57,18 @@ def write_variogram_report(run: Run, layer: SampleLayer, variograms: Variograms,
         page.paragraph("In a GSLIB parameter file:")
         page.code(as_gslib(variogram))
     page.write(run)
+
+
+def add_variogram(
+    page: Page, plots: list[Panel], variogram: Variogram, samples: Samples, statistic: str, unit: str
+) -> None:
+    add_variogram_table(page, {"": variogram}, samples.dimensions)
+    page.chart(
+        f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the "
+        "variance. Hollow dots have few pairs, or come from under a fifth of the ground.",
+        partial(draw_panels, plots=plots, variogram=variogram, samples=samples, statistic=statistic, unit=unit),
+        height=3.0 * math.ceil(len(plots) / 2),
+    )
 
 
 def draw_panels(

@@ -27,8 +27,8 @@ def versioned(text: str | bytes, newest: int, saved_by: str) -> dict[str, Any]:
     version = entries.get("format_version") if isinstance(entries, dict) else None
     if not isinstance(version, (int, float)) or isinstance(version, bool) or not version >= 1:
         raise InputError(f"'format_version' is missing or is not {newest}. Choose a file saved by {saved_by}.")
-    if version != newest:
-        raise InputError(f"'format_version' is {version}, and this release reads {newest}. Update the plugin.")
+    if version not in range(1, newest + 1):
+        raise InputError(f"'format_version' is {version}, and this release reads up to {newest}. Update the plugin.")
     return entries
 
 

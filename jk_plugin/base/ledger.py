@@ -14,6 +14,7 @@ class Ledger:
     """`chosen` has the value derived for each parameter that was left out.
 
     `alarms` are those of the `warnings` that put the whole result in doubt, and are to be shown before it.
+    `effects` has, for each warning that can be sized, the share of the result that it bears on.
     """
 
     notes: list[str] = field(default_factory=list)
@@ -21,12 +22,20 @@ class Ledger:
     chosen: dict[str, object] = field(default_factory=dict)
     alarms: list[str] = field(default_factory=list)
     subject: str = ""
+    effects: dict[str, float] = field(default_factory=dict)
 
     def note(self, message: str) -> None:
         self.notes.append(self.subject + message)
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: str, effect: float | None = None) -> None:
         self.warnings.append(self.subject + message)
+        if effect is not None:
+            self.effects[self.subject + message] = effect
+
+    @property
+    def ranked_warnings(self) -> list[str]:
+        """The alarms, then those that change the result most, and then the rest as they came."""
+        return sorted(self.warnings, key=lambda warning: (warning not in self.alarms, -self.effects.get(warning, -1)))
 
     def alarm(self, message: str) -> None:
         self.alarms.append(self.subject + message)
@@ -49,8 +58,8 @@ class Ledger:
 class Aloud(Ledger):
     """For a caller who keeps no ledger, so that nothing is left out in silence."""
 
-    def warn(self, message: str) -> None:
-        super().warn(message)
+    def warn(self, message: str, effect: float | None = None) -> None:
+        super().warn(message, effect)
         logging.getLogger(__name__).warning(message)
 
 

@@ -8,6 +8,7 @@ from typing import Any, Callable, NamedTuple
 
 from ..base.documents import check_keys, is_number
 from ..base.errors import InputError
+from ..drilling.drill_table import OPTIONS
 from ..search.settings import LIMITS
 from ..variogram.file import variogram_from
 from .stored import HIGH_GRADE, RADIUS_FIELDS, UNFOLD
@@ -34,11 +35,20 @@ _SHARE = Kind("a share from 0 to 1", lambda value: is_number(value) and 0 <= val
 _TEXT = Kind("text in quotes", lambda value: isinstance(value, str))
 _FLAG = Kind("true or false, without quotes", lambda value: isinstance(value, bool))
 _NESTED = Kind("a set of entries in braces", lambda value: isinstance(value, dict))
+_NAMES = Kind("a list of names", lambda value: isinstance(value, list) and all(map(_TEXT.holds, value)))
+_TYPED = Kind(
+    "text in quotes, or a number",
+    lambda value: isinstance(value, (str, bool)) or is_number(value) or _NAMES.holds(value),
+)
+_PLACE = Kind(
+    "a path in quotes, or a list of paths to try", lambda value: _TEXT.holds(value) or (_NAMES.holds(value) and value)
+).or_none
 
 SAMPLES = {
     "use_z": _FLAG,
     **dict.fromkeys(("z_field", "hole_field", "domain_field", "thickness_field"), _TEXT.or_none),
     **dict.fromkeys(("duplicates", "negatives", "decimal_mark"), _TEXT),
+    "length_unit": Kind('"metres" or "feet"', lambda value: value in ("metres", "feet")),
     "detection_limit": _NUMBER.or_none,
 }
 GRID = {
@@ -75,11 +85,42 @@ GRADE = {
     **DOMAIN,
     "domains": _NESTED,
 }
+JOB_LAYERS = (
+    "input",
+    "domains",
+    "mask",
+    "surface",
+    "mean_raster",
+    "polygons",
+    "classes",
+    "overrides",
+    "estimate",
+    "traces",
+)
+JOB = {
+    **dict.fromkeys(JOB_LAYERS, _PLACE),
+    **dict.fromkeys(("field", "extra_fields", "cutoffs", "cutoff_field", "equivalent", "metal_units"), _TYPED),
+    **dict.fromkeys(("domains_field", "classes_field", "overrides_field"), _TYPED),
+    **dict.fromkeys(("name_field", "group_field", "top_field", "bottom_field"), _TYPED),
+    **dict.fromkeys(("annual_tonnes", "spacings", "max_extrapolation", "shell_cutoff"), _TYPED),
+    **dict.fromkeys(("prices", "recoveries", "mining_cost", "processing_cost", "slope"), _TYPED),
+    **dict.fromkeys(("revenue_factors", "waste_density"), _TYPED),
+}
+"""What any later step takes."""
+SOURCE_LAYERS = ("collar", "survey", "assay", "geology", "densities", "domains", "surface", "polygons", "overrides")
+SOURCES = {
+    **dict.fromkeys(SOURCE_LAYERS, _PLACE),
+    **dict.fromkeys((*OPTIONS, "crs", "length", "min_assayed", "min_length", "unassayed", "grade_units"), _TYPED),
+    **dict.fromkeys(("codes", "each_code", "inner_cutoffs", "min_thickness", "domains_field"), _TYPED),
+    **dict.fromkeys(("plane_dip", "dip_direction", "pitch", "flattening"), _TYPED),
+}
+"""What the one-run resource takes besides, to start again from the drillhole tables."""
 FILE = {
     "format_version": _NUMBER,
     "dimensions": Kind("2 or 3", lambda value: value in (2, 3)),
-    "layers": Kind("a list of names", lambda value: isinstance(value, list) and all(map(_TEXT.holds, value))),
-    **dict.fromkeys(("conventions", "samples", "grid", "tonnes", "grades"), _NESTED),
+    "layers": _NAMES,
+    **dict.fromkeys(("conventions", "samples", "grid", "tonnes", "grades", "job", "sources", "derived"), _NESTED),
+    "last_run": _NESTED,
 }
 
 

@@ -63,8 +63,14 @@ def choose_support(samples: Samples, choices: GridChoices, shapes: ShapeSizes | 
     if samples.dimensions == 3:
         usual.append(choices.bench_height or default_bench_height(samples, width))
     size = usual if shapes is None else _fitting(shapes, samples, choices, usual)
+    is_raised = width > samples.ground.spacing / 2
     for name, axis, stated, reason in (
-        ("BLOCK_SIZE", 0, choices.block_size, "about a third of the sample spacing"),
+        (
+            "BLOCK_SIZE",
+            0,
+            choices.block_size,
+            "coarse, as the samples spread widely" if is_raised else "about a third of the sample spacing",
+        ),
         ("BENCH_HEIGHT", 2, choices.bench_height, "ten benches or more, and no taller than a block is wide"),
     )[: samples.dimensions - 1]:
         if stated is None:

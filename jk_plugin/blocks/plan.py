@@ -32,7 +32,7 @@ from .defaults import probes_near, share_beyond_range
 from .frames import Frames, Trial, choose_frames
 from .layout import Box, ShapeSizes, choose_grid, choose_support
 from .model import BlockModel
-from .searches import choose_searches, widened
+from .searches import choose_searches, filling, widened
 from .stored import HIGH_GRADE, UNFOLD, GradeSettings
 
 _MOST_PROBES = 10_000
@@ -49,7 +49,8 @@ class Plan:
     across each domain that is known to be a sheet, from which its fit starts. `domain_at` names the domain at any
     points, if they have outlines. What is `stored`, by `Settings`, takes the place of the arguments. A domain with one
     of the `solids` may be unfolded. Left to itself, a further grade follows the `leading_sheets` of the main one.
-    If the samples hold a transform, `grades` are what it is of.
+    If the samples hold a transform, `grades` are what it is of. If it `fills_domains`, a search that is left to it
+    takes further passes, until every block of a solid is reached.
     """
 
     samples: Samples
@@ -68,6 +69,7 @@ class Plan:
     solids: Mapping[str, Mesh] = field(default_factory=dict)
     leading_sheets: Mapping[str, Sheet] | None = None
     grades: Floats | None = None
+    fills_domains: bool = False
 
     @lazy
     def support(self) -> Support:
@@ -122,6 +124,7 @@ class Plan:
         framed, sheets = self.frames.unfolded(self.samples), self.frames.sheets
         searches = choose_searches(framed, variograms, choices, estimator, self.ledger, self.monitor)
         self._warn_of_wide_gaps(framed, searches)
+        searches.update({name: self._filling(name, searches[name]) for name in self._filled_domains})
         contacts = None if self.contact_domain is None else variograms[self.contact_domain].anisotropy
         shares, means = (self.entries.each(key, choices) for key in ("share", "mean"))
         solids = {name: self.solids[name] for name in variograms if name in self.solids and self.samples.has_holes}
@@ -140,6 +143,23 @@ class Plan:
         _remark_on(prepared(kriging), self.ledger)
         return kriging
 
+    @lazy
+    def _filled_domains(self) -> list[str]:
+        return [
+            name
+            for name, choices in self.search_choices.items()
+            if self.fills_domains and name in self.solids and choices.is_derived
+            if not {"max_distance", "passes"} & set(self.entries.of_domain(name))
+        ]
+
+    def _filling(self, name: str, search: Search) -> Search:
+        search = filling(
+            search, self.frames.unfolded(self.samples).parts[name], self.solids[name], self.frames.sheets.get(name)
+        )
+        reason = "each doubles the search for the blocks that are left, so that the whole domain is estimated"
+        self.ledger.chose(f"PASSES{in_domain(name)}", search.passes, reason)
+        return search
+
     def _warn_of_wide_gaps(self, framed: Samples, searches: Mapping[str, Search]) -> None:
         for name in (name for name, choices in self.search_choices.items() if choices.is_derived):
             part, sheet = framed.parts[name], self.frames.sheets.get(name)
@@ -151,7 +171,8 @@ class Plan:
             if share > _MOST_BEYOND_RANGE:
                 self.ledger.warn(
                     f"{share:.0%} of the estimated ground{in_domain(name)} is beyond the variogram's range from every "
-                    "sample, where an estimate is only a local mean. A shorter MAX_DISTANCE leaves that ground out."
+                    "sample, where an estimate is only a local mean. A shorter MAX_DISTANCE leaves that ground out.",
+                    share * len(part) / len(framed),
                 )
 
     @property
@@ -192,7 +213,7 @@ class Plan:
     @property
     def stops_at_outline(self) -> bool:
         """Whether estimates end one spacing beyond the outermost samples."""
-        has_one_pass = all(choices.passes == 1 for choices in self.search_choices.values())
+        has_one_pass = all(choices.passes == 1 for choices in self.search_choices.values()) and not self._filled_domains
         return self.entries.common.get("stop_at_outline", has_one_pass)
 
     def block_model(self, wanted: Box | None = None) -> BlockModel:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from ..base.ledger import Ledger, in_domain
 from ..base.monitor import Monitor
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
+from ..geometry.mesh import Mesh
+from ..geometry.sheet import Sheet
 from ..kriging.estimator import Estimator
 from ..search.settings import MOST_PASSES, Search
 from ..variogram.model import Variogram
@@ -72,6 +77,14 @@ def choose_searches(
 def widened(search: Search) -> Search:
     """With two more passes and no limit by distance. Blocks that the search reached keep their neighbours."""
     return replace(search, passes=min(search.passes + 2, MOST_PASSES), max_distance=None)
+
+
+def filling(search: Search, samples: Samples, solid: Mesh, sheet: Sheet | None) -> Search:
+    """With no limit by distance, and the passes that take in every sample from anywhere in a solid."""
+    corners = solid.triangles[:, 0] if sheet is None else sheet.unfolded(solid.triangles[:, 0])
+    spans = np.ptp(np.vstack([corners, samples.coordinates]) @ search.ellipsoid.transform(3).T, axis=0)
+    doublings = max(math.ceil(math.log2(np.linalg.norm(spans))), 1)
+    return replace(search, passes=min(1 + doublings, MOST_PASSES), max_distance=None)
 
 
 def _derived_search(

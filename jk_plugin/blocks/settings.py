@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -20,13 +20,16 @@ from ..kriging.tuning import prepared
 from ..search.settings import LIMITS, MOST_NEIGHBOURS
 from ..variogram.file import CONVENTIONS, variogram_entries
 from .choices import GridChoices, SearchChoices
-from .entries import DOMAIN, FILE, GRADE, GRID, SAMPLES, TONNES, checked
+from .entries import DOMAIN, FILE, GRADE, GRID, JOB, SAMPLES, SOURCES, TONNES, checked
 from .plan import Plan
 from .stored import ESTIMATOR_FIELDS, FITTED, HIGH_GRADE, RADIUS_FIELDS, SEARCH_FIELDS, Entries, GradeSettings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks only the job, the sources, the marks of what was derived, and the last run
 _CONVENTIONS = {
     "entries": "Named as the parameters are. Delete one to have it derived again. A domain's own replace its grade's.",
+    "job": "The layers and choices that later steps take. A path is relative to this file. null was a layer in no "
+    "file.",
+    "derived": "Checksums of what jk:resource derived, and will derive again. An entry that you edit counts as stated.",
     "search": "The radii lie along the variogram's axes. For a limit, 0 is none.",
     "may_widen": "Whether, as an extra grade of a statement, it may search farther to fill the main grade's blocks.",
     "unfold": "With yes, the variogram and the search are in the unfolded frame of the domain's solid.",
@@ -37,7 +40,11 @@ _CONVENTIONS = {
 
 @dataclass(frozen=True)
 class Settings:
-    """What they lack is derived. `samples` says how the layer is read, and `layers` names the others that a run had."""
+    """What they lack is derived. `samples` says how the layer is read, and `layers` names the others that a run had.
+
+    The toolbox keeps its parameters in `job` and `sources`. `derived` marks the entries that nobody stated, and
+    `last_run` has the figures that a second run is compared with.
+    """
 
     grades: Mapping[str, GradeSettings] = field(default_factory=dict)
     grid: Entries = field(default_factory=dict)
@@ -45,6 +52,10 @@ class Settings:
     dimensions: int | None = None
     layers: Sequence[str] = ()
     tonnes: Entries = field(default_factory=dict)
+    job: Entries = field(default_factory=dict)
+    sources: Entries = field(default_factory=dict)
+    derived: Entries = field(default_factory=dict)
+    last_run: Entries = field(default_factory=dict)
 
     @classmethod
     def of(cls, plan: Plan, grade: str, top_cuts: Mapping[str, float] | None = None) -> Settings:
@@ -75,6 +86,16 @@ class Settings:
             settings = settings.with_grade(name, stated) if stated != GradeSettings() else settings
         settings.grid_choices()  # which checks them
         return settings
+
+    def giving_way(self, grade: str, entries: Collection[str]) -> Settings:
+        """Without what was derived from these entries, which are about to be replaced."""
+        stale = {"share"} if set(entries) & set(GRADE) else set()
+        stale.update(RADIUS_FIELDS if set(entries) & set(RADIUS_FIELDS) else ())
+        grid = dict(self.grid)
+        if "block_size" in entries and grid.get("block_size_y") == grid.get("block_size"):
+            grid.pop("block_size_y", None)
+        settings = replace(self, grid=grid)
+        return settings.with_grade(grade, self.grade(grade).without(stale)) if self.key_of(grade) else settings
 
     def under(self, newer: Settings) -> Settings:
         """These settings, except where the newer ones have the same."""
@@ -166,8 +187,13 @@ class Settings:
         entries = {
             "format_version": FORMAT_VERSION,
             "conventions": _CONVENTIONS,
-            **{key: getattr(self, key) for key in ("dimensions", "layers", "samples", "grid", "tonnes")},
+            **{
+                key: getattr(self, key)
+                for key in ("job", "sources", "dimensions", "layers", "samples", "grid", "tonnes")
+            },
             "grades": grades,
+            "derived": self.derived,
+            "last_run": self.last_run,
         }
         entries = {key: value for key, value in entries.items() if value}
         return json.dumps(entries, indent=2, ensure_ascii=False, default=variogram_entries) + "\n"
@@ -185,9 +211,10 @@ class Settings:
         grades = {name: _grade(grade, f"grades.{name}") for name, grade in entries.get("grades", {}).items()}
         if len(set(map(str.lower, grades))) < len(grades):
             raise InputError("two grades differ only in letter case. Delete one.")
-        sections = {"grid": GRID, "samples": SAMPLES, "tonnes": TONNES}
-        grid, samples, tonnes = (checked(entries.get(key, {}), kinds, key) for key, kinds in sections.items())
-        settings = cls(grades, grid, samples, entries.get("dimensions"), entries.get("layers", ()), tonnes)
+        sections = {"grid": GRID, "samples": SAMPLES, "tonnes": TONNES, "job": JOB, "sources": SOURCES}
+        parts: dict[str, Any] = {key: checked(entries.get(key, {}), kinds, key) for key, kinds in sections.items()}
+        parts.update({key: entries[key] for key in ("dimensions", "layers", "derived", "last_run") if key in entries})
+        settings = cls(grades, **parts)
         settings.grid_choices()  # which checks them
         return settings
 

@@ -21,6 +21,7 @@ from ..geometry.section import Section
 
 HOLE, SOLID, GROUND = "hole", "solid", "ground"
 MOST_SECTIONS = 200
+_MOST_HOLES_SEEN = 20
 
 
 class Outline(NamedTuple):
@@ -43,6 +44,10 @@ class View:
     samples: Integers
     places: Floats
     outlines: list[Outline]
+
+    @property
+    def hole_count(self) -> int:
+        return sum(outline.kind == HOLE for outline in self.outlines)
 
     @property
     def is_empty(self) -> bool:
@@ -108,6 +113,14 @@ class Scene:
             raise InputError(f"That makes {len(numbers):,} sections, and the limit is {MOST_SECTIONS}. Raise SPACING.")
         names = (f"{base.name} {n * spacing:+g}" if base.name else f"{abs(n * spacing):.10g}" for n in numbers)
         return [base.shifted(n * spacing, name) for n, name in zip(numbers, names)]
+
+    def clear_view(self, section: Section) -> View:
+        """With a slice so thin that its holes do not hide the blocks."""
+        width = self.usual_width
+        while (view := self.view(section, width)).hole_count > _MOST_HOLES_SEEN:
+            if (width := width / 2) < min(self.grid.size[:2]) / 2:
+                break
+        return view
 
     def view(self, section: Section, width: float) -> View:
         edges, columns = section.columns(self.grid)

@@ -25,19 +25,23 @@ class Swaths:
     block_means: Floats
 
 
-def swaths(grid: Grid, blocks: Floats, samples: Samples, weights: Floats, slices: int = 15) -> list[Swaths]:
+def swaths(
+    grid: Grid, blocks: Floats, samples: Samples, weights: Floats, slices: int = 15, rock: Floats | None = None
+) -> list[Swaths]:
     """About so many slices of whole blocks by easting and by northing, and in 3D one for each bench.
 
-    `blocks` is (benches, rows, columns), with NaN for none. `weights` decluster the samples.
+    `blocks` is (benches, rows, columns), with NaN for none. `weights` decluster the samples. Blocks weigh as
+    their share of `rock`, if that is given.
     """
-    rising = blocks[::-1, ::-1].T  # indexed X, Y, Z
+    shares = np.isfinite(blocks) if rock is None else np.where(np.isfinite(blocks), rock, 0.0)
+    rising, shares = ((array)[::-1, ::-1].T for array in (blocks * shares, shares))  # indexed X, Y, Z
     results = []
     for axis in range(grid.dimensions):
         others = tuple(other for other in range(3) if other != axis)
         thickness = 1 if axis == 2 else math.ceil(grid.counts[axis] / slices)
         slice_of = np.arange(grid.counts[axis]) // thickness
         totals = np.bincount(slice_of, np.nansum(rising, axis=others, dtype=float))
-        counts = np.bincount(slice_of, np.isfinite(rising).sum(axis=others))
+        counts = np.bincount(slice_of, shares.sum(axis=others))
         middles = np.bincount(slice_of, np.arange(grid.counts[axis]) + 0.5) / np.bincount(slice_of)
         place = (samples.coordinates[:, axis] - grid.origin[axis]) / grid.size[axis]
         holding = slice_of[np.clip(place, 0, grid.counts[axis] - 1).astype(np.int64)]

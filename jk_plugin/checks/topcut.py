@@ -9,7 +9,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..base.arrays import Flags, Floats, Integers
+from ..base.monitor import SILENT, Monitor
 from ..data.cleaning import metal_removed
+from ..data.declustering import decluster_by_cells
 from ..data.samples import Samples
 from ..search.pattern import nearest_of_other_holes
 from .statistics import Summary, weighted_quantiles
@@ -67,6 +69,17 @@ class TopCutStudy:
 
     def at(self, cap: float | None) -> Cap:
         return self.caps[-1] if cap is None else Cap.of(cap, self.grades, self.weights)
+
+
+def study_top_cuts(
+    samples: Samples, cell_size: float | None = None, monitor: Monitor = SILENT
+) -> dict[str, TopCutStudy]:
+    """Of each domain, declustered by cells."""
+    studies = {}
+    for done, (name, part) in enumerate(samples.parts.items()):
+        weights = decluster_by_cells(part, cell_size, monitor=monitor.nth(done, len(samples.parts))).weights
+        studies[name] = study_top_cut(part.values, weights, part)
+    return studies
 
 
 def study_top_cut(grades: Floats, weights: Floats, samples: Samples | None = None) -> TopCutStudy:

@@ -10,6 +10,9 @@ PARTS_PER_MILLION = {"%": 1e4, "kg/t": 1e3, "oz/t": 240 / 7, "g/t": 1.0, "ppm": 
 """The largest first. oz/t is troy ounces a short ton."""
 METRES = {"metres": 1.0, "feet": 0.3048, "cm": 0.01}
 _SAME_LENGTH = 1e-5  # a US survey foot is a foot
+_ELEMENTS = frozenset(
+    re.findall(r"\w+", "Ag Al As Au Ba Bi Cd Co Cr Cu Fe Hg Li Mg Mn Mo Nb Ni Pb Pd Pt Rh S Sb Sn Ta Ti U V W Zn")
+)
 
 _SPELLINGS = {
     "%": "% pct perc percent pc wt% wtpct wt.% %w/w",
@@ -75,3 +78,15 @@ def metal_unit(unit: str | None) -> str:
 def titled(name: str, unit: str | None) -> str:
     """A grade's name for a legend, with its unit unless the name has that already."""
     return name if unit in (None, unit_in_name(name)) else f"{name} ({unit})"
+
+
+def substance(name: str) -> str:
+    """What a column is of, as a report prints it: 'Cu' for 'CU_pct'."""
+    unit = next((match for match in _IN_A_NAME.finditer(name) if match.start()), None)
+    bare = name[: unit.start()].rstrip(" _-.([") if unit and not name[unit.end() :].strip(" )]") else name
+    return bare.capitalize() if bare.capitalize() in _ELEMENTS else bare or name
+
+
+def heading(name: str, unit: str | None) -> str:
+    """A grade's heading in a report: 'Cu (%)' for 'CU_pct'."""
+    return f"{substance(name)} ({unit})" if unit else substance(name)

@@ -54,7 +54,7 @@ class DepthUnits:
             remedy = "COLLAR_UNITS" if self._usual else "COLLAR_UNITS and DEPTH_UNITS"
             say = ledger.warn if self._usual == "feet" else ledger.note
             say(f"With no CRS, the collars are assumed to be in {assumed}. If they are not, set {remedy}.")
-        self._metres = metres or METRES.get(self._usual or "")
+        self.metres = metres or METRES.get(self._usual or "")
 
     def read(self, table: DrillTable, column: int) -> Floats:
         name, (depths, stated) = table.header[column], table.depths(column)
@@ -62,7 +62,7 @@ class DepthUnits:
         if stated is None and self._is_mixed and not self._is_given:
             raise InputError(f"In {table.name}, '{name}' has no unit, and the other tables disagree. Set DEPTH_UNITS.")
         unit, ledger = stated or self._usual, table.ledger
-        factor = length_factor(unit, self._metres)
+        factor = length_factor(unit, self.metres)
         self.factors.setdefault(table.name, factor)
         words = f"In {table.name}, '{name}' is in {unit}, and is multiplied by {factor:.6g} to suit the collars."
         if factor != 1 and (stated or self._is_given):

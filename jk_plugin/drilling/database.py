@@ -42,7 +42,8 @@ def assemble_holes(
         if log.domains is not None and (unlogged := sorted(set(joined) - set(logged))):
             problems.found += [Problem(table, name, None, "assayed, and not logged") for name in unlogged]
             ledger.warn(
-                f"{counted(len(unlogged), 'hole')} with no rows in {table}, and so no domain: {listing(unlogged)}."
+                f"{counted(len(unlogged), 'hole')} with no rows in {table}, and so no domain: {listing(unlogged)}.",
+                len(unlogged) / len(joined),
             )
         names = sorted({*joined, *(() if log.domains is None else logged)})
         joined = {n: overlaid(joined.get(n, nothing), logged.get(n, _emptied(log)), n) for n in names}
@@ -53,7 +54,10 @@ def assemble_holes(
         warn_of_twin_codes(np.concatenate(codes), ledger)
     if unsurveyed := [name for name in joined if name not in stations]:
         problems.found += [Problem("SURVEY", name, None, "no survey, so taken as vertical") for name in unsurveyed]
-        ledger.warn(f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}.")
+        ledger.warn(
+            f"{counted(len(unsurveyed), 'hole')} with no survey, taken as vertical: {listing(unsurveyed)}.",
+            len(unsurveyed) / len(joined),
+        )
     if unassayed := sorted(set(collar_of) - set(joined)):
         ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
     depths = {name: float(surveyed.max()) for name, (surveyed, _, _) in stations.items()}

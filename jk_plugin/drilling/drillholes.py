@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Union
+from typing import Any, Callable, Union
 
 import numpy as np
 
+from ..base.arrays import Flags, Floats
 from ..base.errors import InputError
 from ..base.ledger import Aloud, Ledger, counted
 from ..base.monitor import SILENT, Monitor
@@ -19,11 +20,14 @@ from .compositing import Composites, Compositing, composite, warn_of_unassayed
 from .database import assemble_holes
 from .drill_table import COLUMNS, DrillTable, TableOptions
 from .intercepts import WHOLE_RUN, seam_intercepts
+from .intervals import holding
 from .logs import find_domain, read_assay_table, read_log
 from .tables import Collars, Problems
 
 Table = Union[str, Path, Mapping[str, Any]]
 _ROUNDED_LENGTH = 1e-3  # of all the drilling, summed two ways
+_STEPS_TESTED = 20_000
+_MOST_UNASSAYED = 0.05  # of the core in the ore, without a warning
 
 
 def read_drillholes(
@@ -58,7 +62,8 @@ def read_drillholes(
 class Drillholes:
     """Checked `holes`, with the `variables` measured down them, and the name of their `domain` column.
 
-    `problems` has each fault by table, hole and row. `traces()` gives the path and length of every hole.
+    `problems` has each fault by table, hole and row. `traces()` gives the path and length of every hole. `metres` is
+    the length of the collars' unit, if anything says.
     """
 
     def __init__(self, tables: Mapping[str, DrillTable], collars: Collars, metres: float | None) -> None:
@@ -73,14 +78,22 @@ class Drillholes:
         self.ledger, self.problems = assay.ledger, assay.problems.found
         self.variables = [variable for log in (assays, *logs.values()) for variable in log.variables]
         self.domain = next((log.domain for log in (assays, *logs.values()) if log.domain), None)
+        self.metres = depths.metres
         self.holes, self.traces = assemble_holes(collars, surveys, assays, logs, assay.problems)
 
     def composite(
-        self, length: float | None = None, *, intercepts: bool = False, monitor: Monitor = SILENT, **options: Any
+        self,
+        length: float | None = None,
+        *,
+        intercepts: bool = False,
+        monitor: Monitor = SILENT,
+        warns_of_gaps: bool = True,
+        **options: Any,
     ) -> Composites:
         """The `options` are `bench_height`, `bench_base`, `min_assayed`, `min_length` and `unassayed`.
 
         `length`, by default the commonest of the assays, and `min_length` are in the unit of the assays' depths.
+        A caller who will `warn_of_gaps_in` the ore has no need of a warning about all the unassayed core.
         """
         if intercepts and (length or options.get("bench_height")):
             raise InputError("INTERCEPTS takes the place of LENGTH and BENCH_HEIGHT. Leave them out.")
@@ -94,6 +107,11 @@ class Drillholes:
         if not len(made.holes):
             raise InputError("No composite has enough assayed length. Lower MIN_ASSAYED or MIN_LENGTH, or LENGTH.")
         self._account_for(made, settings.unassayed)
+        if self.domain and (uncoded := int((made.domains == "").sum())):
+            tell = ledger.warn if warns_of_gaps else ledger.note
+            tell(f"{counted(uncoded, 'composite')} with no '{self.domain}', which an estimate by domain skips.")
+        if settings.unassayed == "ignore" and warns_of_gaps:
+            self._warn_of_gaps()
         return replace(made, variables=self.variables, domain=self.domain)
 
     def _commonest_length(self) -> float:
@@ -109,8 +127,6 @@ class Drillholes:
         ledger.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
         if unassayed == "zero" and self.domain and (rest := drilled - made.lengths.sum()) > _ROUNDED_LENGTH:
             ledger.warn(f"A drilled length of {rest:,.6g} gets no zeros, as it has no domain or is under MIN_LENGTH.")
-        if self.domain and (uncoded := int((made.domains == "").sum())):
-            ledger.warn(f"{counted(uncoded, 'composite')} with no '{self.domain}', which an estimate by domain skips.")
         elements = {i: variable.name for i, variable in enumerate(self.variables) if variable.is_grade}
         before = np.fmax(assays.ends - assays.starts, 0) @ np.nan_to_num(assays.grades)
         after = np.nansum(made.assayed * made.grades, axis=0)
@@ -119,8 +135,30 @@ class Drillholes:
             is_whole = np.isclose(before[i], after[i], rtol=1e-9, atol=0)  # but for the rounding of the sums
             lost = "" if is_whole else " The rest was in faulty rows, or fell under MIN_ASSAYED or MIN_LENGTH."
             ledger.note(balance + lost)
-        if unassayed == "ignore":
-            lengths = np.concatenate([hole.intervals.ends - hole.intervals.starts for hole in self.holes])
-            grades = np.concatenate([hole.intervals.grades for hole in self.holes])
-            assayed, metal = lengths @ np.isfinite(grades), lengths @ np.nan_to_num(grades)
-            warn_of_unassayed(drilled, {name: (assayed[i], metal[i]) for i, name in elements.items()}, ledger)
+
+    def _warn_of_gaps(self) -> None:
+        lengths = np.concatenate([hole.intervals.ends - hole.intervals.starts for hole in self.holes])
+        grades = np.concatenate([hole.intervals.grades for hole in self.holes])
+        assayed, metal = lengths @ np.isfinite(grades), lengths @ np.nan_to_num(grades)
+        elements = {name: (assayed[i], metal[i]) for i, (name, _, is_grade) in enumerate(self.variables) if is_grade}
+        warn_of_unassayed(sum(hole.intervals.ends[-1] for hole in self.holes), elements, self.ledger)
+
+    def warn_of_gaps_in(self, is_ore: Callable[[Floats], Flags], grade: str) -> None:
+        """Of the core in the ore that has no assay of this grade. It is tested at even steps down the holes."""
+        column = [variable.name for variable in self.variables].index(grade)
+        step = sum(hole.intervals.ends[-1] for hole in self.holes) / _STEPS_TESTED
+        points, are_assayed = [], []
+        for hole in self.holes:
+            depths = np.arange(step / 2, hole.intervals.ends[-1], step)
+            points.append(hole.trace.at(depths))
+            grades = np.append(hole.intervals.grades[:, column], np.nan)
+            are_assayed.append(np.isfinite(grades[holding(hole.intervals, depths)]))
+        in_ore = np.concatenate(are_assayed)[is_ore(np.concatenate(points))]
+        if len(in_ore) and (share := 1 - in_ore.mean()) > _MOST_UNASSAYED:
+            self.ledger.warn(
+                f"{share:.0%} of the core inside the domains has no assay of '{grade}', and takes the grade of the "
+                "assays "
+                f"nearby. If it was left for being barren, the metal is about {share:.0%} too high: set UNASSAYED to "
+                "zero.",
+                share,
+            )

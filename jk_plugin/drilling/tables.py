@@ -14,6 +14,7 @@ from .desurvey import Trace
 
 TOUCHING = 1e-6
 """Depths this close are the same depth."""
+_NEGLIGIBLE = 0.001  # of a table's rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +88,38 @@ class Problem(NamedTuple):
 
 @dataclass
 class Problems:
-    """The ledger gets a line for each kind, and `found` has every one."""
+    """The ledger gets a warning for each kind, and `found` has every one.
+
+    If it `is_brief`, those are only notes, and `sum_up` gives one warning for them all, unless they are very few.
+    """
 
     ledger: Ledger = field(default_factory=Ledger)
     found: list[Problem] = field(default_factory=list)
+    is_brief: bool = False
+    _shares: dict[str, float] = field(default_factory=dict)
+    _matter: bool = False
 
     def report(self, name: str, table: Collars | Surveys | Intervals, faulty: Flags, fate: str) -> None:
         places = [(str(table.holes[i]), int(table.rows[i])) for i in np.flatnonzero(faulty)]
-        if places:
-            self.found += [Problem(name, hole or None, row, fate) for hole, row in places]
-            where = listing((f"hole {hole or '(none)'} row {row}" for hole, row in places), 50)
-            self.ledger.warn(f"{name}: {counted(len(places), 'row')} {fate}: {where}.")
+        if not places:
+            return
+        self.found += [Problem(name, hole or None, row, fate) for hole, row in places]
+        where = listing((f"hole {hole or '(none)'} row {row}" for hole, row in places), 5 if self.is_brief else 50)
+        words, share = f"{name}: {counted(len(places), 'row')} {fate}", len(places) / len(faulty)
+        self._shares[words] = 0.0 if fate.startswith("kept") else share
+        self._matter |= share > _NEGLIGIBLE or name == "COLLAR"
+        if self.is_brief:
+            self.ledger.note(f"{words}: {where}.")
+        else:
+            self.ledger.warn(f"{words}: {where}.", self._shares[words])
+
+    def sum_up(self) -> None:
+        if self._matter:
+            kinds = "; ".join(sorted(self._shares, key=self._shares.__getitem__, reverse=True))
+            share = max(self._shares.values())
+            changed = (
+                f"At most {100 * share:.2g}% of a table's rows are changed or left out"
+                if share
+                else "No row is changed"
+            )
+            self.ledger.warn(f"Check the tables' problems. {changed}. {kinds}.", share)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from ..base.arrays import Labels
 from ..base.errors import InputError, require_choice
 from ..base.lazy import lazy
 from ..base.ledger import Ledger
@@ -18,6 +20,8 @@ from ..blocks.plan import Plan
 from ..blocks.settings import Settings
 from ..blocks.stored import ESTIMATOR_FIELDS, GradeSettings
 from ..checks.contacts import Contact, contacts
+from ..checks.topcut import TopCutStudy, study_top_cuts
+from ..data.cleaning import clean_samples
 from ..data.samples import Samples
 from ..data.units import METRES
 from ..geometry.bodies import Body, Domains, Surface
@@ -28,6 +32,8 @@ from ..probability.transforms import Distribution, name_of_transform, scaled_to_
 from ..resources.density import Density, LengthUnit, measured_densities
 from ..resources.tonnage import Rock
 from .samples import describe, in_domains, require_one_seam, with_a_mean
+
+Model = TypeVar("Model", bound="KrigedGrades")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +53,13 @@ class KrigedGrades:
     monitor: Monitor = SILENT
     workers: Workers = ALL_CORES
     excluded: Body | None = None
+    fills_domains: bool = False
+
+    def _sharing(self: Model, derived: Iterable[str], **changes: Any) -> Model:
+        """A changed copy that keeps those of the `derived` values which are known, as the changes leave them true."""
+        copy = replace(self, **changes)
+        vars(copy).update({name: vars(self)[name] for name in derived if name in vars(self)})
+        return copy
 
     @property
     def grade(self) -> str:
@@ -66,9 +79,21 @@ class KrigedGrades:
         return None if self.shapes is None else {name: Body.of(body) for name, body in self.shapes.items()}
 
     @lazy
+    def _domains_of_assays(self) -> dict[str, Labels | None]:
+        """By field: each sample's own domain, or else that of the body which holds it, or '' outside them all."""
+        drawn = self.drawn_domains
+        return {
+            name: drawn.at(samples.coordinates) if samples.domains is None and drawn else samples.domains
+            for name, samples in self.assays.items()
+        }
+
+    def _in_domains(self, name: str) -> Samples:
+        return in_domains(self.assays[name], self.drawn_domains, self.ledger, names=self._domains_of_assays[name])
+
+    @lazy
     def samples(self) -> Samples:
         """Of the main grade: in their domains, capped, and with one a place."""
-        samples, settings = in_domains(self.assays[self.grade], self.drawn_domains, self.ledger), self.settings
+        samples, settings = self._in_domains(self.grade), self.settings
         if self.local_mean is not None:
             samples = with_a_mean(samples, self.local_mean, self.ledger)
         samples = settings.with_grade(self.grade, self._capping).cleaned(samples, self.grade, self.ledger)
@@ -87,11 +112,27 @@ class KrigedGrades:
         entries = self._capping if name == self.kriged_name else self.settings.grade(name)
         return entries.each("top_cut", self.plans[name].samples.parts)
 
+    def with_suggested_caps(self: Model, monitor: Monitor = SILENT) -> tuple[Model, dict[str, dict[str, TopCutStudy]]]:
+        """Capped wherever no top cut is stated and one is suggested. The studies are by grade, and then by domain."""
+        settings, studies = self.settings, {}
+        grades = [name for name in self.assays if name != self.density_field]
+        for done, name in enumerate(grades):
+            with self.ledger.about(name) if done else nullcontext():
+                uncapped = clean_samples(self._in_domains(name), None, settings.samples.get("duplicates", "average"))
+            studies[name] = study_top_cuts(uncapped, monitor=monitor.nth(done, len(grades)))
+            stated = settings.grade(name)
+            caps = {
+                domain: {"top_cut": study.suggested, **stated.domains.get(domain, {})}
+                for domain, study in studies[name].items()
+                if "top_cut" not in stated.common
+            }
+            common = {**stated.common, **caps.pop("", {})}
+            settings = settings.with_grade(name, GradeSettings(common, {**stated.domains, **caps}))
+        return self._sharing(["drawn_domains", "_domains_of_assays"], settings=settings), studies
+
     def contacts(self) -> list[Contact]:
         """Of the main grade, uncapped. The samples outside all the domains count as one more."""
-        assays = self.assays[self.grade]
-        if assays.domains is None and self.drawn_domains:
-            assays = replace(assays, domains=self.drawn_domains.at(assays.coordinates))
+        assays = replace(self.assays[self.grade], domains=self._domains_of_assays[self.grade])
         return [] if assays.domains is None else contacts(assays)
 
     @lazy
@@ -117,7 +158,9 @@ class KrigedGrades:
         if self.drawn_shapes is not None:
             more["shapes"] = ShapeSizes.of(self.drawn_shapes.values(), samples.coordinates, self.surface is not None)
         if domains:
-            more.update(poles=domains.poles, domain_at=domains.at, solids=domains.solids)
+            more.update(
+                poles=domains.poles, domain_at=domains.at, solids=domains.solids, fills_domains=self.fills_domains
+            )
         return self.settings.plan_for_clean(samples, entries, self.ledger, local_mean=self.local_mean, **more)
 
     @property
@@ -136,7 +179,7 @@ class KrigedGrades:
 
     def _further_plan(self, name: str, monitor: Monitor) -> Plan:
         """It takes the main grade's blocks, domains and estimator, and has a variogram and a search of its own."""
-        samples = in_domains(self.assays[name], self.drawn_domains, self.ledger)
+        samples = self._in_domains(name)
         inherited = {key: value for key, value in self.plan.entries.common.items() if key in ESTIMATOR_FIELDS}
         if name == self.density_field:
             samples, inherited = measured_densities(samples, self.ledger), {"estimator": "ordinary"}
@@ -152,6 +195,7 @@ class KrigedGrades:
             local_mean=None,
             grades=None,
             leading_sheets=sheets,
+            fills_domains=self.plan.fills_domains and name != self.density_field,
         )
 
     @property

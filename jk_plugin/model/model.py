@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, Union
 
 import numpy as np
@@ -30,7 +30,8 @@ from ..resources.density import USUAL_DENSITY
 from ..resources.inventory import Grade, NothingEstimated, take_inventory
 from ..resources.metal import usual_metal_unit
 from ..resources.overrides import overridden
-from ..resources.statement import Line, Statement, sensitivity_cutoffs, state_resources, statement_cutoffs
+from ..resources.statement import Statement, sensitivity_cutoffs, state_resources, statement_cutoffs
+from ..resources.tonnage import covered
 from ..shapes.estimation import estimate_shapes
 from ..shapes.overlaps import Overlaps
 from ..shapes.result import ShapeEstimate
@@ -47,7 +48,8 @@ class ResourceModel(ModelledRock):
     `assays` has the samples of each field by name, uncapped, with the main grade first. `domains` and `shapes` have a
     solid or a body for each name, and `mask` is one. `surface` is the ground. `unit` is that of the coordinates, such
     as 'feet'. With a `transform`, such as 'indicator', that is kriged in place of the main grade. With no shapes, the
-    rock in an `excluded` body is left out of a statement.
+    rock in an `excluded` body is left out of a statement. With `fills_domains`, a derived search goes as far as it
+    must to estimate every block of a solid domain.
     """
 
     def stating(self, **entries: Any) -> ResourceModel:
@@ -57,6 +59,15 @@ class ResourceModel(ModelledRock):
         if self.transform and "top_cut" in entries:  # the grade is capped before it is transformed
             settings = settings.stating(self.grade, top_cut=entries["top_cut"])
         return replace(self, settings=settings)
+
+    def within(self, shapes: Mapping[str, Body | Mesh]) -> ResourceModel:
+        """The same model on the same blocks, to be stated in these shapes. Nothing is derived again."""
+        _ = self.plans, self.overlay, self.size_errors
+        return self._sharing(self._apart_from_shapes, shapes=shapes)
+
+    @property
+    def _apart_from_shapes(self) -> set[str]:
+        return set(vars(self)) - {"drawn_shapes", "regions", *(entry.name for entry in fields(self))}
 
     def on_holes(self, holes: Collection[str]) -> ResourceModel:
         """The same settings on these holes alone. To keep what was derived too, first give it the settings `used`."""
@@ -124,7 +135,7 @@ class ResourceModel(ModelledRock):
                 raise InputError(f"ANNUAL_TONNES needs {needed}, to become blocks. Give that too.")
         if rock.density is None and not spacings:
             self.ledger.note(f"With no DENSITY, the rock is taken to weigh {usual_density:.3g} tonnes a cubic unit.")
-        blocks, density = self._filled_blocks if self.has_edges else self._bare_blocks, rock.density or usual_density
+        blocks, density = self.filled_blocks if self.has_edges else self._bare_blocks, rock.density or usual_density
         found = classify_blocks(
             self.kriging,
             blocks,
@@ -189,20 +200,26 @@ class ResourceModel(ModelledRock):
             sensitivity=found.lines,
             coverage=found.coverage if self.shapes is not None or self.overlay.box is not None else {ALL: math.nan},
             overlaps=self._overlaps(),
+            unestimated=self._unestimated(found),
             extrapolated=extrapolated_shares(found, self.plans, self.grid),
         )
         remark_on(found, density, classes is not None, self.ledger)
         return found
 
-    def state_outside(self, *arguments: Any) -> list[Line]:
-        """The lines that `state` gives, of the rock that is in none of the shapes."""
-        excluded, settings = Body.joined((self.drawn_shapes or {}).values()), self.used(with_grid=False)
-        quiet = Monitor(cancelled=self.monitor.cancelled)
-        rest = replace(self, shapes=None, excluded=excluded, settings=settings, ledger=Ledger(), monitor=quiet)
+    def state_outside(self, *arguments: Any) -> Statement | None:
+        """What `state` gives of the rock that is in none of the shapes, if there is any."""
+        excluded, quiet = Body.joined((self.drawn_shapes or {}).values()), Monitor(cancelled=self.monitor.cancelled)
+        changes: dict[str, Any] = {"shapes": None, "excluded": excluded, "ledger": Ledger(), "monitor": quiet}
+        if self.plan.shapes is None or self.plan.grid.bounds is not None:  # the grid is not just that of the shapes
+            rest = self._sharing(self._apart_from_shapes, **changes)
+        else:
+            rest = self._sharing(
+                ["drawn_domains", "_domains_of_assays"], settings=self.used(with_grid=False), **changes
+            )
         try:
-            return rest.state(*arguments).lines
+            return rest.state(*arguments)
         except NothingEstimated:
-            return []
+            return None
 
     def find_pits(
         self,
@@ -273,6 +290,19 @@ class ResourceModel(ModelledRock):
                 "run 'Classify resources' with these DOMAINS."
             )
         return [by_class(shape, mapped.of_parts(shape, self.grid, names)) for shape in shapes]
+
+    def _unestimated(self, statement: Statement) -> dict[str, float]:
+        """Where solid domains are all on the grid, the rest of a shape is waste, and is not missed."""
+        shares = {name: 1 - share for name, share in statement.coverage.items()}
+        if self.shapes is None:
+            return shares if self.overlay.box is not None else {}
+        if self.drawn_domains.bounds is None or not self.domains:
+            return shares
+        estimated = np.bincount(statement.table.shapes, statement.table.fractions, len(shares))
+        for (name, region), blocks in zip(self.regions.items(), estimated):
+            if self.overlay.holds_domains_in((self.drawn_shapes or {})[name]) and (ore := region.shape.fractions.sum()):
+                shares[name] = 1 - covered(blocks, ore)
+        return shares
 
     def _overlaps(self) -> dict[str, list[str]]:
         others: dict[str, list[str]] = {name: [] for name in self.regions}

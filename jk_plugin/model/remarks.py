@@ -38,7 +38,8 @@ def warn_if_open(domain: str, swings: SolidSwings, ledger: Ledger) -> None:
     if swings.open_share > _MOST_BEYOND_HOLES:
         ledger.warn(
             f"'{domain}' is open: {swings.open_share:.0%} of it lies beyond the outermost holes or their ends, chiefly "
-            f"{listing(swings.open_ways)}. The limits of its tonnes do not cover where it really ends. Drill it off."
+            f"{listing(swings.open_ways)}. The limits of its tonnes do not cover where it really ends. Drill it off.",
+            swings.open_share,
         )
 
 
@@ -72,17 +73,23 @@ def remark_on(statement: Statement, density: Density, has_classes: bool, ledger:
     unknown = {"DENSITY": np.isnan(table.density).any(), "THICKNESS": np.isnan(statement.block_volume)}
     if lacking := [name for name, is_unknown in unknown.items() if is_unknown]:
         ledger.alarm(f"There are no tonnes and no metal, as they need {' and '.join(lacking)}.")
-    coverage = {"the solids" if name == ALL else name: share for name, share in statement.coverage.items()}
-    if partial := [f"{share:.1%} of {name}" for name, share in coverage.items() if share < 1]:
-        ledger.warn(f"Rock beyond the samples' reach or the grid is left out. What is stated is {listing(partial)}.")
+    if missed := {name: share for name, share in statement.unestimated.items() if share > 0}:
+        stated = (f"{1 - share:.1%} of {'the solids' if name == ALL else name}" for name, share in missed.items())
+        ledger.warn(
+            f"Rock beyond the samples' reach or the grid is left out. What is stated is {listing(stated)}.",
+            max(missed.values()),
+        )
     for grade, values in zip(statement.grades, table.grades):
         if share := np.average(np.isnan(values), weights=masses):
-            ledger.warn(f"'{grade.name}' has no estimate in {100 * share:.3g}% of the rock, where it counts as 0.")
+            ledger.warn(
+                f"'{grade.name}' has no estimate in {100 * share:.3g}% of the rock, where it counts as 0.", share
+            )
     for name, extrapolated in statement.extrapolated.items():
-        ledger.warn(extrapolation_in_words(name, *extrapolated))
+        ledger.warn(extrapolation_in_words(name, *extrapolated), extrapolated[0])
     if density.kriging is not None and (share := np.average(~table.density_is_kriged, weights=masses)):
         ledger.warn(
-            f"{100 * share:.3g}% of the rock is beyond the densities' reach, and takes a stated one or their mean."
+            f"{100 * share:.3g}% of the rock is beyond the densities' reach, and takes a stated one or their mean.",
+            share,
         )
     if not has_classes:
         ledger.note("With no CLASSES, all is unclassified. 'Classify resources' proposes some.")

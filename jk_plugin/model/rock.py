@@ -15,6 +15,7 @@ from ..base.ledger import listing
 from ..blocks.choices import refuse_in_2d
 from ..blocks.model import BlockModel
 from ..data.samples import Samples
+from ..geometry.bodies import Surface
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.regions import Region
@@ -44,13 +45,18 @@ class ModelledRock(KrigedGrades):
     def grid(self) -> Grid:
         return self._bare_blocks.grid
 
+    @property
+    def ground(self) -> Surface | None:
+        return partial(_top_of, self.surface) if isinstance(self.surface, Mesh) else self.surface
+
     @lazy
     def overlay(self) -> Overlay:
         if self.surface is not None and self.samples.dimensions == 2:
             raise refuse_in_2d("SURFACE")
-        surface = partial(_top_of, self.surface) if isinstance(self.surface, Mesh) else self.surface
         mask, levels = self.drawn_mask, (self.plan.grid.z_min, self.plan.grid.z_max)
-        return Overlay(self.grid, self.drawn_domains, mask, surface, *levels, self.ledger, self.monitor.part(0.5, 0.6))
+        return Overlay(
+            self.grid, self.drawn_domains, mask, self.ground, *levels, self.ledger, self.monitor.part(0.5, 0.6)
+        )
 
     @lazy
     def regions(self) -> dict[str, Region]:
@@ -74,7 +80,8 @@ class ModelledRock(KrigedGrades):
         return has_solids or rule == "fraction"
 
     @lazy
-    def _filled_blocks(self) -> BlockModel:
+    def filled_blocks(self) -> BlockModel:
+        """Every block with any rock, under its largest domain."""
         return self._bare_blocks.filled_with(self.overlay.all_rock.shape)
 
     @lazy
@@ -82,8 +89,8 @@ class ModelledRock(KrigedGrades):
         """For maps, which have one domain a block."""
         if self.by_fractions:
             self.ledger.note("A block with any rock is estimated, as its largest domain, and keeps its share of rock.")
-            warn_of_thin_domains(self._filled_blocks, self.ledger)
-            return self._filled_blocks
+            warn_of_thin_domains(self.filled_blocks, self.ledger)
+            return self.filled_blocks
         domain_map = self.drawn_domains.on(self.grid) if self.domains else None
         return replace(self._masked_by_centres, domain_map=domain_map, surface=self.overlay.rock.surface)
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.arrays import Flags
+from ..base.arrays import Flags, Labels
 from ..base.errors import InputError
 from ..base.ledger import Ledger, counted, listing
 from ..data.names import warn_of_twin_codes
@@ -28,12 +28,18 @@ def having(samples: Samples, present: Flags, what: str, remedy: str, ledger: Led
     return samples.subset(present)
 
 
-def in_domains(samples: Samples, domains: Domains, ledger: Ledger, layer: str = "INPUT") -> Samples:
-    """Samples with no domain of their own take that of the body which holds them."""
-    names = domains.at(samples.coordinates) if samples.domains is None and domains else samples.domains
+def in_domains(
+    samples: Samples, domains: Domains, ledger: Ledger, layer: str = "INPUT", names: Labels | None = None
+) -> Samples:
+    """Samples with no domain of their own take that of the body which holds them, unless their `names` are known."""
+    if names is None:
+        names = domains.at(samples.coordinates) if samples.domains is None and domains else samples.domains
     if names is None:
         return samples
     named = replace(samples, domains=names)
+    if samples.domains is None and domains.has_solids and 0 < (outside := np.count_nonzero(names == "")) < len(names):
+        ledger.note(f"Outside the domains, and so left out as waste: {counted(outside, 'sample')}.")
+        named, names = named.subset(names != ""), names[names != ""]
     samples = having(named, names != "", "a domain", "Check DOMAIN_FIELD and DOMAINS.", ledger, layer)
     names = names[names != ""]
     if domains:

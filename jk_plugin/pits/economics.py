@@ -11,7 +11,7 @@ from ..base.arrays import Floats
 from ..base.errors import InputError, require_choice, require_not_negative, require_positive
 from ..base.ledger import as_text
 from ..resources.inventory import Grade
-from ..resources.metal import metal_factor
+from ..resources.metal import Metal, metal_factor
 
 SLOPES = 10.0, 85.0
 _MOST_FACTORS = 30
@@ -62,7 +62,7 @@ class Economics:
         """Rising, and with the prices as they are among them."""
         return sorted({1.0, *self.revenue_factors})
 
-    def earnings(self, grades: Sequence[Grade]) -> Floats:
+    def earnings(self, grades: Sequence[Grade | Metal]) -> Floats:
         """Of a tonne that is treated, for a grade of 1 in each."""
         by_name = {grade.name: grade for grade in grades}
         for name in self.prices:
@@ -73,6 +73,13 @@ class Economics:
             )
         shares = [self.prices.get(grade.name, 0) * self.recoveries.get(grade.name, 0) / 100 for grade in grades]
         return np.array(shares) * [metal_factor(grade.unit, grade.metal_unit) for grade in grades]
+
+    def break_even(self, grades: Sequence[Grade | Metal]) -> tuple[float, dict[str, float]]:
+        """The cut-off at which a tonne just pays, and the grades' weights in it. The first paid grade has 1."""
+        earnings = self.earnings(grades)
+        lead = float(earnings[earnings > 0][0])
+        weights = {grade.name: float(earned / lead) for grade, earned in zip(grades, earnings) if earned}
+        return self.processing_cost / lead, weights
 
     def prices_in_words(self, grades: Sequence[Grade], factor: float = 1.0) -> str:
         return ", ".join(

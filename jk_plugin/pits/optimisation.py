@@ -103,7 +103,7 @@ def optimised(
         )
     rock = _Rock(parts, model, grid, ground, waste_density)
     nested = _nested(rock, revenue, lead, economics, ledger, monitor)
-    weights = {grade.name: float(earned / lead) for grade, earned in zip(grades, earnings) if earned}
+    weights = economics.break_even(grades)[1]
     pits = Pits(
         nested, economics, grades, weights, ratio(rock.summed(rock.tonnes * revenue / lead), rock.summed(rock.tonnes))
     )
@@ -115,7 +115,8 @@ def optimised(
     if unknown := np.mean(~is_known[nested[-1].benches > 0]):
         ledger.warn(
             f"SURFACE does not cover {unknown:.0%} of the pit, where the nearest known elevation is taken. Give a "
-            "wider one."
+            "wider one.",
+            unknown,
         )
     return pits
 

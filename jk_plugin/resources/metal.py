@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 from ..data.units import PARTS_PER_MILLION
 
@@ -12,6 +13,14 @@ _SPELLINGS = {"t": "tonne", "kg": "kilogram", "g": "gram", "oz": "ounce", "lb": 
 _PRECIOUS = re.compile(
     r"(au|ag|pt|pd|rh|pg[em]|gold|silver|platinum|palladium)(eq|pp[mb]|gp?t)?(?![a-z])", re.IGNORECASE
 )
+
+
+class Metal(NamedTuple):
+    """A grade's name, its unit, and that of its metal."""
+
+    name: str
+    unit: str | None
+    metal_unit: str | None
 
 
 def metal_unit_named(text: str) -> str | None:

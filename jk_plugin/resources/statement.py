@@ -101,9 +101,10 @@ class Line:
 class Statement:
     """`coverage` is the share of each shape's rock that is estimated, and `tally` counts the blocks by `Status`.
 
-    A `ResourceModel` fills in the last three. `sensitivity` has the lines at further cut-offs too. `overlaps` names the
+    A `ResourceModel` fills in the last four. `sensitivity` has the lines at further cut-offs too. `overlaps` names the
     shapes with which each shares rock. `extrapolated` has the share of the rock that a further grade reaches only by
-    going beyond its usual distance, and the farthest that it goes.
+    going beyond its usual distance, and the farthest that it goes. `unestimated` is the share of each shape's rock
+    that should have a grade and has none. Waste outside solid domains is no part of that.
     """
 
     lines: list[Line]
@@ -115,6 +116,7 @@ class Statement:
     sensitivity: Sequence[Line] = ()
     overlaps: Mapping[str, Sequence[str]] = field(default_factory=dict)
     extrapolated: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    unestimated: Mapping[str, float] = field(default_factory=dict)
 
 
 def statement_cutoffs(grades: Sequence[Grade]) -> list[float]:

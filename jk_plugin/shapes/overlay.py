@@ -125,6 +125,13 @@ class Overlay:
         others = [self._region(body) for body in bodies]
         return [self.rock.divide(region, self._domain_regions, others) for region in regions]
 
+    def holds_domains_in(self, body: Body) -> bool:
+        """Whether the grid, and the ground where it is known, take in all of the solid domains that a body does."""
+        if self.domains.bounds is None or body.bounds is None:
+            return False
+        ground, box = self.rock.surface, np.clip(_box_around(body), *self.domains.bounds)
+        return self.grid.grown_over(box) == self.grid and (ground is None or bool(np.isfinite(ground).all()))
+
     def rock_outside(self, body: Body) -> Region:
         rock, other = self.all_rock, self._region(self._closed(body))
         rest = self.rock.divide(rock, self._domain_regions, [other])[0]

@@ -33,7 +33,7 @@ def remark_on(shells: Shells, ledger: Ledger) -> None:
         f"The shell holds {held:.1%} of the {np.count_nonzero(taken):,} samples of ore, and {waste:,} of waste."
     )
     if held < _LEAST_HELD:
-        ledger.warn("Over a tenth of the ore is too thin for the shell to follow. Raise MIN_THICKNESS.")
+        ledger.warn(f"{1 - held:.0%} of the ore is too thin for the shell to follow. Raise MIN_THICKNESS.", 1 - held)
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ def shells_of(
         low, high = np.quantile(spacings[logged.parts > 0], [0.1, 0.9])
         ledger.note(
             f"In most of the ore the holes are {low:.3g} to {high:.3g} apart. Where none closes it off, it stops "
-            "half of the local spacing past the last. MAX_DISTANCE replaces that."
+            "half of the local spacing past the last. The MAX_DISTANCE of 'Shell round the ore' replaces that."
         )
     bodies, lattices = bodies_of(logged, ore.trend, ground), []
     for done, (body, attitude) in enumerate(bodies):

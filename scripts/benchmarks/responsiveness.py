@@ -83,7 +83,7 @@ def watched(name: str, parameters: dict[str, object], watch: Stopwatch) -> list[
     algorithm.run(job, QgsProcessingContext(), watch, catchExceptions=False)
     end = time.perf_counter()
     gaps = (f"{np.diff([*times, end]).max():.1f} s" for times in (watch.asked, watch.moved))
-    return [algorithm.displayName(), f"{end - watch.asked[0]:.0f} s", *gaps]
+    return [algorithm.displayName().partition(" ")[2], f"{end - watch.asked[0]:.0f} s", *gaps]
 
 
 def silences(count: int = 1_000_000) -> Iterator[list[str]]:

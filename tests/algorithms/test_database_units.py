@@ -108,7 +108,7 @@ def test_a_grades_unit_follows_it_into_the_reports(tmp_path):
     samples = {"INPUT": composites.layer(), "FIELD": "cu", "USE_Z": True, "BLOCK_SIZE": 10}
     model = run("jk:blockestimate", **samples, OUTPUT=tmp_path / "cu.tif", REPORT=reports[0])
     tonnes = run("jk:gradetonnage", INPUT=model["OUTPUT"], DENSITY=2.7, OUTPUT="TEMPORARY_OUTPUT", REPORT=reports[1])
-    assert "cu (%)" in reports[0].read_text()
+    assert "Cu (%)" in reports[0].read_text()
     assert "(%)" in reports[1].read_text()
     assert "with grades in %, hundredths of a tonne" in tonnes.log
 

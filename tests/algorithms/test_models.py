@@ -39,7 +39,7 @@ def test_drillholes_to_tonnage_from_the_toolbox(tmp_path):
 
 
 def test_drillholes_to_statement_finds_the_lode(tmp_path):
-    """The lode is made about 17 m thick, and is drilled over about 400 × 230 m, with a mean near 2 g/t and 0.75%."""
+    """The lode is made about 17 m thick, and ends at about 480 × 230 m, with a mean near 2 g/t and 0.75%."""
     tables = {name.upper(): EXAMPLES / f"{name}.csv" for name in ("collar", "survey", "assay", "geology")}
     ore = {"GEOLOGY_FIELD": "rock", "CODES": "lode", "FIELD": "au", "EXTRA_FIELDS": "cu", "CRS": "EPSG:32751"}
     stated = {"SURFACE": EXAMPLES / "ground.tif", "DENSITY": 3, "CUTOFFS": 0, "ANNUAL_TONNES": 600_000}
@@ -48,8 +48,12 @@ def test_drillholes_to_statement_finds_the_lode(tmp_path):
     lines = {row["class"]: row for row in read_rows(tmp_path / "s.gpkg")}
     assert list(lines) == ["indicated", "measured+indicated", "inferred"]
     both = lines["measured+indicated"]
-    assert both["tonnes"] + lines["inferred"]["tonnes"] == pytest.approx(3 * 17 * 400 * 230, rel=0.15)
-    assert (both["au"], both["cu"]) == pytest.approx((2, 0.75), rel=0.2)
+    assert both["tonnes"] + lines["inferred"]["tonnes"] == pytest.approx(3 * 17 * 480 * 230, rel=0.15)
+    parts = both, lines["inferred"]
+    means = [
+        sum(row["tonnes"] * row[grade] for row in parts) / sum(row["tonnes"] for row in parts) for grade in ("au", "cu")
+    ]
+    assert tuple(means) == pytest.approx((2, 0.75), rel=0.2)
     assert (both["au_metal_unit"], both["cu_metal_unit"]) == ("oz", "t")
     gold = Settings.read(tmp_path / "s.json").grade("au").of_domain("shell")
     assert gold["jackknife_unit"] == "hole"

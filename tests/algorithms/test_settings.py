@@ -1,6 +1,8 @@
 """One settings file gives every algorithm one model."""
 
 import json
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ import jk_plugin as jk
 from jk_plugin.kriging.tuning import prepared
 from support.data import FIXTURES
 from support.jobs import X0, Y0, local_box, samples_layer
-from support.qgis import Refused, polygon_layer, read_raster, run
+from support.qgis import Refused, polygon_layer, read_raster, run, saved
 from support.resource import HOLES, NEW, POINTS, ROCK, ZN, composites, settings_file, spherical, with_zinc
 
 DRILLED = {"USE_Z": True, "HOLE_FIELD": "hole", "DOMAIN_FIELD": "rock"}
@@ -33,7 +35,8 @@ def test_saved_settings_repeat_a_run_with_no_other_parameter(tmp_path, stated):
     first = blocks(**DRILLED, **stated, OUTPUT_SETTINGS=tmp_path / "a.json")
     np.testing.assert_array_equal(blocks(tmp_path / "a.json", OUTPUT_SETTINGS=tmp_path / "b.json"), first)
     np.testing.assert_array_equal(blocks(tmp_path / "a.json", **DRILLED, **stated), first)
-    assert jk.Settings.read(tmp_path / "a.json") == jk.Settings.read(tmp_path / "b.json")
+    earlier, later = (replace(jk.Settings.read(tmp_path / name), job={}) for name in ("a.json", "b.json"))
+    assert earlier == later
 
 
 def test_derived_values_are_saved_and_not_derived_again(tmp_path):
@@ -71,21 +74,53 @@ def test_a_domain_gets_its_own_cap_and_search(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("stated", "words"),
+    ("typed", "entries", "words"),
     [
-        ({"BLOCK_SIZE": 10}, 'BLOCK_SIZE is 10, but the SETTINGS file .* has "block_size": 12.5'),
-        ({"MAX_SAMPLES": 20}, "MAX_SAMPLES is 20, .*\"max_samples\": 6 for 'zn_pct' in domain 'oxide'"),
-        ({"TOP_CUT": 8}, "TOP_CUT is 8, .*\"top_cut\": null for 'zn_pct' in domain 'fresh'"),
-        ({"USE_Z": False}, 'USE_Z is false, .*"use_z": true'),
-        ({"ESTIMATOR": "ordinary"}, 'ESTIMATOR is ordinary, .*"estimator": "jackknife"'),
-        ({"PARTIAL_SILL": 3, "RANGE": 60}, "PARTIAL_SILL with RANGE is 'nugget 0.* has the variogram 'nugget 1.8"),
-        ({"Z_MAX": 25}, 'Z_MAX is 25, .*"bounds"'),
-        ({"EXTENT": f"{X0},{X0 + 50},{Y0},{Y0 + 50}"}, 'EXTENT is .*"bounds"'),
+        ({"BLOCK_SIZE": 10}, {"grid": {"block_size": 10}}, "BLOCK_SIZE is 10 .* which has 12.5"),
+        ({"MAX_SAMPLES": 4}, {"zinc": {"max_samples": 4}}, "MAX_SAMPLES is 4 .* which has 12"),
+        ({"TOP_CUT": 5}, {"zinc": {"top_cut": 5}}, "TOP_CUT is 5 .* which has null for 'zn_pct'"),
+        ({"SEARCH_RADIUS": 25}, {"zinc": {"search_radius": 25, "correction": "auto"}}, "SEARCH_RADIUS is 25"),
+        (
+            {"NUGGET": 0.4, "PARTIAL_SILL": 1.6, "RANGE": 60, "RANGE_VERTICAL": 30},
+            {"zinc": {"variogram": spherical(2)}},
+            "nugget 0.4.* overrides SETTINGS, which has 'nugget 1.8",
+        ),
     ],
 )
-def test_a_contradiction_names_both_sides(stated, words):
-    with pytest.raises(Refused, match=words):
-        blocks(FIXTURES / "settings_version_1.json", **stated)
+def test_a_typed_value_overrides_the_file_with_a_note(tmp_path, typed, entries, words):
+    """It gives what the saved file gives with that entry changed, and without those that followed from it."""
+    blocks(settings_file(tmp_path, max_samples=12), OUTPUT_SETTINGS=tmp_path / "saved.json")
+    file = json.loads((tmp_path / "saved.json").read_text(encoding="utf-8"))
+    zinc = file["grades"]["zn_pct"]
+    stale = {"search_radius": ["share", "search_radius_minor", "search_radius_vertical"]}
+    for key in stale.get(next(iter(entries["zinc"])), ["share"]) if "zinc" in entries else ():
+        del zinc[key]
+    zinc.update(entries.get("zinc", {}))
+    file["grid"].update({**entries["grid"], "block_size_y": 10} if "grid" in entries else {})
+    (tmp_path / "edited.json").write_text(json.dumps(file), encoding="utf-8")
+    outcome = with_zinc("blockestimate", tmp_path / "saved.json", **typed)
+    np.testing.assert_array_equal(read_raster(outcome["OUTPUT"]), blocks(tmp_path / "edited.json"))
+    assert re.search(words, outcome.log)
+
+
+def test_each_step_passes_its_layers_on_unless_the_next_is_given_its_own_samples(tmp_path):
+    samples = saved(composites(), tmp_path / "samples.gpkg")
+    job = {"SPACINGS": "5, 10, 200", "DENSITY": 3, "OUTPUT": tmp_path / "classes.tif"}
+    with_zinc("classify", settings_file(tmp_path), samples, **job, OUTPUT_SETTINGS=tmp_path / "next.json")
+    continued = run("jk:statement", SETTINGS=tmp_path / "next.json", CUTOFFS="2", OUTPUT=NEW).rows()
+    assert (
+        continued == with_zinc("statement", tmp_path / "next.json", samples, CUTOFFS="2", CLASSES=job["OUTPUT"]).rows()
+    )
+    scripted = with_zinc("statement", tmp_path / "next.json", samples, CUTOFFS="2").rows()
+    assert "inferred" in [row["class"] for row in continued]
+    assert [row["class"] for row in scripted] == ["unclassified"]
+
+
+def test_a_stored_file_of_version_2_opens_whole():
+    path = FIXTURES / "settings_version_2.json"
+    assert json.loads(jk.Settings.read(path).to_json()) | {"conventions": 0} == json.loads(path.read_bytes()) | {
+        "conventions": 0
+    }
 
 
 def test_a_dialogs_own_defaults_contradict_nothing():
@@ -93,17 +128,16 @@ def test_a_dialogs_own_defaults_contradict_nothing():
     form = {d.name(): d.defaultValueForGui() for d in definitions if d.defaultValue() is not None}
     path = FIXTURES / "settings_version_1.json"
     np.testing.assert_array_equal(blocks(path, **form), blocks(path))
-    with pytest.raises(Refused, match="MAX_SAMPLES is 12"):
-        blocks(path, **{**form, "MAX_SAMPLES": 12})
+    assert "MAX_SAMPLES is 12 as you typed it" in with_zinc("blockestimate", path, **{**form, "MAX_SAMPLES": 12}).log
 
 
 def test_a_grade_that_the_file_lacks_is_derived_and_added(tmp_path):
     path, layer = settings_file(tmp_path, top_cut=9), composites(pb=ZN / 2)
     outcome = with_zinc("blockestimate", path, layer, FIELD="pb", **TYPED, OUTPUT_SETTINGS=tmp_path / "more.json")
     assert "SETTINGS has no 'pb'" in outcome.log
-    saved = jk.Settings.read(tmp_path / "more.json")
-    assert (saved.grade("zn_pct").common["top_cut"], saved.grade("pb").common["top_cut"]) == (9, None)
-    assert saved.grade("pb").common["search_radius"] > 0
+    more = jk.Settings.read(tmp_path / "more.json")
+    assert (more.grade("zn_pct").common["top_cut"], more.grade("pb").common["top_cut"]) == (9, None)
+    assert more.grade("pb").common["search_radius"] > 0
 
 
 def test_settings_from_one_small_shape_serve_a_whole_map(tmp_path):
@@ -144,7 +178,7 @@ def test_a_slip_in_the_file_never_passes(tmp_path, zinc, words):
 def test_other_files_are_told_from_settings(tmp_path):
     for entries, words in (
         ({"format_version": 1, **spherical(1)}, "Give it as VARIOGRAM"),
-        ({"format_version": 2}, "Update"),
+        ({"format_version": 3}, "Update"),
     ):
         (tmp_path / "s.json").write_text(json.dumps(entries))
         with pytest.raises(Refused, match=words):

@@ -88,7 +88,9 @@ def test_a_statement_and_a_shape_in_a_shell_have_its_limits_and_the_report_has_i
             row[metal] - row["tonnes"] * row[grade],
             row[metal] * (1 - row["tonnes_low"] / row["tonnes"]),
         )
-        assert row[metal] - row[f"{metal}_low"] == pytest.approx(np.hypot(by_grade, by_tonnes), rel=0.05)
+        assert row[metal] - row[f"{metal}_low"] == pytest.approx(
+            np.sqrt(by_grade**2 + by_tonnes**2 - by_grade * by_tonnes / 2), rel=0.05
+        )
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "With each of 25 holes left out in turn" in page
     assert "of the error of the metal is from the tonnes" in page

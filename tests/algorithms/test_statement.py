@@ -127,7 +127,7 @@ def test_the_report_rounds_and_keeps_names_as_text(whole):
         for r in lines
         if (r["shape"], r["domain"], r["class"], r["cutoff"]) == ("East", "all", "measured+indicated", 7)
     )
-    assert f"East, measured + indicated: {line['tonnes'] / 1000:.3g} kt, with zn_pct {line['zn_pct']:.2f} (" in page
+    assert f"East, measured + indicated: {line['tonnes'] / 1000:.3g} kt, with Zn (%) {line['zn_pct']:.2f} (" in page
     assert "<b>" not in page
     assert html.escape("<b>West") in page
     assert re.findall("<h2>(.*?)</h2>", page)[:7] == [

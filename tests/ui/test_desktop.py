@@ -24,7 +24,12 @@ def test_a_new_user_installs_the_zip_and_runs_everything(tmp_path):
         ["Jackknife SD: au (g/t)", False],
     ]
     assert not any(run["empty groups"] for run in runs.values())
-    assert not visit["unfilled grade"]
+    assert visit["unfilled grade"] == "au"
+    assert visit["opened on"] == ["Example collars", "Example surveys", "Example assays", "au"]
+    assert [runs["resource"]["group"][0], *(name for name, is_shown in runs["resource"]["group"][1:] if is_shown)] == [
+        *("Resource of Au (g/t)", "Statement", "Hole traces", "Estimate: Au (g/t)", "Domains", "Block table")
+    ]
+    assert "These come from SETTINGS" in runs["statement"]["log"]
     assert visit["filled"] == {"FIELD": "au", "USE_Z": True, "HOLE_FIELD": "hole", "DOMAIN_FIELD": "rock"}
     (first, stepped, restored) = visit["viewer"]["bands"]
     assert (stepped, restored) == ([band + 1 for band in first], first)

@@ -58,3 +58,37 @@ def test_a_letter_that_the_usual_font_lacks_comes_from_another():
     use_fonts(figure)
     FigureCanvasAgg(figure).draw()
     assert figure.axes[0].get_title() == "Au の \\$?"
+
+
+def test_the_toolbox_sorts_into_the_order_of_the_work():
+    found = QgsApplication.processingRegistry().providerById("jk").algorithms()
+    listed = [algorithm.name() for algorithm in sorted(found, key=lambda a: (a.group(), a.displayName()))]
+    steps = [
+        "resource",
+        "composite",
+        "shell",
+        "topcut",
+        "variogram",
+        "blockestimate",
+        "validate",
+        "classify",
+        "pit",
+        "statement",
+    ]
+    assert (listed[0], [name for name in listed if name in steps]) == ("resource", steps)
+
+
+@pytest.mark.parametrize("name", ["statement", "classify", "pit"])
+def test_a_later_step_shows_the_settings_and_the_ground_and_no_kriging(name):
+    parameters = QgsApplication.processingRegistry().algorithmById(f"jk:{name}").parameterDefinitions()
+    shown = [p for p in parameters if not p.flags() & p.Flag.FlagHidden]
+    in_sight = [p.name() for p in shown if not p.flags() & p.Flag.FlagAdvanced]
+    assert (in_sight[0], "SURFACE" in in_sight) == ("SETTINGS", True)
+    assert not {p.name() for p in shown} & {
+        "VARIOGRAM",
+        "RANGE",
+        "SEARCH_RADIUS",
+        "MAX_SAMPLES",
+        "ESTIMATOR",
+        "CORRECTION",
+    }

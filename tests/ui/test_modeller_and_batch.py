@@ -23,6 +23,7 @@ from support.deposits import drilled
 from support.jobs import X0, Y0, local_box, samples_layer
 from support.qgis import Log, point_layer, polygon_layer, read_raster, read_rows, run, saved
 from support.rasters import block_raster
+from support.slab import write_tables
 from support.solids import box_corners, hull
 
 REGISTRY = QgsApplication.processingRegistry()
@@ -47,6 +48,7 @@ def jobs(tmp_path_factory):
     ground = str(block_raster(folder / "ground.tif", np.full((1, 20, 20), holes.coordinates[:, 2].max()), (20, 20)))
     economics = {"PRICES": "3000", "RECOVERIES": "90", "MINING_COST": 2.0, "PROCESSING_COST": 20.0, "DENSITY": 2.7}
     tables = ROOT / "tests" / "fixtures" / "faults" / "holes"
+    slab = {name: str(path) for name, path in write_tables(folder / "slab").items()}
 
     def job(name, data):
         grades = {"INPUT": samples[data], "FIELD": "au"}
@@ -57,6 +59,7 @@ def jobs(tmp_path_factory):
             "importwireframe": {"INPUT": str(folder / "ore.stl")},
             "pit": {**grades, "INPUT": samples["holes"], "GRADE_UNITS": "g/t", "SURFACE": ground, **economics},
             "polygonestimate": {**grades, "POLYGONS": pit},
+            "resource": {**slab, "FIELD": "AU_gpt", "CUTOFFS": "1", "DENSITY": 2.5},
             "section": {"ESTIMATE": blocks["holes"]},
             "shell": {**grades, "CUTOFF": 1.0},
             "validate": {**grades, "INPUT": samples["plan"], "ESTIMATE": blocks["plan"]},
@@ -67,7 +70,7 @@ def jobs(tmp_path_factory):
 
 def files_in(folder, outputs):
     folder.mkdir()
-    suffixes = {"sink": "gpkg", "rasterDestination": "tif"}
+    suffixes = {"folderDestination": "job", "sink": "gpkg", "rasterDestination": "tif"}
     return {
         output.name(): str(folder / f"{output.name()}.{suffixes.get(output.type()) or output.defaultFileExtension()}")
         for output in outputs
@@ -125,7 +128,9 @@ def test_a_saved_model_with_an_untouched_chooser_of_fields_composites_every_grad
     inputs = [parameter.name() for parameter in model.parameterDefinitions() if not parameter.isDestination()]
     tables = {name: str(ROOT / "examples" / f"{name.lower()}.csv") for name in inputs}
     run_model(model, {**tables, result.name(): str(tmp_path / "composites.gpkg")})
-    assert len(read_rows(tmp_path / "composites.gpkg")) == 3002
+    assert (
+        len(read_rows(tmp_path / "composites.gpkg")) == len(read_rows(ROOT / "examples" / "assay.csv")) - 1
+    )  # less the row of units
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)

@@ -48,7 +48,7 @@ def grade_parameters() -> list[p.Parameter]:
     ]
 
 
-def with_units_and_densities(run: Run, model: ResourceModel) -> ResourceModel:
+def with_units_and_densities(run: Run, model: ResourceModel, with_densities: bool = True) -> ResourceModel:
     """With the units of its grades and the densities of its domains, which are typed by their names."""
     assays, grades = dict(model.assays), [name for name in model.assays if name != model.density_field]
     for name, typed in by_name(run, "GRADE_UNITS", grades).items():
@@ -60,7 +60,7 @@ def with_units_and_densities(run: Run, model: ResourceModel) -> ResourceModel:
         are_impossible(assays[name].values, stated, name)
         assays[name] = replace(assays[name], unit=unit or stated)
     model = replace(model, assays=assays)
-    if not run.given("DOMAIN_DENSITIES"):
+    if not (with_densities and run.given("DOMAIN_DENSITIES")):
         return model
     coded = assays[model.grade].domains
     names = list(model.domains) or ([] if coded is None else sorted(set(coded.tolist()) - {""}))
@@ -68,7 +68,11 @@ def with_units_and_densities(run: Run, model: ResourceModel) -> ResourceModel:
         raise InputError("DOMAIN_DENSITIES needs domains, and their names: ore=3.4, wall=2.7. Or give DENSITY.")
     typed_densities = by_name(run, "DOMAIN_DENSITIES", names).items()
     densities = {name: positive_number("DOMAIN_DENSITIES", typed) for name, typed in typed_densities}
-    others = {key: model.settings.tonnes[key] for key in ("density", "density_field") if run.given(key.upper())}
+    others = {
+        key: model.settings.tonnes[key]
+        for key in ("density", "density_field")
+        if run.given(key.upper()) or key.upper() in run.chosen
+    }
     return model.stating(domain_densities=densities, **others)
 
 

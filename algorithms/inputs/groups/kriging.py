@@ -9,6 +9,9 @@ from .search import search_parameters
 from .settings import settings_output
 from .variogram import variogram_output, variogram_parameters
 
+FROM_SETTINGS = ("Variogram", "Search", "Estimator")
+"""The steps that a dialog need not show, once the model is in a settings file."""
+
 
 def kriging_parameters() -> list[p.Parameter]:
     return [*variogram_parameters(), *block_model_parameters(), *search_parameters(), *estimator_parameters()]

@@ -14,7 +14,7 @@ from ....jk_plugin.blocks.settings import Settings
 from ....jk_plugin.data.assays import read_measurements
 from ....jk_plugin.data.cleaning import clean_samples
 from ....jk_plugin.data.samples import Samples
-from ....jk_plugin.data.units import grade_factor, titled
+from ....jk_plugin.data.units import grade_factor, heading, titled
 from ....jk_plugin.model.model import ResourceModel
 from ....jk_plugin.model.samples import in_domains, require_one_seam
 from ....jk_plugin.probability.transforms import name_of_transform
@@ -24,7 +24,7 @@ from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.snapshots import Features
 from ...framework.steps import step
-from ..layers.crs import Crs, check_crs, length_unit, moved_into, unit_of, warn_of_strays
+from ..layers.crs import Crs, check_crs, length_unit, moved_into, warn_of_strays
 from ..layers.points import Points, point_source
 from ..layers.polygons import read_domains, read_mask
 from ..layers.rasters import read_field, read_surface
@@ -72,8 +72,14 @@ class SampleLayer:
         return titled(self.field, self.grade_unit)
 
     @property
+    def heading(self) -> str:
+        """The same, as a report prints it."""
+        return heading(self.field, self.grade_unit)
+
+    @property
     def unit(self) -> str:
-        return unit_of(self.crs)
+        """Of length. With no CRS, it is the one that the settings or the density imply."""
+        return self.model.length_unit.name
 
 
 def read_samples(
@@ -157,7 +163,7 @@ def _read(
         settings,
         read_domains(run, crs, samples.dimensions),
         local_mean=read_field(run, "MEAN_RASTER", crs, samples.unit, samples.dimensions),
-        unit=length_unit(crs),
+        unit=length_unit(crs) if crs.isValid() else settings.samples.get("length_unit"),
         transform=transform,
         ledger=run,
         workers=read_workers(run),
@@ -205,7 +211,7 @@ def _read_points(run: Run, name: str, source: Features, field: str) -> tuple[Poi
 def _as_samples(run: Run, name: str, field: str, points: Points, preview: SourceTable) -> Samples:
     rules = read_assay_rules(run)
     samples = run.awaiting(points.as_samples, replace(rules, decimal_mark=preview.decimal_mark([], rules.decimal_mark)))
-    if name != "HOLDOUT":
+    if name != "HOLDOUT" and not (run.file.sources and run.given("DOMAINS")):  # those were checked within the domains
         run.awaiting(warn_of_gaps, points.cells, field, run)
     return samples
 

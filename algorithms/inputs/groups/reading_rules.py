@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from ....jk_plugin.drilling.compositing import Composites
 from ....jk_plugin.drilling.drill_table import COLUMNS, OPTIONS, DrillTable, TableOptions
 from ....jk_plugin.drilling.drillholes import Drillholes
 from ....jk_plugin.drilling.tables import Problems
+from ....jk_plugin.tables.column_names import named_columns
+from ....jk_plugin.tables.table import Role
 from ...framework import parameters as p
 from ...framework.run import Run
 from ...framework.steps import step
@@ -68,22 +71,39 @@ def read_assay_rules(run: Run) -> AssayRules:
     return AssayRules(run.choice("NEGATIVES"), run.number("DETECTION_LIMIT"), run.choice("DECIMAL_MARK"))
 
 
-def read_database(run: Run) -> tuple[Drillholes, Crs]:
-    options, problems, tables = TableOptions.of(**_options(run, OPTIONS)), Problems(run), {}
+def read_database(run: Run, grades: Mapping[str, str] | None = None) -> tuple[Drillholes, Crs]:
+    """With `grades`, only those columns of the assays are read. Each has the parameter that names it.
+
+    That is for a whole job, which gives one warning for all the faulty rows.
+    """
+    options, problems, tables = (
+        TableOptions.of(**_options(run, OPTIONS)),
+        Problems(run, is_brief=grades is not None),
+        {},
+    )
     for name in (name for name in COLUMNS if run.given(name) or name in ("COLLAR", "ASSAY")):
         source = read_table_layer(run, name, options.roles(name))
         tables[name] = run.awaiting(DrillTable, name, source, options, problems)
+    if grades is not None:
+        assay = tables["ASSAY"]
+        asked = {
+            name: key for name, key in grades.items() if key != "DENSITY_FIELD" or named_columns(assay.header, name)
+        }
+        columns = (assay.source.require(Role("grade", key, name)) for name, key in asked.items())
+        assay.options = replace(options, grade_fields=[assay.header[column] for column in columns])
     crs, geometry = read_crs(run, "COLLAR"), _collar_geometry(run, len(tables["COLLAR"].lines))
     collars, positions = read_collars(tables["COLLAR"], metres_in(crs), geometry)
     crs = crs_of(run, positions, crs)
     drillholes = run.awaiting(Drillholes, tables, collars, positions.metres)
+    if problems.is_brief:
+        problems.sum_up()
     tops = run.awaiting(lambda: np.concatenate([hole.trace.at(np.zeros(1)) for hole in drillholes.holes]))
     check_crs(run, "COLLAR", crs, tops)
     return drillholes, crs
 
 
-def make_composites(run: Run, drillholes: Drillholes, monitor: Monitor) -> Composites:
-    return run.awaiting(drillholes.composite, monitor=monitor, **_options(run, _COMPOSITING))
+def make_composites(run: Run, drillholes: Drillholes, monitor: Monitor, **options: Any) -> Composites:
+    return run.awaiting(drillholes.composite, monitor=monitor, **{**_options(run, _COMPOSITING), **options})
 
 
 def _options(run: Run, names: Iterable[str]) -> dict[str, Any]:

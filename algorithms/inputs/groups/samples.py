@@ -11,13 +11,8 @@ from .reading_rules import assay_parameters
 @step("Samples")
 def sample_parameters(with_holes_and_domains: bool = True) -> list[p.Parameter]:
     return [
-        p.features("INPUT", "Samples", "Points with a grade, in a projected CRS or a mine grid.", p.POINTS, True),
-        p.opening_with(  # a field that the layer lacks leaves the choice empty, where QGIS would offer its first, fid
-            "grade",
-            p.field(
-                "FIELD", "Grade field", "Numbers, or text as laboratories report it, such as <0.01.", required=True
-            ),
-        ),
+        p.needed(p.features("INPUT", "Samples", "Points with a grade, in a projected CRS or a mine grid.", p.POINTS)),
+        p.needed(p.field("FIELD", "Grade field", "Numbers, or text as laboratories report it, such as <0.01.")),
         p.flag("USE_Z", "Work in 3D, with the points' Z", "Take each sample's elevation from its geometry."),
         *p.advanced(
             elevation_parameter(),

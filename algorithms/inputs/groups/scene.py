@@ -17,7 +17,7 @@ from ....jk_plugin.tables.column_names import usual_columns
 from ...framework.compat import plain
 from ...framework.run import Run
 from ..layers.classes import MEASURE
-from ..layers.crs import Crs, moved_into, transform_into
+from ..layers.crs import Crs, moved_into, transform_into, unit_of
 from ..layers.polygons import wireframes_of
 from ..layers.rasters import BlockRaster, read_block_raster, resampled
 from .compared import in_unit_of, samples_on
@@ -35,6 +35,11 @@ class SceneLayers:
     title: str
     sample_title: str | None = None
     shows_classes: bool = False
+    implied_unit: str | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.implied_unit or unit_of(self.crs)
 
 
 def read_scene(run: Run) -> SceneLayers:

@@ -21,6 +21,7 @@ from ....jk_plugin.kriging.estimator import AUTO
 from ....jk_plugin.variogram.file import ModelFile
 from ....jk_plugin.variogram.notation import variogram_in_words
 from ...framework import parameters as p
+from ...framework.recall import note_override
 from ...framework.run import Run
 from ...framework.steps import step
 from ..layers.crs import Crs, transform_into, untransformable
@@ -34,11 +35,11 @@ _READ_APART = ("extent", "variogram", "domain_densities")
 _SAME_EDGE = 1e-6
 
 
-@step("Run")
+@step("Job")
 def settings_parameter() -> p.Parameter:
     help = (
-        "As another run saved them, by grade and domain. They stand for the parameters that you leave out, and one "
-        "that differs is an error. Layers are not saved: give the same domains, mask and surface."
+        "As another run saved them: its layers, grade, cut-offs and model. They stand for whatever you leave out, and "
+        "a value that you type overrides them."
     )
     return p.file("SETTINGS", "Settings file", help, f"{_FILES};;All files (*.*)")
 
@@ -50,9 +51,7 @@ def settings_output(
 
 
 def read_settings_file(run: Run) -> Settings:
-    if not run.given("SETTINGS"):
-        return Settings()
-    settings = Settings.read(str(run.text("SETTINGS")))
+    settings = run.file
     for name in (name for name in settings.layers if name in LAYERS and run.has(name) and not run.given(name)):
         if name == "MEAN_RASTER":
             raise InputError(
@@ -63,34 +62,38 @@ def read_settings_file(run: Run) -> Settings:
 
 
 def merged(run: Run, file: Settings, grades: Sequence[str], crs: Crs) -> Settings:
-    """The first of the `grades` is the one that is kriged. A parameter that the file contradicts is refused."""
+    """The first of the `grades` is the one that is kriged. A typed value overrides the file."""
     entries: dict[str, Any] = {}
-    for key in (key for key in (*SAMPLES, *GRID, *GRADE, *TONNES) if key not in _READ_APART):
+    overridden, of_samples = [], () if run.has("COLLAR") else SAMPLES  # beside tables, those names are their columns'
+    for key in (key for key in (*of_samples, *GRID, *GRADE, *TONNES) if key not in _READ_APART):
         name, stored = key.upper(), _stored(file, key, grades)
         value = _parameter(run, name) if run.given(name) else None
         if value == AUTO and name != "CORRECTION":  # which asks for whatever is usual
             value = None
         if value is not None and run.is_stated(name):
             entries[key] = value
-            for where, other in stored.items() if key not in TONNES else ():
-                if not _agree(value, other):
-                    raise _contradiction(run, name, as_text(value), f'"{key}": {json.dumps(other)} for {where}')
+            if others := [
+                f"{json.dumps(other)} for {where}" for where, other in stored.items() if not _agree(value, other)
+            ]:
+                note_override(run, name, as_text(value), listing(others))
+                overridden.append(key)
         elif stored := _stored(file, key, grades[:1]):
             values = list(stored.values())
             run.stored[name] = values[0] if values.count(values[0]) == len(values) else "by domain"
         elif value is not None and (name in run.adopted or value != run.default(name)):
             entries[key] = value
-    if run.is_stated("HOLE_FIELD") and run.choice("JACKKNIFE_UNIT") == "sample" and "JACKKNIFE_UNIT" not in run.stored:
+    is_scripted = of_samples and run.is_stated("HOLE_FIELD") and (run.given("JACKKNIFE_UNIT") or not run.is_from_a_form)
+    if is_scripted and run.choice("JACKKNIFE_UNIT") == "sample" and "JACKKNIFE_UNIT" not in run.stored:
         entries["jackknife_unit"] = "sample"  # the default that scripts have always had
     if run.given("EXTENT"):
         entries["extent"] = _read_extent(run, crs)
-    _require_same_grid(run, file, entries)
+    _note_other_edges(run, file, entries)
     for name in grades if file.grades else ():
         if file.key_of(name) is None:
             run.note(f"SETTINGS has no '{name}', only {listing(file.grades)}, so its settings are derived as usual.")
     if from_file := [name for name in run.stored if run.has(name)]:
         run.note(f"These come from SETTINGS: {', '.join(from_file)}.")
-    return file.stating(*grades, ledger=run, **entries)
+    return file.giving_way(grades[0], overridden).stating(*grades, ledger=run, **entries)
 
 
 def _parameter(run: Run, name: str) -> Any:
@@ -113,7 +116,7 @@ def _stored(file: Settings, key: str, grades: Sequence[str]) -> dict[str, Any]:
 
 
 def with_variogram(run: Run, settings: Settings, grade: str, field: str, dimensions: int) -> Settings:
-    """One that is given serves where the file has none. For a transform of the `field`, only its shape counts."""
+    """One that is given overrides the file's. For a transform of the `field`, only its shape counts."""
     given, entries = read_variogram(run, field, dimensions), settings.grade(grade)
     if "variogram" in entries.common and not entries.domains and any(map(run.given, ("DOMAIN_FIELD", "DOMAINS"))):
         run.warn(f"SETTINGS has no domains for '{grade}', so all of this run's get the same settings.")
@@ -122,7 +125,8 @@ def with_variogram(run: Run, settings: Settings, grade: str, field: str, dimensi
         if stated is not None and not (stated == stored or (grade != field and stated.has_shape_of(stored))):
             names = " with ".join(name for name in ("VARIOGRAM", *TYPED) if run.given(name))
             ours, theirs = (variogram_in_words(variogram, dimensions) for variogram in (stated, stored))
-            raise _contradiction(run, names, f"'{ours}'", f"the variogram '{theirs}' for '{grade}'{in_domain(domain)}")
+            note_override(run, names, f"'{ours}'", f"'{theirs}' for '{grade}'{in_domain(domain)}")
+            entries = entries.without(["variogram", "share"])
     if given is None or "variogram" in entries.common:
         return settings
     return settings.with_grade(grade, entries.lacking_none_of({"variogram": given, "may_rescale": grade != field}))
@@ -142,23 +146,16 @@ def _read_extent(run: Run, crs: Crs) -> tuple[float, ...]:
     return tuple(corners(extent).ravel().tolist())
 
 
-def _require_same_grid(run: Run, file: Settings, entries: dict[str, Any]) -> None:
+def _note_other_edges(run: Run, file: Settings, entries: dict[str, Any]) -> None:
     edges = {}
     if "bounds" in file.grid:
         low, high = np.reshape(file.grid["bounds"], (2, -1))
         edges = {"extent": [*low[:2], *high[:2]], "z_min": low[-1], "z_max": high[-1]}
     for key in ("extent", "z_min", "z_max"):
-        entry, stored = (key, file.grid[key]) if key in file.grid else ("bounds", edges.get(key))
+        stored = file.grid.get(key, edges.get(key))
         if key in entries and stored is not None and not np.allclose(entries[key], stored, rtol=0, atol=_SAME_EDGE):
             stated = str(run.title_of(key.upper()) or run.text(key.upper()))
-            raise _contradiction(run, key.upper(), stated, f'"{entry}": {file.grid[entry]} for the grid')
-
-
-def _contradiction(run: Run, name: str, stated: str, stored: str) -> InputError:
-    return InputError(
-        f"{name} is {stated}, but the SETTINGS file {run.text('SETTINGS')} has {stored}. Leave {name} out, or change "
-        "or delete that entry."
-    )
+            note_override(run, key.upper(), stated, as_text(np.asarray(stored).tolist()))
 
 
 def _agree(stated: object, stored: object) -> bool:

@@ -57,7 +57,7 @@ def variogram_output() -> p.Parameter:
 
 def read_variogram(run: Run, field: str, dimensions: int) -> Variogram | ModelFile | None:
     """None asks for the automatic fit."""
-    typed = [name for name in TYPED if run.given(name)]
+    typed = [name for name in TYPED if run.given(name) and run.has("RANGE")]  # a shell has a plane too
     if not run.given("VARIOGRAM"):
         return _typed(run, dimensions) if typed else None
     if typed:

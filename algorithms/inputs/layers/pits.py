@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ....jk_plugin.base.errors import InputError
 from ....jk_plugin.data.assays import read_measurements
+from ....jk_plugin.pits.optimisation import Pits
+from ...framework.run import Run
 from .shapes import ShapeLayer
 
 PIT_COLUMNS: dict[str, type] = {
@@ -39,3 +42,31 @@ class PitBasis:
             weights[lead],
             {name: bases[group[0]] for name, group in zip(shapes.names, shapes.groups)},
         )
+
+    @classmethod
+    def of_found(cls, pits: Pits) -> PitBasis:
+        return cls(pits.best.cutoff, typed_weights(pits), {pits.best.name: pits.economics.in_words(pits.grades)})
+
+
+def typed_weights(pits: Pits) -> str:
+    return ", ".join(f"{name}={weight:.10g}" for name, weight in pits.weights.items())
+
+
+def cutoffs_within(run: Run, pit: PitBasis, cutoffs: list[float]) -> list[float]:
+    """With no cut-off given, it is the pit's own, on the grade that the pit's prices make."""
+    if not run.given("SURFACE"):
+        raise InputError("The pit's solid reaches into the air, which would count as rock. Give the pit's SURFACE.")
+    if cutoffs:
+        return cutoffs
+    if run.given("EQUIVALENT") or run.given("CUTOFF_FIELD"):
+        raise InputError(
+            "The pit's break-even cut-off is for its own grades. Give CUTOFFS, or leave out EQUIVALENT and "
+            "CUTOFF_FIELD."
+        )
+    name, typed = (
+        ("EQUIVALENT", pit.weights) if pit.weights.count("=") > 1 else ("CUTOFF_FIELD", pit.weights.rpartition("=")[0])
+    )
+    run.adopt(name, typed)
+    run.chose(name, typed, "as the pit's prices and recoveries weigh the grades")
+    run.chose("CUTOFFS", cutoffs := [float(f"{pit.cutoff:.4g}")], "the pit's break-even cut-off")
+    return cutoffs

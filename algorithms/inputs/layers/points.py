@@ -19,6 +19,7 @@ from ....jk_plugin.data.samples import Samples
 from ....jk_plugin.data.units import unit_in_name
 from ....jk_plugin.tables.column_names import is_angle_or_number
 from ...framework.compat import plain
+from ...framework.recall import left_empty
 from ...framework.run import Run
 from ...framework.snapshots import Features
 
@@ -37,7 +38,9 @@ def points_of(feature: QgsFeature) -> list[QgsPoint]:
 
 def point_source(run: Run, name: str) -> Features:
     source = run.source(name)
-    if source is None or not may_hold_points(source):
+    if source is None:
+        raise left_empty(name)
+    if not may_hold_points(source):
         raise InputError(
             f"{name} is not a point layer. To make one from a table or a CSV file, run 'Import samples' "
             "(jk:importsamples)."

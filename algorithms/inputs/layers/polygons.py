@@ -155,18 +155,24 @@ def read_mask(run: Run, crs: Crs, dimensions: int) -> Body | None:
 
 def read_domains(run: Run, crs: Crs, dimensions: int) -> dict[str, Body]:
     polygons = read_polygons(run, "DOMAINS", crs, dimensions)
-    if polygons is None:
-        return {}
-    field, whole = run.field("DOMAINS_FIELD", polygons.source), Body.joined(polygons.bodies)
-    if field is None and run.given("DOMAIN_FIELD"):
+    return {} if polygons is None else domains_of(run, polygons, domain_field_of(run, polygons))
+
+
+def domain_field_of(run: Run, polygons: Polygons) -> int | None:
+    field = run.field("DOMAINS_FIELD", polygons.source)
+    if field is None and run.given("DOMAIN_FIELD") and not run.has("COLLAR"):
         if (field := polygons.field_among([str(run.text("DOMAIN_FIELD"))])) is None:
             raise InputError(
                 f"DOMAINS has no field '{run.text('DOMAIN_FIELD')}' to match DOMAIN_FIELD. Set DOMAINS_FIELD to "
                 "the field that holds the same domain names."
             )
-    elif field is None and whole.solids:
+    elif field is None and any(body.solids for body in polygons.bodies):
         field = polygons.field_among(["name"])
-    labels = polygons.labels(field)
+    return field
+
+
+def domains_of(run: Run, polygons: Polygons, field: int | None) -> dict[str, Body]:
+    labels, whole = polygons.labels(field), Body.joined(polygons.bodies)
     if "" in labels:
         run.warn(f"DOMAINS: {labels.count('')} of the polygons have no name, and are left out.")
     bodies = {labels[group[0]]: polygons.body(group) for group in polygons.groups(field) if labels[group[0]]}

@@ -22,10 +22,19 @@ from ....jk_plugin.geometry.bodies import Surface
 from ....jk_plugin.geometry.field import Field
 from ....jk_plugin.geometry.grid import Grid
 from ...framework.gdal_errors import gdal_failures
-from ...framework.run import Run
+from ...framework.recall import left_empty
+from ...framework.run import INHERITED, Run
 from ...framework.snapshots import Raster
 from ...outputs.block_maps import MAPS_KEY, classes_in, maps_in
-from ...outputs.rasters import ALARMS_KEY, MEASURES_KEY, WARNINGS_KEY, bench_named, has_lost_metadata, read_bands
+from ...outputs.rasters import (
+    ALARMS_KEY,
+    EFFECTS_KEY,
+    MEASURES_KEY,
+    WARNINGS_KEY,
+    bench_named,
+    has_lost_metadata,
+    read_bands,
+)
 from .crs import Crs, check_crs, transform_into, transformed_points
 
 _BENCH_TOLERANCE = 1e-4
@@ -57,7 +66,9 @@ class BlockRaster:
 @contextmanager
 def _opened(run: Run, name: str) -> Iterator[tuple[gdal.Dataset, Raster]]:
     layer = run.raster(name)
-    if layer is None or layer.provider != "gdal":
+    if layer is None:
+        raise left_empty(name)
+    if layer.provider != "gdal":
         raise InputError(f"{name} is not a raster file. Export it as a GeoTIFF first.")
     with gdal_failures(lambda why: InputError(f"{name} could not be read: {why}. Check the file.")):
         yield (
@@ -141,10 +152,15 @@ def _repeat_warnings(run: Run, metadata: dict[str, str]) -> None:
     """What was doubtful about a block model is doubtful about every figure taken from it."""
     try:
         warnings, alarms = (list(json.loads(metadata.get(key, "[]"))) for key in (WARNINGS_KEY, ALARMS_KEY))
+        effects = {words: float(effect) for words, effect in dict(json.loads(metadata.get(EFFECTS_KEY, "{}"))).items()}
     except (ValueError, TypeError):  # some other program has rewritten them
-        warnings, alarms = [metadata.get(WARNINGS_KEY, "")], []
+        warnings, alarms, effects = [metadata.get(WARNINGS_KEY, "")], [], {}
     for warning in (warning for warning in warnings if warning not in run.warnings):
-        (run.alarm if warning in alarms else run.warn)(f"When the block model was made: {warning}")
+        inherited = INHERITED + str(warning).removeprefix(INHERITED)
+        if warning in alarms:
+            run.alarm(inherited)
+        else:
+            run.warn(inherited, effects.get(warning))
 
 
 def read_surface(run: Run, crs: Crs) -> Surface | None:
@@ -222,6 +238,19 @@ def resampled(run: Run, name: str, grid: Grid, crs: Crs) -> Floats:
             **systems,
         )
         return read_bands(warped)
+
+
+def ground_around(run: Run, box: Floats, crs: Crs) -> gdal.Dataset | None:
+    """SURFACE as it is, in memory, cut down to the cells over a box in plan. None if it has none there."""
+    with _opened(run, "SURFACE") as (dataset, layer):
+        edge = _lattice_over(Grid(tuple(box[0]), tuple(box[1] - box[0]), (1, 1)))
+        if transform_into(run, "SURFACE", layer.crs, crs):
+            edge = transformed_points("SURFACE", QgsCoordinateTransform(crs, layer.crs, run.transform_context), edge)
+        if min((window := _window_over(dataset, edge))[2:]) <= 0:
+            return None
+        copy = _in_memory(read_bands(dataset, band_count=1, window=window, no_data=layer.no_data), dataset, window)
+        copy.SetProjection(layer.crs.toWkt())
+        return copy
 
 
 def _window_over(dataset: gdal.Dataset, points: Floats) -> tuple[int, int, int, int]:

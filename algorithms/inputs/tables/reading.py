@@ -20,6 +20,7 @@ from ....jk_plugin.tables.text_files import Rows, Stored
 from ....jk_plugin.tables.workbooks import unreadable
 from ...framework.compat import gdal_options, plain
 from ...framework.gdal_errors import gdal_failures
+from ...framework.recall import left_empty
 from ...framework.run import Run
 from ...framework.snapshots import Features
 from ..layers.crs import Crs, is_in_degrees
@@ -41,7 +42,7 @@ def read_table_layer(run: Run, name: str, roles: Sequence[Role]) -> SourceTable:
         return read_file(run, *file, roles, name)
     source = run.source(name)
     if source is None:
-        raise InputError(f"{name} is empty. Choose its table.")
+        raise left_empty(name)
     if source.provider == "ogr" and source.is_as_stored and source.path.suffix.lower() in _FILES:
         return read_file(run, source.path, source.name_in_file, roles, name)
     table = as_table(source, name, monitor=run.monitor)

@@ -1,0 +1,92 @@
+"""Taking up the job that a settings file remembers: its layers, its grade, its cut-offs and the like."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...jk_plugin.base.errors import InputError
+from ...jk_plugin.base.ledger import as_text
+from ...jk_plugin.blocks.entries import JOB_LAYERS, SOURCE_LAYERS
+from ...jk_plugin.blocks.provenance import stated_part
+from ...jk_plugin.blocks.settings import Settings
+from .places import is_there, located, source_of
+from .run import Run
+
+_LAYERS = {*JOB_LAYERS, *SOURCE_LAYERS}
+_OF_A_SHELL = "codes each_code shell_cutoff inner_cutoffs min_thickness plane_dip dip_direction pitch flattening"
+OUTDATES = {
+    "field": "cutoffs cutoff_field equivalent metal_units grade_units estimate shell_cutoff inner_cutoffs",
+    "cutoff_field": "equivalent",
+    "equivalent": "cutoff_field",
+    "domains": f"domains_field {_OF_A_SHELL}",
+    "codes": "domains domains_field shell_cutoff inner_cutoffs",
+    "shell_cutoff": "domains domains_field codes each_code",
+    "polygons": "name_field group_field top_field bottom_field",
+    "classes": "classes_field",
+    "overrides": "overrides_field",
+    "spacings": "annual_tonnes",
+}
+"""For each entry, those that went with it, and no longer hold when another value is typed."""
+
+
+def recall(run: Run, aliases: Mapping[str, str]) -> None:
+    """Read SETTINGS, and give the parameters that were left out the values of its job. Call it on the main thread.
+
+    A script of 1.1.0 always gives its INPUT, and means the layers that it leaves out to be left out. So the job is
+    taken up only if INPUT is left out, or if the file has sources, which no such script can have written.
+    """
+    if not run.given("SETTINGS"):
+        return
+    path = Path(str(run.text("SETTINGS")))
+    file = Settings.read(path)
+    if run.given("INPUT") and not file.sources:
+        run.file = replace(file, job={})
+        return
+    job, sources = (
+        {key: located(value, path.parent) if key in _LAYERS else value for key, value in entries.items()}
+        for entries in (file.job, file.sources)
+    )
+    if run.has("COLLAR"):  # it starts again from the tables, and derives afresh all that nobody stated
+        file = stated_part(file)
+        kept = {key: job[key] for key in file.job if not (file.sources and key in (*_LAYERS, "domains_field"))}
+        entries = {**kept, **sources}
+    else:
+        entries = job
+    parameters = [d.name() for d in run.algorithm.parameterDefinitions() if not d.isDestination()]
+    names = {aliases.get(name, name).lower(): name for name in parameters if aliases.get(name, name)}
+    typed = [key for key, name in names.items() if run.is_stated(name) and not _is_same(run, name, entries.get(key))]
+    outdated = {other for key in typed for other in OUTDATES.get(key, "").split()}
+    run.file = replace(file, job={key: value for key, value in job.items() if key not in outdated}, sources=sources)
+    for key, name in names.items():
+        if key in typed and entries.get(key) is not None:
+            note_override(run, name, str(run.title_of(name) or run.text(name)), as_text(entries[key]))
+        elif key in entries and key not in outdated and not run.is_stated(name):
+            _take(run, name, entries[key], key in _LAYERS)
+
+
+def left_empty(name: str) -> InputError:
+    return InputError(f"{name} is empty. Choose it, or give the SETTINGS of a run that had it.")
+
+
+def note_override(run: Run, name: str, typed: str, stored: str) -> None:
+    run.note(f"{name} is {typed} as you typed it. That overrides SETTINGS, which has {stored}.")
+
+
+def _is_same(run: Run, name: str, stored: Any) -> bool:
+    typed = source_of(run, name) if run.layer(name) or run.table_file(name) else run.text(name)
+    if typed is None or stored is None:
+        return False
+    return as_text(stored).lower() in (typed.lower(), str(Path(typed).resolve()).lower())
+
+
+def _take(run: Run, name: str, value: Any, is_layer: bool) -> None:
+    remedy = f"Give {name}, or delete its entry from the file to do without it."
+    if is_layer and value is None:
+        raise InputError(f"SETTINGS was saved with a layer for {name} that was temporary, edited or selected. {remedy}")
+    if is_layer and not is_there(value):
+        raise InputError(f"SETTINGS has {name} in {value}, and there is no such file. {remedy}")
+    run.adopt_from_project(name, value)
+    run.stored[name] = value

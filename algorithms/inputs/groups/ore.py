@@ -1,0 +1,34 @@
+"""What a shell is to hold, and how it is shaped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ....jk_plugin.shells.attitudes import Trend
+from ....jk_plugin.shells.ore import Ore
+from ...framework import parameters as p
+from ...framework.run import Run
+
+
+def shell_shape_parameters() -> Iterable[p.Parameter]:
+    yield p.distance(
+        "MIN_THICKNESS",
+        "Least thickness",
+        "Down the hole. Thinner waste is taken into the ore, and then thinner ore is dropped. If left out it is two "
+        "samples, or one where that would lose ore. In 2D it is the least width, and none if left out.",
+    )
+    help = "In its plane, and the same everywhere. If left out, the shell reaches as far as the local drilling allows."
+    yield p.distance("MAX_DISTANCE", "Farthest from the ore", help)
+    help = "In degrees, with the dip direction. If left out, each body of ore gets the attitude that suits its holes."
+    yield p.number("PLANE_DIP", "Dip of the ore", help)
+    yield p.number("DIP_DIRECTION", "Dip direction of the ore", "In degrees from north.")
+    help = "In degrees in that plane, as for a variogram. The ore is taken to run twice as far along it as across it."
+    yield p.number("PITCH", "Pitch of its shoots", help)
+    help = "How many times farther the ore runs in its plane than across it. From the intercepts if left out."
+    yield p.number("FLATTENING", "Flattening", help)
+
+
+def read_ore(run: Run, cutoff: float | None, max_distance: float | None = None) -> Ore:
+    trend = Trend(*map(run.number, ("PLANE_DIP", "DIP_DIRECTION", "PITCH", "FLATTENING")))
+    codes, thickness = (run.names("CODES"), run.flag("EACH_CODE")), run.number("MIN_THICKNESS")
+    return Ore(cutoff, run.numbers("INNER_CUTOFFS"), *codes, thickness, max_distance, trend)
