@@ -83,7 +83,7 @@ class Classify(Algorithm):
     def execute(self, run: Run) -> None:
         spacings, tonnes = run.numbers("SPACINGS"), run.positive("ANNUAL_TONNES")
         tonnes = None if run.choice("METHOD") == "spacing" else tonnes
-        layer = read_model(run, 0.3, finds_holes=True, **by_fractions(run))
+        layer = read_model(run, 0.3, finds_holes=True, has_size_errors=True, **by_fractions(run))
         overrides, stage = (
             read_drawn_classes(run, "OVERRIDES", layer.crs, layer.samples.dimensions),
             run.monitor.part(0.25, 0.95),

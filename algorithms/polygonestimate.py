@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
@@ -68,7 +69,14 @@ class PolygonEstimate(Algorithm):
     def execute(self, run: Run) -> None:
         if not run.given("POLYGONS"):
             raise left_empty("POLYGONS")
-        layer = read_model(run, 0.3, **({} if run.given("MASK") else by_fractions(run)))
+        if set(run.file.tonnes) - {"density", "thickness"} and not run.given("DENSITY"):
+            run.warn(
+                "SETTINGS has densities that vary, and this takes one. Give DENSITY for tonnes, or run a statement."
+            )
+            run.file = replace(
+                run.file, tonnes={key: value for key, value in run.file.tonnes.items() if key == "thickness"}
+            )
+        layer = read_model(run, 0.3, has_size_errors=True, **({} if run.given("MASK") else by_fractions(run)))
         model, shapes, tally = layer.model, layer.shapes, Counter[Any]()
         if shapes is None:
             raise InputError("POLYGONS is empty. Choose the layer of shapes.")

@@ -67,9 +67,9 @@ _OF_THE_MODEL = (
     "SETTINGS TOP_CUT DOMAINS DOMAINS_FIELD VARIOGRAM BLOCK_SIZE BLOCK_SIZE_Y BENCH_HEIGHT EXTENT Z_MIN Z_MAX "
     "SEARCH_RADIUS MIN_SAMPLES MAX_SAMPLES MAX_PER_HOLE MIN_HOLES MAX_DISTANCE PASSES HIGH_GRADE HIGH_GRADE_RADIUS "
     "UNFOLD ESTIMATOR TREND CONFIDENCE EXTRA_FIELDS CUTOFF_FIELD EQUIVALENT GRADE_UNITS METAL_UNITS DENSITY "
-    "DOMAIN_DENSITIES "
-    "THREADS"
+    "DOMAIN_DENSITIES THREADS"
 )
+_OF_A_SHELL = ("CODES", "EACH_CODE", "SHELL_CUTOFF", "INNER_CUTOFFS")
 _OF_THE_TABLES = (
     "CRS DEPTH_UNITS COLLAR_UNITS DIP_SIGN NEGATIVES DETECTION_LIMIT DETECTION_LIMITS DECIMAL_MARK ENCODING"
 )
@@ -177,15 +177,18 @@ class _Job:
             write_problems(run, "OUTPUT_PROBLEMS", drillholes)
 
         model = replace(model, surface=read_surface(run, crs), monitor=stage(0.34, 0.5))
-        shells = self._shell(model, *ore, crs) if ore else None
+        shells = self._shell(model, *ore) if ore else None
+        errors = model.workers.begin(partial(size_errors, shells)) if shells else dict
         model = with_units_and_densities(run, replace(model, domains=shells.solids if shells else drawn))
         stated = model.settings
         if run.choice("UNASSAYED") == "ignore":
             run.awaiting(drillholes.warn_of_gaps_in, lambda points: model.drawn_domains.at(points) != "", model.grade)
         model, caps = run.awaiting(model.with_suggested_caps, stage(0.3, 0.34))
         layer = SampleLayer(run.awaiting(lambda: model.samples), model, crs, run.file, shapes)
+        if shells:
+            self._write_shells(shells, run.awaiting(errors), crs)
         classes = self._classify(layer)
-        write_grade_rasters(run, layer, rasters, stage(0.56, 0.6))
+        write_grade_rasters(run, layer, classes.parts, rasters, stage(0.56, 0.6))
 
         pits = self._find_pits(layer, economics, classes, metal_units) if economics else None
         if pits:
@@ -206,7 +209,7 @@ class _Job:
 
     def _check_and_claim(self) -> None:
         run = self.run
-        if run.given("DOMAINS") and (rival := next(filter(run.given, ("CODES", "SHELL_CUTOFF")), None)):
+        if run.given("DOMAINS") and (rival := next(filter(run.value, _OF_A_SHELL), None)):
             raise InputError(f"DOMAINS and {rival} both say what is ore. Give one of them.")
         if run.is_stated("POLYGONS") and run.is_stated("PRICES"):
             raise InputError("POLYGONS is your own pit, and PRICES is for finding one. Give one of them.")
@@ -233,7 +236,7 @@ class _Job:
         self.styles["OUTPUT_DOMAINS"] = partial(style_shells, field=self.fields.get("domains_field", "fid"))
         return domains_of(run, drawn, named_by)
 
-    def _shell(self, model: ResourceModel, ore: Ore, samples: Samples, crs: Crs) -> Shells:
+    def _shell(self, model: ResourceModel, ore: Ore, samples: Samples) -> Shells:
         run, stage = self.run, self.run.monitor.part(0.08, 0.28)
         self.folder.claim("OUTPUT_DOMAINS")
         samples = run.awaiting(clean_samples, samples)
@@ -241,14 +244,17 @@ class _Job:
             partial(shells_of, samples, ore, model.ground, ledger=run, workers=model.workers, monitor=stage)
         )
         run.awaiting(remark_on, shells, run)
+        return shells
+
+    def _write_shells(self, shells: Shells, errors: dict[str, float], crs: Crs) -> None:
         geometries = {name: geometry_of(solid) for name, solid in shells.solids.items()}
         volumes = {name: solid.volume for name, solid in shells.solids.items()}
-        write_shells(run, "OUTPUT_DOMAINS", geometries, volumes, run.awaiting(size_errors, shells), crs)
-        return shells
+        write_shells(self.run, "OUTPUT_DOMAINS", geometries, volumes, errors, crs)
 
     def _classify(self, layer: SampleLayer) -> Classification:
         run, overrides = self.run, read_drawn_classes(self.run, "OVERRIDES", layer.crs, 3)
         rate, spacings, stage = run.positive("ANNUAL_TONNES"), run.numbers("SPACINGS"), run.monitor.part(0.5, 0.56)
+        run.awaiting(layer.model.begin_size_errors)
         run.awaiting(lambda: (layer.model.kriging, layer.model.plans))
         found = run.awaiting(layer.model.classify, rate, spacings, stage, run.number("MAX_EXTRAPOLATION"), overrides)
         write_rasters(run, {"OUTPUT_CLASSES": (MEASURE, found.classes)}, found.grid, layer.crs, found.map)
@@ -275,6 +281,8 @@ class _Job:
             column = write_copy(
                 self.run, "OUTPUT_PIT", shapes.polygons, "jk_name", [key for _, key in sorted(key_of.items())]
             )
+            if shapes.keys == shapes.polygons.labels(None) != [str(place + 1) for place in range(len(shapes.keys))]:
+                self.fields["name_field"] = column  # the copy numbers its features otherwise
             self.styles["OUTPUT_PIT"] = partial(style_shells, field=column, colours=PIT_COLOURS)
         return shapes.bodies if shapes else {}
 

@@ -73,7 +73,7 @@ class ResourceStatement(Algorithm):
         stray = [field.name() for field in shape_parameters() if run.given(field.name())]
         if stray and not run.given("POLYGONS"):
             raise InputError(f"{stray[0]} is a field of POLYGONS, which is not given. Give both, or neither.")
-        layer = read_model(run, 0.45, finds_holes=True, **by_fractions(run))
+        layer = read_model(run, 0.45, finds_holes=True, has_size_errors=True, **by_fractions(run))
         model = layer.model
         grades = [name for name in model.assays if name != model.density_field]
         classes = read_classes(run, layer.crs, layer.samples.dimensions)
@@ -82,7 +82,8 @@ class ResourceStatement(Algorithm):
         if (shell_cutoff := run.file.job.get("shell_cutoff")) and "DOMAINS" in run.stored:
             warn_if_below_shell(cutoffs, float(shell_cutoff), run)
         weights, metal_units = read_weights(run, grades), read_metal_units(run, grades)
-        statement = run.awaiting(model.state, cutoffs, classes, weights, metal_units, run.monitor.part(0.45, 0.9))
+        stage = run.monitor.part(0.45, 0.9)
+        statement = run.awaiting(model.state, cutoffs, classes, weights, metal_units, stage, run.given("REPORT"))
         log_lost_blocks(run, statement.tally, model.kriging.estimator)
         save_settings(run, layer)
         keys = layer.shapes.key_of if layer.shapes else {ALL: ALL}

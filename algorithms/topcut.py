@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..jk_plugin.base.ledger import in_domain
 from ..jk_plugin.blocks.stored import FITTED, GradeSettings
@@ -74,4 +75,5 @@ def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) ->
     earlier = layer.file.grade(layer.field)
     if (kept := earlier.without(FITTED)) != earlier:
         run.note(f"OUTPUT_SETTINGS leaves the variogram of '{layer.field}' to be fitted again under the new caps.")
+    run.file = replace(run.file, job={key: value for key, value in run.file.job.items() if key != "estimate"})
     write_settings(run, with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)))

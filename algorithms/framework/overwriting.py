@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.base.ledger import counted, listing
+from ...jk_plugin.blocks.entries import SOURCE_LAYERS
 from .containers import Contents, contents_of, refuse_if_locked
 from .destinations import DATABASE_FILES, Destination
 from .run import Run
@@ -84,6 +85,9 @@ def _check_layer(run: Run, name: str, path: Path, destination: Destination, cont
 
 def _files_read(run: Run) -> Iterator[tuple[str, Path, str | None]]:
     """Each input that is in a file: its parameter, the file, and its layer there if that is named."""
+    for key in SOURCE_LAYERS:  # the user's own, though this run may do without them
+        if (source := Path((run.file.sources.get(key) or "").partition("|")[0])).is_file():
+            yield key.upper(), source, None
     for definition in run.algorithm.parameterDefinitions():
         name = definition.name()
         if definition.type() in ("file", "source", "raster", "layer") and run.given(name):

@@ -17,14 +17,18 @@ from .run import Run
 
 _LAYERS = {*JOB_LAYERS, *SOURCE_LAYERS}
 _OF_A_SHELL = "codes each_code shell_cutoff inner_cutoffs min_thickness plane_dip dip_direction pitch flattening"
+_OF_SHAPES = "name_field group_field top_field bottom_field"
 OUTDATES = {
-    "field": "cutoffs cutoff_field equivalent metal_units grade_units estimate shell_cutoff inner_cutoffs",
+    "field": "cutoffs cutoff_field equivalent grade_units estimate shell_cutoff inner_cutoffs",
     "cutoff_field": "equivalent",
     "equivalent": "cutoff_field",
     "domains": f"domains_field {_OF_A_SHELL}",
     "codes": "domains domains_field shell_cutoff inner_cutoffs",
     "shell_cutoff": "domains domains_field codes each_code",
-    "polygons": "name_field group_field top_field bottom_field",
+    "each_code": "domains domains_field shell_cutoff inner_cutoffs",
+    "inner_cutoffs": "domains domains_field codes each_code",
+    "polygons": _OF_SHAPES,
+    "prices": f"polygons {_OF_SHAPES}",
     "classes": "classes_field",
     "overrides": "overrides_field",
     "spacings": "annual_tonnes",
@@ -59,12 +63,36 @@ def recall(run: Run, aliases: Mapping[str, str]) -> None:
     names = {aliases.get(name, name).lower(): name for name in parameters if aliases.get(name, name)}
     typed = [key for key, name in names.items() if run.is_stated(name) and not _is_same(run, name, entries.get(key))]
     outdated = {other for key in typed for other in OUTDATES.get(key, "").split()}
+    outdated.update(() if "polygons" in entries else _OF_SHAPES.split())
     run.file = replace(file, job={key: value for key, value in job.items() if key not in outdated}, sources=sources)
     for key, name in names.items():
         if key in typed and entries.get(key) is not None:
             note_override(run, name, str(run.title_of(name) or run.text(name)), as_text(entries[key]))
         elif key in entries and key not in outdated and not run.is_stated(name):
             _take(run, name, entries[key], key in _LAYERS)
+    _remark_on_mixture(run, [key.upper() for key in typed if key == "metal_units" or entries.get(key) is not None])
+
+
+def _remark_on_mixture(run: Run, changed: list[str]) -> None:
+    """Of what was recalled, and was made for the values that are `changed`."""
+    if "METAL_UNITS" in changed and "PRICES" in run.stored:
+        raise InputError(
+            "METAL_UNITS is changed, and the PRICES in SETTINGS are for the earlier units. Give PRICES too."
+        )
+    rock = [name for name in changed if name in ("INPUT", "DOMAINS", "SURFACE")]
+    if (
+        rock
+        and not run.has("COLLAR")
+        and (made := [name for name in ("CLASSES", "POLYGONS", "ESTIMATE") if name in run.stored])
+    ):
+        run.warn(
+            f"{' and '.join(made)} are taken from SETTINGS, and went with another {' and '.join(rock)}. Any new rock "
+            "may lie outside them. Make them again, or run 'Resource from drillholes'."
+        )
+    if run.is_from_a_form and (guessed := [name for name in changed if name in ("COLLAR", "SURVEY", "ASSAY", "FIELD")]):
+        run.warn(
+            f"The dialog's {' and '.join(guessed)} took the place of those in SETTINGS. Clear them to use the file's."
+        )
 
 
 def left_empty(name: str) -> InputError:
@@ -72,6 +100,8 @@ def left_empty(name: str) -> InputError:
 
 
 def note_override(run: Run, name: str, typed: str, stored: str) -> None:
+    """The job's raster of grades was made with the earlier value, so it is not passed on."""
+    run.file = replace(run.file, job={key: value for key, value in run.file.job.items() if key != "estimate"})
     run.note(f"{name} is {typed} as you typed it. That overrides SETTINGS, which has {stored}.")
 
 

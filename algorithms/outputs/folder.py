@@ -52,13 +52,11 @@ class Folder:
         It is not, if it would be a `copy_of` an input that is this very file, or if another output goes there.
         """
         run, path = self._run, self.path / (file or FILES[name][0])
-        taken = [
-            source_of(run, copy_of) if copy_of and run.given(copy_of) else None,
-            *map(str, run.destinations.values()),
-        ]
-        if any(other and Path(other.partition("|")[0]).resolve() == path.resolve() for other in taken):
-            run.results[name] = str(path)
-            return False
+        source = source_of(run, copy_of) if copy_of and run.given(copy_of) else None
+        for other in filter(None, (source, *map(str, run.destinations.values()))):
+            if Path(other.partition("|")[0]).resolve() == path.resolve():
+                run.results[name] = other
+                return False
         run.adopt(name, str(path))
         claim(run, name, _KINDS.get(path.suffix, "fileDestination"), Destination(path))
         return True

@@ -18,12 +18,13 @@ from ...jk_plugin.base.errors import InputError
 from ...jk_plugin.base.monitor import Monitor
 from ...jk_plugin.blocks.entries import JOB, JOB_LAYERS, SOURCES
 from ...jk_plugin.blocks.maps import BlockMaps
-from ...jk_plugin.blocks.provenance import marked
+from ...jk_plugin.blocks.provenance import keeping_stated, marked
 from ...jk_plugin.blocks.settings import Settings
 from ...jk_plugin.blocks.tiles import block_tiles
 from ...jk_plugin.data.units import heading
 from ...jk_plugin.drilling.drillholes import Drillholes
 from ...jk_plugin.drilling.ground import ground_from_collars
+from ...jk_plugin.shapes.parts import Parts
 from ..framework.compat import gdal_options
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
@@ -85,7 +86,10 @@ def claim_grade_rasters(folder: Folder, grades: list[str]) -> dict[str, str]:
     return outputs
 
 
-def write_grade_rasters(run: Run, layer: SampleLayer, outputs: Mapping[str, str], monitor: Monitor) -> None:
+def write_grade_rasters(
+    run: Run, layer: SampleLayer, parts: Parts, outputs: Mapping[str, str], monitor: Monitor
+) -> None:
+    """The main grade is known already, in its `parts`."""
     model = layer.model
     blocks = run.awaiting(lambda: model.filled_blocks)
     for done, (grade, output) in enumerate(outputs.items()):
@@ -93,11 +97,13 @@ def write_grade_rasters(run: Run, layer: SampleLayer, outputs: Mapping[str, str]
         kriging = plan.widened_kriging if done else plan.kriging
         maps, stage = BlockMaps.blank(kriging, blocks), monitor.nth(done, len(outputs))
         opened = open_rasters(run, {output: ["estimate"]}, blocks.grid, layer.crs, plan.samples.unit, maps, FIELD=grade)
-        with (
-            opened as (writer,),
-            closing(block_tiles(kriging, blocks, ["estimate"], workers=model.workers, monitor=stage)) as tiles,
-        ):
+        if done:
+            tiles = block_tiles(kriging, blocks, ["estimate"], workers=model.workers, monitor=stage)
+        else:
+            tiles = parts.as_tiles(kriging, blocks)
+        with opened as (writer,), closing(tiles):
             for tile in tiles:
+                run.monitor.check()
                 maps.write(tile)
                 writer.write(tile)
 
@@ -124,9 +130,14 @@ def save_job(
     job.update({"shell_cutoff": run.chosen["SHELL_CUTOFF"]} if "SHELL_CUTOFF" in run.chosen else {}, **fields)
     sources = typed_entries(run, [key for key in SOURCES if run.has(key.upper())], layer)
     sources.update({"crs": crs_in_words(layer.crs)} if layer.crs.isValid() else {})
-    used = replace(stated.under(run.awaiting(layer.model.used)), job=job, sources=sources, last_run=record)
+    used = replace(
+        keeping_stated(run.file.under(run.awaiting(layer.model.used)), stated),
+        job=job,
+        sources=sources,
+        last_run=record,
+    )
     used = marked(used, replace(stated, job={**typed, **dict.fromkeys(JOB_LAYERS)}))
-    if (earlier := Path(run.results["OUTPUT_SETTINGS"])).is_file() and earlier.parent == folder.path:
+    if (earlier := Path(run.results["OUTPUT_SETTINGS"])).is_file():
         folder.claim("OUTPUT_EARLIER_SETTINGS", _EARLIER_SETTINGS, copy_of="SETTINGS")
         if run.given("OUTPUT_EARLIER_SETTINGS"):
             with run.writing("OUTPUT_EARLIER_SETTINGS") as path:

@@ -13,7 +13,7 @@ from ..framework.run import Run
 from ..inputs.layers.crs import Crs
 from ..inputs.layers.pits import PIT_COLUMNS, typed_weights
 from ..inputs.layers.polygons import Polygons
-from ..inputs.layers.solids import geometry_of
+from ..inputs.layers.solids import CHECKSUM, checksum_of, faces_of, geometry_of
 from .rasters import write_rasters
 from .tables import open_table
 
@@ -30,10 +30,10 @@ def write_shells(
     kind = QgsWkbTypes.Type.MultiPolygonZ if is_solid else QgsWkbTypes.Type.MultiPolygon
     measure = "volume" if is_solid else "area"
     columns = {"name": str, "closed": int, **{measure + ending: float for ending in ("", "_low", "_high")}}
-    with open_table(run, name, columns, kind, crs) as table:
+    with open_table(run, name, {**columns, CHECKSUM: str}, kind, crs) as table:
         for shell, geometry in geometries.items():
-            size, error = sizes[shell], errors[shell]
-            table.add([shell, 1, size, max(size - error, 0), size + error], geometry)
+            size, error, faces = sizes[shell], errors[shell], faces_of(geometry)
+            table.add([shell, 1, size, max(size - error, 0), size + error, faces and checksum_of(faces)], geometry)
 
 
 def write_pits(run: Run, name: str, pits: Pits, chosen: Sequence[Pit], crs: Crs) -> None:

@@ -47,19 +47,17 @@ def write_crossvalidation_report(
     centred = TUNED if kriging.estimator.is_centred and kriging.estimator.is_jackknife else "ordinary"
     if centred in scores:
         page.finding(
-            f"The calibrated {confidence:g}% interval holds "
-            f"{validation.coverage(centred, 'cal_low', 'cal_high'):.1%} of "
-            "the true grades."
+            f"The calibrated {confidence:g}% interval holds {validation.coverage(centred, 'cal_low', 'cal_high'):.1%} "
+            "of the true grades."
             + (f" The jackknife's holds {scores['jackknife'].coverage:.1%}." if "jackknife" in scores else "")
         )
     page.section(
         "The estimators side by side",
-        f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An "
-        "error is true "
-        "minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the estimates over "
-        "that of the grades. Coverage is that of the jackknife interval. tuned is the jackknife with a share of its "
-        "correction, and the other jackknives have all of it. auto finds that share from these same samples, "
-        "which flatters it a little.",
+        f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An error "
+        "is true minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the "
+        "estimates over that of the grades. Coverage is that of the jackknife interval. tuned is the jackknife with "
+        "a share of its correction, and the other jackknives have all of it. auto finds that share from these same "
+        "samples, which flatters it a little.",
     )
     header = ["Estimator", "Mean error", "RMSE", "Correlation", "Slope, true on estimate", "Smoothing", "Coverage (%)"]
     rows = (_row(method, score) for method, score in scores.items())

@@ -54,8 +54,7 @@ def write_neighbourhood_report(
     page.finding(advice(points, recommended, len(layer.samples)))
     page.finding(
         f"With that count the statistical efficiency is {at['stat_eff']:.2f}, the slope of regression "
-        f"{at['slope']:.2f}, "
-        f"and the RMSE {format_value(at['cv_rmse'])} when one {leave_out} is left out at a time."
+        f"{at['slope']:.2f}, and the RMSE {format_value(at['cv_rmse'])} when one {leave_out} is left out at a time."
     )
     for sweep, (title, remark) in _SWEEPS.items():
         swept = [point for point in points if point.sweep == sweep]

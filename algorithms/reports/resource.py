@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,15 @@ from ...jk_plugin.base.lazy import lazy
 from ...jk_plugin.base.ledger import counted, in_domain
 from ...jk_plugin.checks.sections import Scene, traces_through
 from ...jk_plugin.checks.swaths import swaths
+from ...jk_plugin.data.samples import Samples
 from ...jk_plugin.data.units import heading, substance
 from ...jk_plugin.fitting.automatic import usual_statistic
 from ...jk_plugin.fitting.findings import misfits, unresolved_directions
-from ...jk_plugin.fitting.panels import Variography, main_panels
+from ...jk_plugin.fitting.panels import Panel, Variography, main_panels
 from ...jk_plugin.geometry.grid import Grid
 from ...jk_plugin.model.whole import WholeJob
 from ...jk_plugin.resources.changes import record_of
+from ...jk_plugin.variogram.model import Variogram
 from ...jk_plugin.variogram.notation import anisotropy_in_words
 from ..inputs.groups.scene import SceneLayers
 from .changes import add_changes, changes_in_words
@@ -37,6 +39,24 @@ from .statement_checks import add_checks, add_holes
 from .topcut import add_cap_study, advice
 from .validate import add_model_sections, add_swaths
 from .variogram import add_variogram
+
+
+class _VariogramSection(NamedTuple):
+    title: str
+    remarks: str
+    plots: list[Panel]
+    variogram: Variogram
+    samples: Samples
+    statistic: str
+
+
+def _add_variograms(page: Page, sections: list[_VariogramSection], unit: str) -> None:
+    page.chapter(
+        "Variograms", "They are of the capped composites. Ranges are practical ranges, and angles follow GSLIB."
+    )
+    for section in sections:
+        page.section(section.title, section.remarks)
+        add_variogram(page, section.plots, section.variogram, section.samples, section.statistic, unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +79,7 @@ class ResourceReport:
 
     def write(self) -> None:
         report, job, run, layer = self.statement, self.job, self.statement.run, self.statement.layer
+        variograms = layer.model.workers.begin(self._variogram_sections)
         page = Page(f"Mineral resource estimate: {', '.join(substance(grade.name) for grade in report.grades)}")
         page.chapter("Statement")
         report.add_tables(page, self._caveats())
@@ -69,7 +90,7 @@ class ResourceReport:
             self._add_database,
             self._add_domains,
             self._add_caps,
-            self._add_variograms,
+            lambda page: _add_variograms(page, variograms(), layer.unit),
             self._add_searches,
             self._add_validation,
         ):
@@ -156,8 +177,7 @@ class ResourceReport:
         page.chapter(
             "Composites and caps",
             f"There are {counted(len(composites.holes), 'composite')}, usually {np.median(composites.lengths):.3g} "
-            f"{layer.unit} long. "
-            f"{len(layer.samples):,} of them have the main grade and lie in a domain.",
+            f"{layer.unit} long. {len(layer.samples):,} of them have the main grade and lie in a domain.",
         )
         for grade in self.statement.grades:
             for name, study in self.job.caps[grade.name].items():
@@ -170,11 +190,8 @@ class ResourceReport:
                 page.section(heading(grade.name, grade.unit) + in_domain(name), advice(study, "") + used)
                 add_cap_study(page, study, heading(grade.name, grade.unit), stated.get("top_cut"))
 
-    def _add_variograms(self, page: Page) -> None:
-        run, layer = self.statement.run, self.statement.layer
-        page.chapter(
-            "Variograms", "They are of the capped composites. Ranges are practical ranges, and angles follow GSLIB."
-        )
+    def _variogram_sections(self) -> list[_VariogramSection]:
+        run, layer, sections = self.statement.run, self.statement.layer, []
         for grade, plan in layer.model.plans.items():
             for name, samples in plan.frames.unfolded(plan.samples).parts.items():
                 variogram, fits, quiet = plan.variograms.by_domain[name], plan.variograms.fits, run.monitor.part(0, 0)
@@ -186,8 +203,9 @@ class ResourceReport:
                     unresolved_directions(samples, variogram, layer.unit, quiet),
                     misfits(plots, variogram, samples, statistic),
                 )
-                page.section(heading(grade, samples.unit) + in_domain(name), " ".join(filter(None, remarks)))
-                add_variogram(page, plots, variogram, samples, statistic, layer.unit)
+                title, words = heading(grade, samples.unit) + in_domain(name), " ".join(filter(None, remarks))
+                sections.append(_VariogramSection(title, words, plots, variogram, samples, statistic))
+        return sections
 
     def _add_searches(self, page: Page) -> None:
         layer = self.statement.layer

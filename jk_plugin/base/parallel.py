@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, Callable, TypeVar
 
@@ -38,6 +39,10 @@ class Workers:
     def count(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.threads or cores or 1
+
+    def begin(self, work: Callable[[], Result]) -> Callable[[], Result]:
+        """Start work beside the caller's, if there is a core for it. Call the answer to wait for the result."""
+        return _in_a_thread(work).result if self.count > 1 else lru_cache(None)(work)
 
     def map(
         self, work: Callable[[Task], Result], tasks: Sequence[Task], monitor: Monitor
@@ -74,9 +79,13 @@ ALL_CORES = Workers()
 
 def awaited(monitor: Monitor, work: Callable[..., Result], /, *arguments: Any, **options: Any) -> Result:
     """Do uninterruptible work in a thread, so that Cancel need not wait. After Cancel it runs on, unheeded."""
+    return _result(_in_a_thread(partial(work, *arguments, **options)), monitor)
+
+
+def _in_a_thread(work: Callable[[], Result]) -> Future[Result]:
     executor = ThreadPoolExecutor(1, thread_name_prefix="jk")
     try:
-        return _result(executor.submit(work, *arguments, **options), monitor)
+        return executor.submit(work)
     finally:
         executor.shutdown(wait=False)
 

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..variogram.file import variogram_entries
+from ..variogram.file import ModelFile, variogram_entries
+from .entries import DOMAIN
 from .settings import Settings
 from .stored import Entries, GradeSettings
 
@@ -25,6 +26,20 @@ def marked(used: Settings, stated: Settings) -> Settings:
             {_name(grade, domain, key): _checksum(value) for key, value in entries.items() if key not in given}
         )
     return replace(used, derived=marks)
+
+
+def keeping_stated(used: Settings, stated: Settings) -> Settings:
+    """What was stated for all of a grade's domains stays so, and will hold for a domain that is yet to come."""
+    for name, grade in stated.grades.items():
+        common = {
+            key: value for key, value in grade.common.items() if key in DOMAIN and not isinstance(value, ModelFile)
+        }
+        entries = used.grade(name).stating(common)
+        domains = {
+            domain: {**of_domain, **grade.domains.get(domain, {})} for domain, of_domain in entries.domains.items()
+        }
+        used = used.with_grade(name, GradeSettings(entries.common, domains))
+    return used
 
 
 def stated_part(settings: Settings) -> Settings:

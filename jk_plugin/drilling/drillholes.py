@@ -157,8 +157,7 @@ class Drillholes:
         if len(in_ore) and (share := 1 - in_ore.mean()) > _MOST_UNASSAYED:
             self.ledger.warn(
                 f"{share:.0%} of the core inside the domains has no assay of '{grade}', and takes the grade of the "
-                "assays "
-                f"nearby. If it was left for being barren, the metal is about {share:.0%} too high: set UNASSAYED to "
-                "zero.",
+                f"assays nearby. If it was left for being barren, the metal is about {share:.0%} too high: set "
+                "UNASSAYED to zero.",
                 share,
             )

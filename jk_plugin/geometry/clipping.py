@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -18,8 +19,9 @@ def between(polygons: Floats, axis: int, low: Floats, high: Floats) -> Floats:
     """
     starts, ends = polygons, np.roll(polygons, -1, axis=1)
     a, b, low, high = starts[..., axis], ends[..., axis], low[:, None], high[:, None]
-    entry, leaving = np.clip(a, low, high), np.clip(b, low, high)
-    is_kept = (np.maximum(a, b) >= low) & (np.minimum(a, b) <= high) & (starts != ends).any(axis=2)
+    entry = np.minimum(np.maximum(a, low), high)
+    leaving, moves = np.roll(entry, -1, axis=1), starts != ends
+    is_kept = (np.maximum(a, b) >= low) & (np.minimum(a, b) <= high) & (moves[..., 0] | moves[..., 1] | moves[..., 2])
     rows, edges, sides = np.nonzero(np.stack([is_kept & (entry != a), is_kept], axis=2))
     start, end = starts[rows, edges], ends[rows, edges]
     level, rise = np.where(sides, leaving[rows, edges], entry[rows, edges]), end[:, axis] - start[:, axis]
@@ -34,6 +36,12 @@ def between(polygons: Floats, axis: int, low: Floats, high: Floats) -> Floats:
     return clipped
 
 
+def extremes(corners: Floats) -> tuple[Floats, Floats]:
+    """The least and the most of each of (P, corners, ...) values. numpy is slow to reduce so short an axis."""
+    each = np.moveaxis(corners, 1, 0)
+    return reduce(np.minimum, each), reduce(np.maximum, each)
+
+
 def sliced(
     polygons: Floats, axis: int, count: int, is_open: bool = False
 ) -> Iterator[tuple[Floats, Integers, Integers]]:
@@ -41,7 +49,7 @@ def sliced(
 
     If the axis `is_open`, one more slab takes everything beyond.
     """
-    low, high = polygons[..., axis].min(axis=1), polygons[..., axis].max(axis=1)
+    low, high = extremes(polygons[..., axis])
     firsts = np.clip(np.floor(low), 0, count).astype(np.int64)
     stops = np.clip(np.maximum(np.ceil(high), np.floor(low) + 1), 0, count + is_open).astype(np.int64)
     is_whole = (low >= firsts) & (high <= stops) & (stops - firsts == 1)
@@ -63,9 +71,12 @@ def repeated(counts: Integers, most: int) -> Iterator[tuple[Integers, Integers]]
     """Each index as many times as its count says, beside 0, 1, 2 and so on, in batches of at most so many."""
     stops = np.cumsum(counts)
     for start in range(0, int(counts.sum()), most):
-        numbers = np.arange(start, min(start + most, stops[-1]))
-        owners = np.searchsorted(stops, numbers, side="right")
-        yield owners, numbers - (stops - counts)[owners]
+        stop = min(start + most, stops[-1])
+        first, last = np.searchsorted(stops, [start, stop - 1], side="right")
+        ends = stops[first : last + 1]
+        begins = ends - counts[first : last + 1]
+        lengths = np.minimum(ends, stop) - np.maximum(begins, start)
+        yield np.arange(first, last + 1).repeat(lengths), np.arange(start, stop) - begins.repeat(lengths)
 
 
 def shadow_and_volume(polygons: Floats) -> tuple[Floats, Floats]:

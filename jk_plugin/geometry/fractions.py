@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.monitor import SILENT, Monitor
-from .clipping import between, in_columns, shadow_and_volume, sliced
+from .clipping import between, extremes, in_columns, shadow_and_volume, sliced
 from .grid import Grid
 from .mesh import Mesh
 from .shape import Shape
@@ -54,7 +54,7 @@ def solid_shape(
     else:
         ground = surface[window[1:]].astype(float)
         fractions = up_to(faces, np.fmin(ground, top), corner[2], grid.size[2], benches) * np.isfinite(ground)
-        highest = faces[faces[..., 2].max(axis=1) > np.fmin(ground, top).min()]  # the others bound no air
+        highest = faces[extremes(faces[..., 2])[1] > np.fmin(ground, top).min()]  # the others bound no air
         whole, rock = (up_to(highest, roof, low, high - low, 1).sum() for roof in (top, np.fmin(ground, top)))
         size -= (whole - rock) * (high - low) / grid.size[2]  # the air, which may be above the grid too
     beyond, inside = size - fractions.sum(), fractions > _NOISE
@@ -68,7 +68,7 @@ def _fractions(triangles: Floats, roofs: Floats, benches: int, monitor: Monitor)
     shadows, volumes = np.zeros((2, benches + 1, rows * columns))
     for pieces, _, squares in in_columns(triangles, columns, rows):
         monitor.check()
-        is_cut = np.flatnonzero(pieces[..., 2].max(axis=1) > roofs[squares])
+        is_cut = np.flatnonzero(extremes(pieces[..., 2])[1] > roofs[squares])
         if len(is_cut):  # what is above a roof is pressed down onto it
             roof, cut_squares = roofs[squares[is_cut]], squares[is_cut]
             below = between(pieces[is_cut], 2, np.full(len(roof), -np.inf), roof)
@@ -85,8 +85,9 @@ def _fractions(triangles: Floats, roofs: Floats, benches: int, monitor: Monitor)
 
 
 def _add(shadows: Floats, volumes: Floats, levels: Floats, squares: Floats, shadow: Floats, volume: Floats) -> None:
-    np.add.at(shadows, (levels, squares), shadow)
-    np.add.at(volumes, (levels, squares), volume - shadow * levels)
+    cells, which = np.unique(levels * shadows.shape[1] + squares, return_inverse=True)
+    shadows.flat[cells] += np.bincount(which, shadow)
+    volumes.flat[cells] += np.bincount(which, volume - shadow * levels)
 
 
 def _volume_between(solid: Mesh, bottom: float, top: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers
 from ..base.lazy import lazy
-from .clipping import in_columns, repeated
+from .clipping import extremes, in_columns, repeated
 
 _PAIRS_AT_ONCE = 400_000
 _FEW_BINS = 25
@@ -37,7 +37,7 @@ class Mesh:
     @lazy
     def bounds(self) -> Floats:
         """The lowest and the highest corner."""
-        return np.array([self.triangles.min(axis=(0, 1)), self.triangles.max(axis=(0, 1))])
+        return np.transpose([(axis.min(), axis.max()) for axis in self.triangles.reshape(-1, 3).T])
 
     @lazy
     def normals(self) -> Floats:
@@ -120,14 +120,14 @@ class Mesh:
             near = triangles[members[firsts[rays] + place]]
             x, y = (near[..., axis] - places[rays, axis, None] for axis in (0, 1))
             weights = x[:, [1, 2, 0]] * y[:, [2, 0, 1]] - x[:, [2, 0, 1]] * y[:, [1, 2, 0]]
-            hit = np.abs(np.sign(weights).sum(axis=1)) == 3
+            hit = np.abs(np.sign(weights) @ np.ones(3)) == 3
             totals = weights[hit].sum(axis=1)
             yield rays[hit], (weights[hit] * near[hit, :, 2]).sum(axis=1) / totals, np.sign(totals)
 
     @lazy
     def _bins(self) -> tuple[int, Floats, Integers, Integers]:
         """So many square bins a side; the triangles in units of those; the ones in each bin in turn; and how many."""
-        side = int(np.clip(np.sqrt(len(self.triangles)), 8, 300))  # about a triangle a bin, within bounds
+        side = int(np.clip(np.sqrt(len(self.triangles)), 8, 500))  # about a triangle a bin, within bounds
         triangles = self.triangles[self.normals[:, 2] != 0]
         triangles[..., :2] = (triangles[..., :2] - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side
         owners, cells = np.concatenate(list(_bins_met(triangles, side)), axis=1)
@@ -136,8 +136,7 @@ class Mesh:
 
 def _bins_met(triangles: Floats, side: int) -> Iterator[Integers]:
     """Triangles beside bins that they may meet, as (2, M). A small one takes those of its box, and the rest are cut."""
-    corners = triangles[..., :2]
-    low, high = (np.clip(end, 0, side - 1).astype(np.int64) for end in (corners.min(axis=1), corners.max(axis=1)))
+    low, high = (np.clip(end, 0, side - 1).astype(np.int64) for end in extremes(triangles[..., :2]))
     spans = high - low + 1
     is_small = spans.prod(axis=1) <= _FEW_BINS
     for owners, places in repeated(spans.prod(axis=1) * is_small, _PAIRS_AT_ONCE):

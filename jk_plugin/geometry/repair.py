@@ -231,8 +231,7 @@ def _cavities(mesh: Mesh, part: Integers, name: str, ledger: Ledger) -> np.ndarr
         volume = sum(parts[place].volume for place in np.flatnonzero(is_cavity))
         ledger.note(
             f"{name}: {counted(int(is_cavity.sum()), 'part')} within another, and taken for a cavity of "
-            f"{volume:,.10g}. "
-            "If it is rock of another kind, export it as an object of its own."
+            f"{volume:,.10g}. If it is rock of another kind, export it as an object of its own."
         )
     return is_cavity
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Callable
@@ -21,7 +22,7 @@ from .estimator import Estimator
 from .unseen import HoleRecord, are_in_holes, hole_record
 from .variables import Accumulations, Variable
 
-_RECORDS: WeakKeyDictionary[Kriging, dict[str, HoleRecord]] = WeakKeyDictionary()
+_RECORDS: WeakKeyDictionary[Kriging, tuple[dict[str, HoleRecord], threading.Lock]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +40,10 @@ class Estimation:
 
     def record(self, domain: str) -> HoleRecord:
         """It is made when an interval first needs it, and serves all the estimators of one kriging."""
-        records = _RECORDS.setdefault(self.kriging, {})
-        if domain not in records:
-            records[domain] = hole_record(self.kriging, self.variable, domain)
+        records, lock = _RECORDS.setdefault(self.kriging, ({}, threading.Lock()))
+        with lock:  # or every tile that is under way would make it
+            if domain not in records:
+                records[domain] = hole_record(self.kriging, self.variable, domain)
         return records[domain]
 
     def widening(self, domain: str) -> float:

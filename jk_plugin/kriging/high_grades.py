@@ -53,7 +53,7 @@ class HighGrades:
             capped[rows[is_high]] = ceilings[name] if grades is None else samples.values[rows[~is_high]].max()
             ledger.note(
                 f"HIGH_GRADE{in_domain(name)} restricts {counted(int(is_high.sum()), 'sample')} above "
-                f"{ceilings[name]:g}. "
-                f"They count in full within {radii[name]:g} of a block's centre, and as that grade beyond."
+                f"{ceilings[name]:g}. They count in full within {radii[name]:g} of a block's centre, and as that "
+                "grade beyond."
             )
         return cls(ceiling, radius, assays > ceiling, capped)

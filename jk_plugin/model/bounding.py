@@ -48,8 +48,8 @@ def warn_if_below_shell(cutoffs: Sequence[float], shell_cutoff: float, ledger: L
     if cutoffs and 0 < cutoffs[0] < shell_cutoff:
         ledger.warn(
             f"The cut-off of {cutoffs[0]:g} is below the shell's, which is {shell_cutoff:g}. Rock between the two "
-            "grades "
-            "is mostly outside the shell, so the tonnes are too low. Make the shell again with a lower SHELL_CUTOFF.",
+            "grades is mostly outside the shell, so the tonnes are too low. Make the shell again with a lower "
+            "SHELL_CUTOFF.",
             1 - cutoffs[0] / shell_cutoff,
         )
 

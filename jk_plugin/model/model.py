@@ -169,10 +169,12 @@ class ResourceModel(ModelledRock):
         weights: Mapping[str, float] | None = None,
         metal_units: Mapping[str, str] | None = None,
         monitor: Monitor = SILENT,
+        with_sensitivity: bool = True,
     ) -> Statement:
         """The cut-offs apply to the main grade, or to the sum of the grades with these `weights`.
 
         `classes` are those of `classify`, or a solid or a body for each of measured, indicated and inferred.
+        `with_sensitivity`, a lone cut-off gets others on either side.
         """
         density, grades = self.density, self._grades(weights or {self.grade: 1.0}, metal_units or {})
         shapes = dict(zip(self.regions, self._by_class(classes)))
@@ -182,17 +184,17 @@ class ResourceModel(ModelledRock):
             self.ledger.warn(
                 "With no CUTOFFS, this states all the estimated rock. A resource needs a cut-off that could be mined."
             )
-        every, thickness = sensitivity_cutoffs(cutoffs, grades), self.settings.tonnes.get("thickness")
+        every = sensitivity_cutoffs(cutoffs, grades) if with_sensitivity else cutoffs
         found = state_resources(
             grades,
             self._bare_blocks,
             shapes,
             every,
             density,
-            thickness,
+            self.settings.tonnes.get("thickness"),
             workers=self.workers,
             monitor=monitor,
-            size_errors=self.size_errors,
+            size_errors=lambda: self.size_errors,
         )
         found = replace(
             found,
@@ -206,7 +208,13 @@ class ResourceModel(ModelledRock):
         remark_on(found, density, classes is not None, self.ledger)
         return found
 
-    def state_outside(self, *arguments: Any) -> Statement | None:
+    def state_outside(
+        self,
+        cutoffs: Sequence[float],
+        classes: Classes = None,
+        weights: Mapping[str, float] | None = None,
+        metal_units: Mapping[str, str] | None = None,
+    ) -> Statement | None:
         """What `state` gives of the rock that is in none of the shapes, if there is any."""
         excluded, quiet = Body.joined((self.drawn_shapes or {}).values()), Monitor(cancelled=self.monitor.cancelled)
         changes: dict[str, Any] = {"shapes": None, "excluded": excluded, "ledger": Ledger(), "monitor": quiet}
@@ -217,7 +225,7 @@ class ResourceModel(ModelledRock):
                 ["drawn_domains", "_domains_of_assays"], settings=self.used(with_grid=False), **changes
             )
         try:
-            return rest.state(*arguments)
+            return rest.state(cutoffs, classes, weights, metal_units, with_sensitivity=False)
         except NothingEstimated:
             return None
 

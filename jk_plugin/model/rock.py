@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ..geometry.mesh import Mesh
 from ..geometry.regions import Region
 from ..resources.curves import ALL
 from ..shapes.overlay import Overlay
-from ..shapes.sizes import SizeErrors, SolidSwings
+from ..shapes.sizes import SizeErrors, SolidSwings, SwungGround
 from ..shells.swings import swings_of
 from .grades import KrigedGrades
 from .remarks import warn_if_open, warn_of_thin_domains
@@ -112,19 +113,35 @@ class ModelledRock(KrigedGrades):
             assays.subset(np.unique(assays.coordinates, axis=0, return_index=True)[1]) if self.domains else self.samples
         )
 
+    def begin_size_errors(self) -> None:
+        """Start on them now, beside other work. They need no variogram and no blocks."""
+        _ = self.samples, self._swung_ground
+
+    @lazy
+    def _swung_ground(self) -> Callable[[], dict[str, SwungGround]]:
+        domains, ground = self.drawn_domains, self.ground
+        if not domains.solids or self.assays[self.grade].thickness is not None:
+            return dict
+        assays = self._drilled
+
+        def by_solid() -> dict[str, SwungGround]:
+            names = domains.at(assays.coordinates)
+            bodies = {name: swings_of(assays, names == name, ground) for name in domains.solids}
+            return {name: SwungGround.of(bodies[name], solid) for name, solid in domains.solids.items() if bodies[name]}
+
+        return self.workers.begin(by_solid)
+
     @lazy
     def size_errors(self) -> SizeErrors:
         """Of a seam, and of each solid domain that the holes pierce. Holes that missed it count too."""
         if self.samples.thickness is not None:
             return SizeErrors(self.grid, len(self.samples), seam=self.samples)
-        assays, solids = self._drilled, {}
         if not self.drawn_domains.solids:
             return SizeErrors(self.grid, 1)
-        names, hole_count = self.drawn_domains.at(assays.coordinates), int(assays.hole_codes.max()) + 1
+        swung, solids, hole_count = self._swung_ground, {}, int(self._drilled.hole_codes.max()) + 1
         for name, rock in zip(self.drawn_domains.bodies, self.overlay.parts):
-            solid = self.drawn_domains.solids.get(name)
-            if solid and len(rock.blocks) and (bodies := swings_of(assays, names == name, self.overlay.surface)):
-                solids[name] = SolidSwings.of(bodies, solid, rock, self.grid, hole_count)
+            if len(rock.blocks) and name in swung():
+                solids[name] = SolidSwings.of(swung()[name], rock, self.grid, hole_count)
                 warn_if_open(name, solids[name], self.ledger)
         return SizeErrors(self.grid, hole_count, solids)
 

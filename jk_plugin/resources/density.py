@@ -48,8 +48,7 @@ class LengthUnit:
             meant = next(filter(_is_rock, (density, density / 1000)), USUAL_DENSITY)
             ledger.alarm(
                 f"No rock has a DENSITY of {density:g} tonnes a cubic unit in {self.name}, which is {metric:.4g} "
-                "t/m³, so "
-                f"the tonnes and metal are wrong. For {meant:g} t/m³, give {meant * self.cubic_metres:.4g}."
+                f"t/m³, so the tonnes and metal are wrong. For {meant:g} t/m³, give {meant * self.cubic_metres:.4g}."
             )
 
     def factor_for(self, field: str, usual: float, ledger: Ledger) -> float:

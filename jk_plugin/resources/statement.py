@@ -8,8 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
+from typing import Callable
 
 import numpy as np
+from scipy import fft
 from scipy.sparse import csr_matrix
 
 from ..base.arrays import Floats, ratio
@@ -143,9 +145,12 @@ def state_resources(
     *,
     workers: Workers = ALL_CORES,
     monitor: Monitor = SILENT,
-    size_errors: SizeErrors | None = None,
+    size_errors: Callable[[], SizeErrors | None] = lambda: None,
 ) -> Statement:
-    """The rock is what the first grade estimates. A shape is unclassified, or comes as its part in each class."""
+    """The rock is what the first grade estimates. A shape is unclassified, or comes as its part in each class.
+
+    The `size_errors` are asked for last, so that they can be found meanwhile.
+    """
     if not any(grade.weight for grade in grades):
         grades = [replace(grades[0], weight=1.0), *grades[1:]]
     classed = [
@@ -161,7 +166,8 @@ def state_resources(
     tables = [table.subset(rows) for rows in np.split(np.argsort(table.shapes, kind="stable"), starts)]
     tasks = list(_tasks(grades, inventory, tables))
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
-    results = workers.map(partial(_sum_lines, grades, model, members, stoppable), tasks, monitor.part(0.6, 1.0))
+    work = partial(_sum_lines, grades, model, members, stoppable, max(workers.count // len(tasks), 1))
+    results = workers.map(work, tasks, monitor.part(0.6, 1.0))
     sums = {(*task[:2], g): of_grade for task, result in zip(tasks, results) for g, of_grade in zip(task[2], result)}
     lines: list[Line] = []
     names, coverage = list(grades[0].kriging.domains), {}
@@ -171,7 +177,7 @@ def state_resources(
             totals = [LineSums.of_sum([sums[code, domain, g] for domain in domains]) for g in range(len(grades))]
             name = None if domains is present else names[domains[0]]
             in_domains = rows.subset(np.isin(rows.domains, domains))
-            by_tonnes = _size_half_widths(in_domains, grades, size_errors, members, volume)
+            by_tonnes = _size_half_widths(in_domains, grades, size_errors(), members, volume)
             lines += _lines(shape, name, in_domains, grades, totals, by_tonnes, members, cutoffs, volume)
         coverage[shape] = covered(rows.fractions.sum(), sum(part.size for part in parts))
     return Statement(lines, table, coverage, volume, inventory.tally, grades)
@@ -197,19 +203,24 @@ def _tasks(grades: Sequence[Grade], inventory: Inventory, tables: list[BlockTabl
 
 
 def _sum_lines(
-    grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, task: tuple
+    grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, threads: int, task: tuple
 ) -> list[LineSums]:
     """Grades that share their weights and their blocks have variances in proportion to their sills."""
     _, domain, group, rows, by_sample = task
     name, first = list(grades[0].kriging.domains)[domain], grades[group[0]].kriging
-    of_first, sums = line_variances(first, name, model, rows, group[0], by_sample[0], members, monitor), []
+
+    def variances(grade: int, terms: dict[str, csr_matrix]) -> Floats:
+        with fft.set_workers(threads):
+            return line_variances(grades[grade].kriging, name, model, rows, grade, terms, members, monitor)
+
+    of_first, sums = variances(group[0], by_sample[0]), []
     for g, terms in zip(group, by_sample):
         kriging = grades[g].kriging
         if name in kriging.domains and np.array_equal(*np.isfinite(rows.grades[[g, group[0]]])):
             scales = np.nan_to_num(rows.error_scales[[g, group[0]]]).sum(axis=1)
             variance = of_first * sill_ratio(kriging, first, name) * ratio(scales[0], scales[1], 1.0) ** 2
         else:
-            variance = line_variances(kriging, name, model, rows, g, terms, members, monitor)
+            variance = variances(g, terms)
         sums.append(line_sums(kriging, rows, g, terms, members, variance))
     return sums
 

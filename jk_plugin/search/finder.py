@@ -4,11 +4,12 @@ Adjacent blocks want nearly the same samples, so the tree is asked once for a pa
 ranks that short list. The answer is exact: a patch is asked again, for more, until every sample that it has
 not seen is provably too far to matter. Under a hole limit that can be most of the
 samples, since an empty sector is known to be so only at the edge of the ellipsoid. Then each hole is asked instead.
+Under a sector limit alone, small clusters of samples stand for the holes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..base.arrays import Floats, Integers, chunks, gather
 from ..base.errors import InputError
 from ..base.lazy import lazy
 from . import shortlist
-from .patches import PatchPlan, form_patches, plan_patches
+from .patches import PatchPlan, form_patches, labels_of, plan_patches, scattered_patches
 from .ranking import (
     MOST_SAMPLES,
     TOLERANCE,
@@ -30,14 +31,15 @@ from .ranking import (
     sector_of,
 )
 from .settings import Search
-from .traces import Traces, packed
+from .traces import WINDOWS_AT_ONCE, Limits, Traces, of_like_length
 from .trees import tree_of
 
 _DISTANCES_AT_ONCE = 400_000
 _BLOCKS_RANKED_AT_ONCE = 3000
-_WINDOWS_AT_ONCE = 40_000
-_CANDIDATES_A_HOLE = 0.25  # from the tree, at which it costs less to ask every hole
+_CANDIDATES_A_HOLE = 0.06  # from the tree, at which it costs less to ask every hole
 _PATCH_AMONG_HOLES = (2, 4, 4)
+_CLUSTER = 8  # samples
+_CANDIDATES_FOR_CLUSTERS = 700  # the same, under a sector limit alone
 _ON_A_PLANE = 1e-11  # of a radius
 _FAR = 1e100  # where the missing candidates of a short list stand
 
@@ -111,48 +113,47 @@ class NeighbourFinder:
 
     @lazy
     def _traces(self) -> Traces:
-        return Traces(self._points[:, :-1], self._holes[:-1], self._search.max_per_hole or self._count)
+        points = self._points[:, :-1]
+        if self._search.max_per_hole:
+            return Traces(points, self._holes[:-1], self._search.max_per_hole)
+        return Traces(points, labels_of(scattered_patches(points, _CLUSTER)), _CLUSTER)
 
     def _is_quicker_by_hole(self, candidates: int, exclusion: Exclusion | None) -> bool:
-        """It is also possible only if what is barred is whole holes."""
-        if not self._search.max_per_hole or candidates < _CANDIDATES_A_HOLE * len(self._traces):
-            return False
+        """It is, wherever whole holes are barred. It is not possible if parts of holes are."""
+        if not self._search.max_per_hole:
+            return bool(self._search.max_per_sector) and exclusion is None and candidates >= _CANDIDATES_FOR_CLUSTERS
         if exclusion is None:
-            return True
+            return candidates >= _CANDIDATES_A_HOLE * len(self._traces)
         changes = np.flatnonzero(np.diff(exclusion[0][self._traces.order])) + 1
         return bool(np.isin(changes, self._traces.starts).all())
 
     def _by_hole(self, targets: Floats, reach: float, block_size: Floats | None, banned: Exclusion | None) -> Integers:
         """A patch picks the holes that any of its blocks could want, and each block the samples of those."""
         search, traces, scaled = self._search, self._traces, self._scaled(targets)
-        limits = reach, self.most, search.max_per_hole or 1, search.max_per_sector, len(targets)
-        every, point = np.arange(len(traces)), np.zeros((len(targets), 1, 1))
+        limits = Limits(reach, self.most, traces.limit, search.max_per_sector, len(targets))
         if block_size is None:
-            holes_of = np.broadcast_to(every, (targets.shape[1], len(every)))
-            counts, patch_of = np.full(len(holes_of), len(every)), np.arange(len(holes_of))
+            patches = scattered_patches(scaled, math.prod(_PATCH_AMONG_HOLES))
         else:
             patches = form_patches(targets, block_size, _PATCH_AMONG_HOLES[: len(targets)])
-            blocks, patch_of = gather(scaled, patches), np.empty(targets.shape[1], dtype=np.int64)
-            low, high = blocks.min(axis=-1, keepdims=True), blocks.max(axis=-1, keepdims=True)
-            middles, halves = (low + high) / 2, (high - low) / 2
-            parts = chunks(len(patches), _WINDOWS_AT_ONCE // len(every))
-            wanted = (traces.windows(middles[:, part], halves[:, part], every[None]).wanted(*limits) for part in parts)
-            picked = np.concatenate(list(wanted))
-            counts, patch_of[patches] = picked.sum(axis=1), np.arange(len(patches))[:, None]
-            holes_of = packed(np.nonzero(picked)[1], counts, 1, 0)
+        spare = 0 if banned is None else self._most_holes_of_one(banned[0])
+        blocks, patch_of, point = gather(scaled, patches), labels_of(patches), np.zeros((len(targets), 1, 1))
+        holes_of, counts = traces.wanted_in(blocks.min(axis=-1), blocks.max(axis=-1), limits._replace(spare=spare))
         neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)
-        for rows, width in _of_like_length(np.maximum(counts[patch_of], 1), _WINDOWS_AT_ONCE):
+        for rows, width in of_like_length(np.maximum(counts[patch_of], 1), WINDOWS_AT_ONCE):
             windows = traces.windows(scaled[:, rows, None], point, holes_of[patch_of[rows], :width])
             is_out = np.arange(width) >= counts[patch_of[rows], None]
             if banned is not None:
                 is_out |= banned[0][traces.order[windows.starts]] == banned[1][rows, None]
-            windows.far[is_out] = np.inf
-            listed = traces.samples(windows, windows.wanted(*limits) & ~is_out, self.most)
+            listed = traces.samples(windows, windows.wanted(limits, is_out), self.most)
             lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
-            for alike, length in _of_like_length(lengths, _WINDOWS_AT_ONCE):
+            for alike, length in of_like_length(lengths, WINDOWS_AT_ONCE):
                 chosen, _ = self._choose(scaled[:, rows[alike], None], listed[alike, :length], reach)
                 neighbours[rows[alike]] = chosen[:, 0]
         return neighbours
+
+    def _most_holes_of_one(self, labels: Integers) -> int:
+        of_holes = labels[self._traces.order[self._traces.starts]]
+        return int(np.unique(of_holes, return_counts=True)[1].max())
 
     def _scaled(self, points: Floats) -> Floats:
         """Term by term, since a matrix product may round a point differently in a different tile."""
@@ -222,15 +223,6 @@ class NeighbourFinder:
         neighbours[keys > last] = -1
         neighbours.view(np.uint32).sort(axis=-1)  # unsigned, so that −1 goes last
         return neighbours, distance_of(np.minimum(keys[..., -1], last))
-
-
-def _of_like_length(lengths: Integers, most: int) -> Iterator[tuple[Integers, int]]:
-    """Rows in groups that need little padding, and hold at most so many values with it."""
-    order = np.argsort(lengths, kind="stable")
-    while len(order):
-        fitting = np.arange(1, len(order) + 1) * lengths[order] <= most
-        alike, order = np.split(order, [max(int(fitting.sum()), 1)])
-        yield alike, int(lengths[alike[-1]])
 
 
 def _sectors(lags: Floats) -> Integers:

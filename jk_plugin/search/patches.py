@@ -46,3 +46,23 @@ def form_patches(centres: Floats, block_size: Floats, sides: tuple[int, ...]) ->
     counts = counts[counts > 0, None]
     places = counts.cumsum(axis=0) - counts + np.minimum(np.arange(counts.max()), counts - 1)
     return np.argsort(patch, kind="stable")[places]
+
+
+def scattered_patches(points: Floats, size: int) -> Integers:
+    """The same for (dimensions, B) points that are on no lattice. They are halved until no patch has over `size`."""
+    patches = np.arange(points.shape[1])[None]
+    while patches.shape[1] > size:
+        patches = np.pad(patches, [(0, 0), (0, patches.shape[1] % 2)], "edge")
+        places = points[:, patches]
+        along = places[np.ptp(places, axis=2).argmax(axis=0), np.arange(len(patches))]
+        patches = np.take_along_axis(patches, np.argpartition(along, patches.shape[1] // 2), 1).reshape(
+            2 * len(patches), -1
+        )
+    return patches
+
+
+def labels_of(patches: Integers) -> Integers:
+    """The patch that each member is in."""
+    labels = np.empty(patches.max() + 1, dtype=np.int64)
+    labels[patches] = np.arange(len(patches))[:, None]
+    return labels

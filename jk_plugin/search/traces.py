@@ -7,17 +7,33 @@ depth is unsure by κ times the distance. So the window that is found holds the 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers, gather
 from ..base.groups import principal_axes
+from .patches import labels_of, scattered_patches
 from .ranking import TOLERANCE
 from .shortlist import sectors_between
 
+WINDOWS_AT_ONCE = 40_000
+_BOXES_IN_A_GROUP = 8
 _TINY = 1e-30
 _STRETCH = 8  # half-lengths from one hole to the next on the scale of depths, so that their turnovers never mix
+
+
+class Limits(NamedTuple):
+    """Those of a search, in which any `spare` number of holes may be barred."""
+
+    reach: float
+    most: int
+    per_hole: int
+    per_sector: int | None
+    dimensions: int
+    spare: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +49,13 @@ class Windows:
     far: Floats
     sectors: np.ndarray
 
-    def wanted(self, reach: float, most: int, per_hole: int, per_sector: int | None, dimensions: int) -> Flags:
+    def wanted(self, limits: Limits, is_out: Flags) -> Flags:
         """The holes that may give a neighbour. A sector is full once enough holes lie wholly in it."""
+        reach, most, per_hole, per_sector, dimensions, spare = limits
         places = min(per_sector or most, most)
         bits = [1 << place for place in range(2**dimensions)] if per_sector else [1]
-        sectors = self.sectors if per_sector else np.ones_like(self.sectors)
-        certain, holes = sectors * (self.stops - self.starts >= min(per_hole, places)), -(-places // per_hole)
+        sectors = (self.sectors if per_sector else np.ones_like(self.sectors)) * ~is_out
+        certain, holes = sectors * (self.stops - self.starts >= min(per_hole, places)), -(-places // per_hole) + spare
         full_at = np.full((len(bits), len(sectors)), np.inf)
         for distances, bit in zip(full_at, bits if holes <= sectors.shape[1] else ()):
             far = np.where(certain == bit, self.far, np.inf)
@@ -54,7 +71,7 @@ class Traces:
     """The holes of (dimensions, N) points. `order` lists the samples hole by hole, and down each."""
 
     def __init__(self, points: Floats, holes: Integers, limit: int) -> None:
-        holes, self._limit = np.unique(holes, return_inverse=True)[1], limit
+        holes, self.limit = np.unique(holes, return_inverse=True)[1], limit
         middles, axes = principal_axes(points.T, holes)
         self._middles, self._axes = middles.T.copy(), axes[:, :, -1].T.copy()
         lags = points - self._middles[:, holes]
@@ -78,11 +95,30 @@ class Traces:
     def __len__(self) -> int:
         return len(self.starts)
 
+    def wanted_in(self, lows: Floats, highs: Floats, limits: Limits) -> tuple[Integers, Integers]:
+        """The holes that any place in each of (dimensions, R) boxes could want, as padded rows, and how many.
+
+        Groups of boxes are asked first, so that no box need look at every hole.
+        """
+        middles, halves, boxes = (lows + highs) / 2, (highs - lows) / 2, lows.shape[1]
+        if boxes <= 2 * _BOXES_IN_A_GROUP:
+            offered, counts, group_of = np.arange(len(self))[None], np.array([len(self)]), np.zeros(boxes, dtype=int)
+        else:
+            groups = scattered_patches(middles, _BOXES_IN_A_GROUP)
+            offered, counts = self.wanted_in(lows[:, groups].min(axis=-1), highs[:, groups].max(axis=-1), limits)
+            group_of = labels_of(groups)
+        picked = np.zeros((boxes, offered.shape[1]), dtype=bool)
+        for rows, width in of_like_length(np.maximum(counts[group_of], 1), WINDOWS_AT_ONCE):
+            windows = self.windows(middles[:, rows, None], halves[:, rows, None], offered[group_of[rows], :width])
+            picked[rows, :width] = windows.wanted(limits, np.arange(width) >= counts[group_of[rows], None])
+        box, place = np.nonzero(picked)
+        return packed(offered[group_of[box], place], picked.sum(axis=1), 1, 0), picked.sum(axis=1)
+
     def windows(self, centres: Floats, half_box: Floats, holes: Integers) -> Windows:
-        """Those that serve every place in (dimensions, R, 1) boxes. `holes` is (R, H), or (1, H) for all alike."""
+        """Those that serve every place in (dimensions, R, 1) boxes. `holes` is (R, H)."""
         lags, axes = centres - gather(self._middles, holes), gather(self._axes, holes)
         radius, strays = np.linalg.norm(half_box, axis=0), gather(self._strays, holes)
-        depth = np.einsum("arh,arh->rh", lags, np.broadcast_to(axes, lags.shape))
+        depth = np.einsum("arh,arh->rh", lags, axes)
         squares = np.einsum("arh,arh->rh", lags, lags)
         aside_squared = np.maximum(squares - depth**2, 0)
         ties = TOLERANCE * (squares + (radius + strays + self._half) ** 2) / gather(self._least_steps, holes)
@@ -91,7 +127,7 @@ class Traces:
             unsure += (np.abs(axes) * half_box).sum(axis=0)
         ends = (np.clip(end, -2 * self._half, 2 * self._half) for end in (depth - unsure, depth + unsure))
         starts, stops = (np.searchsorted(self._turnovers, end + _STRETCH * self._half * holes) for end in ends)
-        stops = np.minimum(stops + self._limit, gather(self._stops, holes))
+        stops = np.minimum(stops + self.limit, gather(self._stops, holes))
         first, last = gather(self._points, starts) - centres, gather(self._points, stops - 1) - centres
         outside = np.maximum(gather(self._depths, starts) - depth, depth - gather(self._depths, stops - 1))
         beyond = np.maximum(outside, 0)
@@ -114,3 +150,13 @@ def packed(values: Integers, counts: Integers, least: int, padding: int) -> Inte
     rows = np.full((len(counts), max(int(counts.max()), least)), padding)
     rows[np.arange(rows.shape[1]) < counts[:, None]] = values
     return rows
+
+
+def of_like_length(lengths: Integers, most: int) -> Iterator[tuple[Integers, int]]:
+    """Rows in groups that need little padding, and hold at most so many values with it."""
+    order = np.argsort(lengths, kind="stable")
+    while len(order):
+        first = order[:most]
+        fitting = np.arange(1, len(first) + 1) * lengths[first] <= most
+        alike, order = np.split(order, [max(int(fitting.sum()), 1)])
+        yield alike, int(lengths[alike[-1]])

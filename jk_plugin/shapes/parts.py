@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Generator
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,7 +13,9 @@ from ..base.arrays import Floats, Integers
 from ..base.monitor import Monitor
 from ..base.parallel import Workers
 from ..blocks.model import BlockModel
+from ..blocks.tiles import Tile
 from ..geometry.shape import Shape
+from ..kriging.engine import Kriging
 from ..kriging.estimation import Estimation
 from .overlaps import Overlaps
 
@@ -24,6 +28,19 @@ class Parts:
     domains: Integers
     grades: Floats
     bulk: Floats
+
+    def as_tiles(self, kriging: Kriging, model: BlockModel) -> Generator[Tile, None, None]:
+        """The map of the estimate that `block_tiles` would give of the model whose rock they are, without kriging."""
+        grid, blocks = model.grid, self.shape.blocks
+        grades, is_mapped = (
+            np.full(grid.shape, np.nan),
+            model.domain_of(kriging, blocks, grid.centres(blocks)) == self.domains,
+        )
+        grades.flat[blocks[is_mapped]] = self.grades[is_mapped]
+        for window in grid.windows(grid.tile_shape(kriging.tile_size)):
+            numbers = grid.numbers(window)
+            domains = model.domain_of(kriging, numbers.ravel(), grid.centres(numbers.ravel())).reshape(numbers.shape)
+            yield Tile(window, {"estimate": grades[window]}, domains, Counter())
 
 
 def estimate_parts(

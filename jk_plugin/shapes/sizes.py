@@ -29,10 +29,37 @@ _LEAST_OF_THE_OPEN = 0.15  # for a way to be named
 
 
 @dataclass(frozen=True, eq=False)
+class SwungGround:
+    """The volumes that a solid loses at some `points` without their `holes`, before any blocks are laid on it.
+
+    The share `open_share` of the solid lies beyond the holes, chiefly in the `open_ways`.
+    """
+
+    points: Floats
+    losses: Floats
+    holes: Integers
+    open_share: float
+    open_ways: Sequence[str]
+
+    @classmethod
+    def of(cls, bodies: Sequence[Swings], solid: Mesh) -> SwungGround:
+        """Ground outside the solid counts at its nearest wall."""
+        walls, entries = _on_the_walls(solid), []
+        for body in bodies:
+            losses, into = body.losses(), body.room.attitude.into
+            points, holes = body.points[losses != 0], body.holes[losses != 0]
+            is_out = ~solid.contains(points)
+            points[is_out] = walls[tree_of(into(walls)).query(into(points[is_out]))[1]]
+            entries.append([points, losses[losses != 0], holes])
+        points, losses, holes = (np.concatenate(column) for column in zip(*entries))
+        return cls(points, losses, holes, *_openings(bodies, solid))
+
+
+@dataclass(frozen=True, eq=False)
 class SolidSwings:
     """`losses` is (blocks, holes), in volumes for each whole block of the domain's rock in those rising `blocks`.
 
-    Its rock fills `size` blocks. The share `open_share` of the solid lies beyond the holes, chiefly in the `open_ways`.
+    Its rock fills `size` blocks. The last two are those of its `SwungGround`.
     """
 
     blocks: Integers
@@ -42,22 +69,15 @@ class SolidSwings:
     open_ways: Sequence[str]
 
     @classmethod
-    def of(cls, bodies: Sequence[Swings], solid: Mesh, rock: Shape, grid: Grid, hole_count: int) -> SolidSwings:
-        """`rock` is the domain's on the grid. Ground outside the solid counts at its nearest wall."""
-        walls, entries = _on_the_walls(solid), []
-        for body in bodies:
-            losses, into = body.losses(), body.room.attitude.into
-            points, holes = body.points[losses != 0], body.holes[losses != 0]
-            is_out = ~solid.contains(points)
-            points[is_out] = walls[tree_of(into(walls)).query(into(points[is_out]))[1]]
-            entries.append([losses[losses != 0], grid.locate(points), holes])
-        losses, blocks, holes = (np.concatenate(column) for column in zip(*entries))
+    def of(cls, swung: SwungGround, rock: Shape, grid: Grid, hole_count: int) -> SolidSwings:
+        """`rock` is the domain's on the grid."""
+        losses, blocks, holes = swung.losses, grid.locate(swung.points), swung.holes
         is_rock = np.isin(blocks, rock.blocks)
         rows = np.searchsorted(rock.blocks, blocks[is_rock])
         matrix = csr_matrix(
             (losses[is_rock] / rock.fractions[rows], (rows, holes[is_rock])), (len(rock.blocks), hole_count)
         )
-        return cls(rock.blocks, matrix, float(rock.fractions.sum()), *_openings(bodies, solid))
+        return cls(rock.blocks, matrix, float(rock.fractions.sum()), swung.open_share, swung.open_ways)
 
     def at(self, blocks: Integers) -> csr_matrix:
         rows = np.minimum(np.searchsorted(self.blocks, blocks), len(self.blocks) - 1)

@@ -12,17 +12,18 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 from scipy.sparse import csr_matrix
-from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, chunks
 from ..base.monitor import SILENT, Monitor
 from ..variogram.covariance import Covariances
+from .pairs import among_points
+from .periodic import fast_lengths, spline_blur, spline_weights
 
 _LAGS_AT_ONCE = 250_000
-_GROUP = 128  # samples
 _MOST_REFINED_NODES = 1_500_000
+_FEWEST_IN_A_GAP = 16  # blocks
 _MOST_NODES = 60_000_000
 _SPLINE_MARGIN = 10  # nodes, over which the edge effect of a cubic spline dies away
 _COST_OF_A_NODE = 4  # in covariances of a point with a block
@@ -66,7 +67,7 @@ def error_covariances(
         for piece in _apart(centres, covariances)
     ]
     nugget = covariances.variogram.nugget
-    half = (_among_points(covariances, points, weights, monitor) + nugget * weights @ weights.T) / 2
+    half = (among_points(covariances.variogram, points, weights, monitor) + nugget * weights @ weights.T) / 2
     for lattice in lattices:
         half += lattice.with_itself() / 2 - weights @ lattice.with_points(points)
         if covariances.support.is_point:  # the shape is then a set of points, some perhaps on samples
@@ -78,39 +79,15 @@ def error_covariances(
 
 def _apart(centres: Floats, covariances: Covariances, depth: int = 4) -> list[Integers]:
     """Split the blocks at wide empty gaps, so that two distant pits do not need a lattice between them."""
-    everything = np.arange(centres.shape[1])
-    for axis, size in zip(centres, covariances.support.size) if depth else ():
+    everything, reaches = np.arange(centres.shape[1]), covariances.variogram.reach(len(centres))
+    for axis, size, reach in zip(centres, covariances.support.size, reaches) if depth else ():
         levels = np.unique(axis)
         gaps = np.diff(levels, append=levels[-1])
-        if gaps.max() > max(np.ptp(levels) / 4, 16 * size):  # a quarter of the whole, and many blocks
+        wide = min(np.ptp(levels) / 4, reach + size)  # a quarter of the whole, or more than any covariance spans
+        if gaps.max() > max(wide, _FEWEST_IN_A_GAP * size):
             halves = everything[axis <= levels[gaps.argmax()]], everything[axis > levels[gaps.argmax()]]
             return [half[part] for half in halves for part in _apart(centres[:, half], covariances, depth - 1)]
     return [everything]
-
-
-def _among_points(covariances: Covariances, points: Floats, weights: Floats, monitor: Monitor) -> Floats:
-    """Σ Σ λᵢ λⱼ C(i,j) without the nugget: (P, P). Each compact group meets the later samples within its reach."""
-    half, by_sample = np.zeros((len(weights),) * 2), np.ascontiguousarray(weights.T)
-    if not covariances.variogram.structures:
-        return half
-    tree = cKDTree((points - points[:, :1]).T / covariances.variogram.reach(len(points)))
-    rank = np.argsort(tree.indices)
-    for group in chunks(len(rank), _GROUP):
-        members = tree.indices[group]
-        low, high = tree.data[members].min(axis=0), tree.data[members].max(axis=0)
-        near = np.array(tree.query_ball_point((low + high) / 2, 1 + (high - low).max() / 2, np.inf))
-        near = near[rank[near] >= group.start]
-        for others in (near[part] for part in chunks(len(near), _LAGS_AT_ONCE // _GROUP)):
-            monitor.check()
-            once = np.where(rank[others] < group.stop, 0.5, 1.0)  # pairs within the group come both ways round
-            covariance = covariances.between(points[:, members], points[:, others])
-            half += weights[:, members] @ (covariance @ (by_sample[others] * once[:, None]))
-    return half + half.T
-
-
-def _fast_lengths(least: Integers) -> list[int]:
-    """The next lengths at which a real FFT is fast. scipy 1.5.1 refuses `real` as a keyword."""
-    return [fft.next_fast_len(int(length), True) for length in least]
 
 
 class _Lattice:
@@ -149,7 +126,7 @@ class _Lattice:
     def with_itself(self) -> Floats:
         """C̄(V,V): each part's fractions, times the others' spread by the block-to-block covariance."""
         farthest = np.minimum(self._counts - 1, self._reach // self._size).astype(np.int64)
-        kernel, lags = np.zeros(_fast_lengths(self._counts + farthest)), tuple(2 * farthest + 1)
+        kernel, lags = np.zeros(fast_lengths(self._counts + farthest)), tuple(2 * farthest + 1)
         half = math.prod(lags) // 2 + 1  # the other half are their mirror images
         for part in chunks(half, _LAGS_AT_ONCE // _COST_OF_A_BLOCK_LAG):
             self._monitor.check()
@@ -161,7 +138,8 @@ class _Lattice:
         """The same sum between two distant pieces of a shape."""
         first, offset = (other._counts - 1)[:, None], self._corner - other._corner
         lags = tuple(self._counts + other._counts - 1)
-        if (np.abs(offset[:, 0]) > self._reach + self._size * lags).any():
+        gaps = np.maximum(offset[:, 0] - first[:, 0] * self._size, -offset[:, 0] - (self._counts - 1) * self._size)
+        if (gaps > self._reach).any():
             return self._blank()
         kernel = np.empty(lags)
         for part in chunks(kernel.size, _LAGS_AT_ONCE // _COST_OF_A_BLOCK_LAG):
@@ -239,7 +217,7 @@ class _Lattice:
         reach = np.minimum(np.ceil(self._reach / step), 2**40).astype(np.int64)  # an endless range must fit an integer
         first_lag, last_lag = np.maximum(low - last, -reach), np.minimum(high, reach)
         unaliased = np.maximum.reduce([high - first_lag, last_lag - low + last, last]) + 1
-        period = _fast_lengths(unaliased)
+        period = fast_lengths(unaliased)
 
         fractions, kernel = np.zeros((2, *period))
         lags = tuple(last_lag - first_lag + 1)
@@ -247,11 +225,9 @@ class _Lattice:
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(some.start, some.stop), lags)) + first_lag[:, None]
             kernel[tuple(steps % np.array(period)[:, None])] = self._covariances.point_to_block(steps * step[:, None])
-        spectrum, covariance = fft.rfftn(kernel), self._blank(points.shape[1])
-        window = np.ix_(*(np.arange(a, b + 1) % length for a, b, length in zip(low, high, period)))
-        places = points / step[:, None] - low[:, None]
+        spectrum, covariance = fft.rfftn(kernel) / spline_blur(period), self._blank(points.shape[1])
+        spline = spline_weights(points / step[:, None], period)
         for part, array in self._arrays():
             fractions[tuple(slice(0, end + 1, every) for end, every in zip(last, refinement))] = array
-            field = fft.irfftn(fft.rfftn(fractions) * spectrum, period)[window]
-            covariance[:, part] = ndimage.map_coordinates(field, places, order=3, mode="mirror")
+            covariance[:, part] = spline @ fft.irfftn(fft.rfftn(fractions) * spectrum, period).ravel()
         return covariance

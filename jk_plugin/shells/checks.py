@@ -23,7 +23,7 @@ _LEAST_HELD = 0.9  # of the samples of ore, without a warning
 
 def remark_on(shells: Shells, ledger: Ledger) -> None:
     if not shells.boundaries:
-        raise InputError("The ore is too thin or scattered for a shell. Lower CUTOFF, or add to CODES.")
+        raise InputError("The ore is too thin or scattered for a shell. Lower the cut-off, or add to CODES.")
     if lacking := [name for name in shells.logged.names if name not in shells.boundaries]:
         ledger.warn(f"There is too little of {listing(lacking)} for a shell, so the shells around take its ground.")
     is_sample = shells.logged.rows >= 0

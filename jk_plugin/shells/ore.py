@@ -100,7 +100,7 @@ def logged_as(samples: Samples, ore: Ore, ledger: Ledger) -> Logged:
     if count < _FEWEST_OF_ORE or (count == len(logged.parts) and len(names) == 1):
         raise InputError(
             f"{counted(count, 'sample')} of {len(samples):,} would be ore, and a shell needs three, and some waste. "
-            "Change CUTOFF, CODES or MIN_THICKNESS."
+            "Change the cut-off, CODES or MIN_THICKNESS."
         )
     return logged
 

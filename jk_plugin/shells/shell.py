@@ -46,7 +46,9 @@ class Shells:
     @lazy
     def boundaries(self) -> dict[str, Floats]:
         """By name, the triangles that face outwards, or in 2D the segments. One that came to nothing is left out."""
-        found = [lattice.boundaries for lattice in self.lattices]
+        first, *others = self.lattices
+        of_others = first.workers.begin(lambda: [lattice.boundaries for lattice in others])
+        found = [first.boundaries, *of_others()]
         pieces = {name: [of[part] for of in found if part in of] for part, name in enumerate(self.logged.names, 1)}
         return {name: np.concatenate(parts) for name, parts in pieces.items() if parts}
 
@@ -92,7 +94,7 @@ def shells_of(
         raise InputError("SURFACE and PLANE_DIP need 3D samples. Set USE_Z or Z_FIELD, or leave them out.")
     logged = logged_as(samples, ore, ledger)
     if len(np.unique(logged.holes[logged.parts > 0])) < 2:
-        raise InputError("The ore is all in one hole, which gives it no shape. Change CUTOFF or CODES.")
+        raise InputError("The ore is all in one hole, which gives it no shape. Change the cut-off or CODES.")
     logged, ground = under_ground(logged, surface, ledger)
     spacings = logged.spacings
     if ore.max_distance is None:

@@ -61,6 +61,11 @@ class Structure:
         require_choice("MODEL", self.model, MODELS)
         require_positive("PARTIAL_SILL", self.partial_sill)
 
+    @property
+    def reach(self) -> float:
+        """In ranges: how far any correlation is left."""
+        return _REACH[self.model]
+
     def covariance(self, lags: Floats) -> Floats:
         """The covariance at lags shaped (..., dimensions)."""
         scaled = lags @ self.ranges.transform(lags.shape[-1]).T
@@ -93,7 +98,7 @@ class Variogram:
 
     def reach(self, dimensions: int) -> Floats:
         """How far along X, Y and Z any correlation is left."""
-        each = [_REACH[s.model] * s.ranges.half_widths(dimensions) for s in self.structures]
+        each = [s.reach * s.ranges.half_widths(dimensions) for s in self.structures]
         return np.max([np.zeros(dimensions), *each], axis=0)
 
     @property

@@ -21,6 +21,7 @@ from .gstat import run_gstat
 from .jobs import settings_of
 from .responsiveness import silences
 from .timing import alternated, apart, ratio, timed
+from .whole_job import against_five_runs, silence_of_a_job, ten_times
 
 
 def against_gstat(rounds: int, names: Sequence[str]) -> Iterator[list[str]]:
@@ -97,11 +98,15 @@ def bauxite(rounds: int) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    tables = ["gstat", "ratios", "babbitt", "shell", "pit", "scale", "cancel"]
+    tables = ["job", "growth", "gstat", "ratios", "babbitt", "shell", "pit", "scale", "cancel", "job-cancel"]
     parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
     numbers = range(1, len(NAMED) + 1)
     parser.add_argument("--cases", nargs="+", type=int, choices=numbers, default=numbers, help="against gstat, from 1")
     options = parser.parse_args()
+    if "job" in options.tables:
+        print_table(["A whole job", "Time", "Baseline", "Ratio"], against_five_runs(options.rounds))
+    if "growth" in options.tables:
+        print_table(["Ten times the holes and blocks", "Time", "Baseline", "Ratio"], ten_times(options.rounds))
     if "gstat" in options.tables:
         rows = against_gstat(options.rounds, [list(NAMED)[number - 1] for number in options.cases])
         print_table(["Case", "gstat", "Ours, one thread", "Ours, all cores", "Our peak memory"], rows)
@@ -113,8 +118,11 @@ def main() -> None:
         print_table(["Shell of Copper Creek", "Time", "Peak memory"], shell_of_copper_creek(options.rounds))
     if "pit" in options.tables:
         print_table(["Pit", "Time", "Peak memory"], [bauxite(options.rounds), *pit_of_copper_creek(options.rounds)])
+    gaps = ["Time", "Longest deaf to Cancel", "Longest without progress"]
     if "cancel" in options.tables:
-        print_table(["A million samples", "Time", "Longest deaf to Cancel", "Longest without progress"], silences())
+        print_table(["A million samples", *gaps], silences())
+    if "job-cancel" in options.tables:
+        print_table(["Copper Creek", *gaps], [silence_of_a_job()])
     if "scale" in options.tables:
         print_table(["Job, inside QGIS", "Time", "Time a block", "Peak memory"], at_scale())
 

@@ -47,6 +47,7 @@ def _in_the_toolbox(folder: Path, rounds: int) -> Iterator[list[str]]:
             "4 a hole and 3 an octant, against a plain search",
             {"HOLE_FIELD": "hole", "MAX_PER_HOLE": 4, "MAX_PER_SECTOR": 3},
         ),
+        ("3 an octant alone, against a plain search", {"MAX_PER_SECTOR": 3}),
         ("The block table as CSV with a mine's columns, against the rasters alone", {**table, "MEASURES": _FOR_A_MINE}),
         ("The same with every column", table),
     ):

@@ -13,8 +13,8 @@ from harness import DATA
 
 from .timing import in_qgis
 
-_TABLES = {table.upper(): DATA / "copper_creek" / f"{table}.csv" for table in ("collar", "survey", "assay")}
-_ECONOMICS = {"PRICES": "8400", "RECOVERIES": "90", "MINING_COST": 2.25, "PROCESSING_COST": 9, "DENSITY": 2.6}
+TABLES = {table.upper(): DATA / "copper_creek" / f"{table}.csv" for table in ("collar", "survey", "assay")}
+ECONOMICS = {"PRICES": "8400", "RECOVERIES": "90", "MINING_COST": 2.25, "PROCESSING_COST": 9, "DENSITY": 2.6}
 
 
 def shell_of_copper_creek(rounds: int) -> Iterator[list[str]]:
@@ -31,7 +31,7 @@ def pit_of_copper_creek(rounds: int) -> Iterator[list[str]]:
         samples = _composited(folder)
         in_qgis(("shell", {**samples, "CUTOFF": 0.13, "OUTPUT": folder / "shell.gpkg"}))
         model = {"DOMAINS": folder / "shell.gpkg", "SURFACE": _ground(folder), "BLOCK_SIZE": 20, "BENCH_HEIGHT": 20}
-        job = {**samples, **model, **_ECONOMICS, "OUTPUT": folder / "pit.gpkg"}
+        job = {**samples, **model, **ECONOMICS, "OUTPUT": folder / "pit.gpkg"}
         yield _measured("Copper Creek on 20 m blocks, from its composites and shell", rounds, "pit", job)
 
 
@@ -41,13 +41,13 @@ def _measured(title: str, rounds: int, algorithm: str, job: dict) -> list[str]:
 
 
 def _composited(folder: Path) -> dict:
-    in_qgis(("composite", {**_TABLES, "GRADE_FIELDS": "Cu_pct", "OUTPUT": folder / "composites.gpkg"}))
+    in_qgis(("composite", {**TABLES, "GRADE_FIELDS": "Cu_pct", "OUTPUT": folder / "composites.gpkg"}))
     return {"INPUT": folder / "composites.gpkg", "FIELD": "Cu_pct", "USE_Z": True}
 
 
 def _ground(folder: Path, cell: float = 20, margin: float = 2000) -> Path:
     """By inverse distance from the collars, as the data set has no survey of the ground."""
-    collars = np.loadtxt(_TABLES["COLLAR"], delimiter=",", skiprows=1, usecols=(1, 2, 3))
+    collars = np.loadtxt(TABLES["COLLAR"], delimiter=",", skiprows=1, usecols=(1, 2, 3))
     low, high = collars.min(axis=0) - margin, collars.max(axis=0) + margin
     east, north = (np.arange(low[axis], high[axis], cell) for axis in (0, 1))
     distances, nearest = KDTree(collars[:, :2]).query(np.dstack(np.meshgrid(east, north[::-1])), 12)

@@ -37,5 +37,8 @@ def alternated(rounds: int, *timers: Timer) -> np.ndarray:
 
 
 def ratio(title: str, rounds: int, job: Timer, baseline: Timer) -> list[str]:
-    seconds, base = alternated(rounds, job, baseline)
+    return compared(title, *alternated(rounds, job, baseline))
+
+
+def compared(title: str, seconds: np.ndarray, base: np.ndarray) -> list[str]:
     return [title, f"{np.median(seconds):.2f} s", f"{np.median(base):.2f} s", f"**{np.median(seconds / base):.2f}**"]

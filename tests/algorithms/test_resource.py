@@ -14,7 +14,7 @@ import jk_plugin as jk
 from harness import ROOT
 from jackknife_kriging.algorithms.inputs.layers.solids import geometry_of
 from support.jobs import X0, Y0, local_box
-from support.qgis import Refused, layer_of, polygon_layer, read_raster, read_rows, run
+from support.qgis import Refused, layer_of, polygon_layer, read_raster, read_rows, run, saved
 from support.slab import BOTTOM, GROUND, TOP, VOLUME, first_run, resource, tonnes_of, write_tables
 from support.solids import box_corners, hull
 
@@ -197,6 +197,37 @@ def test_the_headline_gives_the_share_that_a_stated_reach_leaves_out(tmp_path):
     share = 1 - tonnes_of(outcome.rows()) / (2.5 * 600 * 150 * 20)
     assert share == approx(1 - (180 + 27 - 15) / 600, abs=0.02)  # it ends some 27 m past the last holes
     assert f"{share:.0%} of the domains has no estimate" in words[: words.index("1. Statement")]
+
+
+def test_a_second_run_lets_what_is_typed_replace_what_went_before_and_spares_the_users_files(tmp_path):
+    tables, folder = write_tables(tmp_path / "tables"), tmp_path / "job"
+    folder.mkdir()
+    (tmp_path / "sg.csv").write_text(
+        "hole,from,to,sg\n" + "".join(f"H{i}{j},20,40,{3 + i / 100}\n" for i in range(7) for j in range(7))
+    )
+    own = {
+        "DOMAINS": saved(wireframe(), folder / "domains.gpkg"),
+        "POLYGONS": saved(polygon_layer([local_box(0, 0, 90, 90)]), tmp_path / "a.shp"),
+    }
+    first = first_run(folder, tables, **own, DENSITY=None, DENSITIES=tmp_path / "sg.csv", TOP_CUT=2.3, BENCH_HEIGHT=10)
+    assert tonnes_of(first.rows()) == approx(3.015 * 75 * 75 * 20, rel=0.005)
+    settings = {"SETTINGS": folder / "settings.json"}
+    assert_same_lines(run("jk:statement", **settings, OUTPUT=NEW).rows(), first.rows())
+    assert run("jk:polygonestimate", **settings, OUTPUT=NEW).rows()[0]["tonnes"] is None
+    assert "went with another DOMAINS" in run("jk:statement", **settings, DOMAINS=wireframe(200), OUTPUT=NEW).warnings
+    with pytest.raises(Refused, match="which holds DOMAINS"):
+        resource(folder, **settings, SHELL_CUTOFF=1)
+
+    second = resource(tmp_path / "second", **settings, DENSITY=2, **{**PRICES, "PRICES": "2000"}, INNER_CUTOFFS="2")
+    whole = [row for row in second.rows() if row["domain"] == "all" and row["class"] != "measured+indicated"]
+    assert sum(row["tonnes"] for row in whole) == approx(2 * VOLUME, rel=0.06)
+    later = {"SETTINGS": tmp_path / "second" / "settings.json"}
+    assert jk.Settings.read(later["SETTINGS"]).grade("AU_gpt").each("top_cut", ["1 to 2", "2 and over"]) == {
+        "1 to 2": 2.3,
+        "2 and over": 2.3,
+    }
+    with pytest.raises(Refused, match="PRICES in SETTINGS are for the earlier units"):
+        run("jk:pit", **later, METAL_UNITS="kg", OUTPUT=NEW)
 
 
 @pytest.mark.parametrize(

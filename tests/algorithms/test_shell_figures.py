@@ -4,11 +4,12 @@ import json
 
 import numpy as np
 import pytest
-from osgeo import gdal
+from osgeo import gdal, ogr
 
 from jackknife_kriging.algorithms.outputs.styles import style_shells
 from support.data import read_columns
 from support.job_parameters import X0, Y0, local_points, run_with
+from support.qgis import run
 
 
 def shell_volume(down_the_hole):
@@ -60,9 +61,22 @@ def test_the_shell_stops_at_the_ground(tmp_path):
     assert run_with("shell", **job, SURFACE=tmp_path / "ground.tif")["VOLUME"] == pytest.approx(1e5, rel=0.08)
 
 
+def test_a_shell_that_was_edited_is_checked_again(tmp_path):
+    """Its checksum spares it the repair only while its triangles are those that were made."""
+    job = {**layered(), "USE_Z": True, "OUTPUT": tmp_path / "shell.gpkg"}
+    run("jk:shell", **job, DOMAIN_FIELD="rock", CODES="clay")
+    source = ogr.Open(str(job["OUTPUT"]), 1)
+    faces = (feature := source.GetLayer().GetNextFeature()).GetGeometryRef()
+    faces.RemoveGeometry(faces.GetGeometryCount() // 2)
+    source.GetLayer().SetFeature(feature)
+    del source
+    job.update(DOMAINS=job["OUTPUT"], OUTPUT=tmp_path / "grade.tif", NUGGET=1, BLOCK_SIZE=20)
+    assert "closed 1 small gap" in run("jk:blockestimate", **job).warnings
+
+
 def test_a_loaded_shell_is_see_through_with_a_colour_for_each_name():
-    layer = run_with("shell", **layered(), USE_Z=True, DOMAIN_FIELD="rock", EACH_CODE=True).layer()
-    style_shells(layer)
+    outcome = run_with("shell", **layered(), USE_Z=True, DOMAIN_FIELD="rock", EACH_CODE=True)
+    style_shells(layer := outcome.layer())
     assert layer.opacity() == 0.4
     colours = {entry.value(): entry.symbol().color().name() for entry in layer.renderer().categories()}
     assert (sorted(colours), len(set(colours.values()))) == (["<cap>", "clay", "fresh"], 3)

@@ -102,9 +102,17 @@ def read_samples(
 
 
 def read_model(
-    run: Run, share_of_progress: float, finds_holes: bool = False, transform: str | None = None, **settings: object
+    run: Run,
+    share_of_progress: float,
+    finds_holes: bool = False,
+    transform: str | None = None,
+    has_size_errors: bool = False,
+    **settings: object,
 ) -> SampleLayer:
-    """With its main grade made ready to krige. `settings` are those that the algorithm itself insists on."""
+    """With its main grade made ready to krige. `settings` are those that the algorithm itself insists on.
+
+    One that `has_size_errors` in its results has them found meanwhile.
+    """
     model, crs, file = _read(run, "INPUT", finds_holes, transform)
     dimensions = model.assays[model.grade].dimensions
     shapes = read_shapes(run, crs, dimensions)
@@ -115,6 +123,8 @@ def read_model(
         shapes=shapes.bodies if shapes else None,
         monitor=run.monitor.part(0.0, share_of_progress),
     )
+    if has_size_errors:
+        run.awaiting(model.begin_size_errors)
     if run.has("BLOCK_SIZE"):
         run.awaiting(lambda: model.plan.support)
     estimator = run.awaiting(lambda: model.kriging).estimator

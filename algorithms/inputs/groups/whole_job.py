@@ -16,6 +16,7 @@ from ....jk_plugin.data.units import METRES, length_factor
 from ....jk_plugin.drilling.compositing import Composites
 from ....jk_plugin.drilling.drillholes import Drillholes
 from ....jk_plugin.geometry.bodies import Body
+from ....jk_plugin.kriging.estimator import AUTO
 from ....jk_plugin.model.bounding import samples_to_average, selecting_grade, shell_cutoff_for, warn_if_below_shell
 from ....jk_plugin.model.model import ResourceModel
 from ....jk_plugin.pits.economics import Economics
@@ -74,7 +75,7 @@ def model_of_holes(run: Run, drillholes: Drillholes, composites: Composites, crs
     header, densities = [v.name for v in drillholes.variables], [v.name for v in drillholes.variables if not v.is_grade]
     grades = [header[named_columns(header, name)[0]] for name in (str(run.text("FIELD")), *run.names("EXTRA_FIELDS"))]
     measured, has_density = _density_field(run), run.file.tonnes or any(map(run.given, _DENSITIES))
-    if measured is None and densities and (run.given("DENSITIES") or not has_density):
+    if measured is None and densities and (run.is_stated("DENSITIES") or not has_density):
         run.chose("DENSITY_FIELD", measured := densities[-1], "the densities that were measured")
     if measured is None and not has_density:
         raise InputError("A statement needs tonnes. Give DENSITY, or measurements as DENSITIES or DENSITY_FIELD.")
@@ -93,7 +94,8 @@ def model_of_holes(run: Run, drillholes: Drillholes, composites: Composites, crs
     )
     unit = None if crs.isValid() else next(units, None)
     samples = {"use_z": True, "hole_field": "hole", "negatives": "keep", **({"length_unit": unit} if unit else {})}
-    settings = replace(merged(run, run.file, fields, crs), samples=samples)
+    tuned = run.file.with_grade(fields[0], run.file.grade(fields[0]).lacking_none_of({"correction": AUTO}))
+    settings = replace(merged(run, tuned, fields, crs), samples=samples)
     settings = replace(settings, tonnes={**settings.tonnes, **({"density_field": measured} if measured else {})})
     return ResourceModel(
         assays,

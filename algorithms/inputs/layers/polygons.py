@@ -20,7 +20,7 @@ from ...framework.run import Run
 from ...framework.snapshots import Features
 from .crs import Crs, transform_into, transformed_points, untransformable
 from .outlines import GeosOutline, polygonal, union
-from .solids import faces_of
+from .solids import CHECKSUM, checksum_of, faces_of
 
 _POLYGONAL = QgsWkbTypes.GeometryType.PolygonGeometry
 _SLIVERS = 1.0001  # of their union: what outlines may add up to that only adjoin
@@ -116,9 +116,10 @@ def _wireframe(
     faces, title = _faces(name, feature, transform), f"Feature {feature.id()} of {name}"
     if faces is None:
         return None
-    repairs = Ledger()
-    found = run.awaiting(repaired, faces, title, repairs)
-    is_marked = {"closed", "volume"} <= set(feature.fields().names())
+    repairs, columns = Ledger(), set(feature.fields().names())
+    is_as_made = CHECKSUM in columns and feature[CHECKSUM] == checksum_of(faces)
+    found = Repaired(faces) if is_as_made else run.awaiting(repaired, faces, title, repairs)
+    is_marked = {"closed", "volume"} <= columns
     if found.gap is not None and not (is_marked or found.is_torn):
         return None
     if dimensions == 2:

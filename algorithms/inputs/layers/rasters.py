@@ -124,8 +124,7 @@ def read_block_raster(run: Run, name: str, measure: str | None = "estimate") -> 
         else:
             raise InputError(
                 f"{name} has {dataset.RasterCount} bands, which are not named as equal benches from the top down. "
-                "Give the estimate raster of "
-                "'Estimate blocks', or a raster of one band."
+                "Give the estimate raster of 'Estimate blocks', or a raster of one band."
             )
         values, crs = read_bands(dataset, no_data=layer.no_data), layer.crs
         unit, maps = unit_named(dataset.GetRasterBand(1).GetUnitType()), maps_in(dataset)

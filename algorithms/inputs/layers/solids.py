@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import struct
 
 import numpy as np
@@ -14,6 +15,12 @@ from ....jk_plugin.geometry.mesh import Mesh
 _TRIANGLE = np.dtype([("order", "u1"), ("kind", "<u4"), ("rings", "<u4"), ("count", "<u4"), ("points", "<f8", (4, 3))])
 _POLYGON_Z, _MULTIPOLYGON_Z = 1003, 1006
 _HEADER = 9
+CHECKSUM = "checksum"
+"""The column by which a shell is known to be as it was made, and so to need no repair."""
+
+
+def checksum_of(mesh: Mesh) -> str:
+    return hashlib.sha256(np.ascontiguousarray(mesh.triangles, "<f8").data).hexdigest()[:16]
 
 
 def geometry_of(mesh: Mesh) -> QgsGeometry:

@@ -73,3 +73,11 @@ def test_cancel_does_not_wait_for_awaited_work():
     with pytest.raises(jk.Cancelled):
         awaited(jk.Monitor(cancelled=lambda: True), release.wait, 30)
     release.set()
+
+
+@pytest.mark.parametrize(("threads", "is_beside"), [(1, False), (2, True)])
+def test_work_is_begun_beside_the_callers_only_if_there_is_a_thread_for_it(threads, is_beside):
+    doers = []
+    result = Workers(threads).begin(lambda: doers.append(threading.get_ident()) or 7)
+    assert (result(), result()) == (7, 7)
+    assert [doer != threading.get_ident() for doer in doers] == [is_beside]

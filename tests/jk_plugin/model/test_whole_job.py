@@ -11,6 +11,7 @@ from jk_plugin.blocks.provenance import marked, stated_part
 from jk_plugin.drilling.desurvey import Trace
 from jk_plugin.drilling.ground import ground_from_collars
 from jk_plugin.model.bounding import samples_to_average, selecting_grade
+from support.solids import box_corners, hull
 
 
 def down_holes(is_ore):
@@ -64,3 +65,18 @@ def test_warnings_are_ranked_by_what_they_bear_on():
     ledger.warn("large", 0.4)
     ledger.alarm("grave")
     assert ledger.ranked_warnings == ["grave", "large", "small", "unsized"]
+
+
+def test_the_map_from_the_classified_parts_is_the_map_that_kriging_gives():
+    """Two domains meet within a column of blocks, in which the larger has the block."""
+    points = np.mgrid[5:100:15, 5:100:15, 2:40:4].reshape(3, -1).T.astype(float)
+    samples = jk.Samples(
+        points, np.random.default_rng(0).random(len(points)) + 3 * (points[:, 0] > 47), np.arange(49).repeat(10)
+    )
+    boxes = {"west": box_corners((23.5, 50, 20), (47, 100, 40)), "east": box_corners((73.5, 50, 16), (53, 100, 32))}
+    domains = {name: jk.repaired(hull(corners), name, jk.Ledger()).mesh for name, corners in boxes.items()}
+    model = jk.ResourceModel({"au": samples}, domains=domains).stating(block_size=10.0, bench_height=10.0)
+    mapped = np.empty(model.grid.shape)
+    for tile in model.classify().parts.as_tiles(model.kriging, model.filled_blocks):
+        mapped[tile.window] = tile.values["estimate"]
+    np.testing.assert_allclose(mapped, model.estimate_blocks(["estimate"])["estimate"], rtol=1e-10)

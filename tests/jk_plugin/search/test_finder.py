@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from jk_plugin import Ellipsoid, Grid, Samples, Search, estimate_blocks
 from jk_plugin.kriging.domain import Domain
 from jk_plugin.search import finder
+from jk_plugin.search.pattern import nearest_of_other_holes
 from jk_plugin.search.settings import _MULTIPLIERS, Neighbourhoods
 from support import reference
 from support.deposits import GRID_3D, drilled, kriging_of, spherical
@@ -64,6 +65,33 @@ def test_asking_the_holes_equals_asking_the_tree(bend, per_sector, monkeypatch):
         answers.append(found(samples, search, centres, block_size=np.array(grid.size)))
     assert answers[0] == answers[1]
     assert answers[0][333] == sorted(reference.neighbours(samples, search, centres[333]))
+
+
+@pytest.mark.parametrize("per_sector", [1, 3, 11])
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_asking_clusters_equals_asking_the_tree_under_a_sector_limit(dimensions, per_sector, monkeypatch):
+    """Many blocks lie beside the samples, and have empty sectors."""
+    samples = Samples(np.random.default_rng(0).normal(0, 40, (900, dimensions)), np.ones(900))
+    search = Search(Ellipsoid(400, 200, 90, 30), 1, 20, per_sector)
+    grid, answers = Grid((-150,) * dimensions, (12, 12, 60)[:dimensions], (25, 25, 5)[:dimensions]), []
+    centres = grid.centres(np.arange(grid.block_count))
+    for threshold in (0, np.inf):
+        monkeypatch.setattr(finder, "_CANDIDATES_FOR_CLUSTERS", threshold)
+        answers.append(found(samples, search, centres, block_size=np.array(grid.size)))
+    assert answers[0] == answers[1]
+    assert answers[0][333] == sorted(reference.neighbours(samples, search, centres[333]))
+
+
+def test_the_nearest_samples_of_other_holes_are_those_of_a_literal_search():
+    random, holes = np.random.default_rng(0), np.arange(80).repeat(30)
+    points = (
+        random.uniform(0, 400, (80, 3))[holes]
+        + random.normal(0, 3, (80, 3))[holes] * np.tile(np.arange(30), 80)[:, None]
+    )
+    distances = np.linalg.norm(points[:, None] - points, axis=2) + 1e9 * (holes[:, None] == holes)
+    of_holes = np.sort(distances.reshape(-1, 80, 30).min(axis=2), axis=1)[:, :3]
+    nearest = nearest_of_other_holes(points, holes, np.arange(len(points)), 3)
+    assert np.sort(np.take_along_axis(distances, nearest, 1), axis=1) == pytest.approx(of_holes)
 
 
 def test_a_sample_on_the_ellipsoid_is_a_neighbour_and_one_just_outside_is_not():

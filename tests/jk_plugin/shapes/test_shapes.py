@@ -57,13 +57,14 @@ def test_estimation_variance_is_within_a_percent_of_a_dense_calculation(
         assert ours == pytest.approx(dense, rel=tolerance)
 
 
-@pytest.mark.parametrize("points", [(1, 1), (2, 2)])
-def test_distant_parts_need_no_lattice_between_them(points):
+@pytest.mark.parametrize(("points", "radius"), [((1, 1), 400), ((2, 2), 400), ((2, 2), 118), ((2, 2), 60)])
+def test_distant_parts_need_no_lattice_between_them(points, radius):
+    """The first two are 108 apart, so that the shorter ranges just join them and do not."""
     grid, random = Grid((0, 0), (2, 3), (10**5, 10**5)), np.random.default_rng(0)
     patches = [grid.numbers(np.s_[0:1, r : r + 5, c : c + 7]).ravel() for r, c in ((0, 9), (40, 0), (90_000, 90_000))]
     centres, support = grid.centres(np.concatenate(patches)), BlockModel(grid, points).support
     fractions, weights = random.dirichlet(np.ones(105)), random.dirichlet(np.ones(21))
-    places, variogram = centres[::5] + [0, 1.0] * random.integers(2, size=(21, 1)), spherical(radius=400)
+    places, variogram = centres[::5] + [0, 1.0] * random.integers(2, size=(21, 1)), spherical(radius=radius)
     ours = estimation_variance(Covariances(variogram, support), centres.T, fractions, places.T, weights)
     assert ours == pytest.approx(reference.estimation_variance(variogram, centres, fractions, support, places, weights))
 
@@ -116,3 +117,14 @@ def test_a_prism_counts_part_benches_and_no_air():
     assert dict(zip(prism.blocks, prism.fractions)) == pytest.approx({20: 0.7, 21: 0.1, 40: 1, 41: 0.5, 60: 1, 61: 0.5})
     under_unknown_ground = (3.2 + 0.5 * 2.7) / 1.5  # as deep as the rest
     assert prism.beyond == pytest.approx(0.5 * 1.5 + under_unknown_ground)
+
+
+@pytest.mark.parametrize(
+    ("grades", "sds", "half_width"), [([1, 2, 2, 3, 7], (1.05, 1.01), 2.38), ([2.9, 3, 3, 3, 3.1], (0.03, 0.48), 1.13)]
+)
+def test_the_two_intervals_are_those_of_the_worked_example(grades, sds, half_width):
+    """In docs/method.md."""
+    kriging = kriging_of(Samples(scattered(5).coordinates, grades), variogram=Variogram(4))
+    (result,) = estimate_shapes(kriging, FLAT, [Shape([820], [1.0])])
+    assert (result.estimate, result.jk_sd, result.cal_sd) == pytest.approx((3, *sds), abs=0.005)
+    assert result.cal_high - 3 == pytest.approx(half_width, abs=0.005)
