@@ -103,6 +103,7 @@ def dock_on_a_deposit() -> Any:
 
 def drawn(dock: Any) -> dict[str, Any]:
     settle()
+    wait_until(lambda: not dock.sections._read_soon.isActive() and dock.sections.running is None)
     view, outlines = dock.sections.view, dock.bench_view.outlines.band
     return {
         "samples in section": view and len(view.samples),

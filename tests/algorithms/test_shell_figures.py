@@ -70,7 +70,7 @@ def test_a_shell_that_was_edited_is_checked_again(tmp_path):
     faces.RemoveGeometry(faces.GetGeometryCount() // 2)
     source.GetLayer().SetFeature(feature)
     del source
-    job.update(DOMAINS=job["OUTPUT"], OUTPUT=tmp_path / "grade.tif", NUGGET=1, BLOCK_SIZE=20)
+    job.update(DOMAINS=job["OUTPUT"], OUTPUT=tmp_path / "grade.tif", PARTIAL_SILL=1, RANGE=50, BLOCK_SIZE=20)
     assert "closed 1 small gap" in run("jk:blockestimate", **job).warnings
 
 
