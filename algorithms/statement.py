@@ -80,7 +80,10 @@ class ResourceStatement(Algorithm):
         if pit := PitBasis.of(layer.shapes):
             cutoffs = cutoffs_within(run, pit, cutoffs)
         if (shell_cutoff := run.file.job.get("shell_cutoff")) and "DOMAINS" in run.stored:
-            warn_if_below_shell(cutoffs, float(shell_cutoff), run)
+            try:
+                warn_if_below_shell(cutoffs, float(shell_cutoff), run)
+            except ValueError as error:
+                raise InputError(f"In SETTINGS, 'job.shell_cutoff' is '{shell_cutoff}'. Give a number.") from error
         weights, metal_units = read_weights(run, grades), read_metal_units(run, grades)
         stage = run.monitor.part(0.45, 0.9)
         statement = run.awaiting(model.state, cutoffs, classes, weights, metal_units, stage, run.given("REPORT"))

@@ -130,6 +130,11 @@ def test_later_steps_need_only_the_settings_of_a_folder_that_was_moved(job, tmp_
     assert "DENSITY is 5 as you typed it. That overrides SETTINGS, which has 2.5" in heavier.log
     assert "below the shell's" in heavier.warnings
 
+    text = settings["SETTINGS"].read_text(encoding="utf-8")
+    settings["SETTINGS"].write_text(re.sub(r'("shell_cutoff": )[\d.]+', r'\1"n/a"', text), encoding="utf-8")
+    with pytest.raises(Refused, match=r"'job\.shell_cutoff' is 'n/a'"):
+        run("jk:statement", **settings, OUTPUT=NEW)
+
     (tmp_path / "elsewhere" / "domains.gpkg").unlink()
     with pytest.raises(Refused, match=r"SETTINGS has DOMAINS in .*elsewhere.*no such file"):
         run("jk:statement", **settings, OUTPUT=NEW)
