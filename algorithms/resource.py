@@ -155,7 +155,7 @@ class _Job:
         earlier = earlier_record(run)
         drillholes, composites, crs = read_holes(run, stage(0.02, 0.06))
         model = model_of_holes(run, drillholes, composites, crs)
-        grades = [name for name in model.assays if name != model.density_field]
+        grades = model.grade_names
         rasters, shapes = claim_grade_rasters(folder, grades), read_shapes(run, crs, 3)
         economics = read_economics(run, grades) if run.given("PRICES") and shapes is None else None
         metal_units, cutoffs = read_metal_units(run, grades), run.numbers("CUTOFFS")

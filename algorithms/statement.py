@@ -75,7 +75,7 @@ class ResourceStatement(Algorithm):
             raise InputError(f"{stray[0]} is a field of POLYGONS, which is not given. Give both, or neither.")
         layer = read_model(run, 0.45, finds_holes=True, has_size_errors=True, **by_fractions(run))
         model = layer.model
-        grades = [name for name in model.assays if name != model.density_field]
+        grades = model.grade_names
         classes = read_classes(run, layer.crs, layer.samples.dimensions)
         if pit := PitBasis.of(layer.shapes):
             cutoffs = cutoffs_within(run, pit, cutoffs)

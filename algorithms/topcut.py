@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from ..jk_plugin.base.ledger import in_domain
 from ..jk_plugin.blocks.stored import FITTED, GradeSettings
 from ..jk_plugin.checks.topcut import TopCutStudy, study_top_cuts
 from .framework import parameters as p
 from .framework.algorithm import Algorithm
+from .framework.recall import forget_estimate
 from .framework.run import Run
 from .inputs.groups.model import SampleLayer, read_samples
 from .inputs.groups.samples import sample_parameters
@@ -75,5 +75,5 @@ def _save_caps(run: Run, layer: SampleLayer, studies: dict[str, TopCutStudy]) ->
     earlier = layer.file.grade(layer.field)
     if (kept := earlier.without(FITTED)) != earlier:
         run.note(f"OUTPUT_SETTINGS leaves the variogram of '{layer.field}' to be fitted again under the new caps.")
-    run.file = replace(run.file, job={key: value for key, value in run.file.job.items() if key != "estimate"})
+    forget_estimate(run)
     write_settings(run, with_samples(run, layer, layer.file).with_grade(layer.field, kept.under(suggested)))

@@ -99,9 +99,13 @@ def left_empty(name: str) -> InputError:
     return InputError(f"{name} is empty. Choose it, or give the SETTINGS of a run that had it.")
 
 
-def note_override(run: Run, name: str, typed: str, stored: str) -> None:
-    """The job's raster of grades was made with the earlier value, so it is not passed on."""
+def forget_estimate(run: Run) -> None:
+    """Once a setting changes, the job's raster of grades is out of date, and is not passed on."""
     run.file = replace(run.file, job={key: value for key, value in run.file.job.items() if key != "estimate"})
+
+
+def note_override(run: Run, name: str, typed: str, stored: str) -> None:
+    forget_estimate(run)
     run.note(f"{name} is {typed} as you typed it. That overrides SETTINGS, which has {stored}.")
 
 

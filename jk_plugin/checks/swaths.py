@@ -34,7 +34,7 @@ def swaths(
     their share of `rock`, if that is given.
     """
     shares = np.isfinite(blocks) if rock is None else np.where(np.isfinite(blocks), rock, 0.0)
-    rising, shares = ((array)[::-1, ::-1].T for array in (blocks * shares, shares))  # indexed X, Y, Z
+    rising, shares = (array[::-1, ::-1].T for array in (blocks * shares, shares))  # indexed X, Y, Z
     results = []
     for axis in range(grid.dimensions):
         others = tuple(other for other in range(3) if other != axis)

@@ -66,6 +66,11 @@ class KrigedGrades:
         """The main one, which decides what rock is estimated."""
         return next(iter(self.assays))
 
+    @property
+    def grade_names(self) -> list[str]:
+        """The main one first. A measured density is no grade."""
+        return [name for name in self.assays if name != self.density_field]
+
     @lazy
     def drawn_domains(self) -> Domains:
         return Domains({name: Body.of(body) for name, body in self.domains.items()})
@@ -115,7 +120,7 @@ class KrigedGrades:
     def with_suggested_caps(self: Model, monitor: Monitor = SILENT) -> tuple[Model, dict[str, dict[str, TopCutStudy]]]:
         """Capped wherever no top cut is stated and one is suggested. The studies are by grade, and then by domain."""
         settings, studies = self.settings, {}
-        grades = [name for name in self.assays if name != self.density_field]
+        grades = self.grade_names
         for done, name in enumerate(grades):
             with self.ledger.about(name) if done else nullcontext():
                 uncapped = clean_samples(self._in_domains(name), None, settings.samples.get("duplicates", "average"))

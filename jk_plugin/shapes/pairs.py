@@ -29,7 +29,6 @@ _GROUP = 128  # samples
 _MOST_PARTNERS = 5000  # of a usual sample, for pairs to be summed one by one
 _PEAK = 4  # steps of the lattice
 _FEWEST_STEPS = 12  # in the reach of a structure
-_NODES_A_SAMPLE = 1.0
 
 
 def among_points(variogram: Variogram, points: Floats, weights: Floats, monitor: Monitor) -> Floats:
@@ -52,7 +51,7 @@ def _step_worth_taking(tree: cKDTree, reach: float) -> float | None:
     """That of a lattice with about a node for each sample, unless the pairs are fewer."""
     partners = tree.query_ball_point(tree.data[tree.indices[:: 1 + tree.n // 50]], reach, return_length=True).mean()
     sides = np.sort(tree.maxes - tree.mins)[::-1]
-    step = max((sides[:axes].prod() / (_NODES_A_SAMPLE * tree.n)) ** (1 / axes) for axes in range(1, tree.m + 1))
+    step = max((sides[:axes].prod() / tree.n) ** (1 / axes) for axes in range(1, tree.m + 1))
     return step if partners > _MOST_PARTNERS and step < reach / _FEWEST_STEPS else None
 
 
@@ -78,9 +77,8 @@ def _split(correlation: Kernel, radius: float) -> tuple[Kernel, Kernel]:
 def _by_pairs(tree: cKDTree, kernel: Kernel, reach: float, weights: Floats, monitor: Monitor) -> Floats:
     """Each compact group meets the later samples within its reach."""
     points, by_sample = tree.data[tree.indices], weights.T[tree.indices]
-    half, groups = np.zeros((len(weights),) * 2), list(chunks(tree.n, _GROUP))
-    rank = np.argsort(tree.indices)
-    for group in groups:
+    half, rank = np.zeros((len(weights),) * 2), np.argsort(tree.indices)
+    for group in chunks(tree.n, _GROUP):
         low, high = points[group].min(axis=0), points[group].max(axis=0)
         near = rank[tree.query_ball_point((low + high) / 2, reach + np.linalg.norm(high - low) / 2)]
         near = near[near >= group.start]

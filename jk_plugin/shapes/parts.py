@@ -32,10 +32,8 @@ class Parts:
     def as_tiles(self, kriging: Kriging, model: BlockModel) -> Generator[Tile, None, None]:
         """The map of the estimate that `block_tiles` would give of the model whose rock they are, without kriging."""
         grid, blocks = model.grid, self.shape.blocks
-        grades, is_mapped = (
-            np.full(grid.shape, np.nan),
-            model.domain_of(kriging, blocks, grid.centres(blocks)) == self.domains,
-        )
+        is_mapped = model.domain_of(kriging, blocks, grid.centres(blocks)) == self.domains
+        grades = np.full(grid.shape, np.nan)
         grades.flat[blocks[is_mapped]] = self.grades[is_mapped]
         for window in grid.windows(grid.tile_shape(kriging.tile_size)):
             numbers = grid.numbers(window)

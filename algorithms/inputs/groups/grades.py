@@ -50,7 +50,7 @@ def grade_parameters() -> list[p.Parameter]:
 
 def with_units_and_densities(run: Run, model: ResourceModel, with_densities: bool = True) -> ResourceModel:
     """With the units of its grades and the densities of its domains, which are typed by their names."""
-    assays, grades = dict(model.assays), [name for name in model.assays if name != model.density_field]
+    assays, grades = dict(model.assays), model.grade_names
     for name, typed in by_name(run, "GRADE_UNITS", grades).items():
         stated, unit = unit_named(typed) or "", assays[name].unit or model.settings.grade(name).common.get("unit")
         if stated not in PARTS_PER_MILLION:

@@ -140,7 +140,7 @@ def _selection(
     run: Run, model: ResourceModel, economics: Economics | None, cutoffs: list[float]
 ) -> tuple[list[float], dict[str, float]]:
     """The cut-offs, and the weights of the grades in them, as far as they are known before there is a pit."""
-    grades = [name for name in model.assays if name != model.density_field]
+    grades = model.grade_names
     if economics is None or cutoffs:
         return cutoffs, read_weights(run, grades)
     typed, assays = read_metal_units(run, grades), with_units_and_densities(run, model, with_densities=False).assays

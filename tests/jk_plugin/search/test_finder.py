@@ -48,6 +48,16 @@ def test_search_equals_brute_force(seed, dimensions, regular, radius, block, mos
         assert ours[position] == sorted(reference.neighbours(samples, search, centres[position]))
 
 
+def assert_both_ways_agree(monkeypatch, switch, samples, search, grid):
+    """With the threshold of that name always passed, and never."""
+    centres, answers = grid.centres(np.arange(grid.block_count)), []
+    for threshold in (0, np.inf):
+        monkeypatch.setattr(finder, switch, threshold)
+        answers.append(found(samples, search, centres, block_size=np.array(grid.size)))
+    assert answers[0] == answers[1]
+    assert answers[0][333] == sorted(reference.neighbours(samples, search, centres[333]))
+
+
 @pytest.mark.parametrize("per_sector", [None, 1, 5])
 @pytest.mark.parametrize("bend", [0, 0.002, 0.03])
 def test_asking_the_holes_equals_asking_the_tree(bend, per_sector, monkeypatch):
@@ -58,13 +68,8 @@ def test_asking_the_holes_equals_asking_the_tree(bend, per_sector, monkeypatch):
     holes = np.where(random.random(len(points)) < 0.005, 60, np.arange(60).repeat(60))
     samples = Samples(points, np.ones(len(points)), holes).subset(random.random(len(points)) < 0.8)
     search = Search(Ellipsoid(400, 200, 90, 30, -20, 15), 1, 20, per_sector, 3)
-    grid, answers = Grid((-220, -60, -150), (25, 20, 25), (18, 5, 8)), []
-    centres = grid.centres(np.arange(grid.block_count))
-    for threshold in (0, np.inf):
-        monkeypatch.setattr(finder, "_CANDIDATES_A_HOLE", threshold)
-        answers.append(found(samples, search, centres, block_size=np.array(grid.size)))
-    assert answers[0] == answers[1]
-    assert answers[0][333] == sorted(reference.neighbours(samples, search, centres[333]))
+    grid = Grid((-220, -60, -150), (25, 20, 25), (18, 5, 8))
+    assert_both_ways_agree(monkeypatch, "_CANDIDATES_A_HOLE", samples, search, grid)
 
 
 @pytest.mark.parametrize("per_sector", [1, 3, 11])
@@ -73,13 +78,8 @@ def test_asking_clusters_equals_asking_the_tree_under_a_sector_limit(dimensions,
     """Many blocks lie beside the samples, and have empty sectors."""
     samples = Samples(np.random.default_rng(0).normal(0, 40, (900, dimensions)), np.ones(900))
     search = Search(Ellipsoid(400, 200, 90, 30), 1, 20, per_sector)
-    grid, answers = Grid((-150,) * dimensions, (12, 12, 60)[:dimensions], (25, 25, 5)[:dimensions]), []
-    centres = grid.centres(np.arange(grid.block_count))
-    for threshold in (0, np.inf):
-        monkeypatch.setattr(finder, "_CANDIDATES_FOR_CLUSTERS", threshold)
-        answers.append(found(samples, search, centres, block_size=np.array(grid.size)))
-    assert answers[0] == answers[1]
-    assert answers[0][333] == sorted(reference.neighbours(samples, search, centres[333]))
+    grid = Grid((-150,) * dimensions, (12, 12, 60)[:dimensions], (25, 25, 5)[:dimensions])
+    assert_both_ways_agree(monkeypatch, "_CANDIDATES_FOR_CLUSTERS", samples, search, grid)
 
 
 def test_the_nearest_samples_of_other_holes_are_those_of_a_literal_search():
