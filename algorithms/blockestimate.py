@@ -58,9 +58,10 @@ class BlockEstimate(Algorithm):
     HELP = f"""
         Estimates the grade of each block of a grid from point samples, with its standard deviation (SD).
 
-        A layer and a grade field are enough: the variogram, search and block size then come from the data,
-        and the log states them. Jackknife kriging deletes each neighbour in turn. That gives a correction to
-        ordinary kriging, of which it applies as much as the samples bear out, and an SD that follows the grades.
+        A layer and a grade field are enough: the variogram, search and block size then come from the data, and the log
+        states them. Jackknife kriging deletes each neighbour in turn. That gives a correction to the ordinary kriging
+        estimate, and an SD that is larger where the grades vary more. Only as much of the correction is applied as
+        cross-validation supports.
 
         {INTERVALS.strip()}
 
@@ -81,7 +82,9 @@ class BlockEstimate(Algorithm):
         help = "How much each estimate depends on its samples."
         yield p.raster_output("OUTPUT_SD", "Jackknife SD", help, ticked=True)
         yield p.raster_output("OUTPUT_CALIBRATED_SD", "Calibrated SD", "The likely error of each estimate.")
-        yield p.raster_output("OUTPUT_THICKNESS", "Thickness", "With a thickness field, as kriged.")
+        yield p.raster_output(
+            "OUTPUT_THICKNESS", "Thickness", "The kriged thickness of each block. It needs a thickness field."
+        )
         help = f"Named bands: {', '.join(DIAGNOSTICS)}. Slow, as stat_eff kriges each block from 100 samples."
         yield p.raster_output("OUTPUT_DIAGNOSTICS", "Diagnostics", help)
         help = (

@@ -35,30 +35,31 @@ class Classify(Algorithm):
     HELP = """
         Proposes a class for each block: 1 measured, 2 indicated, 3 inferred or 0 unclassified.
 
-        Classes follow the drilling. Ground is measured where the holes are close enough to know a quarter's metal to
-        ±15% with 90% confidence, and indicated where they are close enough for a year's. Both lie between holes.
-        Inferred is the rest that is near enough to holes. The report draws precision against spacing, which also
-        shows how closely to drill.
+        Classes follow the drilling. Rock is measured where the holes are close enough to know the metal of three
+        months' production to ±15% with 90% confidence. It is indicated where they are close enough for a year's
+        production. Both must lie between holes, or only a little past them. Other rock is inferred if it is near enough
+        to holes. The report draws precision against spacing, which also shows how closely to drill.
 
-        Classes are a competent person's decision, which this informs. It knows nothing of the quality of the assays or
-        of the confidence in the geology. 'Resource statement' takes this raster, or classes that you draw.
+        A competent person must decide the classes. This proposal takes no account of the quality of the assays or the
+        confidence in the geology. 'Resource statement' takes this raster, or classes that you draw.
     """
 
     def define(self) -> Iterable[p.Parameter]:
         yield from sample_parameters()
         yield thickness_parameter()
-        help = "spacing takes no notice of the production that is given. If left out, that is used."
+        help = "precision, the usual method, uses the production that you give. spacing ignores it."
         yield p.choice("METHOD", "Method", help, ("precision", "spacing"), None)
         help = (
-            "It needs the density, and in 2D the thickness. If left out, it follows from the tonnes by Taylor's rule."
+            "Tonnes of ore mined in a year. Give the density too, and in 2D the thickness. If left out, it is derived "
+            "from the tonnes of the deposit by Taylor's rule."
         )
         yield p.number("ANNUAL_TONNES", "Production (tonnes a year)", help, decimals=0)
         yield from rock_parameters()
         yield p.text(
             "SPACINGS",
             "Widest drill spacings",
-            "Of measured, indicated and inferred ground, such as 25, 50, 100. Derived for each domain if left "
-            "out. With a production rate, only the last applies.",
+            "Three distances, for measured, indicated and inferred rock, such as 25, 50, 100. If left out, they are "
+            "derived for each domain. If you give the production too, only the inferred spacing is used.",
         )
         help = (
             "How far measured and indicated rock may lie past the outermost holes and their ends. If left out, it is "
@@ -74,7 +75,10 @@ class Classify(Algorithm):
         yield settings_parameter()
         yield from kriging_parameters()
         yield from threads_parameter()
-        help = "A block shows its largest domain's class, and carries the others'. NoData where it has no estimate."
+        help = (
+            "The class of each block, or NoData where it has no estimate. A block in several domains shows the class "
+            "of its largest part. The file also keeps the classes of the other parts, for the statement."
+        )
         yield p.raster_output("OUTPUT", "Classes", help, required=True)
         help = "√2 times the mean distance to the three nearest holes."
         yield p.raster_output("OUTPUT_SPACING", "Drill spacing", help)

@@ -39,7 +39,10 @@ class Composite(Algorithm):
         yield p.features("SURVEY", "Surveys", "Hole, depth, azimuth and dip. A hole with none is vertical.", p.TABLE)
         yield p.features("ASSAY", "Assays", "Hole, from, to and the grades.", p.TABLE, required=True)
         yield p.features(
-            "GEOLOGY", "Geology", "Hole, from, to and a rock code. Its ends need not be the assays'.", p.TABLE
+            "GEOLOGY",
+            "Geology",
+            "Hole, from, to and a rock code. Its intervals need not match those of the assays.",
+            p.TABLE,
         )
         help = "Composites break where it changes. Found by its usual names if left out."
         yield p.field("GEOLOGY_FIELD", "Rock code column of the geology", help, "GEOLOGY")
@@ -53,12 +56,14 @@ class Composite(Algorithm):
             p.flag(
                 "INTERCEPTS",
                 "One intercept for each hole and domain",
-                "For a seam or vein, in place of a length. Each gets its upright thickness, for an estimate in 2D.",
+                "For a seam or vein, in place of a composite length. Each intercept gets its vertical thickness, for "
+                "an estimate in 2D.",
             ),
             p.field(
                 "DOMAIN_FIELD",
                 "Domain (rock code) column",
-                "Of the geology if it has one so named, else of the assays. Composites break where it changes.",
+                "Composites break where this code changes. The column is looked for in the geology table first, and "
+                "then in the assays.",
                 "ASSAY",
             ),
             p.features(
@@ -70,14 +75,15 @@ class Composite(Algorithm):
             p.choice(
                 "DEPTH_UNITS",
                 "Unit of the depths",
-                "For columns that state none. auto takes the other tables', or else the collars'.",
+                "For depth columns that state no unit. auto takes the unit of the other tables, or else that of the "
+                "collars.",
                 LENGTH_UNITS,
                 "auto",
             ),
             p.choice(
                 "COLLAR_UNITS",
                 "Unit of the collars",
-                "Where no CRS or column says. auto takes the depths'.",
+                "For collars whose CRS and column names give no unit. auto takes the unit of the depths.",
                 LENGTH_UNITS,
                 "auto",
             ),
@@ -86,7 +92,13 @@ class Composite(Algorithm):
                 "Detection limit of each element",
                 "Such as au=0.01, cu=5, in each column's own unit.",
             ),
-            p.number("MIN_ASSAYED", "Least assayed share (%)", "With less, a composite has no grade.", 50.0, 1),
+            p.number(
+                "MIN_ASSAYED",
+                "Least assayed share (%)",
+                "A composite gets no grade if less of its length than this was assayed.",
+                50.0,
+                1,
+            ),
             p.distance(
                 "MIN_LENGTH",
                 "Shortest composite",

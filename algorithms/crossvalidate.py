@@ -67,7 +67,7 @@ class CrossValidate(Algorithm):
         help = "If given, these are estimated, and nothing is left out."
         yield p.features("HOLDOUT", "Hold-out samples", help, p.POINTS)
         yield p.number("CUTOFF", "Cut-off grade", "For ore and waste misclassification; the median grade if left out.")
-        help = "If it is not named like the other."
+        help = "Needed only if its name differs from that of the grade field."
         yield from p.advanced(p.field("HOLDOUT_FIELD", "Grade field of the hold-out samples", help, "HOLDOUT"))
         yield from p.advanced(*search_parameters())
         yield settings_parameter()
@@ -85,7 +85,10 @@ class CrossValidate(Algorithm):
             leave_out = "hole" if run.given("HOLE_FIELD") else "sample"
             run.chose("LEAVE_OUT", leave_out, f"there is {'a' if leave_out == 'hole' else 'no'} HOLE_FIELD")
         if leave_out == "sample" and layer.samples.holes is not None:
-            run.warn("Samples in the same hole make the test too easy. Set LEAVE_OUT to hole.")
+            run.warn(
+                "Each sample is estimated from its neighbours in the same hole, so the errors look too small. Set "
+                "LEAVE_OUT to hole."
+            )
         save_settings(run, layer)
         stage = run.monitor.part(0.3, 0.9)
         validation = run.awaiting(cross_validate, kriging, leave_out, workers=read_workers(run), monitor=stage)

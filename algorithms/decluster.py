@@ -41,10 +41,12 @@ class Decluster(Algorithm):
         yield from sample_parameters(with_holes_and_domains=False)
         yield from domain_parameters()
         yield p.choice("METHOD", "Method", "By cells, or by polygons of influence.", ("cell", "polygonal"), "cell")
-        yield p.distance("CELL_SIZE", "Cell size", "If left out, the best of a sweep up to three sample spacings.")
+        yield p.distance(
+            "CELL_SIZE", "Cell size", "If left out, sizes up to three sample spacings are tried, and the best is used."
+        )
         help = (
-            "The sweep keeps the size with the lowest mean if the crowded samples are the richer ones, and "
-            "else the highest. auto finds out which."
+            "Decides which cell size is best. Look for the lowest mean if the closely spaced samples are the richer "
+            "ones, and otherwise for the highest. auto finds out which from the samples."
         )
         yield from p.advanced(p.choice("TARGET", "Mean to look for", help, TARGETS, "auto"))
         yield from p.advanced(settings_parameter())
@@ -68,7 +70,8 @@ class Decluster(Algorithm):
         run.results.update(RAW_MEAN=raw, DECLUSTERED_MEAN=chosen.mean)
         if count > 1:
             run.note(
-                f"Each domain weighs as the ground nearest to its samples, which gives a mean of {chosen.mean:.6g}."
+                "Each domain is weighted by the ground that is nearest to its samples. The mean of all the domains is "
+                f"then {chosen.mean:.6g}."
             )
 
         numbers = {"grade": samples.values, "weight": chosen.weights, **coordinate_columns(samples.coordinates)}
@@ -89,7 +92,7 @@ def _declustered(run: Run, domain: str, samples: Samples, monitor: Monitor) -> d
             samples, run.number("CELL_SIZE"), run.choice("TARGET"), monitor.part(0, 0.4)
         )
         if not run.given("CELL_SIZE") and cells.cell_size and not domain:
-            run.chose("CELL_SIZE", float(f"{cells.cell_size:.6g}"), "the best of the sweep")
+            run.chose("CELL_SIZE", float(f"{cells.cell_size:.6g}"), "the best of the sizes that were tried")
     if method == "polygonal" or run.given("REPORT"):
         results["polygonal"] = decluster_by_polygons(samples, monitor.part(0.4, 1))
     run.note(

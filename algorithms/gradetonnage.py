@@ -32,9 +32,8 @@ class GradeTonnage(Algorithm):
     HELP = """
         Gives the tonnes, grade and metal at or above each cut-off, for a whole block model or for each polygon.
 
-        A block that a polygon or a solid cuts counts by its fraction inside, and by its share of rock if the raster
-        carries that. Metal is tonnes times grade, so g/t gives
-        grams.
+        Where a polygon or a solid cuts a block, only the part inside counts. If the raster stores how much of each
+        block is rock, only that rock counts. Metal is tonnes times grade, so g/t gives grams.
 
         Estimates are smoother than true block grades, so the curves tend to overstate tonnes at low cut-offs
         and understate grade at high ones. Give the samples to see by how much: the report then draws the curve of true
@@ -57,7 +56,10 @@ class GradeTonnage(Algorithm):
         yield p.raster("SURFACE", "Ground surface", "In 3D, a raster of elevations. Only the rock under it counts.")
         yield from shape_parameters()
         yield from domain_outline_parameters()
-        help = "One curve for each domain that the blocks were estimated in. DOMAINS gives exact parts of blocks."
+        help = (
+            "One curve for each domain that the blocks were estimated in. To split the blocks exactly at the "
+            "contacts, give DOMAINS instead."
+        )
         yield from p.advanced(p.flag("BY_DOMAIN", "By the blocks' domains", help), negatives_parameter())
         yield from support_parameters()
         yield p.features_output("OUTPUT", "Grade-tonnage table", "One row for each shape and cut-off.", p.TABLE, True)
@@ -84,7 +86,8 @@ class GradeTonnage(Algorithm):
             )
         if not run.given("SURFACE") and model.is_under_a_surface and model.maps.rock is None:
             run.warn(
-                "The block model was made under a surface, and blocks that it cuts count whole. Give it as SURFACE."
+                "The block model was estimated under a ground surface. Blocks that are partly above the ground count "
+                "here as whole blocks. Give that surface as SURFACE."
             )
         domains, shapes = Domains(read_domains(run, crs, grid.dimensions)), read_shapes(run, crs, grid.dimensions)
         overlay = Overlay(grid, domains, surface=read_surface(run, crs), ledger=run, monitor=run.monitor.part(0.1, 0.8))
@@ -110,7 +113,9 @@ class GradeTonnage(Algorithm):
 
 def _recall_rock(run: Run) -> None:
     if set(run.file.tonnes) - {"density", "thickness"}:
-        raise InputError("SETTINGS has densities that vary, and these curves take one. Give DENSITY.")
+        raise InputError(
+            "In SETTINGS the density varies from place to place, but these curves need a single density. Give DENSITY."
+        )
     for key, value in run.file.tonnes.items():
         run.adopt(key.upper(), value)
         run.stored[key.upper()] = value

@@ -101,7 +101,7 @@ def _read_points(run: Run, table: SourceTable, roles: list[Role], mark: str) -> 
     axes, crs = positions.axes, crs_of(run, positions, crs)
     for axis, noun in zip(axes, ("easting", "northing", "elevation")):
         if (codes := are_codes(axis)).any():
-            run.warn(f"{counted(int(codes.sum()), noun)} taken for a code that means none: {listing(axis[codes])}.")
+            run.warn(f"{counted(int(codes.sum()), noun)} read as a code for a missing value: {listing(axis[codes])}.")
             axis[codes] = np.nan
     if len(axes) == 3 and np.isnan(axes[2]).all():
         run.warn("The elevation column has no numbers, so the points are 2D.")

@@ -35,9 +35,9 @@ class OptimisePit(Algorithm):
     HELP = """
         Finds the open pit of greatest value, inside which the rock has reasonable prospects of being mined.
 
-        Each part of a block is treated if that pays, and is otherwise waste. So is rock with no estimate or no class.
-        Give the pit to 'Resource statement' as its shape, with the same settings and ground surface. The statement
-        then takes the pit's break-even cut-off, and names its prices, costs and slope.
+        Each part of a block is ore if its metal pays for the processing, and is otherwise waste. Rock with no estimate
+        or no class is waste too. Give the pit to 'Resource statement' as its shape, with the same settings and ground
+        surface. The statement then takes the pit's break-even cut-off, and names its prices, costs and slope.
 
         The pit bounds a resource. It has no ramps, berms or schedule, so it is neither a design nor a reserve.
     """
@@ -55,7 +55,10 @@ class OptimisePit(Algorithm):
         yield settings_parameter()
         yield from kriging_parameters()
         yield from threads_parameter()
-        help = "A solid for each revenue factor, with its ore, waste, value and cut-off. Its lid is in the air."
+        help = (
+            "A solid for each revenue factor, with its ore, waste, value and cut-off. The top of the solid is above "
+            "the ground, so use it with the ground surface."
+        )
         yield p.features_output("OUTPUT", "Pit", help, p.POLYGONS, required=True)
         yield p.raster_output("OUTPUT_SURFACE", "Pit floor", "The ground as the pit leaves it, at the prices given.")
         yield from record_outputs("Pit report")

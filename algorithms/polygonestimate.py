@@ -39,12 +39,13 @@ class PolygonEstimate(Algorithm):
     HELP = f"""
         Estimates the grade of whole shapes, such as a pit stage or a lease, with confidence intervals.
 
-        Each block counts by the exact fraction of it that lies inside the shape. In 3D a polygon with a top
-        and a bottom is a prism, and a group field adds bench outlines up to one shape. A wireframe is a solid, or if
-        it is open, such as a pit, the floor of one. Each domain's part of a block is estimated from that domain.
+        Each block counts by the exact fraction of it that lies inside the shape. In 3D a polygon with a top and a
+        bottom is a prism, and a group field adds bench outlines up to one shape. A closed wireframe is a solid. An open
+        one, such as a pit, is the floor of the shape. Each domain's part of a block is estimated from that domain.
 
-        {INTERVALS.strip()} So report estimate from cal_low to cal_high, and metal
-        from metal_low to metal_high. With the full correction, that interval is about ok_est.
+        {INTERVALS.strip()} In the table, estimate has the limits cal_low and cal_high, and metal has the limits
+        metal_low and metal_high. With CORRECTION at 1, the interval is centred on the ordinary kriging estimate,
+        ok_est.
 
         Where part of a shape is out of the samples' reach, coverage is below 1, and the grade, volume, tonnes
         and metal are those of the estimated part. Metal is tonnes times grade, so g/t gives grams.
@@ -71,7 +72,8 @@ class PolygonEstimate(Algorithm):
             raise left_empty("POLYGONS")
         if set(run.file.tonnes) - {"density", "thickness"} and not run.given("DENSITY"):
             run.warn(
-                "SETTINGS has densities that vary, and this takes one. Give DENSITY for tonnes, or run a statement."
+                "In SETTINGS the density varies from place to place, but this algorithm needs a single density. For "
+                "tonnes, give DENSITY, or run 'Resource statement'."
             )
             run.file = replace(
                 run.file, tonnes={key: value for key, value in run.file.tonnes.items() if key == "thickness"}
@@ -115,7 +117,8 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
     if estimator.has_sd:
         warn_of(
             lambda r: r.coverage > 0 and math.isnan(r.jk_sd),
-            f"no jackknife SD, as deleting a {estimator.jackknife_unit} leaves some block a singular system.",
+            f"no jackknife SD, as deleting a {estimator.jackknife_unit} leaves some block with a kriging system that "
+            "cannot be solved.",
         )
     if estimator.is_jackknife:
         warn_of(
@@ -123,7 +126,9 @@ def _log_shapes(run: Run, names: Sequence[str], results: Sequence[ShapeEstimate]
             "the jackknife estimate lies outside the calibrated interval. Clustered samples and a wide search "
             "can make it drift: set CORRECTION to auto with ESTIMATOR jackknife, or quote ok_est there.",
         )
-    warn_of(lambda r: r.fell_back, "the estimate is that of ordinary kriging, by MAX_RELATIVE_SD.")
+    warn_of(
+        lambda r: r.fell_back, "the jackknife SD is over MAX_RELATIVE_SD, so the estimate is that of ordinary kriging."
+    )
     estimated = [result for result in results if result.coverage > 0]
     tally = {
         "negative": sum(r.was_negative for r in estimated),

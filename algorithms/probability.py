@@ -46,14 +46,15 @@ class Probability(Algorithm):
     TITLE = "Map the chance of ore"
     BASIC = "INPUT FIELD METHOD CUTOFFS DOMAIN_FIELD BLOCK_SIZE BENCH_HEIGHT SETTINGS"
     HELP = """
-        Answers "where is it ore?" with a band for each cut-off, from 0 to 1, and gives a mean grade beside it.
+        Answers "where is it ore?" with a raster of values from 0 to 1, which has a band for each cut-off. A second
+        raster gives the mean grade.
 
         indicator gives the share of each block that is at or above the cut-off, at the scale of the samples.
-        normal-score gives the chance that the block's own grade is, which is what a mine that digs whole blocks wants.
-        rank has no cut-offs: it maps each block's place among the grades, which outliers cannot disturb.
+        normal-score gives the chance that the grade of the whole block is at or above it, which suits a mine that digs
+        whole blocks. rank has no cut-offs: it maps each block's place among the grades, which outliers cannot disturb.
 
-        A variogram that you give is of what is kriged: the median's indicator, the normal scores or the ranks. The
-        report checks the probabilities by cross-validation.
+        If you give a variogram, it must be that of the kriged values: the median indicator, the normal scores or the
+        ranks. The report checks the probabilities by cross-validation.
     """
     NUMBERS = (("BLOCKS_ESTIMATED", "Blocks estimated"),)
 
@@ -63,8 +64,11 @@ class Probability(Algorithm):
         yield p.text("CUTOFFS", "Cut-off grades", "A list. Near the median, upper quartile and top tenth if left out.")
         yield from (parameter for parameter in kriging_parameters() if parameter.name() not in _NOT_FOR_PROBABILITIES)
         yield from edge_parameter()
-        help = "For indicators. each fits one at every threshold, which is slow; median serves them all with one."
-        fits = p.choice("INDICATOR_VARIOGRAMS", "Of the thresholds", help, ("median", "each"), "median")
+        help = (
+            "For indicator kriging. median uses the variogram of the median indicator at every threshold. each fits a "
+            "variogram at every threshold, which is slow."
+        )
+        fits = p.choice("INDICATOR_VARIOGRAMS", "Indicator variograms", help, ("median", "each"), "median")
         yield from in_step("Variogram", fits)
         help = "For indicators, the mean grade above the last threshold. The declustered samples' if left out."
         yield from in_step("Estimator", p.number("UPPER_TAIL", "Grade of the upper tail", help))
@@ -73,8 +77,8 @@ class Probability(Algorithm):
         help = "In 3D, all the benches of one cut-off come before the next."
         yield p.raster_output("OUTPUT", "Probability", help, required=True)
         help = (
-            "The mean grade of each block. For rank it is the grade of its rank, which is near a median and gives no "
-            "metal."
+            "The mean grade of each block. With the method rank, it is the grade that has the block's rank. That is "
+            "close to a median, so do not use it for metal."
         )
         yield p.raster_output("OUTPUT_ESTIMATE", "Grade", help, ticked=True)
         yield p.raster_output("OUTPUT_SD", "Jackknife SD", "How much each probability depends on its samples.")

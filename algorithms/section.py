@@ -31,7 +31,7 @@ class Sections(Algorithm):
     ID = "section"
     TITLE = "Draw sections"
     HELP = """
-        Draws the blocks, the holes with their grades, solids and the ground on upright sections, at true scale.
+        Draws the blocks, the holes with their grades, solids and the ground on vertical sections, at true scale.
 
         Give lines, which may bend, or a bearing. With a spacing, parallel sections cover the whole model. With neither,
         you get five across the strike, where the drilling is.
@@ -54,7 +54,10 @@ class Sections(Algorithm):
         yield p.number(
             "BEARING", "Or bearing", "Of the lines, clockwise from north. Across the strike if left out.", None, 1
         )
-        help = "On a bearing, sections lie at whole multiples of it from the origin. A line is copied to either side."
+        help = (
+            "With a bearing, sections lie at whole multiples of this distance from the origin of the coordinates. "
+            "With lines, each line is repeated at this spacing on both sides."
+        )
         yield p.distance("SPACING", "Spacing of parallel sections", help, "ESTIMATE")
         help = (
             "Holes within half of it on either side are shown. Four blocks if left out, or the spacing if that is less."

@@ -37,12 +37,13 @@ class Shell(Algorithm):
     HELP = """
         Makes closed solids from the samples, for use as domains where there is no wireframe. In 2D it makes polygons.
 
-        Ore is what makes a cut-off grade, or has one of some rock codes. The shell passes through the contacts in the
-        holes, follows the ore's plane and its bends, and holds as much as the holes show. Where no hole closes it off,
-        it stops half of the local spacing past the last. Unsampled core counts as waste.
+        A sample is ore if it reaches the cut-off grade, or has one of the rock codes that you name. The shell passes
+        through the contacts in the holes, follows the ore's plane and its bends, and holds as much rock as the holes
+        show. Where no hole closes it off, it stops half of the local drill spacing past the last hole. Unsampled core
+        counts as waste.
 
         It is a geometric guess, not an interpretation: read its report before you rely on it. A shell that is drawn at
-        the reporting cut-off leaves out the waste that a mine could not, and so overstates the grade.
+        the reporting cut-off leaves out waste that a mine would have to dig with the ore, and so overstates the grade.
     """
     NUMBERS = (("VOLUME", "Volume, or in 2D area"),)
 
@@ -56,7 +57,10 @@ class Shell(Algorithm):
         help = "Higher grades, such as 1, 3. The shell is then divided into bands, each a feature of its own."
         yield p.text("INNER_CUTOFFS", "Cut-offs of richer shells inside", help)
         yield p.raster(
-            "SURFACE", "Ground surface", "A raster of elevations. Shells stop at it, and layers may follow it."
+            "SURFACE",
+            "Ground surface",
+            "A raster of elevations. Shells stop at the ground, and layered ore, such as a laterite, may follow its "
+            "shape.",
         )
         yield from p.advanced(*shell_shape_parameters(), hole_parameter())
         yield from threads_parameter()

@@ -32,16 +32,18 @@ class TopCut(Algorithm):
         Shows what capping the highest grades would do in each domain, and suggests a cap with its reason.
 
         The report has the declustered statistics, the histogram, the log-probability plot, and the metal removed
-        against the cap. A cap is for strays: it is suggested where the plot breaks into outliers, or where a long tail
-        hangs on one hole. High grades that lie together get no cap. The report maps them, so that you can give them a
-        domain.
+        against the cap. A cap is for isolated high grades. One is suggested where outliers break away from the line of
+        the plot, or where a long tail of high grades depends on one hole. High grades that lie together get no cap. The
+        report maps them, so that you can give them a domain.
     """
 
     def define(self) -> Iterable[p.Parameter]:
         yield from (parameter for parameter in sample_parameters() if parameter.name() != "TOP_CUT")
         yield from p.advanced(
             p.distance(
-                "CELL_SIZE", "Declustering cell size", "The best of a sweep if left out, which is what other runs use."
+                "CELL_SIZE",
+                "Declustering cell size",
+                "If left out, several sizes are tried and the best is used, as in the other algorithms.",
             )
         )
         yield settings_parameter()

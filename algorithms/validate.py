@@ -32,10 +32,10 @@ class Validate(Algorithm):
     HELP = """
         Checks a block model against its samples, and against true values where they are known.
 
-        The report gives the global bias against the declustered mean, swath plots by easting, northing and
-        bench, a few sections, and the histograms and probability plots. Only samples inside estimated blocks are
-        compared. With domains, each is compared by itself, and they weigh in the whole as they do in the model. Contact
-        plots show whether the grade steps between them.
+        The report gives the global bias against the declustered mean, swath plots by easting, northing and bench, a few
+        sections, and the histograms and probability plots. Only samples inside estimated blocks are compared. With
+        domains, each is compared by itself, and counts in the overall means by its share of the model. Contact plots
+        show whether the grade steps between them.
 
         With a raster of true values, such as grade control, it adds the scatter, the errors and the regression.
     """
@@ -54,7 +54,11 @@ class Validate(Algorithm):
             p.raster("ESTIMATE", "Block model", "The estimate raster of 'Estimate blocks', or any of one band.")
         )
         yield p.raster("TRUTH", "True values", "A raster of true grades, which is averaged onto the blocks.")
-        yield from p.advanced(p.distance("CELL_SIZE", "Declustering cell size", "The best of a sweep if left out."))
+        yield from p.advanced(
+            p.distance(
+                "CELL_SIZE", "Declustering cell size", "If left out, several sizes are tried and the best is used."
+            )
+        )
         yield settings_parameter()
         yield p.report_output("Validation report", required=True)
         yield p.features_output("OUTPUT_SWATHS", "Swaths", "The mean of samples and of blocks in each slice.", p.TABLE)

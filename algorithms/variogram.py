@@ -49,8 +49,8 @@ class FitVariogram(Algorithm):
         yield p.choice(
             "STATISTIC",
             "Statistic to fit",
-            "The correlogram stands skewed grades better than the classical variogram. auto takes it for "
-            "drillholes, and elsewhere whichever gives the likelier model.",
+            "The correlogram is less disturbed by skewed grades than the classical variogram. auto uses it for "
+            "drillholes. For other samples, auto uses whichever gives the model with the higher likelihood.",
             ("auto", *STATISTICS),
             "auto",
         )

@@ -86,8 +86,8 @@ def _remark_on_mixture(run: Run, changed: list[str]) -> None:
         and (made := [name for name in ("CLASSES", "POLYGONS", "ESTIMATE") if name in run.stored])
     ):
         run.warn(
-            f"{' and '.join(made)} are taken from SETTINGS, and went with another {' and '.join(rock)}. Any new rock "
-            "may lie outside them. Make them again, or run 'Resource from drillholes'."
+            f"{' and '.join(made)} came from SETTINGS, from a run with different {' and '.join(rock)}, and may not "
+            "cover any new rock. Make them again, or run 'Resource from drillholes'."
         )
     if run.is_from_a_form and (guessed := [name for name in changed if name in ("COLLAR", "SURVEY", "ASSAY", "FIELD")]):
         run.warn(

@@ -68,7 +68,8 @@ def save_settings(run: Run, layer: SampleLayer, **passed_on: str) -> None:
     save_variograms(run, "OUTPUT_VARIOGRAM", model.kriged_name, layer.samples.dimensions, model.plan.variograms)
     if run.given("OUTPUT_VARIOGRAM") and model.kriging.sheets:
         run.warn(
-            "OUTPUT_VARIOGRAM is of the unfolded frame. To use it again, set UNFOLD to yes, or use OUTPUT_SETTINGS."
+            "OUTPUT_VARIOGRAM was fitted after unfolding, so it suits only unfolded samples. To use it again, set "
+            "UNFOLD to yes, or use OUTPUT_SETTINGS."
         )
     if run.given("OUTPUT_SETTINGS"):
         used = run.awaiting(model.used, run.has("BLOCK_SIZE"), run.has("EXTENT"))

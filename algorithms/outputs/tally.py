@@ -22,11 +22,15 @@ def reasons_for_loss(estimator: Estimator) -> dict[Status, str]:
             "They need samples from more holes: set MAX_PER_HOLE well below MAX_SAMPLES, and let the search reach them."
         )
     return {
-        Status.ILL_CONDITIONED: "the kriging system is ill-conditioned: the variogram takes close samples to be all "
-        "but equal. Add a NUGGET of at least 1% of the sill.",
+        Status.ILL_CONDITIONED: (
+            "the kriging system is ill-conditioned: the variogram treats close samples as almost identical. Add a "
+            "NUGGET of at least 1% of the sill."
+        ),
         Status.SINGULAR_TREND: "their samples are collinear or too few to fix a trend, so the system is singular. "
         "Widen the search, or set TREND to none.",
-        Status.SINGULAR_DELETION: f"deleting a {estimator.jackknife_unit} leaves a singular system. {remedy}",
+        Status.SINGULAR_DELETION: (
+            f"deleting a {estimator.jackknife_unit} leaves a kriging system that cannot be solved. {remedy}"
+        ),
         Status.NO_MEAN: "MEAN_RASTER has no value there. Extend it over the blocks.",
     }
 

@@ -97,7 +97,7 @@ def choose_frames(
             tell(f"Nothing is unfolded{where}, as its solid turns over, or has lenses one above another.")
         elif is_asked:
             frames.sheets[name] = sheet
-            ledger.note(f"The variogram, search and kriging{where} are in its unfolded frame.")
+            ledger.note(f"The variogram, search and kriging{where} follow the bends of its solid, which is unfolded.")
         elif _is_worth_trying(part := samples.parts[name], solids[name], sheet):
             stage = monitor.nth(done, len(wanted))
             fits, errors = zip(*(trial.errors(name, part, s, stage.nth(i, 2)) for i, s in enumerate([None, sheet])))
@@ -106,7 +106,7 @@ def choose_frames(
             frames.fits[name] = fits[share < 1]
             if share < 1:
                 frames.sheets[name] = sheet
-            reason = f"unfolded, holes that are left out have {share:.0%} of the error that they have on the map"
+            reason = f"with unfolding, the cross-validated error is {share:.0%} of the error without it"
             ledger.chose(f"UNFOLD{where}", "yes" if share < 1 else "no", reason)
     return frames
 

@@ -200,7 +200,8 @@ class Plan:
         if name is not None:
             require_choice("'fabric' in SETTINGS", name, parts)
             self.ledger.note(
-                f"A block takes the domain of its nearest sample, as the anisotropy of '{name}' measures it."
+                "A block takes the domain of its nearest sample, with distances measured by the anisotropy of "
+                f"'{name}'."
             )
         return name
 

@@ -24,7 +24,7 @@ FITTED = ("variogram", "share", "mean")
 _IMPLIED_BY_A_RADIUS = {
     "correction": (1.0, "CORRECTION = 1, the published jackknife"),
     "stop_at_outline": (False, "estimates do not stop at the outermost samples"),
-    "fabric": (None, "any domain field goes to the blocks by straight distance"),
+    "fabric": (None, "with a domain field, a block takes the domain of its nearest sample, ignoring anisotropy"),
 }
 
 

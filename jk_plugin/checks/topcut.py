@@ -87,7 +87,10 @@ def study_top_cut(grades: Floats, weights: Floats, samples: Samples | None = Non
     if len(grades) < _FEWEST or grades.min() < 0 or not weights @ grades > 0:
         is_high = is_together = np.zeros(len(grades), dtype=bool)
         is_body = False
-        suggested, reason = None, f"it takes {_FEWEST} grades, with none below 0 and some above, to judge a tail"
+        suggested, reason = (
+            None,
+            f"judging the high grades needs at least {_FEWEST} samples, with no grade below 0 and some above 0",
+        )
     else:
         is_outlier, (rich, top) = (
             grades > _on_the_line(grades, weights, _CHANCE),
@@ -145,16 +148,19 @@ def _suggestion(
     else:
         highest = grades[(holes != holes[grades.argmax()]) | is_body | ~is_high.any()].max(initial=0)
         highest = max(highest, min(expected, grades.max()))
-        reason = f"the top 1% of the samples hold {share:.0%} of the metal, and one hole is above all that is expected"
+        reason = (
+            f"the top 1% of the samples hold {share:.0%} of the metal, and one hole has a higher grade than the rest "
+            "would lead you to expect"
+        )
     if highest > 0 and metal_removed(cap := _rounded_up(highest), grades, weights) >= _NEGLIGIBLE:
         return cap, reason
     if is_body:
         return (
             None,
-            f"{is_together.sum():,} of the {is_high.sum():,} highest grades lie together, so they are a body of rock "
-            "and no strays",
+            f"{is_together.sum():,} of the {is_high.sum():,} highest grades lie together, so they are a body of rich "
+            "rock, not isolated outliers",
         )
-    return None, f"no stray grade matters, and the top 1% of the samples hold {share:.0%} of the metal"
+    return None, f"no isolated high grade adds much metal, and the top 1% of the samples hold {share:.0%} of the metal"
 
 
 def _top_share(grades: Floats, weights: Floats) -> float:

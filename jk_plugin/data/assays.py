@@ -114,7 +114,8 @@ def read_assays(column: Column, rules: AssayRules, ledger: Ledger) -> tuple[Floa
     grades, unit = _in_one_unit(treat_negatives(grades, name, rules.negatives, ledger), units, column, ledger)
     if (is_code := are_codes(grades) & exceed_the_rock(grades, unit)).any():
         ledger.warn(
-            f"'{name}': {counted(int(is_code.sum()), 'value')} skipped as a code for none: {listing(grades[is_code])}."
+            f"'{name}': {counted(int(is_code.sum()), 'value')} skipped as a code for a missing value: "
+            f"{listing(grades[is_code])}."
         )
         grades[is_code] = np.nan
     are_impossible(grades, unit, name)

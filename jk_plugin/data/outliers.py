@@ -58,7 +58,8 @@ def are_impossible(grades: Floats, unit: str | None, name: str) -> Flags:
     if impossible.sum() > max(_MOST_IMPOSSIBLE * np.isfinite(grades).sum(), _A_FEW):
         raise InputError(
             f"'{name}' is in {unit}, and {impossible.sum():,} of its grades, up to {np.nanmax(grades):,.6g}, are more "
-            "than the whole rock. They may be in ppm or ppb. Correct the unit, as in the column's name."
+            "than the whole rock (over 100%). They may be in ppm or ppb. Correct the unit, for example in the "
+            "column's name."
         )
     return impossible
 

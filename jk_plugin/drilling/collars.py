@@ -68,7 +68,10 @@ class DepthUnits:
         if factor != 1 and (stated or self._is_given):
             ledger.note(words)
         elif factor != 1:
-            ledger.warn(f"{words} It states no unit, so that is the other tables'. If it is wrong, set DEPTH_UNITS.")
+            ledger.warn(
+                f"{words} The column states no unit, so the unit of the other tables was used. If that is wrong, set "
+                "DEPTH_UNITS."
+            )
         return depths * factor
 
 

@@ -155,14 +155,14 @@ def _composite_run(hole: Hole, rows: slice, domain: str, settings: Compositing) 
 def warn_of_unassayed(drilled: float, elements: Mapping[str, tuple[float, float]], ledger: Ledger) -> None:
     """Such core is usually barren. Each element has its assayed length, and the sum of length × grade over that."""
     effects = [
-        f"'{name}' has no assay for {1 - assayed / drilled:.0%} of it, and its mean of {metal / assayed:.3g} would "
-        f"be {metal / drilled:.3g} with that as zero"
+        f"'{name}' has no assay for {1 - assayed / drilled:.0%} of it, and its mean of {metal / assayed:.3g} would be "
+        f"{metal / drilled:.3g} if that core counted as zero"
         for name, (assayed, metal) in elements.items()
         if 0 < assayed < (1 - _MATERIAL_SHARE) * drilled
     ]
     if effects:
         ledger.warn(
-            f"Unassayed core is ignored, so ground there takes the grade of the assays nearby. Of a drilled length of "
-            f"{drilled:,.0f}, {'; '.join(effects)}. If it was left for being barren, the tonnes of ore are overstated, "
-            "perhaps severalfold: composite with UNASSAYED=zero."
+            "Unassayed core is ignored, so ground there takes the grade of the assays nearby. Of a drilled length of "
+            f"{drilled:,.0f}, {'; '.join(effects)}. If the core was not sampled because it is barren, the tonnes of "
+            "ore are overstated, perhaps several times over: composite with UNASSAYED=zero."
         )

@@ -77,7 +77,7 @@ def _placed(collars: Collars, problems: Problems) -> Flags:
     """The collars that have a name and a real position."""
     points = collars.coordinates
     placed = np.isfinite(points).all(axis=1) & (collars.holes != "")
-    problems.report("COLLAR", collars, ~placed, "left out for want of a name or a coordinate")
+    problems.report("COLLAR", collars, ~placed, "left out, as a name or a coordinate is missing")
     zeros = (is_zero_fill(axis, _MINE_GRID, _SPREADS_FROM_ORIGIN) for axis in points.T[:2])
     coded = np.any([*map(are_codes, points.T), *zeros], axis=0)
     problems.report("COLLAR", collars, placed & coded, "left out, as a coordinate is a code for a missing value")
@@ -98,7 +98,7 @@ def _by_hole(
     """The sound rows of a table, without overlaps."""
     intervals = replace(intervals, holes=matched(intervals.holes, collars.holes, table, problems.ledger))
     usable = np.isin(intervals.holes, collars.holes[placed])
-    problems.report(table, intervals, ~usable, "left out for want of a collar")
+    problems.report(table, intervals, ~usable, "left out, as the hole has no usable collar")
     in_order = (intervals.starts >= 0) & (intervals.starts < intervals.ends)
     problems.report(table, intervals, usable & ~in_order, "left out, as from ≥ to or a depth is missing")
     usable &= in_order

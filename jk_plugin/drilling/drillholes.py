@@ -126,7 +126,10 @@ class Drillholes:
         ledger, assays, drilled = self.ledger, self._assays, sum(hole.intervals.ends[-1] for hole in self.holes)
         ledger.note(f"Made {counted(len(made.holes), 'composite')} in {counted(len(set(made.holes)), 'hole')}.")
         if unassayed == "zero" and self.domain and (rest := drilled - made.lengths.sum()) > _ROUNDED_LENGTH:
-            ledger.warn(f"A drilled length of {rest:,.6g} gets no zeros, as it has no domain or is under MIN_LENGTH.")
+            ledger.warn(
+                f"UNASSAYED is zero, but a drilled length of {rest:,.6g} is in no composite, as it has no domain or "
+                "is under MIN_LENGTH."
+            )
         elements = {i: variable.name for i, variable in enumerate(self.variables) if variable.is_grade}
         before = np.fmax(assays.ends - assays.starts, 0) @ np.nan_to_num(assays.grades)
         after = np.nansum(made.assayed * made.grades, axis=0)
@@ -157,7 +160,7 @@ class Drillholes:
         if len(in_ore) and (share := 1 - in_ore.mean()) > _MOST_UNASSAYED:
             self.ledger.warn(
                 f"{share:.0%} of the core inside the domains has no assay of '{grade}', and takes the grade of the "
-                f"assays nearby. If it was left for being barren, the metal is about {share:.0%} too high: set "
-                "UNASSAYED to zero.",
+                f"assays nearby. If that core was not sampled because it is barren, the metal is about {share:.0%} "
+                "too high: set UNASSAYED to zero.",
                 share,
             )

@@ -51,7 +51,7 @@ def _pole(places: Floats, domain: str, ledger: Ledger) -> Floats:
         return np.array([0.0, 0.0, 1.0])
     pole = axes[2] * np.copysign(1, axes[2, 2])
     dip = np.degrees(np.arccos(min(pole[2], 1)))
-    ledger.note(f"The thickness{in_domain(domain)} is upright, through a plane that dips {dip:.0f}°.")
+    ledger.note(f"The thickness{in_domain(domain)} is measured vertically, for a seam that dips {dip:.0f}°.")
     if dip > _STEEPEST:
         ledger.warn(
             f"The seam{in_domain(domain)} is too steep to be estimated in plan. Estimate it in 3D, inside a shell."

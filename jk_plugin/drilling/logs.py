@@ -50,7 +50,9 @@ def read_log(table: DrillTable, domain: Role | None, depths: DepthUnits) -> Inte
         columns = numeric
     if not columns and domain is None:
         remedy = "Set GEOLOGY_FIELD to one of" if table.name == "GEOLOGY" else "Name one of these 'density'"
-        raise InputError(f"{table.name} has no plain column of codes or densities. {remedy}: {table.source.choices}.")
+        raise InputError(
+            f"In {table.name}, no column is clearly the rock code or the density. {remedy}: {table.source.choices}."
+        )
     return _with_values(frame, table, columns)
 
 
@@ -94,7 +96,8 @@ def _free_columns(table: DrillTable) -> tuple[list[int], list[int]]:
     numeric = [i for i in free if _holds_assays(table.source.cells(i))]
     if serial := [i for i in numeric if len(numeric) > 1 and _counts_rows(table.source.cells(i))]:
         table.ledger.note(
-            f"{table.name}: columns left out for counting the samples: {listing(table.header[i] for i in serial)}."
+            f"{table.name}: columns left out, as they look like sample numbers: "
+            f"{listing(table.header[i] for i in serial)}."
         )
         free, numeric = ([i for i in columns if i not in serial] for columns in (free, numeric))
     return numeric, [i for i in free if i not in numeric]
@@ -136,7 +139,8 @@ def _check_shared_limit(table: DrillTable, logged: Intervals, rules: AssayRules)
         if (lowest := grades[grades > 0].min(initial=np.inf)) < (rules.detection_limit or 0):
             raise InputError(
                 f"DETECTION_LIMIT is {rules.detection_limit:g}, but '{name}' has results down to {lowest:g}, so that "
-                f"is another element's. Give each its own in DETECTION_LIMITS, as in {name}=0.01."
+                "limit must be for another element. Give each element its own limit in DETECTION_LIMITS, as in "
+                f"{name}=0.01."
             )
 
 

@@ -34,7 +34,7 @@ def stations_of(surveys: Surveys, collared: Flags, problems: Problems) -> dict[s
     azimuths = _azimuths(surveys.azimuths, dips)
     kept = (surveys.depths >= 0) & (np.abs(azimuths) <= 360) & (np.abs(dips) <= 90)
     report(~kept, "left out, as a depth or angle is missing or impossible")
-    kept &= ~report(kept & ~collared, "left out for want of a collar")
+    kept &= ~report(kept & ~collared, "left out, as the hole has no usable collar")
     is_placeholder = kept & _placeholders(surveys, azimuths, dips, kept)
     kept &= ~report(is_placeholder, "left out, as angles of 0 and 0 are placeholders")
 

@@ -89,7 +89,7 @@ def _describe(name: str, found: Repaired, steps: Floats | None, ledger: Ledger) 
     if steps is not None and np.abs(mesh.pole) @ steps > _COARSE * mesh.thickness:
         ledger.warn(
             f"The file rounds coordinates to a step of {steps.max():.2g}, which is coarse for '{name}', at "
-            f"{mesh.thickness:.2g} thick. Its volume may be far out. Export it as DXF, or on a local grid."
+            f"{mesh.thickness:.2g} thick. Its volume may be very wrong. Export it as DXF, or on a local grid."
         )
 
 

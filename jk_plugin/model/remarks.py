@@ -37,8 +37,9 @@ def warn_of_thin_domains(blocks: BlockModel, ledger: Ledger) -> None:
 def warn_if_open(domain: str, swings: SolidSwings, ledger: Ledger) -> None:
     if swings.open_share > _MOST_BEYOND_HOLES:
         ledger.warn(
-            f"'{domain}' is open: {swings.open_share:.0%} of it lies beyond the outermost holes or their ends, chiefly "
-            f"{listing(swings.open_ways)}. The limits of its tonnes do not cover where it really ends. Drill it off.",
+            f"'{domain}' is open: {swings.open_share:.0%} of it lies beyond the outermost holes or their ends, "
+            f"chiefly {listing(swings.open_ways)}. The interval of its tonnes does not allow for where it really "
+            "ends. Drill more holes to close it off.",
             swings.open_share,
         )
 
@@ -63,8 +64,8 @@ def extrapolated_shares(statement: Statement, plans: Mapping[str, Plan], grid: G
 
 def extrapolation_in_words(name: str, share: float, farthest: float) -> str:
     return (
-        f"'{name}' is extrapolated in {100 * share:.3g}% of the rock, which is beyond its own MAX_DISTANCE from every "
-        f"sample of it, and up to {farthest:.3g} away. The classes do not allow for that."
+        f"'{name}' is extrapolated in {100 * share:.3g}% of the rock. There, the nearest sample of '{name}' is beyond "
+        f"its MAX_DISTANCE, and up to {farthest:.3g} away. The classes do not allow for that."
     )
 
 
@@ -76,7 +77,7 @@ def remark_on(statement: Statement, density: Density, has_classes: bool, ledger:
     if missed := {name: share for name, share in statement.unestimated.items() if share > 0}:
         stated = (f"{1 - share:.1%} of {'the solids' if name == ALL else name}" for name, share in missed.items())
         ledger.warn(
-            f"Rock beyond the samples' reach or the grid is left out. What is stated is {listing(stated)}.",
+            f"Rock beyond the samples' reach or outside the grid is left out. The statement covers {listing(stated)}.",
             max(missed.values()),
         )
     for grade, values in zip(statement.grades, table.grades):
@@ -88,7 +89,8 @@ def remark_on(statement: Statement, density: Density, has_classes: bool, ledger:
         ledger.warn(extrapolation_in_words(name, *extrapolated), extrapolated[0])
     if density.kriging is not None and (share := np.average(~table.density_is_kriged, weights=masses)):
         ledger.warn(
-            f"{100 * share:.3g}% of the rock is beyond the densities' reach, and takes a stated one or their mean.",
+            f"{100 * share:.3g}% of the rock is too far from any density measurement, and takes the density that you "
+            "gave, or else the mean of the measurements.",
             share,
         )
     if not has_classes:

@@ -133,7 +133,7 @@ def _check_prices(
         )
     if (mean := np.average(revenue, weights=masses)) > _TOO_GOOD * (economics.mining_cost + economics.processing_cost):
         ledger.alarm(
-            f"Everything pays with {prices}: a usual tonne earns {mean:,.0f}, over {_TOO_GOOD} times its costs. "
+            f"Everything pays with {prices}: an average tonne earns {mean:,.0f}, over {_TOO_GOOD} times its costs. "
             f"{remedy}"
         )
 

@@ -105,7 +105,10 @@ def scaled_to_sill(entries: GradeSettings, sill: float, ledger: Ledger) -> Grade
     def scaled(variogram: Any) -> Any:
         if variogram is None or not sill or 1 / _FAR_FROM_THE_SILL < variogram.sill / sill < _FAR_FROM_THE_SILL:
             return variogram
-        ledger.note(f"The variogram's sill of {variogram.sill:.4g} is scaled to {sill:.4g}, that of what is kriged.")
+        ledger.note(
+            f"The variogram's sill of {variogram.sill:.4g} is scaled to {sill:.4g}, to suit the indicators, normal "
+            "scores or ranks that are kriged."
+        )
         return variogram.with_sill(sill)
 
     if not entries.common.get("may_rescale"):

@@ -89,7 +89,7 @@ def test_faulty_rows_are_reported_by_hole_and_row(tmp_path):
     assert outcome.values == EXPECTED
     assert "overlap another interval, which is kept there: hole B row 6" in outcome.warnings
     assert "from ≥ to or a depth is missing: hole B row 7" in outcome.warnings
-    assert "want of a collar: hole C row 8" in outcome.warnings
+    assert "has no usable collar: hole C row 8" in outcome.warnings
 
 
 @pytest.mark.parametrize(

@@ -99,4 +99,4 @@ def test_hole_names_match_in_any_case_unless_two_collars_could_be_meant(tmp_path
     assert "'dh02' is 'DH02'" in outcome.log
     twins = "hole,x,y,z\nDH01,0,0,300\nDH02,50,0,300\nDh02,90,0,300\n"
     doubtful = composited(tmp_path, ASSAY="assay_hole_case.csv", COLLAR=twins)
-    assert problems(doubtful, "want of a collar") == [("ASSAY", "dh02", 4), ("ASSAY", "dh02", 5)]
+    assert problems(doubtful, "has no usable collar") == [("ASSAY", "dh02", 4), ("ASSAY", "dh02", 5)]

@@ -51,7 +51,10 @@ def test_other_samples_are_not_taken_for_composites_and_3d_asks_for_the_holes():
     )
     intercepts = samples_layer(**{"hole": list(map(str, range(40))), "from": [1] * 40, "to": [2] * 40})
     assert not any("down holes" in blocks(layer).log for layer in (traverses, intercepts))
-    assert "lie down holes, which" in blocks(samples_layer(HOLES.values, XYZ), **DEEP, SEARCH_RADIUS=None).warnings
+    assert (
+        "lie down holes, and the holes were guessed"
+        in blocks(samples_layer(HOLES.values, XYZ), **DEEP, SEARCH_RADIUS=None).warnings
+    )
 
 
 def test_a_warning_from_the_end_of_an_estimate_travels_too():
@@ -76,7 +79,8 @@ def test_unassayed_core_is_weighed_in_the_composites_and_again_in_their_estimate
     tables = {"COLLAR": tmp_path / "collar.csv", "ASSAY": tmp_path / "assay.csv", "LENGTH": 5, "OUTPUT": NEW}
     ignored, zeroed = run("jk:composite", **tables), run("jk:composite", **tables, UNASSAYED="zero")
     words = (
-        "Of a drilled length of 120, 'au' has no assay for 50% of it, and its mean of 2 would be 1 with that as zero"
+        "Of a drilled length of 120, 'au' has no assay for 50% of it, and its mean of 2 would be 1 "
+        "if that core counted as zero"
     )
     assert f"{words}; 'cu' has no assay for 25%" in ignored.warnings
     assert words in blocks(ignored.layer(), **DEEP).warnings
@@ -92,7 +96,7 @@ def test_grade_and_tonnage_count_only_the_rock_under_the_ground(tmp_path):
     assert (curve["tonnes"], curve["coverage"]) == pytest.approx((2 * 100 * 100 * 26, 1))
     assert curve["grade"] == pytest.approx(np.average(model.values[:3].mean(axis=(1, 2)), weights=[6, 10, 10]))
     assert run("jk:gradetonnage", **job, SURFACE=surface).rows()[0]["volume"] == pytest.approx(100 * 100 * 46)
-    assert "Give it as SURFACE" in run("jk:gradetonnage", **job).warnings
+    assert "Give that surface as SURFACE" in run("jk:gradetonnage", **job).warnings
     with pytest.raises(Refused, match=r"SURFACE.* need a 3D block model"):
         run("jk:gradetonnage", **{**job, "INPUT": blocks()["OUTPUT"]}, SURFACE=surface)
 

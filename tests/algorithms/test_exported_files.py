@@ -124,7 +124,7 @@ def test_points_get_the_checks_of_holes():
     coded = run_with("decluster", INPUT=(samples := points("code_1e21.dat")).layer(), FIELD="Au")
     assert (len(coded.rows()), coded["RAW_MEAN"]) == (62, approx(1.555, abs=5e-4))
     assert len((samples := points("code_xy.dat")).rows()) == len((TABLES / "code_xy.dat").read_bytes().splitlines()) - 7
-    assert "1 easting taken for a code" in samples.warnings
+    assert "1 easting read as a code for a missing value" in samples.warnings
     assert "the numbers of the samples" in blocks(samples_layer(list(range(1001, 1041)))).warnings
 
 

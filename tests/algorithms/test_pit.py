@@ -95,7 +95,7 @@ def test_a_statement_in_the_pit_takes_its_cutoff_names_its_basis_and_shows_the_r
     assert "cu_pct at 1,000/t with 80% recovered" in stated
     assert "mining at 1 and processing at 12 a tonne; walls at 45°" in stated
     assert ">40<" in outside.split("</table>")[0].replace(".0<", "<")  # kt
-    with pytest.raises(Refused, match="Give the pit's SURFACE"):
+    with pytest.raises(Refused, match="Give the SURFACE that the pit was made with"):
         run_with("statement", **{**both, "SURFACE": None}, POLYGONS=shallow.layer())
 
 

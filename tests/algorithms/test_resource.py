@@ -185,7 +185,7 @@ def test_the_users_wireframe_is_estimated_whole_and_their_lease_is_kept(tmp_path
     )
     shares = [int(share) for line in outcome.feedback.warnings for share in re.findall(r"(\d+)%", line)[:1]]
     assert shares == sorted(shares, reverse=True) and len(shares) > 1
-    assert not re.search("skipped|What is stated", outcome.warnings)
+    assert not re.search("skipped|The statement covers", outcome.warnings)
 
     again = run("jk:statement", SETTINGS=tmp_path / "job" / "settings.json", OUTPUT=NEW)
     assert_same_lines(again.rows(), outcome.rows())
@@ -219,7 +219,9 @@ def test_a_second_run_lets_what_is_typed_replace_what_went_before_and_spares_the
     settings = {"SETTINGS": folder / "settings.json"}
     assert_same_lines(run("jk:statement", **settings, OUTPUT=NEW).rows(), first.rows())
     assert run("jk:polygonestimate", **settings, OUTPUT=NEW).rows()[0]["tonnes"] is None
-    assert "went with another DOMAINS" in run("jk:statement", **settings, DOMAINS=wireframe(200), OUTPUT=NEW).warnings
+    assert (
+        "a run with different DOMAINS" in run("jk:statement", **settings, DOMAINS=wireframe(200), OUTPUT=NEW).warnings
+    )
     with pytest.raises(Refused, match="which holds DOMAINS"):
         resource(folder, **settings, SHELL_CUTOFF=1)
 

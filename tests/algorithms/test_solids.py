@@ -145,7 +145,7 @@ def test_tonnage_validation_and_declustering_by_domain(flat, tmp_path):
     assert "The blocks in domain 'ore' average 10 and the declustered samples 10" in checked.log
     assert "By domain" in (tmp_path / "validation.html").read_text()
     assert (
-        "compared as a whole"
+        "has domains but the samples have none"
         in run("jk:validate", INPUT=flat["INPUT"], FIELD="au", ESTIMATE=model, REPORT=NEW).warnings
     )
 

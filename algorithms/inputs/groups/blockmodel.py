@@ -70,8 +70,9 @@ def block_model_parameters() -> list[p.Parameter]:
 @step("Blocks")
 def edge_parameter() -> list[p.Parameter]:
     help = (
-        "centre keeps whole those whose centre is in the mask and a domain, and under the surface. fraction keeps "
-        "any with some rock, and stores rock_frac for 'Grade and tonnage'. auto is fraction if there is a solid."
+        "For blocks that the mask, a domain or the ground surface cuts. centre keeps the whole block if its centre is "
+        "inside. fraction keeps every block with some rock, and stores its share of rock (rock_frac) for 'Grade and "
+        "tonnage'. auto uses fraction if there is a solid."
     )
     return p.advanced(p.choice("EDGE_BLOCKS", "Blocks on an edge", help, EDGE_BLOCKS, "auto"))
 

@@ -48,7 +48,8 @@ def _blocks_by_domain(run: Run, layer: SampleLayer, samples: Samples, model: Blo
     if samples.domains is None:
         if len(maps.names) > 1:
             run.warn(
-                "ESTIMATE has domains, and is compared as a whole. Give its DOMAIN_FIELD or DOMAINS for a fair bias."
+                "ESTIMATE has domains but the samples have none, so the bias may mislead. To compare each domain by "
+                "itself, give the DOMAIN_FIELD or DOMAINS that it was estimated with."
             )
         return {"": is_estimated}
     if maps.domains is not None and set(maps.names) & set(samples.parts):

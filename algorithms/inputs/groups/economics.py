@@ -20,11 +20,12 @@ def economics_parameters() -> list[p.Parameter]:
         p.text(
             "PRICES",
             "Metal prices",
-            "A list in the order of the grades, or like cu=9000, au=2000. Each is for a unit of its metal: a troy "
-            "ounce for precious metals and g/t, and else a tonne, unless the units of the metal are given.",
+            "A list in the order of the grades, or like cu=9000, au=2000. A price is per troy ounce for precious "
+            "metals and for grades in g/t or oz/t, and otherwise per tonne of metal. 'Units of the metal' changes "
+            "that.",
         ),
         p.text("RECOVERIES", "Recoveries (%)", "One for all the grades, or one for each as with the prices."),
-        p.number("MINING_COST", "Mining cost", "For a tonne that is dug, of ore or waste, in the money of the prices."),
+        p.number("MINING_COST", "Mining cost", "Per tonne of ore or waste mined, in the same currency as the prices."),
         p.number("PROCESSING_COST", "Processing cost", "For a tonne that is treated, with any overheads."),
         p.number("SLOPE", "Slope of the walls (°)", "Overall, from 10 to 85.", 45, 1),
         p.text(

@@ -14,7 +14,7 @@ true grade of a block or a small shape.
 
 
 def unit_parameter(name: str, label: str, help: str) -> p.Parameter:
-    help += " auto, with which dialogs open, is hole if there is a drillhole field."
+    help += " auto means hole if there is a drillhole field, and otherwise sample. Dialogs start at auto."
     return p.opening_with(AUTO, p.choice(name, label, help, (*UNITS, AUTO), "sample"))
 
 
@@ -36,12 +36,18 @@ def estimator_parameters() -> list[p.Parameter]:
                 p.text(
                     "CORRECTION",
                     "Share of the jackknife's correction",
-                    "auto tunes it to the samples, and keeps grades from going below 0. Or give a share from 0, "
-                    "ordinary kriging, to 1, the published method. If left out, it is auto unless a search radius "
-                    "is given, and then 1.",
+                    "auto tunes it to the samples, and keeps grades from going below 0. Or give a share from 0 "
+                    "(ordinary kriging) to 1 (the published method). If left out, it is auto, or 1 if you give a "
+                    "search radius.",
                 ),
             ),
-            p.choice("TREND", "Trend", "linear lets the mean slope within each neighbourhood.", TRENDS, "none"),
+            p.choice(
+                "TREND",
+                "Trend",
+                "With linear, the mean grade may rise or fall steadily across each search neighbourhood.",
+                TRENDS,
+                "none",
+            ),
             p.number("MEAN", "Mean for simple kriging", "The declustered mean if left out.", decimals=9),
             p.raster(
                 "MEAN_RASTER",

@@ -35,14 +35,14 @@ def grade_parameters() -> list[p.Parameter]:
             p.text(
                 "GRADE_UNITS",
                 "Units of the grades",
-                "Where the layer does not say: a list in order, or like zn=%, ag=g/t. Of "
-                f"{', '.join(PARTS_PER_MILLION)}.",
+                "Needed where the layer gives no unit. List them in the order of the grades, or write zn=%, ag=g/t. "
+                f"Choose from {', '.join(PARTS_PER_MILLION)}.",
             ),
             p.text(
                 "METAL_UNITS",
                 "Units of the metal",
-                f"Likewise, of {', '.join(GRAMS)}. Troy ounces for precious metals and g/t if left out, and else "
-                "tonnes.",
+                f"List them in the order of the grades, or write zn=t, ag=oz. Choose from {', '.join(GRAMS)}. If left "
+                "out, precious metals and grades in g/t or oz/t give troy ounces, and the rest give tonnes.",
             ),
         ),
     ]

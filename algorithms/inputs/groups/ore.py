@@ -14,15 +14,22 @@ def shell_shape_parameters() -> Iterable[p.Parameter]:
     yield p.distance(
         "MIN_THICKNESS",
         "Least thickness",
-        "Down the hole. Thinner waste is taken into the ore, and then thinner ore is dropped. If left out it is two "
-        "samples, or one where that would lose ore. In 2D it is the least width, and none if left out.",
+        "Measured down the hole. Waste thinner than this is counted as ore, and then ore thinner than this is "
+        "dropped. If left out, it is two sample lengths, or one if two would lose much of the ore. In 2D it is the "
+        "least width, with no limit if left out.",
     )
-    help = "In its plane, and the same everywhere. If left out, the shell reaches as far as the local drilling allows."
+    help = (
+        "How far the shell may reach from the nearest ore sample, in the plane of the ore. If left out, this depends "
+        "on the local drill spacing."
+    )
     yield p.distance("MAX_DISTANCE", "Farthest from the ore", help)
     help = "In degrees, with the dip direction. If left out, each body of ore gets the attitude that suits its holes."
     yield p.number("PLANE_DIP", "Dip of the ore", help)
     yield p.number("DIP_DIRECTION", "Dip direction of the ore", "In degrees from north.")
-    help = "In degrees in that plane, as for a variogram. The ore is taken to run twice as far along it as across it."
+    help = (
+        "In degrees in the plane of the ore, as for a variogram. The ore is assumed to continue twice as far along "
+        "the pitch as across it."
+    )
     yield p.number("PITCH", "Pitch of its shoots", help)
     help = "How many times farther the ore runs in its plane than across it. From the intercepts if left out."
     yield p.number("FLATTENING", "Flattening", help)

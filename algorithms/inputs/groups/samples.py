@@ -38,15 +38,20 @@ def duplicates_parameter() -> p.Parameter:
 @step("Samples")
 def thickness_parameter() -> p.Parameter:
     help = (
-        "For a seam or vein in 2D, with one intercept a hole: its upright thickness. That and grade × thickness are "
-        "kriged with the same weights, and the grade is their ratio. A hole of no thickness counts."
+        "For a seam or vein in 2D, with one intercept for each hole: the field of vertical thickness. Thickness and "
+        "grade × thickness are kriged with the same weights, and the grade is their ratio. Holes with a thickness of "
+        "0 are used too."
     )
     return p.advanced(p.field("THICKNESS_FIELD", "Thickness field", help))[0]
 
 
 @step("Samples")
 def hole_parameter() -> p.Parameter:
-    return p.field("HOLE_FIELD", "Drillhole field", "The name of each sample's hole, for work hole by hole.")
+    return p.field(
+        "HOLE_FIELD",
+        "Drillhole field",
+        "The name of each sample's hole. It lets the search, the jackknife and cross-validation work by whole holes.",
+    )
 
 
 @step("Domains")

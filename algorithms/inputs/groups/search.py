@@ -21,24 +21,31 @@ def search_parameters() -> list[p.Parameter]:
             p.distance("SEARCH_RADIUS_MINOR", "Search radius, minor axis", proportional),
             p.distance("SEARCH_RADIUS_VERTICAL", "Search radius, vertical axis", f"In 3D. {proportional}"),
             p.integer("MIN_SAMPLES", "Fewest samples", "A block with fewer neighbours is not estimated.", 3),
-            p.integer("MAX_SAMPLES", "Most samples", "The nearest so many neighbours are used.", 20),
+            p.integer(
+                "MAX_SAMPLES", "Most samples", "A block is estimated from at most this many of the nearest samples.", 20
+            ),
             p.integer(
                 "MAX_PER_SECTOR",
                 "Most samples in a sector",
-                "A limit for each quadrant, or in 3D each octant. A derived search in 2D takes 3, "
-                "unless the counts above are changed. 0 is no limit.",
+                "A limit for each quadrant, or in 3D each octant. 0 is no limit. If left out in 2D, it is 3, unless "
+                "you give a search radius or change the fewest or most samples.",
             ),
             p.integer(
                 "MAX_PER_HOLE",
                 "Most samples from a hole",
-                "A derived search takes a quarter of the most samples. 0 is no limit.",
+                "0 is no limit. If this and the search radius are left out, it is a quarter of 'Most samples'.",
             ),
-            p.integer("MIN_HOLES", "Fewest holes", "A block with neighbours from fewer is not estimated.", 1),
+            p.integer(
+                "MIN_HOLES",
+                "Fewest holes",
+                "A block is not estimated if its samples come from fewer holes than this.",
+                1,
+            ),
             p.distance(
                 "MAX_DISTANCE",
                 "Greatest distance to a sample",
-                "A block whose centre is farther from every sample is not estimated. A derived search takes one to two "
-                "sample spacings. 0 is no limit.",
+                "A block is not estimated if its centre is farther than this from every sample. 0 is no limit. If "
+                "this and the search radius are left out, it is one to two sample spacings.",
             ),
             p.integer(
                 "PASSES", "Search passes", "Each further pass doubles the radii for blocks still unestimated.", 1
@@ -46,17 +53,20 @@ def search_parameters() -> list[p.Parameter]:
             p.number(
                 "HIGH_GRADE",
                 "High grade",
-                "Gentler than a top cut: a sample above this counts in full near a block, and as this grade from "
-                "farther.",
+                "Gentler than a top cut: a sample above this grade keeps its full grade for nearby blocks, and is "
+                "capped at this grade for blocks farther away.",
             ),
             p.distance(
-                "HIGH_GRADE_RADIUS", "Reach of high grades", "How near, in a straight line to the block's centre."
+                "HIGH_GRADE_RADIUS",
+                "Reach of high grades",
+                "A high sample keeps its full grade for blocks whose centre is within this distance of it.",
             ),
             p.choice(
                 "UNFOLD",
                 "Estimate along the fold",
-                "For a tabular solid among the domains: the variogram, search and kriging follow its bends. auto, as "
-                "if left out, does so where the variogram and search are derived and holes are then predicted better.",
+                "Unfolds each domain that is a tabular solid, so that the variogram, search and kriging follow its "
+                "bends. auto, the default, unfolds only if you give no variogram or search radius, and if unfolding "
+                "lowers the cross-validated error.",
                 UNFOLD,
                 None,
             ),

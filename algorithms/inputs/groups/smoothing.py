@@ -67,7 +67,10 @@ def read_smoothing(run: Run, model: BlockRaster, cutoffs: Sequence[float]) -> Sm
     for name in (name for name in _AS_ESTIMATED if not run.given(name) and f"JK_{name}" in model.metadata):
         if name == "FIELD" or not run.given("SETTINGS"):
             if model.metadata[f"JK_{name}"] == "by domain":
-                raise InputError("The model's top cuts differ by domain. Give its SETTINGS.")
+                raise InputError(
+                    "The block model's top cuts differ between its domains. Give the SETTINGS file that was saved "
+                    "with it."
+                )
             run.adopt(name, model.metadata[f"JK_{name}"])
             run.chose(name, model.metadata[f"JK_{name}"], "as when INPUT was estimated")
     run.adopt("USE_Z", model.grid.dimensions == 3 and not run.given("Z_FIELD"))

@@ -25,7 +25,8 @@ def rock_parameters() -> list[p.Parameter]:
 def density_parameters() -> list[p.Parameter]:
     by_domain = "Such as ore=3.4, wall=2.7. The rest take the density above."
     measured = (
-        "In t/m³ or kg/m³. It is kriged by domain. Blocks beyond its reach take a density above, or else its mean."
+        "In t/m³ or kg/m³. It is kriged by domain. Blocks too far from any measurement take the density that you "
+        "give, or else the mean of the measurements."
     )
     return p.advanced(
         p.text("DOMAIN_DENSITIES", "Density of each domain", by_domain),

@@ -27,7 +27,13 @@ def variogram_parameters() -> list[p.Parameter]:
             f"{MODEL_FILES};;All files (*.*)",
         ),
         *p.advanced(
-            p.choice("MODEL", "Variogram type", "The type of a typed model; spherical if left out.", MODELS, None),
+            p.choice(
+                "MODEL",
+                "Variogram type",
+                "For a variogram that you enter here, in place of a file. Spherical if left out.",
+                MODELS,
+                None,
+            ),
             p.number("NUGGET", "Nugget", "In squared grade units; 0 if left out.", decimals=12),
             p.number("PARTIAL_SILL", "Partial sill", "The total sill less the nugget.", decimals=12),
             p.distance("RANGE", "Range", "The practical range along the major axis."),

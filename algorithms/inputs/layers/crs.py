@@ -98,7 +98,10 @@ def _check_distortion(run: Run, name: str, crs: Crs, centre: QgsPointXY) -> None
 def transform_into(run: Run, name: str, source: Crs, target: Crs) -> QgsCoordinateTransform | None:
     """The transform that brings the input `name` into the working CRS, or None if it is to be used as it is."""
     if source.isValid() != target.isValid():
-        run.warn(f"Of {name} and the data that it goes with, only one has a CRS. They are taken to be on one grid.")
+        run.warn(
+            f"Either {name} or the data that it is used with has no CRS. Their coordinates are assumed to be on the "
+            "same grid."
+        )
     if not (source.isValid() and target.isValid()) or source == target:
         return None
     transform = QgsCoordinateTransform(source, target, run.transform_context)

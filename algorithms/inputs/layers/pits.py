@@ -55,13 +55,16 @@ def typed_weights(pits: Pits) -> str:
 def cutoffs_within(run: Run, pit: PitBasis, cutoffs: list[float]) -> list[float]:
     """With no cut-off given, it is the pit's own, on the grade that the pit's prices make."""
     if not run.given("SURFACE"):
-        raise InputError("The pit's solid reaches into the air, which would count as rock. Give the pit's SURFACE.")
+        raise InputError(
+            "The pit's solid reaches above the ground, so air would count as rock. Give the SURFACE that the pit was "
+            "made with."
+        )
     if cutoffs:
         return cutoffs
     if run.given("EQUIVALENT") or run.given("CUTOFF_FIELD"):
         raise InputError(
-            "The pit's break-even cut-off is for its own grades. Give CUTOFFS, or leave out EQUIVALENT and "
-            "CUTOFF_FIELD."
+            "The pit's break-even cut-off applies only to the grades as the pit's prices weight them. Give CUTOFFS, "
+            "or leave out EQUIVALENT and CUTOFF_FIELD."
         )
     name, typed = (
         ("EQUIVALENT", pit.weights) if pit.weights.count("=") > 1 else ("CUTOFF_FIELD", pit.weights.rpartition("=")[0])

@@ -60,7 +60,8 @@ def warn_if_drilled(run: Run, source: Features, points: Floats) -> None:
     name_holes = f"set HOLE_FIELD to {repr(hole) if hole else 'the names of the holes'}"
     if is_3d:
         run.warn(
-            f"The samples lie down holes, which are told apart by their places alone. To be sure of them, {name_holes}."
+            "The samples lie down holes, and the holes were guessed from the samples' positions. To be sure of the "
+            f"holes, {name_holes}."
         )
     else:
         run.alarm(

@@ -72,7 +72,8 @@ def crs_of(run: Run, positions: Positions, crs: Crs) -> Crs:
             )
         crs = Crs("EPSG:4326")
         run.warn(
-            "The coordinates are degrees, so they are read with CRS set to EPSG:4326. If it is another, give that."
+            "The coordinates are degrees, so they are read with CRS set to EPSG:4326. If they have another datum, "
+            "give it as CRS."
         )
     is_utm = "UTM" in crs.description() + crs.toProj().upper()
     if is_utm and np.nanmedian(eastings) > _LARGEST_EASTING > np.nanmedian(northings):
