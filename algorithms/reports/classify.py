@@ -39,7 +39,7 @@ def write_class_report(run: Run, layer: SampleLayer, found: Classification) -> N
             f"{found.extrapolated_share:.0%} of the inferred rock is extrapolated: it lies beyond the outermost holes "
             "or their ends."
         )
-    page.finding("Classes are a competent person's decision, which this informs.")
+    page.finding("These classes are a proposal. The decision is a competent person's.")
     add_classes(page, run, layer, found)
     add_model_used(page, layer.model.kriging)
     page.write(run)
@@ -126,10 +126,10 @@ def _add_sections(page: Page, run: Run, layer: SampleLayer, found: Classificatio
 def _add_precision(page: Page, layer: SampleLayer, found: Classification) -> None:
     page.section(
         "How closely to drill",
-        f"A quarter's metal is known to ±{PRECISION:.0%} with {CONFIDENCE:g}% confidence at the measured spacing, and "
-        "a year's at the indicated one. Domains differ only by what this table shows. Wider holes suffice where grades "
-        "vary less, intercepts are longer, unseen holes are predicted as well as the variogram says, and the walls "
-        "are sure.",
+        f"At the measured spacing, the metal of three months' production is known to ±{PRECISION:.0%} with "
+        f"{CONFIDENCE:g}% confidence. At the indicated spacing, that of a year's production is. The table shows why "
+        "the domains differ. Holes can be farther apart where the grades vary less (CV), the intercepts are longer, "
+        "the intervals need less widening, and the volume is better known.",
     )
     rows = []
     for name, precision in found.precisions.items():
@@ -146,7 +146,10 @@ def _add_precision(page: Page, layer: SampleLayer, found: Classification) -> Non
     header = "Domain", "CV", f"Mean intercept ({layer.unit})", "Widening", "SD of the volume (%)", "Years of ore"
     page.table([*header, f"Measured ({layer.unit})", f"Indicated ({layer.unit})", "Indicated is limited by"], rows)
     for name in found.precisions:
-        caption = f"Precision against drill spacing{in_domain(name)}. Dashes leave out the error of the tonnes."
+        caption = (
+            f"Precision against drill spacing{in_domain(name)}. Solid lines are for the metal, and dashed lines for "
+            "the grade alone."
+        )
         page.chart(caption, partial(_draw_precision, found, name, layer.unit), 3.2)
 
 

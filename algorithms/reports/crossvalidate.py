@@ -54,10 +54,10 @@ def write_crossvalidation_report(
     page.section(
         "The estimators side by side",
         f"By {test}, at the {counted(int(validation.common.sum()), 'sample')} that all of these estimated. An error "
-        "is true minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the "
-        "estimates over that of the grades. Coverage is that of the jackknife interval. tuned is the jackknife with "
-        "a share of its correction, and the other jackknives have all of it. auto finds that share from these same "
-        "samples, which flatters it a little.",
+        "is true minus estimate. A slope of 1 is free of conditional bias. Smoothing is the variance of the estimates "
+        "over that of the grades. Coverage here is the share of true grades inside the jackknife interval. The row "
+        "'tuned' applies a share of the jackknife's correction, and the other jackknives apply all of it. "
+        "CORRECTION=auto finds that share from these same samples, so 'tuned' looks a little better than it is.",
     )
     header = ["Estimator", "Mean error", "RMSE", "Correlation", "Slope, true on estimate", "Smoothing", "Coverage (%)"]
     rows = (_row(method, score) for method, score in scores.items())

@@ -26,7 +26,8 @@ _SWEEPS = {
     "radius": ("Search radius", "A short radius estimates only the well-sampled places, which flatters its checks."),
     "block size": (
         "Block size",
-        "Larger blocks are surer, and show less. Cross-validation is at points, so it is flat.",
+        "Larger blocks are estimated more precisely, but show less detail. Cross-validation estimates points, so its "
+        "error does not change with the block size.",
     ),
     "discretisation": ("Discretisation", "Use the fewest points a side at which the checks have settled."),
 }

@@ -50,8 +50,10 @@ def write_polygon_report(run: Run, layer: SampleLayer, names: Sequence[str], fig
         "Grades and metal",
         f"Low and high are the calibrated {estimator.confidence:g}% limits"
         + ("" if is_centred else ", which with these settings lie about the ordinary kriging estimate")
-        + f". Metal is in {metal_unit(layer.grade_unit)}. The figures are for the estimated part of a shape, whose "
-        "share is the coverage.",
+        + (
+            f". Metal is in {metal_unit(layer.grade_unit)}. The figures are for the part of each shape that has an "
+            "estimate. Coverage is that part's share of the shape."
+        ),
     )
     table(_TO_QUOTE)
     if estimated:
@@ -59,7 +61,7 @@ def write_polygon_report(run: Run, layer: SampleLayer, names: Sequence[str], fig
         caption = f"Estimates with their {estimator.confidence:g}% intervals"
         caption += f", for the first {_MOST_CHARTED} shapes." if len(estimated) > len(charted) else "."
         page.chart(caption, lambda figure: _draw(figure, charted, layer.heading, is_centred), 1.6 + 0.4 * len(charted))
-    page.section("How much each grade hangs on its samples", INTERVALS)
+    page.section("How much each grade depends on its samples", INTERVALS)
     table(_JACKKNIFE)
     page.section(
         "Size", f"Area is of the whole shape, in square {layer.unit}, and volume of its estimated part, in cubic."

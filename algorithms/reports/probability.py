@@ -37,8 +37,8 @@ def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap
     true = layer.samples.values[tested]
     page.section(
         "Cross-validation",
-        f"At {counted(len(tested), 'sample')}, each without its hole. This tests points, which are less sure than "
-        "blocks.",
+        f"At {counted(len(tested), 'sample')}, each estimated with its hole left out. This tests points, which are "
+        "harder to estimate than blocks.",
     )
     if len(tested) and found.method == RANK:
         ranks = found.kriging.samples.values[tested]
@@ -60,13 +60,13 @@ def _add_reliability(page: Page, found: ProbabilityMap, true: Floats, values: Fl
     checks = dict(zip(found.cutoffs, map(Reliability.of, values, outcomes)))
     for cutoff, reliability in checks.items():
         skill = (
-            f"their squared error is {reliability.skill:.0%} less than that of one figure for all"
+            f"their squared error is {reliability.skill:.0%} less than if every sample were given the same probability"
             if reliability.skill > 0
-            else "they do no better than one figure for all"
+            else "they do no better than giving every sample the same probability"
         )
         page.finding(
-            f"At {cutoff:g}, the probabilities are {100 * reliability.miscalibration:.0f} points from what happened on "
-            f"average, and {skill}."
+            f"At a cut-off of {cutoff:g}, the probabilities differ from the share of samples that reached it by "
+            f"{100 * reliability.miscalibration:.0f} percentage points on average, and {skill}."
         )
     caption = "Reliable probabilities lie on the diagonal. Larger dots have more samples."
     page.chart(caption, partial(_draw, checks), 4.2)

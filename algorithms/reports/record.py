@@ -37,7 +37,10 @@ def add_record(page: Page, grades: Sequence[Grade], lines: Mapping[str, Line]) -
         )
         if record.widening > 1:
             held = record.held(confidence, record.widening)
-            words += f" So it is made {record.widening:g} times as wide, which holds {held:.0%} of those same holes."
+            words += (
+                f" The interval is therefore made {record.widening:g} times as wide, and then holds {held:.0%} of "
+                "those same holes."
+            )
         page.paragraph(words)
         if done < _MOST_CHARTS:
             caption = f"Each hole's true mean{in_domain(name)}, and the interval that the other holes give it."

@@ -96,7 +96,7 @@ class ResourceReport:
         ):
             run.monitor.check()
             add(page)
-        page.chapter("Classes", "They are a competent person's decision, which this informs.")
+        page.chapter("Classes", "These classes are a proposal. The decision is a competent person's.")
         add_classes(page, run, layer, job.classes)
         self._add_pit(page)
         page.chapter("Sensitivity")
@@ -131,7 +131,7 @@ class ResourceReport:
         if layer.model.shapes is None:
             caveats.append("No pit or stope bounds this statement, so it does not show that the rock could be mined.")
         if "SURFACE" in run.chosen:
-            caveats.append("The ground surface is drawn through the collars, and is no survey.")
+            caveats.append("The ground surface is drawn through the collars, and was not surveyed.")
         if not self._decisions[0].is_stated:
             caveats.append(f"The tables name no unit of length. They are taken as {layer.unit}, to suit the density.")
         return caveats
@@ -198,7 +198,7 @@ class ResourceReport:
                 statistic = fits[name].statistic if name in fits else usual_statistic(samples)
                 plots = main_panels(samples, variogram, Variography(), quiet)
                 remarks = (
-                    "It is in the unfolded frame of the domain." * (name in plan.frames.sheets),
+                    "This variogram is of the domain after unfolding." * (name in plan.frames.sheets),
                     anisotropy_in_words(variogram, 3),
                     unresolved_directions(samples, variogram, layer.unit, quiet),
                     misfits(plots, variogram, samples, statistic),

@@ -53,7 +53,7 @@ def add_sections(
     limits = colour_limits(layers.scene.values)
     highest = "class" if layers.shows_classes else "value"
     page.chart(
-        f"The lines, over the highest {highest} of each column of blocks.",
+        f"The lines of section in plan. The colours show the highest {highest} in each column of blocks.",
         partial(_draw_plan, layers, views, limits),
         4.5,
     )
@@ -101,7 +101,7 @@ def draw_section(
             figure.colorbar(dots, ax=axes, label=chart_text(layers.sample_title), extend="both", shrink=0.8, aspect=25)
     title = f"{view.section.name and f'Section {view.section.name}, '}looking {compass_point(bearing - 90)}"
     along = f"Distance along the line, on {bearing:03.0f}° ({unit})"
-    title += f", stretched ×{stretch} upright" * (stretch > 1)
+    title += f", vertical exaggeration ×{stretch}" * (stretch > 1)
     label(axes, along, f"Elevation ({unit})", title[0].upper() + title[1:])
     for side, turn in (("left", 180), ("right", 0)):
         axes.set_title(compass_point(bearing + turn), loc=side, fontsize=10)

@@ -36,7 +36,7 @@ def write_shell_report(
     measure, unit = _measure(layer)
     by_nearest, beyond, names = shells.by_nearest, shells.beyond_holes, shells.logged.names
     page.finding(
-        f"The {measure.lower()} is {total:,.0f} {unit}. The ground whose nearest sample is ore has "
+        f"The {measure.lower()} is {total:,.0f} {unit}. A nearest-sample estimate of the ore gives "
         f"{sum(by_nearest.values()):,.0f}."
     )
     page.finding(f"{sum(beyond.values()) / total:.0%} of it lies beyond the outermost holes or their ends.")
@@ -47,18 +47,18 @@ def write_shell_report(
     else:
         grades, whole = layer.samples.values, Unseen.of(shells.taken > 0, unseen > 0, layer.samples.values)
         page.finding(
-            f"Shells built without a quarter of the holes held {whole.found:.0%} of those holes' ore. Their core "
-            f"inside the shells was {whole.was_ore:.0%} ore, and ran at {whole.grade_inside:.3g}, against "
-            f"{whole.grade_of_ore:.3g} in the logged ore."
+            f"Shells built without a quarter of the holes held {whole.found:.0%} of those holes' ore. Inside the "
+            f"shells, the core of those holes was {whole.was_ore:.0%} ore, with a grade of {whole.grade_inside:.3g}, "
+            f"against {whole.grade_of_ore:.3g} in the logged ore."
         )
         page.paragraph(
             "Each quarter of the holes was left out in turn. The shell from all the holes does somewhat better. Even "
-            "so, expect new holes inside it to run poorer than the ore that made it."
+            "so, expect new holes inside it to have lower grades than the ore that it was drawn round."
         )
         each = [Unseen.of(shells.taken == part, unseen == part, grades) for part in range(1, len(names) + 1)]
         rows = [[name, *np.multiply(astuple(record), [100, 100, 1, 1])] for name, record in zip(names, each)]
         page.table(
-            ["Shell", "Its ore found (%)", "Core inside that was its ore (%)", "Grade inside", "Of its ore"], rows
+            ["Shell", "Its ore found (%)", "Core inside that was its ore (%)", "Grade inside", "Grade of its ore"], rows
         )
     page.section("Sections" if is_solid else "Map")
     sections = list(_sections(shells)) if is_solid else []
@@ -82,8 +82,8 @@ def add_sizes(page: Page, layer: SampleLayer, shells: Shells, sizes: Mapping[str
     measure, unit = _measure(layer)
     page.section(
         measure,
-        "The shell's level is set to hold as much as the nearest samples, so the two agree unless the ore is too thin "
-        "to draw. Neither shows that the ore is in the right place.",
+        "The shell is sized to match the ground whose nearest sample is ore, so the two agree unless the ore is too "
+        "thin to draw. Neither shows that the ore is in the right place.",
     )
     rows = [
         [name, size, shells.by_nearest[name], 100 * shells.beyond_holes[name] / size] for name, size in sizes.items()

@@ -33,10 +33,10 @@ _HEADLINES = (BOTH, "inferred", "unclassified")
 _MOST_SHAPES, _MOST_IN_WORDS = 20, 3
 _DENSITY_UNITS = {"metres": "t/m³", "feet": "t/ft³"}
 _NOT_COVERED = (
-    "The densities, the ground surface and the outlines of pits and leases, which are taken as exact. So is a domain "
-    "that is drawn in plan, or that few holes pierce.",
+    "The densities, the ground surface and the outlines of pits and leases, which are taken as exact. A domain is "
+    "also taken as exact if it is drawn in plan, or if few holes pierce it.",
     "Where an open body really ends, and ore that no hole has met.",
-    "Errors in sampling, assaying and surveying that run one way, and the choice of top cuts: the interval is for the "
+    "Systematic errors in sampling, assaying and surveying, and the choice of top cuts: the interval is for the "
     "capped grade.",
     "Which blocks are truly above the cut-off. The interval is for the blocks that were picked, and a mine with closer "
     "drilling will pick others.",
@@ -104,7 +104,8 @@ class StatementReport:
     def add_sensitivity(self, page: Page) -> None:
         page.section(
             "Sensitivity to the cut-off",
-            "Only the marked lines are stated. Each cut-off includes the rock of all the higher ones.",
+            "The marked lines are those of the statement. The others are for comparison. Each cut-off includes the "
+            "rock of all the higher ones.",
         )
         for title, lines in self._wholes.items():
             self._add_table(page, title, lines, by_cutoff=True)
@@ -114,7 +115,7 @@ class StatementReport:
 
     def add_warnings(self, page: Page) -> None:
         order = (
-            "Those that bear on most of the result come first."
+            "The warnings that affect the largest share of the result come first."
             + " The gravest are at the top of this page." * bool(self.run.alarms)
         )
         page.section("Warnings", order if self.run.warnings else "None.")
@@ -194,13 +195,15 @@ class StatementReport:
     def _notes(self) -> list[str]:
         table, layer = self.statement.table, self.layer
         notes = [
-            f"Under each figure is its {self.grades[0].kriging.estimator.confidence:g}% interval. A grade's is for "
-            "that line's own blocks. Tonnes have one where holes define the domain, and the metal's then allows for "
-            "it.",
-            "Figures are rounded to three digits, or two below indicated, so sums may not agree. Inferred is never "
-            "added to the other classes, and unclassified rock is no resource. Resources are not reserves.",
-            f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and count by "
-            "their fractions. Grades are weighed by tonnes. Tonnes are metric, and ounces troy.",
+            f"Under each figure is its {self.grades[0].kriging.estimator.confidence:g}% interval. The interval of a "
+            "grade is for the blocks of that line. Tonnes have an interval only where holes define the domain. The "
+            "interval of the metal then includes the error of the tonnes.",
+            "Figures are rounded to three significant digits, or two for inferred and unclassified rock, so sums may "
+            "not agree. Inferred is never added to the other classes, and unclassified rock is no resource. Resources "
+            "are not reserves.",
+            f"Blocks are {' × '.join(f'{side:g}' for side in self.layer.model.grid.size)} {layer.unit}, and a block "
+            "that is cut counts only by its part inside. Grades are weighted by tonnes. Tonnes are metric, and ounces "
+            "troy.",
         ]
         if np.isfinite(table.density).all():
             low, high = (format_value(density, 3) for density in (table.density.min(), table.density.max()))
@@ -214,12 +217,17 @@ class StatementReport:
             terms = " + ".join(
                 f"{grade.weight:g} × {heading(grade.name, grade.unit)}" for grade in self.grades if grade.weight
             )
-            notes.append(f"The equivalent is {terms}. Its interval takes the metals' errors to run the same way.")
+            notes.append(
+                f"The equivalent is {terms}. Its interval assumes that the errors of all the metals are in the same "
+                "direction."
+            )
         for name, basis in self.pit.bases.items() if self.pit else ():
             notes.append(f"'{name}' is the open pit of greatest value for {basis}. It is no design.")
         notes += [extrapolation_in_words(name, *figures) for name, figures in self.statement.extrapolated.items()]
         if any(self.statement.overlaps.values()):
-            notes.append("The shapes overlap, and each table has all the rock of its own, so they must not be added.")
+            notes.append(
+                "The shapes overlap, and the shared rock is in the table of each, so the tables must not be added."
+            )
         return notes
 
     def _draw(self, lines: list[Line], figure: Any) -> None:

@@ -56,7 +56,7 @@ def add_checks(page: Page, run: Run, layer: SampleLayer, statement: Statement) -
 def add_holes(page: Page, grades: Sequence[Grade], lines: Mapping[str, Line]) -> None:
     noun = "hole" if grades[0].kriging.samples.has_holes else "sample"
     page.section(
-        f"The {noun}s on which the metal hangs most",
+        f"The {noun}s on which the metal depends most",
         f"The jackknife kriges the same blocks without each {noun} in turn, with no new search. One that moves a "
         "line by more than a few percent is worth checking, or twinning.",
     )

@@ -65,7 +65,7 @@ def add_variogram(
     add_variogram_table(page, {"": variogram}, samples.dimensions)
     page.chart(
         f"Dots are the {statistic} statistic, with their pair counts; the line is the model; dashes mark the "
-        "variance. Hollow dots have few pairs, or come from under a fifth of the ground.",
+        "variance. Hollow dots have few pairs, or their pairs come from less than a fifth of the sampled ground.",
         partial(draw_panels, plots=plots, variogram=variogram, samples=samples, statistic=statistic, unit=unit),
         height=3.0 * math.ceil(len(plots) / 2),
     )

@@ -132,7 +132,7 @@ def test_the_report_rounds_and_keeps_names_as_text(whole):
     assert html.escape("<b>West") in page
     assert re.findall("<h2>(.*?)</h2>", page)[:7] == [
         *("Statement", "Sensitivity to the cut-off", "How far to trust the intervals"),
-        *("The holes on which the metal hangs most", "Checks", "What the intervals do not cover", "Warnings"),
+        *("The holes on which the metal depends most", "Checks", "What the intervals do not cover", "Warnings"),
     ]
     assert [significant(own, 3) for own in (1234567, 6.1, 0.099951, 999.7, 0)] == [
         "1,230,000",
