@@ -26,6 +26,15 @@ def gather(array: np.ndarray, indices: Integers) -> np.ndarray:
     return array.take(indices, axis=-1, mode="wrap")
 
 
+def renumbered(labels: Integers, bound: int) -> tuple[Integers, Integers]:
+    """`np.unique` with its inverse, without a sort, for labels below a `bound` that is not vast."""
+    is_used = np.zeros(bound, dtype=bool)
+    is_used[labels] = True
+    distinct, number = np.flatnonzero(is_used), np.empty(bound, dtype=np.int64)
+    number[distinct] = np.arange(len(distinct))
+    return distinct, gather(number, labels)
+
+
 def chunks(count: int, size: int) -> Iterator[slice]:
     """Slices of nearly equal length, none above `size`, that cover `range(count)`."""
     pieces = -(-count // max(size, 1))

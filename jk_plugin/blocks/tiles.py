@@ -25,7 +25,7 @@ from .model import BlockModel
 
 ROCK = "rock_frac"
 """The one measure that is the model's, and not the kriging's."""
-_COST_OF_THE_BEST_CASE = 8  # stat_eff kriges each block from 100 samples
+_COST_OF_THE_BEST_CASE = 4  # stat_eff kriges each block from 100 samples
 Derivation = Callable[[Estimates], Mapping[str, Floats]]
 
 

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
-from ..base.arrays import Flags, Floats, Integers
+from ..base.arrays import Flags, Floats, Integers, dot
 from ..base.lazy import lazy
 from .clipping import extremes, in_columns, repeated
 
-_PAIRS_AT_ONCE = 400_000
+_PAIRS_AT_ONCE = 60_000
 _FEW_BINS = 25
 _NUDGE = np.array([1.0, 0.6180339887]) * 1e-9  # of a bin: takes a ray off the edges and corners that it would hit
 
@@ -112,26 +113,27 @@ class Mesh:
         """Where upright rays through (N, 2) places meet a face: the ray, the elevation, and 1 if it looks up or −1."""
         if not (self.normals[:, 2] != 0).any():
             return
-        side, triangles, members, counts = self._bins
+        side, (xs, ys, zs), bins = self._bins
         places = (places - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side + _NUDGE
         cells = np.clip(places, 0, side - 1).astype(np.int64) @ [1, side]
-        firsts, is_near = (np.cumsum(counts) - counts)[cells], ((places >= 0) & (places <= side)).all(axis=1)
-        for rays, place in repeated(counts[cells] * is_near, _PAIRS_AT_ONCE):
-            near = triangles[members[firsts[rays] + place]]
-            x, y = (near[..., axis] - places[rays, axis, None] for axis in (0, 1))
-            weights = x[:, [1, 2, 0]] * y[:, [2, 0, 1]] - x[:, [2, 0, 1]] * y[:, [1, 2, 0]]
-            hit = np.abs(np.sign(weights) @ np.ones(3)) == 3
-            totals = weights[hit].sum(axis=1)
-            yield rays[hit], (weights[hit] * near[hit, :, 2]).sum(axis=1) / totals, np.sign(totals)
+        firsts, is_near = bins.indptr[cells], ((places >= 0) & (places <= side)).all(axis=1)
+        for rays, place in repeated((bins.indptr[cells + 1] - firsts) * is_near, _PAIRS_AT_ONCE):
+            near = bins.indices[firsts[rays] + place]
+            x, y = (corners.take(near, axis=0).T - axis[rays] for corners, axis in zip((xs, ys), places.T))
+            weights = np.array([x[a] * y[b] - x[b] * y[a] for a, b in ((1, 2), (2, 0), (0, 1))])
+            hit = np.flatnonzero((weights.min(axis=0) > 0) | (weights.max(axis=0) < 0))
+            totals = weights[:, hit].sum(axis=0)
+            yield rays[hit], dot(weights[:, hit], zs[near[hit]].T) / totals, np.sign(totals)
 
     @lazy
-    def _bins(self) -> tuple[int, Floats, Integers, Integers]:
-        """So many square bins a side; the triangles in units of those; the ones in each bin in turn; and how many."""
+    def _bins(self) -> tuple[int, Floats, csr_matrix]:
+        """So many square bins a side; the (3 axes, T, 3) corners in units of those; and the triangles in each bin."""
         side = int(np.clip(np.sqrt(len(self.triangles)), 8, 500))  # about a triangle a bin, within bounds
         triangles = self.triangles[self.normals[:, 2] != 0]
         triangles[..., :2] = (triangles[..., :2] - self.bounds[0, :2]) / np.ptp(self.bounds[:, :2], axis=0) * side
         owners, cells = np.concatenate(list(_bins_met(triangles, side)), axis=1)
-        return side, triangles, owners[np.argsort(cells, kind="stable")], np.bincount(cells, minlength=side**2)
+        bins = csr_matrix((np.ones(len(cells), dtype=bool), (cells, owners)), (side**2, len(triangles)))
+        return side, np.moveaxis(triangles, 2, 0).copy(), bins
 
 
 def _bins_met(triangles: Floats, side: int) -> Iterator[Integers]:

@@ -26,6 +26,21 @@ class Factor:
         self.singular: Flags = np.zeros(len(matrices), dtype=bool)
         self._factorise(matrices, matrices)
 
+    def regression(self, crossed: Floats, further: Floats) -> tuple[Floats, Floats]:
+        """Of m further samples on these n, negated, (S, m, n), and the covariances that it leaves, (S, m, m).
+
+        `crossed` is their (S, n, m) covariances with these, and `further` those among themselves.
+        """
+        return _regression(self._w, crossed, further)
+
+    def preceded_by(self, regression: Floats) -> None:
+        """Make these the last rows of larger factors, given the negated `regression` on the samples before."""
+        count, size, before = regression.shape
+        rows = np.empty((count, size, before + size))
+        np.matmul(self._w, regression, out=rows[..., :before])
+        rows[..., before:] = self._w
+        self._w = rows
+
     def _factorise(self, matrices: Floats, w: Floats) -> None:
         """Into `w`, by halves: the top left, then what that leaves unexplained of the bottom right."""
         half = matrices.shape[-1] // 2
@@ -34,10 +49,7 @@ class Factor:
             return
         top, bottom = w[:, :half, :half], w[:, half:, half:]
         self._factorise(matrices[:, :half, :half], top)
-        explained = top @ matrices[:, :half, half:]
-        regression = np.negative(explained, out=explained).swapaxes(1, 2) @ top
-        unexplained = regression @ matrices[:, :half, half:]
-        unexplained += matrices[:, half:, half:]
+        regression, unexplained = _regression(top, matrices[:, :half, half:], matrices[:, half:, half:])
         self._factorise(unexplained, bottom)
         np.matmul(bottom, regression, out=w[:, half:, :half])
         w[:, :half, half:] = 0.0
@@ -77,9 +89,17 @@ class Factor:
         return solution.T.copy()
 
 
+def _regression(w: Floats, crossed: Floats, further: Floats) -> tuple[Floats, Floats]:
+    explained = w @ crossed
+    regression = np.negative(explained, out=explained).swapaxes(1, 2) @ w
+    unexplained = regression @ crossed
+    unexplained += further
+    return regression, unexplained
+
+
 def _solved(w: Floats, rows: Floats) -> Floats:
     """WᵀWv for (S, k, n) vectors, k to a matrix."""
-    if rows.shape[1] == 1 and rows.shape[2] > _LARGEST_FOR_BLAS:
+    if rows.shape[1] == 1 and w[0].size > _LARGEST_FOR_BLAS**2:
         return np.einsum("sk,ski->si", np.einsum("ski,si->sk", w, rows[:, 0]), w)[:, None]
     return (w @ np.ascontiguousarray(rows.swapaxes(1, 2))).swapaxes(1, 2) @ w
 

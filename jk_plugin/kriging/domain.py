@@ -18,7 +18,7 @@ from ..search.settings import Neighbourhoods, Search
 from ..search.trees import tree_of
 from ..variogram.covariance import Covariances, covariances_of
 from ..variogram.model import Variogram
-from .cholesky import Factor
+from .families import Factors
 from .system import System, factorise_sets
 
 BEST_CASE_SAMPLES = 100
@@ -51,7 +51,7 @@ class Domain:
         self._all_samples = samples
         self.finder = NeighbourFinder(self.coordinates, search, self.holes if search.max_per_hole else None)
         self.rounding = _LAST_BITS * float(np.spacing(np.abs(self.coordinates).max()))
-        self._last_lone_set: tuple[bytes, Factor] | None = None
+        self._last_lone_set: tuple[bytes, Factors] | None = None
 
     def framed(self, points: Floats) -> Floats:
         """(dimensions, B) places on the map, in the domain's frame."""

@@ -144,6 +144,10 @@ class Estimates(Reported):
         return calibrate(variance * self.error_scale**2, self.influence, self.misfit)
 
     @lazy
+    def true_limits(self) -> tuple[Floats, Floats]:
+        return self.calibrated_limits(self.calibrated)
+
+    @lazy
     def status(self) -> Integers:
         status = np.full(len(self.batch.rows), Status.ESTIMATED, dtype=np.uint8)
         if self.estimator.is_jackknife:

@@ -11,11 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Flags, Floats, chunks, dot, gather, ratio
+from ..base.arrays import Flags, Floats, Integers, chunks, dot, gather, ratio, renumbered
 from ..base.lazy import lazy
 from ..search.settings import Neighbourhoods
 from ..variogram.covariance import Covariances
 from .cholesky import Factor
+from .families import Factors, FamilyFactor, families_of
 
 _VALUES_AT_ONCE = 200_000
 
@@ -29,20 +30,25 @@ _WILDEST_VARIANCE = 25.0  # above this, the samples do not pin the trend down
 _WILDEST_ADDED_VARIANCE = 5.0  # stricter for a deletion, which the jackknife multiplies by n − 1
 
 
-def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods: Neighbourhoods) -> Factor:
-    """Factorise the covariance matrix of each set of the (dimensions, N) samples, nugget on the diagonal.
+def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods: Neighbourhoods) -> Factors:
+    """Factorise the covariance matrix of each set of the (dimensions, N) samples."""
+    members, least_pivot = np.ascontiguousarray(neighbourhoods.members.T), _SINGULAR * covariances.variogram.sill
+    families = families_of(members, coordinates)
+    if families is None:
+        return Factor(_matrices(covariances, coordinates, members), least_pivot)
+    return FamilyFactor(families, _matrices(covariances, coordinates, families.members), least_pivot)
+
+
+def _matrices(covariances: Covariances, coordinates: Floats, members: Integers) -> Floats:
+    """The (S, n, n) covariances among (S, n) samples, with the nugget on the diagonal.
 
     An empty place is a sample that correlates with nothing, so that its weight comes out as 0.
     """
-    members, sill = np.ascontiguousarray(neighbourhoods.members.T), covariances.variogram.sill
     count, size = members.shape
-    place = np.zeros(coordinates.shape[1], dtype=np.int32)
-    place[members] = 1
-    used = np.flatnonzero(place)
-    place[used] = np.arange(len(used))
+    used, local = renumbered(members, coordinates.shape[1])
     matrices = np.empty((count, size, size))
     if len(used) ** 2 < matrices.size / 2:  # the sets overlap so much that one table of pairs serves them all
-        points, local = coordinates[:, used], place[members].astype(np.int64)
+        points = coordinates[:, used]
         table = covariances.between(points, points).ravel()
         for part in chunks(count, _VALUES_AT_ONCE // size**2):
             table.take(local[part, :, None] * len(used) + local[part, None], out=matrices[part], mode="wrap")
@@ -51,8 +57,8 @@ def factorise_sets(covariances: Covariances, coordinates: Floats, neighbourhoods
             matrices[part] = covariances.among(gather(coordinates, members[part].T)).transpose(2, 0, 1)
     sets, empty = np.nonzero(members < 0)
     matrices[sets, empty] = matrices[sets, :, empty] = 0.0
-    matrices.reshape(count, -1)[:, :: size + 1] = sill
-    return Factor(matrices, _SINGULAR * sill)
+    matrices.reshape(count, -1)[:, :: size + 1] = covariances.variogram.sill
+    return matrices
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +67,7 @@ class System:
 
     covariances: Covariances
     neighbourhoods: Neighbourhoods
-    factor: Factor
+    factor: Factors
     lags: Floats
     """From each block's centre to its neighbours: (dimensions, n, B)."""
     rounding: float

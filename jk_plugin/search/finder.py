@@ -137,17 +137,17 @@ class NeighbourFinder:
             patches = form_patches(targets, block_size, _PATCH_AMONG_HOLES[: len(targets)])
         spare = 0 if banned is None else self._most_holes_of_one(banned[0])
         blocks, patch_of, point = gather(scaled, patches), labels_of(patches), np.zeros((len(targets), 1, 1))
-        holes_of, counts = traces.wanted_in(blocks.min(axis=-1), blocks.max(axis=-1), limits._replace(spare=spare))
+        holes = traces.wanted_in(blocks.min(axis=-1), blocks.max(axis=-1), limits._replace(spare=spare))
+        counts = holes.counts[patch_of]
         neighbours = np.empty((targets.shape[1], self.most), dtype=np.int32)
-        for rows, width in of_like_length(np.maximum(counts[patch_of], 1), WINDOWS_AT_ONCE):
-            windows = traces.windows(scaled[:, rows, None], point, holes_of[patch_of[rows], :width])
-            is_out = np.arange(width) >= counts[patch_of[rows], None]
+        for rows, width in of_like_length(np.maximum(counts, 1), WINDOWS_AT_ONCE):
+            windows = traces.windows(scaled[:, rows, None], point, holes.padded(patch_of[rows], width, 0))
+            is_out = np.arange(width) >= counts[rows, None]
             if banned is not None:
                 is_out |= banned[0][traces.order[windows.starts]] == banned[1][rows, None]
-            listed = traces.samples(windows, windows.wanted(limits, is_out), self.most)
-            lengths = np.maximum((listed < self._count).sum(axis=1), self.most)
-            for alike, length in of_like_length(lengths, WINDOWS_AT_ONCE):
-                chosen, _ = self._choose(scaled[:, rows[alike], None], listed[alike, :length], reach)
+            listed = traces.samples(windows, windows.wanted(limits, is_out))
+            for alike, length in of_like_length(np.maximum(listed.counts, self.most), WINDOWS_AT_ONCE):
+                chosen, _ = self._choose(scaled[:, rows[alike], None], listed.padded(alike, length, self._count), reach)
                 neighbours[rows[alike]] = chosen[:, 0]
         return neighbours
 

@@ -10,6 +10,8 @@ import numpy as np
 from ..base.arrays import Floats, Integers
 
 _SHAPES = {dimensions: np.array(list(product((1, 2, 4, 8), repeat=dimensions))) for dimensions in (2, 3)}
+_Z_BITS = 10
+_SPREAD_BITS = (np.arange(2**_Z_BITS)[:, None] >> np.arange(_Z_BITS) & 1) @ 8 ** np.arange(_Z_BITS)  # to every third
 _QUERY_COST = 12  # a candidate fetched from the tree costs about as much as this many ranked for one block
 
 
@@ -59,6 +61,13 @@ def scattered_patches(points: Floats, size: int) -> Integers:
             2 * len(patches), -1
         )
     return patches
+
+
+def z_order(points: Floats) -> Integers:
+    """An order of (dimensions, B) points in which most short runs are compact: that of Morton's curve."""
+    offsets = points - points.min(axis=1, keepdims=True)
+    cells = (offsets * ((2**_Z_BITS - 1) / (offsets.max() or 1.0))).astype(np.int64)
+    return np.argsort(sum(_SPREAD_BITS[cell] << axis for axis, cell in enumerate(cells)), kind="stable")
 
 
 def labels_of(patches: Integers) -> Integers:

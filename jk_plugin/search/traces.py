@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Flags, Floats, Integers, gather
+from ..base.arrays import Flags, Floats, Integers, gather, ratio
 from ..base.groups import principal_axes
+from ..base.lazy import lazy
 from .patches import labels_of, scattered_patches
 from .ranking import TOLERANCE
 from .shortlist import sectors_between
@@ -22,7 +23,7 @@ from .shortlist import sectors_between
 WINDOWS_AT_ONCE = 40_000
 _BOXES_IN_A_GROUP = 8
 _TINY = 1e-30
-_STRETCH = 8  # half-lengths from one hole to the next on the scale of depths, so that their turnovers never mix
+_BINS_A_SAMPLE = 6
 
 
 class Limits(NamedTuple):
@@ -67,6 +68,29 @@ class Windows:
         return wanted
 
 
+class _Turnovers:
+    """The depth beyond which each sample leaves the window, binned down each hole so that it needs no search."""
+
+    def __init__(self, depths: Floats, holes: Integers, tops: Floats, bottoms: Floats) -> None:
+        """The bins run from the holes' `tops` to their `bottoms`. One more has the samples that never leave."""
+        counts = _BINS_A_SAMPLE * np.bincount(holes)
+        self._by_hole = np.array(
+            [tops, ratio(counts, bottoms - tops, 1.0), counts - 1, (counts + 1).cumsum() - counts - 1]
+        )
+        bins = self._bins(depths, gather(self._by_hole, holes)) + np.isinf(depths)
+        self._before = np.append(0, np.bincount(bins, minlength=(counts + 1).sum()).cumsum()).astype(np.int32)
+
+    @staticmethod
+    def _bins(depths: Floats, of_holes: Floats) -> Integers:
+        top, scale, last, first = of_holes
+        return (np.minimum(np.maximum((depths - top) * scale, 0), last) + first).astype(np.int64)
+
+    def passed(self, least: Floats, most: Floats, holes: Integers) -> tuple[Integers, Integers]:
+        """The first and the last sample that may lead the window, from the `least` depth to the `most`."""
+        of_holes = gather(self._by_hole, holes)
+        return gather(self._before, self._bins(least, of_holes)), gather(self._before, self._bins(most, of_holes) + 1)
+
+
 class Traces:
     """The holes of (dimensions, N) points. `order` lists the samples hole by hole, and down each."""
 
@@ -86,33 +110,34 @@ class Traces:
         self._least_steps = np.minimum.reduceat(steps, self.starts)
         self._turns = np.maximum.reduceat(np.linalg.norm(np.diff(aside, append=0), axis=0) / steps, self.starts)
         self._strays = np.maximum.reduceat(np.linalg.norm(aside, axis=0), self.starts)
-        self._half = float(np.abs(depths).max()) + _TINY  # every hole gets a stretch of its own on one scale of depths
-        later = np.minimum(np.arange(len(holes)) + limit, self._stops[holes])
-        midway = (depths + gather(depths, later % len(holes))) / 2
-        turnovers = np.where(later < self._stops[holes], midway, 3 * self._half)  # or beyond any depth asked for
-        self._turnovers = turnovers + _STRETCH * self._half * holes
+        self._half = float(np.abs(depths).max())
+        later = np.arange(len(holes)) + limit
+        turnovers = np.where(later < self._stops[holes], (depths + gather(depths, later % len(holes))) / 2, np.inf)
+        self._turnovers = _Turnovers(turnovers, holes, depths[self.starts], depths[self._stops - 1])
 
     def __len__(self) -> int:
         return len(self.starts)
 
-    def wanted_in(self, lows: Floats, highs: Floats, limits: Limits) -> tuple[Integers, Integers]:
-        """The holes that any place in each of (dimensions, R) boxes could want, as padded rows, and how many.
+    def wanted_in(self, lows: Floats, highs: Floats, limits: Limits) -> Lists:
+        """The holes that any place in each of (dimensions, R) boxes could want.
 
         Groups of boxes are asked first, so that no box need look at every hole.
         """
         middles, halves, boxes = (lows + highs) / 2, (highs - lows) / 2, lows.shape[1]
         if boxes <= 2 * _BOXES_IN_A_GROUP:
-            offered, counts, group_of = np.arange(len(self))[None], np.array([len(self)]), np.zeros(boxes, dtype=int)
+            offered, group_of = Lists(np.arange(len(self)), np.array([len(self)])), np.zeros(boxes, dtype=int)
         else:
             groups = scattered_patches(middles, _BOXES_IN_A_GROUP)
-            offered, counts = self.wanted_in(lows[:, groups].min(axis=-1), highs[:, groups].max(axis=-1), limits)
+            offered = self.wanted_in(lows[:, groups].min(axis=-1), highs[:, groups].max(axis=-1), limits)
             group_of = labels_of(groups)
-        picked = np.zeros((boxes, offered.shape[1]), dtype=bool)
-        for rows, width in of_like_length(np.maximum(counts[group_of], 1), WINDOWS_AT_ONCE):
-            windows = self.windows(middles[:, rows, None], halves[:, rows, None], offered[group_of[rows], :width])
-            picked[rows, :width] = windows.wanted(limits, np.arange(width) >= counts[group_of[rows], None])
-        box, place = np.nonzero(picked)
-        return packed(offered[group_of[box], place], picked.sum(axis=1), 1, 0), picked.sum(axis=1)
+        counts, found = offered.counts[group_of], []
+        for rows, width in of_like_length(np.maximum(counts, 1), WINDOWS_AT_ONCE):
+            holes = offered.padded(group_of[rows], width, 0)
+            windows = self.windows(middles[:, rows, None], halves[:, rows, None], holes)
+            row, place = np.nonzero(windows.wanted(limits, np.arange(width) >= counts[rows, None]))
+            found.append([rows[row], holes[row, place]])
+        box, hole = np.concatenate(found, axis=1)
+        return Lists(hole[np.argsort(box, kind="stable")], np.bincount(box, minlength=boxes))
 
     def windows(self, centres: Floats, half_box: Floats, holes: Integers) -> Windows:
         """Those that serve every place in (dimensions, R, 1) boxes. `holes` is (R, H)."""
@@ -125,8 +150,7 @@ class Traces:
         unsure = gather(self._turns, holes) * (np.sqrt(aside_squared) + radius + strays) + ties + 1e-9 * self._half
         if half_box.any():
             unsure += (np.abs(axes) * half_box).sum(axis=0)
-        ends = (np.clip(end, -2 * self._half, 2 * self._half) for end in (depth - unsure, depth + unsure))
-        starts, stops = (np.searchsorted(self._turnovers, end + _STRETCH * self._half * holes) for end in ends)
+        starts, stops = self._turnovers.passed(depth - unsure, depth + unsure, holes)
         stops = np.minimum(stops + self.limit, gather(self._stops, holes))
         first, last = gather(self._points, starts) - centres, gather(self._points, stops - 1) - centres
         outside = np.maximum(gather(self._depths, starts) - depth, depth - gather(self._depths, stops - 1))
@@ -137,19 +161,32 @@ class Traces:
         sectors = sectors_between(np.minimum(first, last) - margin, np.maximum(first, last) + margin)
         return Windows(starts, stops, near, far, sectors)
 
-    def samples(self, windows: Windows, wanted: Flags, least: int) -> Integers:
-        """Those in the wanted windows, as (R, K) with N for none. K is `least` or more."""
+    def samples(self, windows: Windows, wanted: Flags) -> Lists:
+        """Those in the wanted windows of each of the R places."""
         lengths = (windows.stops - windows.starts) * wanted
         counts, lengths = lengths.sum(axis=1), lengths[wanted]
         places = np.arange(lengths.sum()) + (windows.starts[wanted] - lengths.cumsum() + lengths).repeat(lengths)
-        return packed(self.order[places], counts, least, len(self.order))
+        return Lists(self.order[places], counts)
 
 
-def packed(values: Integers, counts: Integers, least: int, padding: int) -> Integers:
-    """Rows of so many of the values each, at least so wide."""
-    rows = np.full((len(counts), max(int(counts.max()), least)), padding)
-    rows[np.arange(rows.shape[1]) < counts[:, None]] = values
-    return rows
+@dataclass(frozen=True, eq=False)
+class Lists:
+    """The `values` of one list after another, with so many in each."""
+
+    values: Integers
+    counts: Integers
+
+    @lazy
+    def _starts(self) -> Integers:
+        return self.counts.cumsum() - self.counts
+
+    def padded(self, lists: Integers, width: int, padding: int) -> Integers:
+        """Some of them, as rows."""
+        places = np.arange(width)
+        is_filled = places < self.counts[lists, None]
+        rows = np.full(is_filled.shape, padding)
+        rows[is_filled] = self.values[(self._starts[lists, None] + places)[is_filled]]
+        return rows
 
 
 def of_like_length(lengths: Integers, most: int) -> Iterator[tuple[Integers, int]]:

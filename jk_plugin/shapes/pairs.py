@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 from ..base.arrays import Floats, chunks
 from ..base.monitor import Monitor
 from ..variogram.model import CORRELATIONS, Variogram
-from .periodic import fast_lengths, spline_blur, spline_weights
+from .periodic import convolved, fast_lengths, spline_blur, spline_weights
 
 Kernel = Callable[[Floats], Floats]
 """A function of squared distances, which it may overwrite."""
@@ -95,13 +95,13 @@ def _on_a_lattice(
     tree: cKDTree, kernel: Kernel, reach: float, step: float, weights: Floats, monitor: Monitor
 ) -> Floats:
     """The weights are spread to the nodes, convolved, and read back at the samples."""
-    counts = np.ceil((tree.maxes - tree.mins) / step) + 4
+    counts = np.ceil((tree.maxes - tree.mins) / step).astype(np.int64) + 4
     period = fast_lengths(counts + np.minimum(counts + 2 * _PEAK, math.ceil(min(reach / step, 2**40)) + _PEAK))
     lags = (np.square(fft.fftfreq(length, 1 / length) * step) for length in period)
     spectrum = fft.rfftn(kernel(reduce(np.add.outer, lags))) / spline_blur(period) ** 2
-    spline, sums = spline_weights((tree.data - tree.mins).T / step, period), np.zeros((len(weights),) * 2)
+    spline, sums = spline_weights((tree.data - tree.mins).T / step + 1, counts), np.zeros((len(weights),) * 2)
     for part, own in enumerate(weights):
         monitor.check()
-        field = fft.irfftn(fft.rfftn((spline.T @ own).reshape(period)) * spectrum, period)
+        field = convolved((spline.T @ own).reshape(counts), spectrum, period, counts)
         sums[:, part] = weights @ (spline @ field.ravel())
     return sums

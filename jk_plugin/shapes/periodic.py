@@ -18,6 +18,20 @@ def fast_lengths(least: Integers) -> list[int]:
     return [fft.next_fast_len(int(length), True) for length in least]
 
 
+def convolved(array: Floats, spectrum: Floats, period: Sequence[int], kept: Sequence[int] | None = None) -> Floats:
+    """With the kernel of this `spectrum`, on the first so many nodes of each axis.
+
+    The array is 0 up to the period. One axis is transformed at a time, to skip rows that are empty or unwanted.
+    """
+    waves, kept = fft.rfft(array, period[-1]), period if kept is None else kept
+    for axis in reversed(range(array.ndim - 1)):
+        waves = fft.fft(waves, period[axis], axis, overwrite_x=True)
+    waves *= spectrum
+    for axis in range(array.ndim - 1):
+        waves = fft.ifft(waves, None, axis, overwrite_x=True)[(slice(None),) * axis + (slice(kept[axis]),)]
+    return fft.irfft(waves, period[-1])[..., : kept[-1]]
+
+
 def spline_weights(places: Floats, period: Sequence[int]) -> csr_matrix:
     """Those of the cubic B-spline at (dimensions, N) places, which are counted in nodes: (N, nodes)."""
     count = places.shape[1]

@@ -19,7 +19,7 @@ from ..base.arrays import Floats, Integers, chunks
 from ..base.monitor import SILENT, Monitor
 from ..variogram.covariance import Covariances
 from .pairs import among_points
-from .periodic import fast_lengths, spline_blur, spline_weights
+from .periodic import convolved, fast_lengths, spline_blur, spline_weights
 
 _LAGS_AT_ONCE = 250_000
 _MOST_REFINED_NODES = 1_500_000
@@ -152,7 +152,7 @@ class _Lattice:
         """Convolve each part of `source`, and sum the result over each of our parts, whose blocks are at `cells`."""
         sums, spectrum = self._blank(), fft.rfftn(kernel)
         for part, array in source._arrays():
-            field = fft.irfftn(fft.rfftn(array, kernel.shape) * spectrum, kernel.shape)
+            field = convolved(array, spectrum, kernel.shape, cells.max(axis=1) + 1)
             sums[:, part] = self._fractions @ field[tuple(cells)]
         return sums
 
@@ -216,18 +216,20 @@ class _Lattice:
         high = np.ceil(points.max(axis=1) / step).astype(np.int64) + _SPLINE_MARGIN
         reach = np.minimum(np.ceil(self._reach / step), 2**40).astype(np.int64)  # an endless range must fit an integer
         first_lag, last_lag = np.maximum(low - last, -reach), np.minimum(high, reach)
-        unaliased = np.maximum.reduce([high - first_lag, last_lag - low + last, last]) + 1
+        unaliased = np.maximum.reduce([high - first_lag, last_lag - low + last, last, high - low]) + 1
         period = fast_lengths(unaliased)
 
-        fractions, kernel = np.zeros((2, *period))
+        fractions, kernel = np.zeros(last + 1), np.zeros(period)
         lags = tuple(last_lag - first_lag + 1)
         for some in chunks(math.prod(lags), _LAGS_AT_ONCE):
             self._monitor.check()
             steps = np.array(np.unravel_index(np.arange(some.start, some.stop), lags)) + first_lag[:, None]
-            kernel[tuple(steps % np.array(period)[:, None])] = self._covariances.point_to_block(steps * step[:, None])
+            kernel[tuple((steps - low[:, None]) % np.array(period)[:, None])] = self._covariances.point_to_block(
+                steps * step[:, None]
+            )
         spectrum, covariance = fft.rfftn(kernel) / spline_blur(period), self._blank(points.shape[1])
-        spline = spline_weights(points / step[:, None], period)
+        spline = spline_weights(points / step[:, None] - low[:, None], high - low + 1)
         for part, array in self._arrays():
-            fractions[tuple(slice(0, end + 1, every) for end, every in zip(last, refinement))] = array
-            covariance[:, part] = spline @ fft.irfftn(fft.rfftn(fractions) * spectrum, period).ravel()
+            fractions[tuple(slice(None, None, every) for every in refinement)] = array
+            covariance[:, part] = spline @ convolved(fractions, spectrum, period, high - low + 1).ravel()
         return covariance

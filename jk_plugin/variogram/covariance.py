@@ -11,11 +11,21 @@ from operator import iadd
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..base.arrays import Floats, chunks, dot
+from ..base.arrays import Flags, Floats, Integers, chunks, dot
 from ..geometry.support import Support
 from .model import CORRELATIONS, Structure, Variogram, spherical
 
 _VALUES_AT_ONCE = 300_000  # small enough to stay in the processor's cache
+_FEW_IN_RANGE = 0.4  # below this share, it pays to pick out the lags that a structure reaches
+
+
+def _picked(is_in_range: Flags) -> Integers | slice:
+    is_few = np.count_nonzero(is_in_range) < _FEW_IN_RANGE * len(is_in_range)
+    return np.flatnonzero(is_in_range) if is_few else slice(None)
+
+
+def _squared(axes: list[Floats]) -> Floats:
+    return reduce(np.add, map(np.square, axes))
 
 
 class _Term:
@@ -29,8 +39,17 @@ class _Term:
     def __init__(self, structure: Structure, dimensions: int) -> None:
         self.partial_sill = structure.partial_sill
         self.correlation = CORRELATIONS[structure.model]
+        self.end = 1.0 if self.correlation is spherical else np.inf
+        """The distance from which the correlation is exactly 0."""
         matrix = np.linalg.qr(structure.ranges.transform(dimensions), mode="r")
         self._matrix = matrix * (np.abs(matrix) > 1e-15 * np.linalg.norm(matrix, axis=0))  # drops a rotation's rounding
+
+    def add_to(self, total: Floats, h2: Floats) -> None:
+        """Its covariances at these squared distances, which are overwritten."""
+        near = _picked(h2.ravel() < self.end**2)
+        covariance = self.correlation(h2.ravel()[near])
+        covariance *= self.partial_sill
+        total.ravel()[near] += covariance
 
     def mean_correlation(self, h2: Floats, weights: Floats) -> Floats:
         """The weighted mean down the columns of (points, lags) squared distances, which are overwritten."""
@@ -64,12 +83,15 @@ class _Average:
         total = np.zeros(flat.shape[1])
         step = max(_VALUES_AT_ONCE // len(self._weights), 64)
         for term, offsets in self._terms:
-            scaled = term.scaled(flat)
-            for part in chunks(len(total), step):
+            scaled, radius = term.scaled(flat), np.sqrt(_squared(offsets).max())
+            near = _picked(_squared(scaled) < (term.end + radius) ** 2)
+            scaled = [axis[near] for axis in scaled]
+            means = np.empty(len(scaled[0]))
+            for part in chunks(len(means), step):
                 differences = [axis[part] - offset for axis, offset in zip(scaled, offsets)]
                 h2 = reduce(np.add, (np.square(d, out=d) for d in reversed(differences)))
-                by_lag = h2.reshape(len(self._weights), -1)
-                total[part] += term.partial_sill * term.mean_correlation(by_lag, self._weights)
+                means[part] = term.mean_correlation(h2.reshape(len(self._weights), -1), self._weights)
+            total[near] += term.partial_sill * means
         return total.reshape(lags.shape[1:])
 
 
@@ -91,9 +113,7 @@ class Covariances:
         total = np.zeros((first.shape[1], second.shape[1]))
         for term in self._terms:
             scaled = (np.column_stack(term.scaled(points - first[:, :1])) for points in (first, second))
-            covariance = term.correlation(cdist(*scaled, "sqeuclidean"))
-            covariance *= term.partial_sill
-            total += covariance
+            term.add_to(total, cdist(*scaled, "sqeuclidean"))
         return total
 
     def among(self, points: Floats) -> Floats:
@@ -102,9 +122,7 @@ class Covariances:
         for term in self._terms:
             scaled = term.scaled(points - points[:, :1])
             differences = (axis[:, None] - axis for axis in scaled)
-            covariance = term.correlation(reduce(iadd, (np.square(d, out=d) for d in differences)))
-            covariance *= term.partial_sill
-            total += covariance
+            term.add_to(total, reduce(iadd, (np.square(d, out=d) for d in differences)))
         return total
 
 
