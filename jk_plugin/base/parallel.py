@@ -74,7 +74,7 @@ class Workers:
                 executor.shutdown(wait=False)
 
 
-ALL_CORES = Workers()
+ALL_CORES, ONE_CORE = Workers(), Workers(1)
 
 
 def awaited(monitor: Monitor, work: Callable[..., Result], /, *arguments: Any, **options: Any) -> Result:

@@ -33,7 +33,7 @@ class Mesh:
 
     @classmethod
     def joined(cls, parts: Sequence[Mesh]) -> Mesh:
-        return cls(np.concatenate([part.triangles for part in parts]))
+        return parts[0] if len(parts) == 1 else cls(np.concatenate([part.triangles for part in parts]))
 
     @lazy
     def bounds(self) -> Floats:

@@ -19,6 +19,7 @@ from scipy.sparse import csr_matrix
 from ..base.arrays import Floats, ratio
 from ..base.groups import weighted_means
 from ..base.monitor import Monitor
+from ..base.parallel import Workers
 from ..blocks.model import BlockModel
 from ..kriging.calibration import Calibrated, calibrate
 from ..kriging.engine import Kriging
@@ -62,6 +63,7 @@ def line_variances(
     by_sample: dict[str, csr_matrix],
     lines: Floats,
     monitor: Monitor,
+    workers: Workers,
 ) -> Floats:
     """σ²_E of each line's mass × grade. The arguments are those of `line_sums`."""
     rows = rows.subset(np.isfinite(rows.grades[grade]) & (rows.steps > 0))
@@ -77,6 +79,7 @@ def line_variances(
         by_sample["weight"][:, used].toarray(),
         kriging.domains[domain].rounding,
         monitor,
+        workers,
     )
     return np.maximum(np.einsum("lp,pq,lq->l", lines, matrix, lines), 0)
 

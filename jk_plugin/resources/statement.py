@@ -11,7 +11,6 @@ from itertools import product
 from typing import Callable
 
 import numpy as np
-from scipy import fft
 from scipy.sparse import csr_matrix
 
 from ..base.arrays import Floats, ratio
@@ -166,7 +165,7 @@ def state_resources(
     tables = [table.subset(rows) for rows in np.split(np.argsort(table.shapes, kind="stable"), starts)]
     tasks = list(_tasks(grades, inventory, tables))
     stoppable = Monitor(cancelled=monitor.cancelled) if workers.executor is None else SILENT
-    work = partial(_sum_lines, grades, model, members, stoppable, max(workers.count // len(tasks), 1))
+    work = partial(_sum_lines, grades, model, members, stoppable, Workers(max(workers.count // len(tasks), 1)))
     results = workers.map(work, tasks, monitor.part(0.6, 1.0))
     sums = {(*task[:2], g): of_grade for task, result in zip(tasks, results) for g, of_grade in zip(task[2], result)}
     lines: list[Line] = []
@@ -203,15 +202,14 @@ def _tasks(grades: Sequence[Grade], inventory: Inventory, tables: list[BlockTabl
 
 
 def _sum_lines(
-    grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, threads: int, task: tuple
+    grades: Sequence[Grade], model: BlockModel, members: Floats, monitor: Monitor, workers: Workers, task: tuple
 ) -> list[LineSums]:
     """Grades that share their weights and their blocks have variances in proportion to their sills."""
     _, domain, group, rows, by_sample = task
     name, first = list(grades[0].kriging.domains)[domain], grades[group[0]].kriging
 
     def variances(grade: int, terms: dict[str, csr_matrix]) -> Floats:
-        with fft.set_workers(threads):
-            return line_variances(grades[grade].kriging, name, model, rows, grade, terms, members, monitor)
+        return line_variances(grades[grade].kriging, name, model, rows, grade, terms, members, monitor, workers)
 
     of_first, sums = variances(group[0], by_sample[0]), []
     for g, terms in zip(group, by_sample):

@@ -51,12 +51,16 @@ class Overlaps:
         return Overlaps(self.shapes[keep], self.blocks[keep], self.fractions[keep], self.domains[keep])
 
     def by_tile(self, grid: Grid, tile_size: int) -> list[Integers]:
-        """The positions of those that fall in each occupied tile."""
+        """The positions of those that fall in each occupied tile. A run of tiles that hold few counts as one."""
         sides = grid.tile_shape(tile_size)
         corners = tuple(index // side for index, side in zip(np.unravel_index(self.blocks, grid.shape), sides))
         tile = np.ravel_multi_index(corners, grid.shape)
         order = np.argsort(tile, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
+        starts, cuts = np.flatnonzero(np.diff(tile[order], prepend=-1)).tolist(), [0]
+        for start, stop in zip(starts[1:], [*starts[2:], len(order)]):
+            if stop - cuts[-1] > tile_size:
+                cuts.append(start)
+        return np.split(order, cuts[1:])
 
     def targets(self, kriging: Kriging, model: BlockModel) -> tuple[Floats, Integers, Integers]:
         """A block is kriged once for each of its domains: those centres, their domains, and each overlap's target."""

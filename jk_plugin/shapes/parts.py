@@ -29,6 +29,14 @@ class Parts:
     grades: Floats
     bulk: Floats
 
+    @classmethod
+    def of(cls, shape: Shape, domains: Integers, grades: Floats, thickness: Floats) -> Parts:
+        """From every row, with NaN for no grade."""
+        rows = np.flatnonzero(np.isfinite(grades))
+        return cls(
+            shape.subset(rows), domains[rows].astype(np.int64), grades[rows], (shape.fractions * thickness)[rows]
+        )
+
     def as_tiles(self, kriging: Kriging, model: BlockModel) -> Generator[Tile, None, None]:
         """The map of the estimate that `block_tiles` would give of the model whose rock they are, without kriging."""
         grid, blocks = model.grid, self.shape.blocks
@@ -49,9 +57,7 @@ def estimate_parts(
     work = partial(_estimate_tile, estimation, model)
     for tile, found in zip(tiles, workers.map(work, [overlaps.subset(tile) for tile in tiles], monitor)):
         figures[:, tile] = found
-    estimated = np.flatnonzero(np.isfinite(figures[1]))
-    (domains, grades, thickness), shape = figures[:, estimated], shape.subset(estimated)
-    return Parts(shape, domains.astype(np.int64), grades, shape.fractions * thickness)
+    return Parts.of(shape, *figures)
 
 
 def _estimate_tile(estimation: Estimation, model: BlockModel, overlaps: Overlaps) -> Floats:

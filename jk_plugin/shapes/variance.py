@@ -17,6 +17,7 @@ from scipy.sparse import csr_matrix
 
 from ..base.arrays import Floats, Integers, chunks
 from ..base.monitor import SILENT, Monitor
+from ..base.parallel import ONE_CORE, Workers
 from ..variogram.covariance import Covariances
 from .pairs import among_points
 from .periodic import convolved, fast_lengths, spline_blur, spline_weights
@@ -57,6 +58,7 @@ def error_covariances(
     weights: Floats,
     rounding: float = 0.0,
     monitor: Monitor = SILENT,
+    workers: Workers = ONE_CORE,
 ) -> Floats:
     """The same for P parts, as (P, P). The variance of any set of parts is the sum of their rows and columns.
 
@@ -67,13 +69,16 @@ def error_covariances(
         for piece in _apart(centres, covariances)
     ]
     nugget = covariances.variogram.nugget
-    half = (among_points(covariances.variogram, points, weights, monitor) + nugget * weights @ weights.T) / 2
+    among_samples = workers.begin(lambda: among_points(covariances.variogram, points, weights, monitor))
+    among_blocks = workers.begin(lambda: sum(lattice.with_itself() for lattice in lattices))
+    half = nugget * weights @ weights.T / 2
     for lattice in lattices:
-        half += lattice.with_itself() / 2 - weights @ lattice.with_points(points)
+        half -= weights @ lattice.with_points(points)
         if covariances.support.is_point:  # the shape is then a set of points, some perhaps on samples
             half += nugget * (lattice.shared() / 2 - weights @ lattice.fractions_at(points, rounding))
     for first, second in combinations(lattices, 2):
         half += first.with_other(second)
+    half += (among_samples() + among_blocks()) / 2
     return half + half.T
 
 

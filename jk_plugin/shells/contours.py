@@ -44,17 +44,18 @@ def boundaries(
     part_of, simplices = parts.ravel(), _mixed_simplices(parts)
     if not len(simplices):
         return {}
-    nodes = np.unique(simplices)
+    nodes, rank = np.flatnonzero(np.bincount(simplices.ravel())), np.zeros(parts.size, dtype=np.int32)
+    rank[nodes] = np.arange(len(nodes))
     places, steps = place_of(nodes), np.column_stack(np.unravel_index(nodes, parts.shape)).astype(float)
-    turn = np.sign(np.linalg.det(np.diff(places[np.searchsorted(nodes, simplices[0])], axis=0)))
-    turn *= np.sign(np.linalg.det(np.diff(steps[np.searchsorted(nodes, simplices[0])], axis=0)))
+    turn = np.sign(np.linalg.det(np.diff(places[rank[simplices[0]]], axis=0)))
+    turn *= np.sign(np.linalg.det(np.diff(steps[rank[simplices[0]]], axis=0)))
 
     def crossing(edges: Integers) -> Floats:
         """Of (..., 2) pairs of nodes: its coordinates, and then its place in the middle of the edge, in steps."""
-        first, second = np.moveaxis(np.sort(edges, axis=-1), -1, 0)
+        first, second = np.minimum(edges[..., 0], edges[..., 1]), np.maximum(edges[..., 0], edges[..., 1])
         here, there = (lead(part_of[first], part_of[second], end) for end in (first, second))
         along = np.clip(ratio(here, here - there, 0.5), _OFF_THE_NODE, 1 - _OFF_THE_NODE)[..., None]
-        first, second = np.searchsorted(nodes, first), np.searchsorted(nodes, second)
+        first, second = rank[first], rank[second]
         return np.concatenate(
             [places[first] + along * (places[second] - places[first]), (steps[first] + steps[second]) / 2], axis=-1
         )
@@ -66,7 +67,7 @@ def boundaries(
     ]
     pieces, sides = (np.concatenate(columns) for columns in zip(*walls))
     pieces, regular = np.split(pieces, 2, axis=-1)
-    outwards = np.diff(steps[np.searchsorted(nodes, sides)], axis=1)
+    outwards = np.diff(steps[rank[sides]], axis=1)
     is_reversed = turn * np.linalg.det(np.concatenate([regular[:, 1:] - regular[:, :1], outwards], axis=1)) < 0
     pieces[is_reversed] = pieces[is_reversed, ::-1]
     behind, ahead = part_of[sides].T

@@ -6,6 +6,7 @@ import pytest
 from jk_plugin import Ellipsoid, Structure, Variogram
 from jk_plugin.base.monitor import SILENT
 from jk_plugin.shapes import pairs
+from jk_plugin.shapes.periodic import convolved
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -22,3 +23,11 @@ def test_the_lattice_gives_the_variance_of_a_difference_as_the_pairs_do(monkeypa
     on_a_lattice = pairs.among_points(variogram, points.T, weights, SILENT)
     assert 1e-12 < np.abs(on_a_lattice - dense).max() < 1e-4
     assert np.diag(on_a_lattice) == pytest.approx(np.diag(dense), rel=2e-3)
+
+
+def test_a_convolution_that_skips_empty_and_unwanted_rows_is_the_sum_of_shifted_kernels():
+    random = np.random.default_rng(0)
+    array, kernel = random.random((3, 4, 2)), random.random((5, 6, 8))
+    literal = sum(value * np.roll(kernel, place, (0, 1, 2)) for place, value in np.ndenumerate(array))
+    assert convolved(array, np.fft.rfftn(kernel), kernel.shape) == pytest.approx(literal)
+    assert convolved(array, np.fft.rfftn(kernel), kernel.shape, (4, 2, 5)) == pytest.approx(literal[:4, :2, :5])
