@@ -79,7 +79,7 @@ class Validate(Algorithm):
                 f"{bias.declustered.mean:.6g}: {bias.percent:+.1f}%."
             )
 
-        slices = swaths(model.grid, model.values, samples, declustered.weights)
+        slices = swaths(model.grid, model.values, samples, declustered.weights, rock=model.maps.rock)
         if run.given("OUTPUT_SWATHS"):
             _write_swaths(run, slices)
         truth = _against_truth(run, model) if run.given("TRUTH") else None

@@ -101,6 +101,15 @@ def test_grade_and_tonnage_count_only_the_rock_under_the_ground(tmp_path):
         run("jk:gradetonnage", **{**job, "INPUT": blocks()["OUTPUT"]}, SURFACE=surface)
 
 
+def test_a_block_counts_in_a_swath_by_its_share_of_rock(tmp_path):
+    surface, layer = ground(tmp_path / "ground.tif", lambda x: 46 + 0 * x), samples_layer(HOLES.values, XYZ)
+    model = blocks(layer, **DEEP, SURFACE=surface, EDGE_BLOCKS="fraction")
+    job = {"INPUT": layer, "FIELD": "au", "USE_Z": True, "REPORT": NEW, "OUTPUT_SWATHS": NEW}
+    swaths = run("jk:validate", **job, ESTIMATE=model["OUTPUT"]).rows("OUTPUT_SWATHS")
+    expected = np.average(model.values.mean(axis=1), axis=0, weights=[6, 10, 10, 10, 10])
+    assert [row["blocks"] for row in swaths if row["axis"] == "Easting"] == pytest.approx(expected, rel=1e-6)
+
+
 def test_coverage_under_a_surface_is_of_the_shapes_own_rock(tmp_path):
     """The long one runs off the grid, down a slope. The other stands on the highest ground."""
     job = {**DEEP, "SURFACE": ground(tmp_path / "ground.tif", lambda x: 45 - x / 20), "BOTTOM_FIELD": "bottom"}
