@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Callable
 
 from ..jk_plugin.base.errors import InputError
 from ..jk_plugin.data.cleaning import clean_samples
@@ -50,6 +50,7 @@ from .outputs.job_files import (
     save_job,
     write_grade_rasters,
     write_ground,
+    write_swings,
 )
 from .outputs.loading import Style
 from .outputs.rasters import write_rasters
@@ -69,6 +70,7 @@ _OF_THE_MODEL = (
     "UNFOLD ESTIMATOR TREND CONFIDENCE EXTRA_FIELDS CUTOFF_FIELD EQUIVALENT GRADE_UNITS METAL_UNITS DENSITY "
     "DOMAIN_DENSITIES THREADS"
 )
+_OTHER_FILES = {"REPORT": "report.html", "OUTPUT_SETTINGS": "settings.json", "OUTPUT_SWINGS": "tonnage_limits.cache"}
 _OF_A_SHELL = ("CODES", "EACH_CODE", "SHELL_CUTOFF", "INNER_CUTOFFS")
 _OF_THE_TABLES = (
     "CRS DEPTH_UNITS COLLAR_UNITS DIP_SIGN NEGATIVES DETECTION_LIMIT DETECTION_LIMITS DECIMAL_MARK ENCODING"
@@ -100,7 +102,10 @@ class Resource(Algorithm):
         yield p.needed(
             p.field("FIELD", "Grade column", "The main grade, which decides what rock is estimated.", "ASSAY")
         )
-        help = "The first is the statement's, and any others show its sensitivity. Needed, unless there is a pit."
+        help = (
+            "One or more, such as 1, 0.5, 2. The first is the statement's, and any others show its sensitivity. Leave "
+            "it out only to take the break-even cut-off of a pit."
+        )
         yield p.text("CUTOFFS", "Cut-off grade", help)
         yield p.raster(
             "SURFACE", "Ground surface", "A raster of elevations. It is drawn through the collars if left out."
@@ -171,13 +176,14 @@ class _Job:
         if ore and (longer := less_noisy(run, drillholes, *ore)):
             composites, model = longer, replace(model, assays=longer.samples(*model.assays))
             ore = ore_to_shell(run, model, composites, economics, cutoffs)
+        model = replace(model, surface=read_surface(run, crs), monitor=stage(0.34, 0.5))
+        shelled = self._begin_shell(model, *ore) if ore else None
         self.styles["OUTPUT_COMPOSITES"] = write_composites(run, "OUTPUT_COMPOSITES", composites, crs)
         write_traces(run, "OUTPUT_TRACES", drillholes, crs)
         if drillholes.problems and folder.claim("OUTPUT_PROBLEMS"):
             write_problems(run, "OUTPUT_PROBLEMS", drillholes)
 
-        model = replace(model, surface=read_surface(run, crs), monitor=stage(0.34, 0.5))
-        shells = self._shell(model, *ore) if ore else None
+        shells = run.awaiting(shelled) if shelled else None
         errors = model.workers.begin(partial(size_errors, shells)) if shells else dict
         model = with_units_and_densities(run, replace(model, domains=shells.solids if shells else drawn))
         stated = model.settings
@@ -185,6 +191,7 @@ class _Job:
             run.awaiting(drillholes.warn_of_gaps_in, lambda points: model.drawn_domains.at(points) != "", model.grade)
         model, caps = run.awaiting(model.with_suggested_caps, stage(0.3, 0.34))
         layer = SampleLayer(run.awaiting(lambda: model.samples), model, crs, run.file, shapes)
+        run.awaiting(model.begin_size_errors)
         if shells:
             self._write_shells(shells, run.awaiting(errors), crs)
         classes = self._classify(layer)
@@ -201,6 +208,7 @@ class _Job:
         log_lost_blocks(run, statement.tally, model.kriging.estimator)
         job = WholeJob(drillholes, composites, shells, stated, caps, classes, pits, statement, outside)
         self._write_tables(layer, job)
+        write_swings(run, model)
         report = ResourceReport(StatementReport(run, layer, statement, cutoffs[0], pit, outside), job, earlier)
         save_job(run, folder, layer, stated, self.fields, report.record)
         folder.note_stale_files()
@@ -218,7 +226,7 @@ class _Job:
         costs = filter(run.is_stated, ("RECOVERIES", "MINING_COST", "PROCESSING_COST", "REVENUE_FACTORS"))
         if not run.given("PRICES") and (stray := next(costs, None)):
             raise InputError(f"{stray} is for a pit, which needs PRICES too. Give both, or neither.")
-        for name, file in (("REPORT", "report.html"), ("OUTPUT_SETTINGS", "settings.json")):
+        for name, file in _OTHER_FILES.items():
             if not run.given(name):
                 self.folder.claim(name, file)
         for name in ("OUTPUT_COMPOSITES", "OUTPUT_TRACES", "OUTPUT_CLASSES", "OUTPUT_BLOCKS"):
@@ -236,15 +244,19 @@ class _Job:
         self.styles["OUTPUT_DOMAINS"] = partial(style_shells, field=self.fields.get("domains_field", "fid"))
         return domains_of(run, drawn, named_by)
 
-    def _shell(self, model: ResourceModel, ore: Ore, samples: Samples) -> Shells:
+    def _begin_shell(self, model: ResourceModel, ore: Ore, samples: Samples) -> Callable[[], Shells]:
         run, stage = self.run, self.run.monitor.part(0.08, 0.28)
         self.folder.claim("OUTPUT_DOMAINS")
-        samples = run.awaiting(clean_samples, samples)
-        shells = run.awaiting(
-            partial(shells_of, samples, ore, model.ground, ledger=run, workers=model.workers, monitor=stage)
-        )
-        run.awaiting(remark_on, shells, run)
-        return shells
+
+        @run.staging.using()
+        def drawn() -> Shells:
+            shells = shells_of(
+                clean_samples(samples), ore, model.ground, ledger=run, workers=model.workers, monitor=stage
+            )
+            remark_on(shells, run)
+            return shells
+
+        return model.workers.begin(drawn)
 
     def _write_shells(self, shells: Shells, errors: dict[str, float], crs: Crs) -> None:
         geometries = {name: geometry_of(solid) for name, solid in shells.solids.items()}
@@ -253,9 +265,9 @@ class _Job:
 
     def _classify(self, layer: SampleLayer) -> Classification:
         run, overrides = self.run, read_drawn_classes(self.run, "OVERRIDES", layer.crs, 3)
-        rate, spacings, stage = run.positive("ANNUAL_TONNES"), run.numbers("SPACINGS"), run.monitor.part(0.5, 0.56)
-        run.awaiting(layer.model.begin_size_errors)
+        rate, spacings, stage = run.positive("ANNUAL_TONNES"), run.numbers("SPACINGS"), run.monitor.part(0.54, 0.56)
         run.awaiting(lambda: (layer.model.kriging, layer.model.plans))
+        run.awaiting(layer.model.krige_rock, run.monitor.part(0.5, 0.54))
         found = run.awaiting(layer.model.classify, rate, spacings, stage, run.number("MAX_EXTRAPOLATION"), overrides)
         write_rasters(run, {"OUTPUT_CLASSES": (MEASURE, found.classes)}, found.grid, layer.crs, found.map)
         return found

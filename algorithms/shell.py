@@ -39,8 +39,8 @@ class Shell(Algorithm):
 
         A sample is ore if it reaches the cut-off grade, or has one of the rock codes that you name. The shell passes
         through the contacts in the holes, follows the ore's plane and its bends, and holds as much rock as the holes
-        show. Where no hole closes it off, it stops half of the local drill spacing past the last hole. Unsampled core
-        counts as waste.
+        show. Where no hole closes it off, it stops half of the local drill spacing beyond the outermost ore.
+        Unsampled core counts as waste.
 
         It is a geometric guess, not an interpretation: read its report before you rely on it. A shell that is drawn at
         the reporting cut-off leaves out waste that a mine would have to dig with the ore, and so overstates the grade.

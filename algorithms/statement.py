@@ -33,7 +33,7 @@ class ResourceStatement(Algorithm):
     HELP = """
         Gives tonnes, grades and metal above a cut-off, by shape, domain and class, with an interval on every line.
 
-        Grades are weighed by tonnes. Measured and indicated are added up, and inferred is never added to them. The
+        Grades are weighted by tonnes. Measured and indicated are added up, and inferred is never added to them. The
         classes are those of 'Classify resources', or your own polygons or solids; they are a competent person's
         decision. Give the settings file of your block model, so that both describe the same one.
 
@@ -47,8 +47,9 @@ class ResourceStatement(Algorithm):
         yield thickness_parameter()
         yield from grade_parameters()
         help = (
-            "A list. The first is the statement's, and the rest show its sensitivity. If left out, it is the "
-            "break-even cut-off of a pit from 'Pit for a resource', or else 0 and five steps."
+            "One or more, such as 1, 0.5, 2. The first is the statement's, and the rest show its sensitivity. If left "
+            "out, a pit from 'Pit for a resource' gives its break-even cut-off. With no such pit, all the rock is "
+            "stated, with five round cut-offs to compare."
         )
         yield p.text("CUTOFFS", "Cut-off grades", help)
         yield from rock_parameters()
@@ -62,7 +63,8 @@ class ResourceStatement(Algorithm):
         help = "A row for each shape, domain, class and cut-off."
         yield p.features_output("OUTPUT", "Statement", help, p.TABLE, required=True)
         help = (
-            "Each block's part in each shape, domain and class, with its tonnes and grades. Save it as .csv for a mine."
+            "Each block's part in each shape, domain and class, with its tonnes and grades. Save it as .csv for mine "
+            "planning software."
         )
         yield p.features_output("OUTPUT_BLOCKS", "Block table", help, p.POINTS)
         yield omf_output("A volume for each shape, with the grades, density, domain, class and share of rock.")

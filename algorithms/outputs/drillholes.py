@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
 from ...jk_plugin.data.units import unit_in_name
@@ -33,7 +34,7 @@ def write_composites(run: Run, output: str, made: Composites, crs: Crs) -> Style
     unnamed = ((name, unit) for name, unit in zip(names, units) if unit not in (None, unit_in_name(name)))
     columns += [(f"{name}_unit", str, [unit] * len(made.holes)) for name, unit in unnamed]
     with open_table(run, output, [(name, kind) for name, kind, _ in columns], point_type(3), crs) as table:
-        table.add_points(made.coordinates, [values for _, _, values in columns])
+        table.add_points(made.coordinates, [np.asarray(values).tolist() for _, _, values in columns])
     return partial(style_features, field=table.fields.names()[first_grade], colours=GRADES, unit=units[0])
 
 

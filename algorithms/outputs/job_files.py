@@ -24,7 +24,9 @@ from ...jk_plugin.blocks.tiles import block_tiles
 from ...jk_plugin.data.units import heading
 from ...jk_plugin.drilling.drillholes import Drillholes
 from ...jk_plugin.drilling.ground import ground_from_collars
+from ...jk_plugin.model.model import ResourceModel
 from ...jk_plugin.shapes.parts import Parts
+from ...jk_plugin.shapes.swings_file import packed_swings
 from ..framework.compat import gdal_options
 from ..framework.gdal_errors import gdal_failures
 from ..framework.run import Run
@@ -50,6 +52,7 @@ _PASSED_ON = {
         "surface": "OUTPUT_GROUND",
     },
     **{"estimate": "OUTPUT_ESTIMATE", "classes": "OUTPUT_CLASSES", "polygons": "OUTPUT_PIT"},
+    "swings": "OUTPUT_SWINGS",
 }
 _FLATTEST_WALL = 6  # its run over its rise
 _EARLIER_SETTINGS = "settings_before.json"
@@ -106,6 +109,11 @@ def write_grade_rasters(
                 run.monitor.check()
                 maps.write(tile)
                 writer.write(tile)
+
+
+def write_swings(run: Run, model: ResourceModel) -> None:
+    with run.writing("OUTPUT_SWINGS") as path:
+        path.write_bytes(run.awaiting(lambda: packed_swings(model.swings)))
 
 
 def earlier_record(run: Run) -> Mapping[str, Any]:

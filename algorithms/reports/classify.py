@@ -155,7 +155,7 @@ def _add_precision(page: Page, layer: SampleLayer, found: Classification) -> Non
 
 def _draw_precision(found: Classification, name: str, unit: str, figure: Any) -> None:
     axes = figure.subplots()
-    for curve, code, title in zip(found.curves[name], (MEASURED, INDICATED), ("A quarter's metal", "A year's metal")):
+    for curve, code, title in zip(found.curves[name], (MEASURED, INDICATED), ("Three months' metal", "A year's metal")):
         axes.plot(curve.spacings, 100 * curve.of_metal, color=CLASS_COLOURS[code], lw=2, label=title)
         axes.plot(curve.spacings, 100 * curve.of_grade, color=CLASS_COLOURS[code], lw=1, ls="--")
         axes.axvline(found.limits[name][code - 1], color=CLASS_COLOURS[code], lw=1, ls=":")

@@ -6,8 +6,7 @@ import base64
 import io
 import math
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Container, Iterable, Sequence
 from html import escape
 from numbers import Integral, Real
 from typing import Any, Callable, NamedTuple
@@ -76,6 +75,7 @@ class Page:
         self._body: list[str] = []
         self._warnings_at = 0
         self._chapters: list[str] = []
+        self._gaps: list[tuple[int, Callable[[Page], object]]] = []
 
     def finding(self, text: str) -> None:
         self._findings.append(text)
@@ -98,15 +98,15 @@ class Page:
         """In place of at the top."""
         self._warnings_at = len(self._body)
 
-    def reserve(self) -> int:
-        """A place to come back to with `at`, once more is known."""
-        return len(self._body)
+    def later(self, add: Callable[[Page], object]) -> None:
+        """Have `add` fill this place when the page is written, as more is known or ready by then."""
+        self._gaps.append((len(self._body), add))
 
-    @contextmanager
-    def at(self, place: int) -> Iterator[None]:
-        self._body, later = self._body[:place], self._body[place:]
-        yield
-        self._body += later
+    def _fill_gaps(self) -> None:
+        for place, add in reversed(self._gaps):
+            self._body, following = self._body[:place], self._body[place:]
+            add(self)
+            self._body += following
 
     def bullets(self, lines: Sequence[str]) -> None:
         self._body.append(_bullets("plain", lines))
@@ -159,6 +159,7 @@ class Page:
 
     def write(self, run: Run, name: str = "REPORT") -> None:
         """Close the page with the run's log, settings and versions, and write it to the output `name`."""
+        self._fill_gaps()
         run.monitor.check()
         settings = run.settings()
         self.section("Log")

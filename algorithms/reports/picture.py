@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, product
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -48,8 +48,10 @@ class _Camera:
         return points @ (axes * [1, 1, self.stretch]).T
 
 
-def add_picture(page: Page, solids: Mapping[str, Mesh], holes: Sequence[Floats], pit: Mesh | None, unit: str) -> None:
-    """`holes` are paths of (K, 3) points."""
+def picture_of(
+    solids: Mapping[str, Mesh], holes: Sequence[Floats], pit: Mesh | None, unit: str
+) -> Callable[[Page], None]:
+    """What adds it to a page, with the slow part done. `holes` are paths of (K, 3) points."""
     whole = Mesh.joined(list(solids.values()))
     box = whole.bounds if pit is None else Mesh.joined([whole, pit]).bounds
     box = box + np.array([[-0.04], [0.04]]) * np.ptp(box, axis=0)
@@ -66,30 +68,38 @@ def add_picture(page: Page, solids: Mapping[str, Mesh], holes: Sequence[Floats],
     if pit is not None:
         levels = np.linspace(pit.bounds[0, 2], pit.bounds[1, 2], _CONTOURS + 2)[1:-1]
         lines[_PIT] = np.concatenate([pit.cut(pit.triangles[..., 2] - level) for level in levels])
-    page.chart(caption, partial(_draw, solids, lines, box, camera, unit), 6)
-
-
-def _draw(
-    solids: Mapping[str, Mesh], lines: Mapping[str, Floats], box: Floats, camera: _Camera, unit: str, figure: Any
-) -> None:
-    from matplotlib.colors import to_rgb
-    from matplotlib.patches import Patch
-
+    colours = dict(zip(solids, cycle(COLOURS[4::-1])))
     corners = camera(np.array(list(product(*box.T))))
     low, pixel = corners.min(axis=0), np.ptp(corners[:, :2], axis=0).max() / _PIXELS
-    colours = dict(zip(solids, cycle(COLOURS[4::-1])))
-    spread = [
-        _on_faces((camera(solid.triangles) - low) / pixel, np.array(to_rgb(colours[name])))
-        for name, solid in solids.items()
-    ]
+    spread = [_on_faces((camera(solid.triangles) - low) / pixel, _rgb(colours[name])) for name, solid in solids.items()]
     for colour, segments in lines.items():
         points = _along(segments, pixel / camera.stretch)
         points = points[((box[0] <= points) & (points <= box[1])).all(axis=1)]
-        spread.append(((camera(points) - low) / pixel - [0, 0, 1], np.tile(to_rgb(colour), (len(points), 1))))
-    points, tints = (np.concatenate(column) for column in zip(*spread))
-    image, order = np.zeros((_PIXELS + 1, _PIXELS + 1, 4), np.float32), np.argsort(-points[:, 2].astype(np.float32))
-    columns, rows = np.clip(points[order, :2], 0, _PIXELS).astype(np.int32).T
-    image[rows, columns] = np.column_stack([tints[order], np.ones(len(order))])  # the nearest is written last
+        spread.append(((camera(points) - low) / pixel - [0, 0, 1], np.tile(_rgb(colour), (len(points), 1))))
+    image = _nearest(
+        *(np.concatenate([part.astype(np.float32, copy=False) for part in column]) for column in zip(*spread))
+    )
+    return lambda page: page.chart(caption, partial(_draw, image, corners, colours, box, camera, unit), 6)
+
+
+def _rgb(colour: str) -> Floats:
+    return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8) / 255
+
+
+def _nearest(points: Floats, tints: Floats) -> Floats:
+    """The image, in which each pixel has the tint of its nearest point, or is clear."""
+    seen, order = np.full((_PIXELS + 1) ** 2, -1), np.argsort(-points[:, 2])
+    columns, rows = np.clip(points[:, :2], 0, _PIXELS).astype(np.int32).T
+    seen[(rows * (_PIXELS + 1) + columns)[order]] = order  # the nearest is written last
+    return np.column_stack([tints[seen], seen >= 0]).reshape(_PIXELS + 1, _PIXELS + 1, 4)
+
+
+def _draw(
+    image: Floats, corners: Floats, colours: Mapping[str, str], box: Floats, camera: _Camera, unit: str, figure: Any
+) -> None:
+    from matplotlib.patches import Patch
+
+    low, pixel = corners.min(axis=0), np.ptp(corners[:, :2], axis=0).max() / _PIXELS
     axes = figure.subplots()
     _draw_box(axes, box, camera, unit)
     axes.imshow(image, origin="lower", extent=np.ravel([low[:2], low[:2] + (_PIXELS + 1) * pixel], order="F"), zorder=2)
@@ -110,9 +120,11 @@ def _on_faces(triangles: Floats, colour: Floats) -> tuple[Floats, Floats]:
     faces = np.minimum(np.searchsorted(areas.cumsum(), np.linspace(0, areas.sum(), count)), len(areas) - 1)
     first, second = np.sort(np.random.default_rng(0).random((2, count, 1), dtype=np.float32), axis=0)
     a, b, c = np.moveaxis(triangles.astype(np.float32), 1, 0)
-    points = a[faces] * first + b[faces] * (second - first) + c[faces] * (1 - second)
+    points = (a - b).take(faces, axis=0) * first + (b - c).take(faces, axis=0) * second + c.take(faces, axis=0)
     lit = np.maximum(normals @ [0.4, -0.6, 0.7], 0) / (np.linalg.norm(normals, axis=1) + 1e-300)
-    return points, np.minimum((_AMBIENT + (1.1 - _AMBIENT) * lit[:, None]) * colour, 1).astype(np.float32)[faces]
+    return points, np.minimum((_AMBIENT + (1.1 - _AMBIENT) * lit[:, None]) * colour, 1).astype(np.float32).take(
+        faces, axis=0
+    )
 
 
 def _along(segments: Floats, step: float) -> Floats:

@@ -37,8 +37,8 @@ def write_probability_report(run: Run, layer: SampleLayer, found: ProbabilityMap
     true = layer.samples.values[tested]
     page.section(
         "Cross-validation",
-        f"At {counted(len(tested), 'sample')}, each estimated with its hole left out. This tests points, which are "
-        "harder to estimate than blocks.",
+        f"At {counted(len(tested), 'sample')}, each estimated without itself and the rest of any hole that it is in. "
+        "This tests points, which are harder to estimate than blocks.",
     )
     if len(tested) and found.method == RANK:
         ranks = found.kriging.samples.values[tested]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from .contacts import add_contacts
 from .decisions import Decision, decisions_of
 from .model_used import add_searches
 from .page import Page
-from .picture import add_picture
+from .picture import picture_of
 from .pit import add_pits, pit_in_words
 from .record import add_record
 from .shell import add_sizes
@@ -51,9 +51,6 @@ class _VariogramSection(NamedTuple):
 
 
 def _add_variograms(page: Page, sections: list[_VariogramSection], unit: str) -> None:
-    page.chapter(
-        "Variograms", "They are of the capped composites. Ranges are practical ranges, and angles follow GSLIB."
-    )
     for section in sections:
         page.section(section.title, section.remarks)
         add_variogram(page, section.plots, section.variogram, section.samples, section.statistic, unit)
@@ -80,20 +77,21 @@ class ResourceReport:
     def write(self) -> None:
         report, job, run, layer = self.statement, self.job, self.statement.run, self.statement.layer
         variograms = layer.model.workers.begin(self._variogram_sections)
+        picture = layer.model.workers.begin(self._picture)
         page = Page(f"Mineral resource estimate: {', '.join(substance(grade.name) for grade in report.grades)}")
         page.chapter("Statement")
         report.add_tables(page, self._caveats())
         if self.earlier:
             add_changes(page, self.earlier, self.record, report.grades)
-        warnings_at = page.reserve()
-        for add in (
-            self._add_database,
-            self._add_domains,
-            self._add_caps,
-            lambda page: _add_variograms(page, variograms(), layer.unit),
-            self._add_searches,
-            self._add_validation,
-        ):
+        page.later(report.add_warnings)
+        self._add_database(page)
+        self._add_domains(page, picture)
+        self._add_caps(page)
+        page.chapter(
+            "Variograms", "They are of the capped composites. Ranges are practical ranges, and angles follow GSLIB."
+        )
+        page.later(lambda page: _add_variograms(page, variograms(), layer.unit))
+        for add in (self._add_searches, self._add_validation):
             run.monitor.check()
             add(page)
         page.chapter("Classes", "These classes are a proposal. The decision is a competent person's.")
@@ -114,8 +112,6 @@ class ResourceReport:
             [row.subject, row.value, "stated" if row.is_stated else "derived", row.parameter] for row in self._decisions
         )
         page.table(["Decision", "Value", "Source", "Parameter"], rows)
-        with page.at(warnings_at):
-            report.add_warnings(page)
         report.add_findings(page)
         if "SURFACE" in run.chosen:
             page.finding("There was no ground surface, so one was drawn through the collars.")
@@ -159,15 +155,21 @@ class ResourceReport:
         else:
             page.paragraph("The checks of the tables found no problem.")
 
-    def _add_domains(self, page: Page) -> None:
+    def _picture(self) -> Callable[[Page], None]:
+        job, layer = self.job, self.statement.layer
+        if not (solids := layer.model.drawn_domains.solids):
+            return lambda page: None
+        paths = [trace.path(length) for trace, length in job.drillholes.traces().values()]
+        return picture_of(solids, paths, job.pits.best.solid if job.pits else None, layer.unit)
+
+    def _add_domains(self, page: Page, picture: Callable[[], Callable[[Page], None]]) -> None:
         job, layer, model = self.job, self.statement.layer, self.statement.layer.model
         rule = next(row.value for row in self._decisions if row.subject == "Domains")
         page.chapter(
             "Domains", f"Domains: {rule}. Each is estimated from its own composites, and rock outside them is waste."
         )
-        if solids := model.drawn_domains.solids:
-            paths = [trace.path(length) for trace, length in job.drillholes.traces().values()]
-            add_picture(page, solids, paths, job.pits.best.solid if job.pits else None, layer.unit)
+        page.later(lambda page: picture()(page))
+        solids = model.drawn_domains.solids
         if job.shells is not None:
             add_sizes(page, layer, job.shells, {name: solid.volume for name, solid in solids.items()})
         add_contacts(page, model.contacts(), layer.heading, layer.unit)

@@ -46,8 +46,9 @@ def add_checks(page: Page, run: Run, layer: SampleLayer, statement: Statement) -
     page.section(
         "Checks",
         "With no cut-off, the blocks should average within about 5% of their nearest samples. Cross-validation "
-        "leaves out a hole at a time, on up to 2,000 samples: the mean error (true minus estimate) should be near "
-        "0, the slope of true on estimate near 1, and the share inside the interval near its confidence.",
+        "estimates up to 2,000 samples, each without itself and the rest of any hole that it is in. The mean error "
+        "(true minus estimate) should be near 0, the slope of true on estimate near 1, and the share inside the "
+        "interval near its confidence.",
     )
     header = "", "Blocks", "Nearest sample", "Difference", "Samples tested", "Mean error", "RMSE", "Slope", "Inside"
     page.table(header, rows)

@@ -96,6 +96,7 @@ JOB_LAYERS = (
     "overrides",
     "estimate",
     "traces",
+    "swings",
 )
 JOB = {
     **dict.fromkeys(JOB_LAYERS, _PLACE),

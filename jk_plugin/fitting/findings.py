@@ -30,9 +30,9 @@ def unresolved_directions(samples: Samples, variogram: Variogram, unit: str, mon
     if not found:
         return None
     return (
-        f"The sampling is too wide to resolve these directions. {'. '.join(found)}. The model makes two thirds of "
-        "its rise in that distance, so there it is borrowed from the other directions, and needs closer samples to "
-        "check."
+        f"The sampling is too wide to resolve these directions. {'. '.join(found)}. Most of the model's rise "
+        "lies within that distance, so that part is borrowed from the other directions. Only closer samples can check "
+        "it."
     )
 
 

@@ -63,8 +63,7 @@ class Kriging:
         if self.estimator.jackknife_unit == "hole" and self.samples.holes is None:
             raise InputError("JACKKNIFE_UNIT is 'hole', but the samples have no holes. Give HOLE_FIELD.")
         needed = min(domain.search.min_samples for domain in self.domains.values())
-        possible = max(domain.finder.most for domain in self.domains.values())
-        if possible < needed:
+        if (possible := self.most_neighbours) < needed:
             raise InputError(
                 f"MIN_SAMPLES is {needed}, but no block can get more than {possible} of the {len(self.samples)} "
                 "samples. Add samples, lower MIN_SAMPLES, or raise MAX_PER_HOLE or MAX_PER_SECTOR if set."
@@ -93,10 +92,13 @@ class Kriging:
         return codes
 
     @property
+    def most_neighbours(self) -> int:
+        return max(domain.finder.most for domain in self.domains.values())
+
+    @property
     def tile_size(self) -> int:
         """How many targets make a tile that is quick to finish and light on memory."""
-        most_neighbours = max(domain.finder.most for domain in self.domains.values())
-        return max(_SMALLEST_TILE, min(_LARGEST_TILE, _NEIGHBOURS_IN_A_TILE // most_neighbours))
+        return max(_SMALLEST_TILE, min(_LARGEST_TILE, _NEIGHBOURS_IN_A_TILE // self.most_neighbours))
 
     @property
     def point_tile_size(self) -> int:

@@ -49,6 +49,9 @@ class Estimation:
     def widening(self, domain: str) -> float:
         return self.record(domain).widening if are_in_holes(self.kriging) else 1.0
 
+    def widenings(self) -> dict[str, float]:
+        return {domain: self.widening(domain) for domain in self.kriging.domains}
+
     def error_scale(self, domain: str) -> float:
         """The error of grade × thickness, in the errors that the variogram predicts."""
         return self.variable.error_scale(domain) * self.widening(domain)

@@ -31,6 +31,7 @@ from ..kriging.engine import Kriging
 from ..probability.transforms import Distribution, name_of_transform, scaled_to_sill
 from ..resources.density import Density, LengthUnit, measured_densities
 from ..resources.tonnage import Rock
+from ..shapes.sizes import SwungGround
 from .samples import describe, in_domains, require_one_seam, with_a_mean
 
 Model = TypeVar("Model", bound="KrigedGrades")
@@ -54,6 +55,7 @@ class KrigedGrades:
     workers: Workers = ALL_CORES
     excluded: Body | None = None
     fills_domains: bool = False
+    known_swings: Mapping[str, SwungGround] = field(default_factory=dict)
 
     def _sharing(self: Model, derived: Iterable[str], **changes: Any) -> Model:
         """A changed copy that keeps those of the `derived` values which are known, as the changes leave them true."""
@@ -244,9 +246,17 @@ class KrigedGrades:
         density = Density(None, self.settings.tonnes.get("domain_densities", {}), self.rock.density)
         unit, name = self.length_unit, self.density_field
         if name != (wanted := self.settings.tonnes.get("density_field")):
-            raise InputError(f"DENSITY_FIELD is '{wanted}', and that is no further field of the samples. Give it too.")
+            raise InputError(f"DENSITY_FIELD is '{wanted}', but it is not among the assays. Add it after the grades.")
         if name is None:
             density.of_domains(list(self.samples.parts))  # which checks that each has one
             return density
         factor = unit.factor_for(name, self._usual_measurement, self.ledger)
         return replace(density, kriging=self.plans[name].widened_kriging, factor=factor)
+
+    @property
+    def _mean_density(self) -> float:
+        """Of the measurements or the domains' densities, over the samples. NaN if there are none."""
+        if self.density_field != self.settings.tonnes.get("density_field"):
+            return np.nan
+        parts = self.samples.parts
+        return float(np.average(self.density.of_domains(list(parts)), weights=list(map(len, parts.values()))))

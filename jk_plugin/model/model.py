@@ -9,7 +9,6 @@ from dataclasses import fields, replace
 from typing import Any, Union
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, require_choice, require_positive
@@ -21,6 +20,7 @@ from ..blocks.tiles import estimate_blocks
 from ..geometry.bodies import Body
 from ..geometry.mesh import Mesh
 from ..geometry.shape import Shape
+from ..kriging.tuning import prepared
 from ..pits.economics import Economics
 from ..pits.optimisation import Pits, optimised
 from ..resources.classes import CLASSES, UNCLASSIFIED, ClassMap, by_class
@@ -35,7 +35,6 @@ from ..resources.tonnage import covered
 from ..shapes.estimation import estimate_shapes
 from ..shapes.overlaps import Overlaps
 from ..shapes.result import ShapeEstimate
-from ..shells.swings import size_sds
 from .remarks import extrapolated_shares, remark_on
 from .rock import ModelledRock
 
@@ -49,7 +48,7 @@ class ResourceModel(ModelledRock):
     solid or a body for each name, and `mask` is one. `surface` is the ground. `unit` is that of the coordinates, such
     as 'feet'. With a `transform`, such as 'indicator', that is kriged in place of the main grade. With no shapes, the
     rock in an `excluded` body is left out of a statement. With `fills_domains`, a derived search goes as far as it
-    must to estimate every block of a solid domain.
+    must to estimate every block of a solid domain. `known_swings` are the `swings` of an earlier model, and save time.
     """
 
     def stating(self, **entries: Any) -> ResourceModel:
@@ -127,21 +126,23 @@ class ResourceModel(ModelledRock):
         `overrides` has a solid or a body for any of the classes, whose rock takes that class whatever its drilling.
         """
         rock, usual_density, year = self.rock, USUAL_DENSITY * self.length_unit.cubic_metres, None
-        block_tonnes = rock.block_tonnes(self.grid)
+        rock.block_volume(self.grid)  # which checks THICKNESS
         if annual_tonnes is not None:
             require_positive("ANNUAL_TONNES", annual_tonnes)
-            if math.isnan(year := annual_tonnes / block_tonnes):
+            if rock.density is None and not math.isnan(mean_density := self._mean_density):
+                rock = replace(rock, density=mean_density)
+                self.ledger.note(f"ANNUAL_TONNES is turned into a volume with the mean density, {mean_density:.3g}.")
+            if math.isnan(year := annual_tonnes / rock.block_tonnes(self.grid)):
                 needed = f"DENSITY{' and THICKNESS' * (self.grid.dimensions == 2)}"
                 raise InputError(f"ANNUAL_TONNES needs {needed}, to become blocks. Give that too.")
         if rock.density is None and not spacings:
             self.ledger.note(f"With no DENSITY, the rock is taken to weigh {usual_density:.3g} tonnes a cubic unit.")
-        blocks, density = self.filled_blocks if self.has_edges else self._bare_blocks, rock.density or usual_density
         found = classify_blocks(
             self.kriging,
-            blocks,
+            self._rock_blocks,
             year,
             spacings,
-            density,
+            rock.density or usual_density,
             ledger=self.ledger,
             workers=self.workers,
             monitor=monitor,
@@ -149,18 +150,9 @@ class ResourceModel(ModelledRock):
             thickness=rock.thickness,
             volume_sds=self._volume_sds,
             drilled=self._drilled,
+            kriged=self._kriged_rock,
         )
         return overridden(found, overrides, self.overlay, self.ledger) if overrides else found
-
-    @property
-    def _volume_sds(self) -> dict[str, float]:
-        """As shares, for the solids that holes define."""
-        sds = {}
-        for name, rock in zip(self.drawn_domains.bodies, self.overlay.parts) if self.size_errors.solids else ():
-            if name in self.size_errors.solids:
-                losses = csr_matrix(rock.fractions) @ self.size_errors.losses(name, rock.blocks)
-                sds[name] = size_sds(losses).item() / (rock.fractions.sum() * math.prod(self.grid.size))
-        return sds
 
     def state(
         self,
@@ -177,6 +169,7 @@ class ResourceModel(ModelledRock):
         `with_sensitivity`, a lone cut-off gets others on either side.
         """
         density, grades = self.density, self._grades(weights or {self.grade: 1.0}, metal_units or {})
+        self.workers.begin(prepared(self.kriging).widenings)  # which the first tile would wait for
         shapes = dict(zip(self.regions, self._by_class(classes)))
         if not cutoffs:
             cutoffs = statement_cutoffs(grades)
@@ -250,7 +243,9 @@ class ResourceModel(ModelledRock):
         waste = economics.waste_density or density.constant or float(np.average(parts.density, weights=parts.fractions))
         self.length_unit.check(waste, self.ledger)
         if economics.waste_density is None:
-            self.ledger.chose("WASTE_DENSITY", waste, "that of the estimated rock")
+            self.ledger.chose(
+                "WASTE_DENSITY", waste, "the DENSITY" if density.constant else "that of the estimated rock"
+            )
         if classes is None:
             self.ledger.note("With no CLASSES, any estimated rock may be ore. With them, the unclassified is waste.")
         elif not len((parts := parts.subset(parts.classes != UNCLASSIFIED)).blocks):
@@ -272,9 +267,9 @@ class ResourceModel(ModelledRock):
                     f"The unit of '{name}' is not known, so its metal is tonnes × grade. Give GRADE_UNITS for tonnes "
                     "or ounces."
                 )
-            kriging = plan.kriging if plan is self.plan else plan.widened_kriging
+            kriging, kriged = (plan.kriging, self._kriged_rock) if plan is self.plan else (plan.widened_kriging, None)
             metal_unit = metal_units.get(name, usual_metal_unit(name, unit))
-            grades.append(Grade(name, kriging, weights.get(name, 0.0), unit, metal_unit))
+            grades.append(Grade(name, kriging, weights.get(name, 0.0), unit, metal_unit, kriged))
         return grades
 
     def _by_class(self, classes: Classes) -> list[list[Shape]]:
@@ -290,7 +285,8 @@ class ResourceModel(ModelledRock):
         mapped = classes.map if isinstance(classes, Classification) else classes
         if not np.allclose(mapped.cells.grid.size, self.grid.size[: mapped.cells.grid.dimensions]):
             self.ledger.warn(
-                "CLASSES has other blocks than this run, so each block takes the class at its centre. Share SETTINGS."
+                "CLASSES has other blocks than this run, so each block takes the class at its centre. To match them, "
+                "give both runs the same SETTINGS."
             )
         if len(names) > 1 and not set(self.kriging.domains) <= set(mapped.minor_parts or ()):
             self.ledger.warn(

@@ -8,11 +8,13 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Integers
 from ..base.errors import InputError, require_choice
 from ..base.lazy import lazy
 from ..base.ledger import listing
+from ..base.monitor import SILENT, Monitor
 from ..blocks.choices import refuse_in_2d
 from ..blocks.model import BlockModel
 from ..data.samples import Samples
@@ -21,9 +23,11 @@ from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.regions import Region
 from ..resources.curves import ALL
+from ..resources.kriged import KrigedRock
 from ..shapes.overlay import Overlay
 from ..shapes.sizes import SizeErrors, SolidSwings, SwungGround
-from ..shells.swings import swings_of
+from ..shapes.swings_file import fingerprint
+from ..shells.swings import DrilledDomain, size_sds
 from .grades import KrigedGrades
 from .remarks import warn_if_open, warn_of_thin_domains
 
@@ -105,29 +109,52 @@ class ModelledRock(KrigedGrades):
             )
         return replace(self._bare_blocks, mask=inside)
 
+    @property
+    def _rock_blocks(self) -> BlockModel:
+        return self.filled_blocks if self.has_edges else self._bare_blocks
+
+    def krige_rock(self, monitor: Monitor = SILENT) -> None:
+        """Krige the main grade now, once for all the classes, pits and statements to come, if memory allows."""
+        vars(self)["_kriged_rock"] = KrigedRock.of(self.kriging, self._rock_blocks, self.workers, monitor)
+
+    @lazy
+    def _kriged_rock(self) -> KrigedRock | None:
+        return None
+
+    @lazy
+    def _drilled_rows(self) -> Integers:
+        return np.unique(self.assays[self.grade].coordinates, axis=0, return_index=True)[1]
+
     @lazy
     def _drilled(self) -> Samples:
         """One sample a place, with those that are in none of the drawn domains."""
-        assays = self.assays[self.grade]
-        return (
-            assays.subset(np.unique(assays.coordinates, axis=0, return_index=True)[1]) if self.domains else self.samples
-        )
+        return self.assays[self.grade].subset(self._drilled_rows) if self.domains else self.samples
 
     def begin_size_errors(self) -> None:
         """Start on them now, beside other work. They need no variogram and no blocks."""
         _ = self.samples, self._swung_ground
 
-    @lazy
-    def _swung_ground(self) -> Callable[[], dict[str, SwungGround]]:
-        domains, ground = self.drawn_domains, self.ground
-        if not domains.solids or self.assays[self.grade].thickness is not None:
-            return dict
-        assays = self._drilled
+    @property
+    def swings(self) -> dict[str, SwungGround]:
+        """By the fingerprint of each solid and its holes. A later model can take them as its `known_swings`."""
+        return dict(self._swung_ground().values())
 
-        def by_solid() -> dict[str, SwungGround]:
-            names = domains.at(assays.coordinates)
-            bodies = {name: swings_of(assays, names == name, ground) for name in domains.solids}
-            return {name: SwungGround.of(bodies[name], solid) for name, solid in domains.solids.items() if bodies[name]}
+    @lazy
+    def _swung_ground(self) -> Callable[[], dict[str, tuple[str, SwungGround]]]:
+        """By name, with its fingerprint."""
+        domains, ground, assays = self.drawn_domains, self.ground, self.assays[self.grade]
+        if not domains.solids or assays.thickness is not None:
+            return dict
+        drilled, rows = self._drilled, self._drilled_rows
+        known_names = self._domains_of_assays[self.grade] if assays.domains is None else None
+
+        def by_solid() -> dict[str, tuple[str, SwungGround]]:
+            names, found = domains.at(drilled.coordinates) if known_names is None else known_names[rows], {}
+            for name, solid in domains.solids.items():
+                if domain := DrilledDomain.of(drilled, names == name, ground):
+                    key = fingerprint(domain, solid)
+                    found[name] = key, self.known_swings.get(key) or SwungGround.of(domain.swings(), solid)
+            return found
 
         return self.workers.begin(by_solid)
 
@@ -141,9 +168,19 @@ class ModelledRock(KrigedGrades):
         swung, solids, hole_count = self._swung_ground, {}, int(self._drilled.hole_codes.max()) + 1
         for name, rock in zip(self.drawn_domains.bodies, self.overlay.parts):
             if len(rock.blocks) and name in swung():
-                solids[name] = SolidSwings.of(swung()[name], rock, self.grid, hole_count)
+                solids[name] = SolidSwings.of(swung()[name][1], rock, self.grid, hole_count)
                 warn_if_open(name, solids[name], self.ledger)
         return SizeErrors(self.grid, hole_count, solids)
+
+    @property
+    def _volume_sds(self) -> dict[str, float]:
+        """As shares, for the solids that holes define."""
+        sds = {}
+        for name, rock in zip(self.drawn_domains.bodies, self.overlay.parts) if self.size_errors.solids else ():
+            if name in self.size_errors.solids:
+                losses = csr_matrix(rock.fractions) @ self.size_errors.losses(name, rock.blocks)
+                sds[name] = size_sds(losses).item() / (rock.fractions.sum() * math.prod(self.grid.size))
+        return sds
 
 
 def _top_of(ground: Mesh, grid: Grid) -> Floats:

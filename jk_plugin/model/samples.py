@@ -24,7 +24,7 @@ def having(samples: Samples, present: Flags, what: str, remedy: str, ledger: Led
     if present.all():
         return samples
     lacking = np.flatnonzero(~present) if samples.ids is None else samples.ids[~present]
-    ledger.warn(f"{layer}: {counted(len(lacking), 'sample')} skipped for want of {what} (feature {listing(lacking)}).")
+    ledger.warn(f"{layer}: {counted(len(lacking), 'sample')} skipped for lack of {what} (feature {listing(lacking)}).")
     return samples.subset(present)
 
 

@@ -19,7 +19,6 @@ from ..data.samples import Samples
 from ..geometry.field import Field
 from ..geometry.grid import Grid
 from ..kriging.engine import Kriging
-from ..kriging.estimation import Estimation
 from ..kriging.tuning import prepared
 from ..kriging.variables import modelled
 from ..shapes.parts import Parts, estimate_parts
@@ -27,6 +26,7 @@ from .classes import INFERRED, UNCLASSIFIED, ClassMap
 from .coherence import coherent_classes
 from .density import USUAL_DENSITY
 from .drill_spacing import Drilling
+from .kriged import KrigedRock
 from .precision import CONFIDENCE, PRECISION, QUARTERS, Curve, Precision, Walls, years_of_mining
 
 _YEARS_WITH_NO_TONNES = 10
@@ -109,25 +109,29 @@ def classify_blocks(
     thickness: float | None = None,
     volume_sds: Mapping[str, float] | None = None,
     drilled: Samples | None = None,
+    kriged: KrigedRock | None = None,
 ) -> Classification:
     """By the spacings at which a period's metal is known well enough, or by the `spacings` that are stated.
 
     `annual_blocks` is a year's production. With it, only the last of any `spacings` applies. Without it, the rate
     follows from the tonnes, which take the `density`, and in 2D a `thickness`. `volume_sds` has the SD of the volume of
     each domain that holes define, as a share of it. `drilled` has all the samples, if some are in no domain.
+    `kriged` is the rock of these `blocks`, if that is known already.
     """
     model, ledger = BlockModel.for_samples(blocks, kriging), ledger or Ledger()
     _check(annual_blocks, float(kriging.samples.masses.mean()), spacings, max_extrapolation)
     estimation = prepared(kriging, monitor=monitor.part(0.0, 0.0))
-    grid, parts = model.grid, estimate_parts(estimation, model, model.all_rock, workers, monitor.part(0.0, 0.4))
+    grid, stage = model.grid, monitor.part(0.0, 0.4)
+    parts = kriged.parts if kriged else estimate_parts(estimation, model, model.all_rock, workers, stage)
     if not len(parts.grades):
         raise InputError("No block could be estimated, so none can be classified. 'Estimate blocks' will say why.")
-    drilling = Drilling.of(kriging, drilled or kriging.samples, grid, parts, monitor.part(0.4, 0.8))
+    widenings = workers.begin(estimation.widenings)
+    drilling = Drilling.of(kriging, drilled or kriging.samples, grid, parts, workers, monitor.part(0.4, 0.8))
     has_volume = grid.dimensions == 3 or kriging.samples.thickness is not None
     block_tonnes = math.prod(grid.size) * density * (1.0 if has_volume else thickness or math.nan)
     is_stated = bool(spacings) and annual_blocks is None
     year = annual_blocks or _usual_year(float(parts.bulk.sum()), block_tonnes, Ledger() if is_stated else ledger)
-    precisions = _precisions(estimation, grid, parts, drilling, year, volume_sds or {})
+    precisions = _precisions(kriging, grid, parts, drilling, year, widenings(), volume_sds or {})
     curves = {name: (precision.curve(1 / QUARTERS), precision.curve(1)) for name, precision in precisions.items()}
     limits, codes = {}, np.full(len(parts.grades), UNCLASSIFIED)
     for code, (name, domain) in enumerate(kriging.domains.items()):
@@ -159,7 +163,7 @@ def _check(
         require_positive("ANNUAL_TONNES", annual_blocks)
         if annual_blocks < QUARTERS * usual_rock:
             raise InputError(
-                f"A quarter's production is only {annual_blocks / QUARTERS / usual_rock:.2g} of a block. Give "
+                f"Three months' production is only {annual_blocks / QUARTERS / usual_rock:.2g} of a block. Give "
                 "ANNUAL_TONNES in tonnes, not in millions, or lower BLOCK_SIZE."
             )
 
@@ -182,10 +186,16 @@ def _usual_year(blocks: float, block_tonnes: float, ledger: Ledger) -> float:
 
 
 def _precisions(
-    estimation: Estimation, grid: Grid, parts: Parts, drilling: Drilling, year: float, volume_sds: Mapping[str, float]
+    kriging: Kriging,
+    grid: Grid,
+    parts: Parts,
+    drilling: Drilling,
+    year: float,
+    widenings: Mapping[str, float],
+    volume_sds: Mapping[str, float],
 ) -> dict[str, Precision]:
     """Of the domains that have rock between three holes. In a seam, the thickness is in what is modelled."""
-    kriging, found = estimation.kriging, {}
+    found = {}
     for code, (name, domain) in enumerate(kriging.domains.items()):
         rows = np.flatnonzero((parts.domains == code) & np.isfinite(drilling.spacing))
         if not len(rows):
@@ -203,7 +213,7 @@ def _precisions(
             domain.variogram,
             size,
             year * size / parts.bulk[rows].sum(),
-            estimation.widening(name),
+            widenings[name],
             Walls(volume_sds[name], spacing) if name in volume_sds else None,
         )
     return found
@@ -223,7 +233,7 @@ def _state_rules(
 ) -> None:
     if not is_stated:
         ledger.note(
-            f"Measured ground is drilled closely enough to know a quarter's metal to ±{PRECISION:.0%} with "
+            f"Measured ground is drilled closely enough to know three months' metal to ±{PRECISION:.0%} with "
             f"{CONFIDENCE:g}% confidence, and indicated ground a year's. SPACINGS replaces that rule."
         )
     for name, (measured, indicated, inferred) in limits.items():

@@ -71,8 +71,8 @@ def measured_densities(samples: Samples, ledger: Ledger) -> Samples:
         ledger.warn(f"{counted(blanks, 'value')} of 0 or less taken as not measured.")
     if (count := len(samples) - blanks) < FEWEST_SAMPLES:
         raise InputError(
-            f"DENSITY_FIELD has {counted(count, 'measurement')}, and kriging takes {FEWEST_SAMPLES}. Give their mean "
-            "as DENSITY or DOMAIN_DENSITIES."
+            f"DENSITY_FIELD has {counted(count, 'measurement')}, and kriging needs at least {FEWEST_SAMPLES}. Give "
+            "their mean as DENSITY or DOMAIN_DENSITIES."
         )
     return replace(samples.subset(samples.values > 0), thickness=None, unit=None)
 

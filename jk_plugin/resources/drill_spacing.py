@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers, chunks
 from ..base.monitor import SILENT, Monitor
+from ..base.parallel import Workers
 from ..data.samples import Samples
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.grid import Grid
@@ -36,18 +38,22 @@ class Drilling:
     pattern: Floats
 
     @classmethod
-    def of(cls, kriging: Kriging, drilled: Samples, grid: Grid, parts: Parts, monitor: Monitor = SILENT) -> Drilling:
+    def of(
+        cls, kriging: Kriging, drilled: Samples, grid: Grid, parts: Parts, workers: Workers, monitor: Monitor
+    ) -> Drilling:
         """`drilled` has all the samples, with those that are in no domain."""
-        figures = np.full((4, len(parts.domains)), np.inf)
-        for code, domain in enumerate(kriging.domains.values()):
-            rows, points = np.flatnonzero(parts.domains == code), domain.samples.coordinates
-            if len(rows) and len(np.unique(domain.holes)) >= _HOLES:
-                centres, stage = grid.centres(parts.shape.blocks[rows]), monitor.nth(code, len(kriging.domains))
-                figures[0, rows] = drill_spacing(points, domain.holes, centres, np.array(grid.size), stage)
-                figures[1, rows] = domain.distance_to_nearest(centres.T)
-        if np.isfinite(figures[0]).any():
-            pattern = Pattern(drilled.coordinates, local_spacings(drilled.coordinates, drilled.hole_codes))
-            figures[2:] = pattern.beyond(grid.centres(parts.shape.blocks))
+        figures, centres = np.full((4, len(parts.domains)), np.inf), grid.centres(parts.shape.blocks)
+        domains = list(kriging.domains.values())
+        spaced = [code for code in np.unique(parts.domains) if len(np.unique(domains[code].holes)) >= _HOLES]
+        if not spaced:
+            return cls(*figures)
+        beyond = workers.begin(partial(_beyond_holes, drilled, centres))
+        for done, code in enumerate(spaced):
+            domain, rows, stage = domains[code], parts.domains == code, monitor.nth(done, len(spaced))
+            points = domain.samples.coordinates
+            figures[0, rows] = drill_spacing(points, domain.holes, centres[rows], np.array(grid.size), stage)
+            figures[1, rows] = domain.distance_to_nearest(centres[rows].T)
+        figures[2:] = beyond()
         return cls(*figures)
 
     def subset(self, rows: Integers) -> Drilling:
@@ -58,6 +64,10 @@ class Drilling:
         if max_extrapolation is not None:
             return np.minimum(self.beyond, self.nearest) <= max_extrapolation
         return unlimited | (self.beyond <= np.minimum(self.pattern, widest) / 2)
+
+
+def _beyond_holes(drilled: Samples, centres: Floats) -> tuple[Floats, Floats]:
+    return Pattern(drilled.coordinates, local_spacings(drilled.coordinates, drilled.hole_codes)).beyond(centres)
 
 
 def drill_spacing(

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,20 +18,15 @@ from ..base.errors import InputError
 from ..base.monitor import Monitor
 from ..base.parallel import Workers
 from ..blocks.model import BlockModel
-from ..kriging.batch import Batch
 from ..kriging.engine import Kriging
-from ..kriging.estimates import Estimates
 from ..kriging.estimation import Estimation
-from ..kriging.estimator import Estimator
-from ..kriging.measures import slope_of_regression
-from ..kriging.sharing import sharing, sill_ratio
+from ..kriging.sharing import sharing
 from ..kriging.status import Status
 from ..kriging.tuning import prepared
 from ..shapes.overlaps import Overlaps
 from .classes import CLASSES
 from .density import Density
-
-TERMS = ("weight", "influence", "misfit", "deletion")
+from .kriged import TERMS, Kriged, KrigedRock, deleting_holes, krige
 
 
 class NothingEstimated(InputError):
@@ -40,13 +35,17 @@ class NothingEstimated(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Grade:
-    """`weight` is its part in the grade that the cut-off applies to. If none has any, that is the first grade."""
+    """`weight` is its part in the grade that the cut-off applies to. If none has any, that is the first grade.
+
+    `kriged` has what is known of the first grade's blocks already, and saves time.
+    """
 
     name: str
     kriging: Kriging
     weight: float = 0.0
     unit: str | None = None
     metal_unit: str | None = None
+    kriged: KrigedRock | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +91,7 @@ class BlockTable:
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
-    """`by_sample` has for each grade (parcels, N) sums of mass × the `TERMS` of `_sample_terms`.
+    """`by_sample` has for each grade (parcels, N) sums of mass × the `TERMS`.
 
     Parcels are numbered through `parcels`, which counts shapes, domains, classes and steps.
     """
@@ -117,7 +116,7 @@ def take_inventory(
     """The shapes of the `overlaps` are each shape's four classes in turn. Sums by sample are `for_intervals`."""
     main, krigings = grades[0].kriging, [grade.kriging for grade in grades] + [density.kriging] * bool(density.kriging)
     estimations = [prepared(kriging, monitor=monitor.part(0.0, 0.0)) for kriging in filter(None, krigings)]
-    deletions = [prepared(grade.kriging, _deleting_holes(grade.kriging)) if for_intervals else None for grade in grades]
+    deletions = [deleting_holes(grade.kriging) if for_intervals else None for grade in grades]
     parcels = shape_count, len(main.domains), len(CLASSES), len(cutoffs) + 1
     groups, usual_densities = sharing([ready.kriging for ready in estimations]), density.of_domains(list(main.domains))
     count = _Count(grades, estimations, deletions, groups, density, usual_densities, model, cutoffs, parcels)
@@ -132,10 +131,6 @@ def take_inventory(
     by_sample = [{name: _added([sums[name] for sums in tiles]) for name in TERMS} for tiles in by_grade]
     tally = sum((tile.tally for tile in counted), Counter[Status]())
     return Inventory(BlockTable.joined([tile.table for tile in counted]), by_sample, parcels, tally)
-
-
-def _deleting_holes(kriging: Kriging) -> Estimator:
-    return Estimator(jackknife_unit="hole" if kriging.samples.has_holes else "sample")
 
 
 def _added(matrices: Sequence[coo_matrix]) -> csr_matrix:
@@ -160,7 +155,8 @@ class _Count:
 
     def of_tile(self, overlaps: Overlaps) -> Inventory:
         centres, domain, target_of = overlaps.targets(self.grades[0].kriging, self.model)
-        found, status = self._krige(centres, domain)
+        found = self._krige(centres, domain)
+        status = found[0].status
         kriged, measured = found[: len(self.grades)], np.full(len(centres), np.nan)
         if self.density.kriging is not None:
             known = self.density.kriging.samples.values
@@ -188,66 +184,21 @@ class _Count:
         parcel_of = np.ravel_multi_index((table.shapes, table.domains, table.classes, table.steps), self.parcels)
         size = math.prod(self.parcels), len(centres)
         masses = csr_matrix((table.masses * (table.steps > 0), (parcel_of, targets)), size)
-        by_sample = [{name: (masses @ terms).tocoo() for name, terms in grade.terms()} for grade in kriged]
+        by_sample = [
+            {name: (masses @ terms).tocoo() for name, terms in of_grade.by_sample(len(grade.kriging.samples))}
+            for of_grade, grade in zip(kriged, self.grades)
+        ]
         return Inventory(table, by_sample, self.parcels, Status.tally(status))
 
-    def _krige(self, centres: Floats, domain: Integers) -> tuple[list[_Kriged], Integers]:
-        """Each estimation at the targets, and their `Status` in the first."""
-        found, statuses, deletions = {}, [], [*self.deletions, None]
+    def _krige(self, centres: Floats, domain: Integers) -> list[Kriged]:
+        """Each estimation at the targets."""
+        found, deletions, main = {}, [*self.deletions, None], self.grades[0]
         for group in self.groups:
-            first = self.estimations[group[0]].kriging
-            found.update({i: _Kriged(self.estimations[i], deletions[i], first, len(centres)) for i in group})
-            codes = {name: code for code, name in enumerate(first.domains)}
-            its_domain = np.array([*(codes.get(name, -1) for name in self.grades[0].kriging.domains), -1, -1])[domain]
-            statuses.append(status := np.where(its_domain < 0, Status.OUTSIDE, Status.TOO_FEW_SAMPLES))
-            for batch in first.batches(centres, self.model.support, its_domain, on_grid=True, status=status):
-                status[batch.rows], *_ = (found[i].add(batch) for i in group)
-        return [found[i] for i in sorted(found)], statuses[0]
-
-
-class _Kriged:
-    """One grade at T targets, from the batches of the `first` that it shares weights with.
-
-    `values` has the rows that `BlockTable` takes. With `deleting`, each sample's terms are kept too.
-    """
-
-    def __init__(self, estimation: Estimation, deleting: Estimation | None, first: Kriging, count: int) -> None:
-        self._estimation, self._deleting, self._first = estimation, deleting, first
-        self.values = np.full((5, count), np.nan)  # the five that `add` fills
-        width = max(domain.finder.most for domain in first.domains.values()) if deleting else 0
-        self._samples, self._terms = np.zeros((count, width), dtype=np.int32), np.zeros((len(TERMS), count, width))
-
-    def add(self, batch: Batch) -> Integers:
-        """Returns the blocks' `Status`."""
-        blocks = self._estimation.estimates(batch)
-        slopes = np.clip(np.nan_to_num(slope_of_regression(blocks)), 0, 1)
-        error_scale = blocks.error_scale if self._deleting else blocks.thickness  # a density has no interval
-        values = blocks.estimate, blocks.ordinary, slopes, error_scale, blocks.thickness
-        self.values[:, batch.rows] = np.where(blocks.is_estimated, values, np.nan)
-        if self._deleting:
-            used = batch.filled & blocks.is_estimated
-            weight, influence, misfit, deletion = _sample_terms(blocks, self._deleting)
-            misfit = misfit / sill_ratio(self._estimation.kriging, self._first, batch.domain.name)
-            self._samples[batch.rows, : len(used)] = batch.neighbourhoods.by_block(batch.samples).T
-            for kept, terms in zip(self._terms, (weight, influence, misfit, deletion)):
-                kept[batch.rows, : len(used)] = np.where(used, terms, 0.0).T
-        return blocks.status
-
-    def terms(self) -> Iterator[tuple[str, csr_matrix]]:
-        """Each as (T, N)."""
-        count, width = self._samples.shape
-        places = self._samples.ravel(), np.arange(count + 1, dtype=np.int32) * width
-        for name, terms in zip(TERMS, self._terms):
-            yield name, csr_matrix((terms.ravel(), *places), (count, len(self._estimation.kriging.samples)))
-
-
-def _sample_terms(blocks: Estimates, deleting: Estimation) -> tuple[Floats, ...]:
-    """The (n, B) terms of the interval, and how far the grade falls without each hole, in that hole's first place."""
-    batch, estimator = blocks.batch, blocks.estimator
-    plain = Estimator(estimator.method, estimator.trend, jackknife_unit=estimator.jackknife_unit)
-    jackknife = (blocks if plain == deleting.estimator else deleting.estimates(batch)).jackknife
-    deletions = np.nan_to_num(jackknife.deletions)
-    # A block with only one hole loses all its metal with it.
-    deletions[0] = np.where(jackknife.count == 1, blocks.estimate, deletions[0])
-    terms = batch.unbiased(estimator).weights, blocks.influence, blocks.misfit
-    return (*(term * blocks.error_scale for term in terms), deletions)
+            if group == [0] and main.kriged and (known := main.kriged.at(self.model.grid, centres, domain)):
+                found[0] = known
+                continue
+            codes = {name: code for code, name in enumerate(self.estimations[group[0]].kriging.domains)}
+            its_domain = np.array([*(codes.get(name, -1) for name in main.kriging.domains), -1, -1])[domain]
+            ways = [(self.estimations[i], deletions[i]) for i in group]
+            found.update(zip(group, krige(ways, centres, its_domain, self.model.support)))
+        return [found[i] for i in sorted(found)]

@@ -30,7 +30,7 @@ def overridden(
     bulk = found.parts.bulk / found.parts.bulk.sum()
     if not is_drawn.any():
         ledger.warn(
-            "OVERRIDES hold the greater part of no estimated block, so they change nothing. Check their position."
+            "OVERRIDES change nothing, as they cover no more than half of any estimated block. Check their position."
         )
     else:
         ledger.note(

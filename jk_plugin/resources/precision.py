@@ -60,7 +60,7 @@ class Curve:
     @property
     def limited_by(self) -> str:
         if self.of_metal.max() <= PRECISION:
-            return f"the {_FEWEST_CELLS} holes that a period needs"
+            return f"the need for {_FEWEST_CELLS} holes in that ore"
         of_grade = np.interp(self.widest, self.spacings, self.of_grade)
         return "the tonnes" if 2 * of_grade**2 < PRECISION**2 else "the grade"
 

@@ -236,8 +236,8 @@ class Overlay:
         block = AS_WIDE * np.array([min(self.grid.size[:2]), self.grid.size[2] if is_3d else 0])
         if narrow := [name for name, body in shapes.items() if (body.least_sides < block).any()]:
             ledger.warn(
-                f"{counted(len(narrow), 'shape')} ({listing(narrow)}): narrower or much smaller than a block, and "
-                "given the grade of the blocks around, which is surer than its own. Estimate with a lower BLOCK_SIZE"
+                f"{counted(len(narrow), 'shape')} ({listing(narrow)}): narrower or much smaller than a block. Each "
+                "takes the grade of the blocks around it, so its interval is too narrow. Use a lower BLOCK_SIZE"
                 f"{' or BENCH_HEIGHT' * is_3d}."
             )
 

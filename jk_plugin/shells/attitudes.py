@@ -45,7 +45,9 @@ class Trend:
 
     def __post_init__(self) -> None:
         if (self.dip is None) != (self.dip_direction is None) or (self.pitch is not None and self.dip is None):
-            raise InputError("A trend needs both PLANE_DIP and DIP_DIRECTION. Give both, or neither and no PITCH.")
+            raise InputError(
+                "The plane of the ore needs both PLANE_DIP and DIP_DIRECTION. Give both, or neither and no PITCH."
+            )
         if self.flattening is not None:
             require_positive("FLATTENING", self.flattening)
             if not 1 <= self.flattening <= 1000:

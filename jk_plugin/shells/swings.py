@@ -18,9 +18,11 @@ from ..base.lazy import lazy
 from ..base.ledger import Ledger
 from ..data.samples import Samples
 from ..geometry.bodies import Surface
+from ..geometry.sheet import Sheet
 from ..kriging.jackknife import student_t
 from ..search.pattern import nearest_of_other_holes
 from .attitudes import Trend, bodies_of
+from .intercepts import Logged
 from .ore import Ore, logged_as
 from .room import Probes, Room
 from .shell import Shells, under_ground
@@ -86,17 +88,28 @@ class Swings:
         return self.room.body[self._samples[0]] & (self._probes.weights @ self.room.beyond_holes[0] > 0)
 
 
-def swings_of(samples: Samples, is_inside: Flags, surface: Surface | None = None) -> list[Swings]:
-    """For each body of a domain. There are none unless several holes are in it, and some meet its walls."""
-    if samples.ground.lines is None or len(np.unique(samples.hole_codes[is_inside])) < _FEWEST_HOLES:
-        return []
-    coded, quiet = replace(samples, domains=np.where(is_inside, "in", "out")), Ledger()
-    try:
-        logged, ground = under_ground(logged_as(coded, Ore(codes=["in"], min_thickness=0), quiet), surface, quiet)
-    except InputError:  # no hole meets a wall
-        return []
-    bodies = bodies_of(logged, Trend(), ground)
-    return [Swings(Room(logged, body, attitude, None, ground, _NODES)) for body, attitude in bodies]
+@dataclass(frozen=True, eq=False)
+class DrilledDomain:
+    """What the holes show of a domain: the samples as `logged` in it or out of it, and the `ground` above."""
+
+    logged: Logged
+    ground: Sheet | None
+
+    @classmethod
+    def of(cls, samples: Samples, is_inside: Flags, surface: Surface | None = None) -> DrilledDomain | None:
+        """They show nothing unless several are in it, and some meet its walls."""
+        if samples.ground.lines is None or len(np.unique(samples.hole_codes[is_inside])) < _FEWEST_HOLES:
+            return None
+        coded, quiet = replace(samples, domains=np.where(is_inside, "in", "out")), Ledger()
+        try:
+            return cls(*under_ground(logged_as(coded, Ore(codes=["in"], min_thickness=0), quiet), surface, quiet))
+        except InputError:  # no hole meets a wall
+            return None
+
+    def swings(self) -> list[Swings]:
+        """For each body."""
+        bodies = bodies_of(self.logged, Trend(), self.ground)
+        return [Swings(Room(self.logged, body, attitude, None, self.ground, _NODES)) for body, attitude in bodies]
 
 
 def size_errors(shells: Shells, confidence: float = 95.0) -> dict[str, float]:

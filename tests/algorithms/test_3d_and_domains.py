@@ -140,7 +140,7 @@ def test_samples_of_a_domain_with_no_polygon_are_counted_out():
     layer = samples_layer(rock=np.where(WEST, "ox", "OX"))
     outcome = blocks(layer, DOMAIN_FIELD="rock", DOMAINS=polygon_layer([local_box(0, 0, 100, 100)], rock=["ox"]))
     assert outcome["SAMPLES_USED"] == WEST.sum()
-    assert f"{(~WEST).sum()} samples skipped for want of a domain that DOMAINS has" in outcome.warnings
+    assert f"{(~WEST).sum()} samples skipped for lack of a domain that DOMAINS has" in outcome.warnings
     assert "differ only in letter case" in outcome.warnings
 
 

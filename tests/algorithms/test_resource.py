@@ -4,15 +4,17 @@ import html
 import json
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer, edit
 
 import jk_plugin as jk
 from harness import ROOT
 from jackknife_kriging.algorithms.inputs.layers.solids import geometry_of
+from jk_plugin.shapes.swings_file import packed_swings, stored_swings
 from support.jobs import X0, Y0, local_box
 from support.qgis import Refused, layer_of, polygon_layer, read_raster, read_rows, run, saved
 from support.slab import BOTTOM, GROUND, TOP, VOLUME, first_run, resource, tonnes_of, write_tables
@@ -67,8 +69,10 @@ def test_one_run_states_the_slab_and_leaves_a_folder_and_a_report(job):
             "pit_floor.tif",
             "report.html",
             "settings.json",
+            "tonnage_limits.cache",
         ),
     }
+    assert float(jk.Settings.read(folder / "settings.json").job["shell_cutoff"]) == approx(rows[0]["cutoff"], rel=1e-3)
     assert {row["length"] for row in read_rows(folder / "composites.gpkg")} == {5}
     assert read_raster(folder / "ground.tif") == approx(GROUND)
     assert read_raster(folder / "grade_cu_pct.tif") == approx(
@@ -138,6 +142,30 @@ def test_later_steps_need_only_the_settings_of_a_folder_that_was_moved(job, tmp_
     (tmp_path / "elsewhere" / "domains.gpkg").unlink()
     with pytest.raises(Refused, match=r"SETTINGS has DOMAINS in .*elsewhere.*no such file"):
         run("jk:statement", **settings, OUTPUT=NEW)
+
+
+def test_the_cache_serves_only_the_holes_it_was_made_from_and_is_never_needed(job, tmp_path):
+    """Its losses are doubled, which shows in the limits if it is used."""
+    folder, first = shutil.copytree(job[0] / "job", tmp_path / "job"), job[1].rows()
+    cache = folder / "tonnage_limits.cache"
+
+    def restated(**changes):
+        return run("jk:statement", SETTINGS=folder / "settings.json", OUTPUT=NEW, **changes).rows()
+
+    def margin(rows):
+        return rows[0]["tonnes_high"] - rows[0]["tonnes"]
+
+    doubled = {key: replace(swung, losses=2 * swung.losses) for key, swung in stored_swings(str(cache)).items()}
+    cache.write_bytes(packed_swings(doubled))
+    assert margin(restated()) > 1.8 * margin(first)
+
+    with edit(composites := QgsVectorLayer(str(folder / "composites.gpkg"))):
+        composites.deleteFeatures([feature.id() for feature in composites.getFeatures("hole = 'H03'")])
+    with_stale_cache = restated()
+    cache.write_bytes(cache.read_bytes()[:-20])
+    assert_same_lines(with_stale_cache, restated())
+    cache.unlink()
+    assert_same_lines(with_stale_cache, restated())
 
 
 def test_a_second_run_takes_the_new_holes_keeps_what_was_stated_and_says_what_changed(tmp_path):

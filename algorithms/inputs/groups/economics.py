@@ -32,7 +32,9 @@ def economics_parameters() -> list[p.Parameter]:
             "REVENUE_FACTORS", "Revenue factors", "Such as 0.6, 0.8, 1.2. Each multiplies the prices, for a nested pit."
         ),
         p.number(
-            "WASTE_DENSITY", "Density of the waste", "For rock with no estimate or no class. The ore's if left out."
+            "WASTE_DENSITY",
+            "Density of the waste",
+            "For rock with no estimate or no class. If left out, it is the rock's density, or else the ore's mean.",
         ),
     ]
 

@@ -18,6 +18,7 @@ from ....jk_plugin.data.units import grade_factor, heading, titled
 from ....jk_plugin.model.model import ResourceModel
 from ....jk_plugin.model.samples import in_domains, require_one_seam
 from ....jk_plugin.probability.transforms import name_of_transform
+from ....jk_plugin.shapes.swings_file import stored_swings
 from ....jk_plugin.tables.coordinates import names_degrees
 from ....jk_plugin.tables.table import SourceTable
 from ...framework import parameters as p
@@ -124,6 +125,7 @@ def read_model(
         monitor=run.monitor.part(0.0, share_of_progress),
     )
     if has_size_errors:
+        model = replace(model, known_swings=stored_swings(file.job.get("swings")))
         run.awaiting(model.begin_size_errors)
     if run.has("BLOCK_SIZE"):
         run.awaiting(lambda: model.plan.support)

@@ -33,12 +33,14 @@ def search_parameters() -> list[p.Parameter]:
             p.integer(
                 "MAX_PER_HOLE",
                 "Most samples from a hole",
-                "0 is no limit. If this and the search radius are left out, it is a quarter of 'Most samples'.",
+                "0 is no limit. If this and the search radius are left out, it is a quarter of 'Most samples', or "
+                "less if 'Fewest holes' is over 4.",
             ),
             p.integer(
                 "MIN_HOLES",
                 "Fewest holes",
-                "A block is not estimated if its samples come from fewer holes than this.",
+                "A block is not estimated if its samples come from fewer holes than this. If the search radius is "
+                "left out and the jackknife deletes whole holes, at least 2 are needed.",
                 1,
             ),
             p.distance(

@@ -38,8 +38,8 @@ _SAME_EDGE = 1e-6
 @step("Job")
 def settings_parameter() -> p.Parameter:
     help = (
-        "As another run saved them: its layers, grade, cut-offs and model. They stand for whatever you leave out, and "
-        "a value that you type overrides them."
+        "A file that another run saved, with its layers, grade, cut-offs and model. It fills in whatever you leave "
+        "out. A value that you type overrides it."
     )
     return p.file("SETTINGS", "Settings file", help, f"{_FILES};;All files (*.*)")
 

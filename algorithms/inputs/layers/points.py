@@ -132,7 +132,7 @@ class Points:
         if not self._kept.any():
             raise InputError(f"FIELD '{self.grade_field}' holds no grades. Choose a field of numbers.")
         is_coded = are_codes(self.coordinates[:, 0]) | are_codes(self.coordinates[:, 1])
-        self._require(~is_coded, "a place that is not a code for none", "Check their coordinates.")
+        self._require(~is_coded, "real coordinates, rather than a code such as -999", "Check their coordinates.")
         if "Z_FIELD" in self.cells:
             self.coordinates[:, 2] = read_measurements(
                 self.cells["Z_FIELD"], str(run.text("Z_FIELD")), rules.decimal_mark
@@ -166,4 +166,4 @@ class Points:
             raise InputError(f"No sample of {self._name} has {what}. {remedy}")
         if len(lacking):
             skipped = counted(len(lacking), "sample")
-            self._run.warn(f"{self._name}: {skipped} skipped for want of {what} (feature {listing(lacking)}).")
+            self._run.warn(f"{self._name}: {skipped} skipped for lack of {what} (feature {listing(lacking)}).")

@@ -67,16 +67,43 @@ def test_warnings_are_ranked_by_what_they_bear_on():
     assert ledger.ranked_warnings == ["grave", "large", "small", "unsized"]
 
 
-def test_the_map_from_the_classified_parts_is_the_map_that_kriging_gives():
-    """Two domains meet within a column of blocks, in which the larger has the block."""
+def two_domains():
+    """They meet within a column of blocks."""
     points = np.mgrid[5:100:15, 5:100:15, 2:40:4].reshape(3, -1).T.astype(float)
     samples = jk.Samples(
         points, np.random.default_rng(0).random(len(points)) + 3 * (points[:, 0] > 47), np.arange(49).repeat(10)
     )
     boxes = {"west": box_corners((23.5, 50, 20), (47, 100, 40)), "east": box_corners((73.5, 50, 16), (53, 100, 32))}
     domains = {name: jk.repaired(hull(corners), name, jk.Ledger()).mesh for name, corners in boxes.items()}
-    model = jk.ResourceModel({"au": samples}, domains=domains).stating(block_size=10.0, bench_height=10.0)
+    return jk.ResourceModel({"au": samples}, domains=domains).stating(block_size=10.0, bench_height=10.0)
+
+
+def test_the_map_from_the_classified_parts_is_the_map_that_kriging_gives():
+    model = two_domains()
     mapped = np.empty(model.grid.shape)
     for tile in model.classify().parts.as_tiles(model.kriging, model.filled_blocks):
         mapped[tile.window] = tile.values["estimate"]
     np.testing.assert_allclose(mapped, model.estimate_blocks(["estimate"])["estimate"], rtol=1e-10)
+
+
+def test_rock_that_is_kriged_once_gives_the_classes_and_lines_of_rock_that_is_kriged_each_time(monkeypatch):
+    lease = {"lease": jk.repaired(hull(box_corners((50, 33, 20), (64, 50, 26))), "lease", jk.Ledger()).mesh}
+
+    def figures(model):
+        classes = model.classify(spacings=(10, 22, 60))
+        lines = [*model.state([0.5], classes).lines, *model.within(lease).state([3.5], classes).lines]
+        return np.hstack([classes.codes, *((line.tonnes, *line.figures["au"].with_limits) for line in lines)])
+
+    each_time, once = (two_domains().stating(density=2.5) for _ in range(2))
+    expected = figures(each_time)
+    once.krige_rock()
+    monkeypatch.delattr("jk_plugin.resources.inventory.krige")
+    monkeypatch.delattr("jk_plugin.resources.classification.estimate_parts")
+    np.testing.assert_allclose(figures(once), expected, rtol=1e-9)
+
+
+def test_with_no_one_density_a_production_rate_takes_the_mean_over_the_samples():
+    """Three of the seven columns of holes are in the west."""
+    densities = {"domain_densities": {"west": 2.0, "east": 3.4}}, {"density": (3 * 2.0 + 4 * 3.4) / 7}
+    by_domain, mean = (two_domains().stating(**given).classify(1e5).precisions["west"].year for given in densities)
+    assert by_domain == approx(mean)
