@@ -73,7 +73,7 @@ def two_domains():
     samples = jk.Samples(
         points, np.random.default_rng(0).random(len(points)) + 3 * (points[:, 0] > 47), np.arange(49).repeat(10)
     )
-    boxes = {"west": box_corners((23.5, 50, 20), (47, 100, 40)), "east": box_corners((73.5, 50, 16), (53, 100, 32))}
+    boxes = {"west": box_corners((23.5, 50, 20), (100, 47, 40)), "east": box_corners((73.5, 50, 16), (100, 53, 32))}
     domains = {name: jk.repaired(hull(corners), name, jk.Ledger()).mesh for name, corners in boxes.items()}
     return jk.ResourceModel({"au": samples}, domains=domains).stating(block_size=10.0, bench_height=10.0)
 
@@ -103,7 +103,7 @@ def test_rock_that_is_kriged_once_gives_the_classes_and_lines_of_rock_that_is_kr
 
 
 def test_with_no_one_density_a_production_rate_takes_the_mean_over_the_samples():
-    """Three of the seven columns of holes are in the west."""
-    densities = {"domain_densities": {"west": 2.0, "east": 3.4}}, {"density": (3 * 2.0 + 4 * 3.4) / 7}
+    """The west has three rows of holes with ten samples each, and the east four rows with eight."""
+    densities = {"domain_densities": {"west": 2.0, "east": 3.4}}, {"density": (30 * 2.0 + 32 * 3.4) / 62}
     by_domain, mean = (two_domains().stating(**given).classify(1e5).precisions["west"].year for given in densities)
     assert by_domain == approx(mean)
