@@ -65,8 +65,8 @@ class Section:
         """For each straight leg, its first and last chainage, and (..., 3) points as chainage, offset and elevation."""
         for leg, (start, end) in enumerate(zip(self.points, self.points[1:])):
             east, north = (end - start) / np.linalg.norm(end - start)
-            turned = points.astype(float)
-            turned[..., :2] = (points[..., :2] - start) @ [[east, -north], [north, east]] + [self.chainages[leg], 0]
+            x, y, turned = points[..., 0] - start[0], points[..., 1] - start[1], points.astype(float)
+            turned[..., 0], turned[..., 1] = x * east + y * north + self.chainages[leg], y * east - x * north
             yield self.chainages[leg : leg + 2], turned
 
     def project(self, points: Floats) -> Floats:

@@ -20,7 +20,6 @@ from ..blocks.tiles import estimate_blocks
 from ..geometry.bodies import Body
 from ..geometry.mesh import Mesh
 from ..geometry.shape import Shape
-from ..kriging.tuning import prepared
 from ..pits.economics import Economics
 from ..pits.optimisation import Pits, optimised
 from ..resources.classes import CLASSES, UNCLASSIFIED, ClassMap, by_class
@@ -169,7 +168,7 @@ class ResourceModel(ModelledRock):
         `with_sensitivity`, a lone cut-off gets others on either side.
         """
         density, grades = self.density, self._grades(weights or {self.grade: 1.0}, metal_units or {})
-        self.workers.begin(prepared(self.kriging).widenings)  # which the first tile would wait for
+        self._begin_widenings(monitor)
         shapes = dict(zip(self.regions, self._by_class(classes)))
         if not cutoffs:
             cutoffs = statement_cutoffs(grades)

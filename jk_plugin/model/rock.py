@@ -22,6 +22,7 @@ from ..geometry.bodies import Surface
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.regions import Region
+from ..kriging.tuning import prepared
 from ..resources.curves import ALL
 from ..resources.kriged import KrigedRock
 from ..shapes.overlay import Overlay
@@ -115,7 +116,12 @@ class ModelledRock(KrigedGrades):
 
     def krige_rock(self, monitor: Monitor = SILENT) -> None:
         """Krige the main grade now, once for all the classes, pits and statements to come, if memory allows."""
+        self._begin_widenings(monitor)
         vars(self)["_kriged_rock"] = KrigedRock.of(self.kriging, self._rock_blocks, self.workers, monitor)
+
+    def _begin_widenings(self, monitor: Monitor) -> None:
+        """The first tile would wait for them, so they are found while the solids are cut into blocks."""
+        self.workers.begin(prepared(self.kriging, monitor=monitor.part(0.0, 0.0)).widenings)
 
     @lazy
     def _kriged_rock(self) -> KrigedRock | None:

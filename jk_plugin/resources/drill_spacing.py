@@ -47,7 +47,7 @@ class Drilling:
         spaced = [code for code in np.unique(parts.domains) if len(np.unique(domains[code].holes)) >= _HOLES]
         if not spaced:
             return cls(*figures)
-        beyond = workers.begin(partial(_beyond_holes, drilled, centres))
+        beyond = workers.begin(partial(_beyond_holes, drilled, centres, workers))
         for done, code in enumerate(spaced):
             domain, rows, stage = domains[code], parts.domains == code, monitor.nth(done, len(spaced))
             points = domain.samples.coordinates
@@ -66,8 +66,9 @@ class Drilling:
         return unlimited | (self.beyond <= np.minimum(self.pattern, widest) / 2)
 
 
-def _beyond_holes(drilled: Samples, centres: Floats) -> tuple[Floats, Floats]:
-    return Pattern(drilled.coordinates, local_spacings(drilled.coordinates, drilled.hole_codes)).beyond(centres)
+def _beyond_holes(drilled: Samples, centres: Floats, workers: Workers) -> tuple[Floats, Floats]:
+    pattern = Pattern(drilled.coordinates, local_spacings(drilled.coordinates, drilled.hole_codes))
+    return pattern.beyond(centres, workers)
 
 
 def drill_spacing(

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
 from ..base.lazy import lazy
+from ..base.parallel import ONE_CORE, Workers
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.grid import Grid
 from .finder import NeighbourFinder
@@ -103,14 +105,16 @@ class Pattern:
             best[is_nearer], spacing[is_nearer] = distances[is_nearer], theirs[is_nearer]
         return best, spacing
 
-    def beyond(self, points: Floats) -> tuple[Floats, Floats]:
+    def beyond(self, points: Floats, workers: Workers = ONE_CORE) -> tuple[Floats, Floats]:
         """How far each point lies beyond the outermost holes and their ends, or among them, and the spacing there.
 
         Among them it is negative. Beyond them is wherever an empty ball can roll.
         """
+        _ = self._bands
+        balls = workers.begin(partial(self._empty_balls, points))
         distances, spacing = self.nearest(points, 2 * _BALL)
         beyond = np.minimum(distances - _BALL * spacing, _BALL * spacing)
-        centres, radii = self._empty_balls(points)
+        centres, radii = balls()
         if len(centres):
             apart, tried = cKDTree(centres).query(points, np.arange(1, min(_BALLS_TRIED, len(centres)) + 1))
             beyond = np.maximum(beyond, (radii[tried] - apart).max(axis=1))
