@@ -23,9 +23,10 @@ def convolved(array: Floats, spectrum: Floats, period: Sequence[int], kept: Sequ
 
     The array is 0 up to the period. One axis is transformed at a time, to skip rows that are empty or unwanted.
     """
-    waves, kept = fft.rfft(array, period[-1]), period if kept is None else kept
-    for axis in reversed(range(array.ndim - 1)):
-        waves = fft.fft(waves, period[axis], axis, overwrite_x=True)
+    filled, kept = np.flatnonzero(array.reshape(len(array), -1).any(axis=1)), period if kept is None else kept
+    slabs, waves = fft.rfft(array[filled], period[-1]), np.zeros(spectrum.shape, complex)
+    waves[filled] = fft.fft(slabs, period[1], 1) if array.ndim == 3 else slabs
+    waves = fft.fft(waves, None, 0, overwrite_x=True)
     waves *= spectrum
     for axis in range(array.ndim - 1):
         waves = fft.ifft(waves, None, axis, overwrite_x=True)[(slice(None),) * axis + (slice(kept[axis]),)]

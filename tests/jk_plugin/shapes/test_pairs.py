@@ -28,6 +28,7 @@ def test_the_lattice_gives_the_variance_of_a_difference_as_the_pairs_do(monkeypa
 def test_a_convolution_that_skips_empty_and_unwanted_rows_is_the_sum_of_shifted_kernels():
     random = np.random.default_rng(0)
     array, kernel = random.random((3, 4, 2)), random.random((5, 6, 8))
+    array[1] = 0
     literal = sum(value * np.roll(kernel, place, (0, 1, 2)) for place, value in np.ndenumerate(array))
     assert convolved(array, np.fft.rfftn(kernel), kernel.shape) == pytest.approx(literal)
     assert convolved(array, np.fft.rfftn(kernel), kernel.shape, (4, 2, 5)) == pytest.approx(literal[:4, :2, :5])
