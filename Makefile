@@ -14,7 +14,7 @@ demo:
 
 test:
 	@scripts/setup.sh test
-	$(PYTEST) -m 'not sweep'
+	$(PYTEST) -m 'not sweep and not public_data'
 
 test-data:
 	@scripts/setup.sh test
