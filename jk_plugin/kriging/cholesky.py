@@ -14,7 +14,10 @@ from ..base.arrays import Flags, Floats, Integers, chunks, dot
 from ..base.lazy import lazy
 
 _LARGEST_UNSPLIT = 13
-_LARGEST_FOR_BLAS = 90  # above this, OpenBLAS starts threads for each little product, which fight with ours
+# Above these sizes OpenBLAS starts threads for each little product, and they fight with ours.
+_LARGEST_FOR_BLAS = 90  # rows of a matrix that multiplies one vector
+_MOST_TERMS_FOR_BLAS = 64**3  # multiplications in a product of two matrices, on a processor without AVX-512
+_FEWEST_ROWS_IN_A_BAND = 8
 _VALUES_AT_ONCE = 400_000
 
 
@@ -37,7 +40,7 @@ class Factor:
         """Make these the last rows of larger factors, given the negated `regression` on the samples before."""
         count, size, before = regression.shape
         rows = np.empty((count, size, before + size))
-        np.matmul(self._w, regression, out=rows[..., :before])
+        _product(self._w, regression, rows[..., :before])
         rows[..., before:] = self._w
         self._w = rows
 
@@ -51,7 +54,7 @@ class Factor:
         self._factorise(matrices[:, :half, :half], top)
         regression, unexplained = _regression(top, matrices[:, :half, half:], matrices[:, half:, half:])
         self._factorise(unexplained, bottom)
-        np.matmul(bottom, regression, out=w[:, half:, :half])
+        _product(bottom, regression, w[:, half:, :half])
         w[:, :half, half:] = 0.0
 
     def _row_by_row(self, matrices: Floats) -> Floats:
@@ -76,7 +79,7 @@ class Factor:
 
     def inverse(self) -> Floats:
         """C⁻¹: (S, n, n)."""
-        return self._w.swapaxes(1, 2).copy() @ self._w
+        return _product(self._w.swapaxes(1, 2).copy(), self._w)
 
     def solve(self, vectors: Floats, set_of: Integers | None = None) -> Floats:
         """C⁻¹v for one vector a matrix, or for vectors whose matrices `set_of` names."""
@@ -89,10 +92,22 @@ class Factor:
         return solution.T.copy()
 
 
+def _product(left: Floats, right: Floats, out: Floats | None = None) -> Floats:
+    """`left @ right` for stacks, in bands of rows that BLAS does on one thread, unless it is worth many."""
+    count, rows, _ = left.shape
+    band = _MOST_TERMS_FOR_BLAS // max(right.shape[1] * right.shape[2], 1)
+    if not _FEWEST_ROWS_IN_A_BAND <= band < rows:
+        return np.matmul(left, right, out=out)
+    out = np.empty((count, rows, right.shape[2])) if out is None else out
+    for part in chunks(rows, band):
+        np.matmul(left[:, part], right, out=out[:, part])
+    return out
+
+
 def _regression(w: Floats, crossed: Floats, further: Floats) -> tuple[Floats, Floats]:
-    explained = w @ crossed
-    regression = np.negative(explained, out=explained).swapaxes(1, 2) @ w
-    unexplained = regression @ crossed
+    explained = _product(w, crossed)
+    regression = _product(np.negative(explained, out=explained).swapaxes(1, 2), w)
+    unexplained = _product(regression, crossed)
     unexplained += further
     return regression, unexplained
 
@@ -101,7 +116,7 @@ def _solved(w: Floats, rows: Floats) -> Floats:
     """WᵀWv for (S, k, n) vectors, k to a matrix."""
     if rows.shape[1] == 1 and w[0].size > _LARGEST_FOR_BLAS**2:
         return np.einsum("sk,ski->si", np.einsum("ski,si->sk", w, rows[:, 0]), w)[:, None]
-    return (w @ np.ascontiguousarray(rows.swapaxes(1, 2))).swapaxes(1, 2) @ w
+    return _product(_product(w, np.ascontiguousarray(rows.swapaxes(1, 2))).swapaxes(1, 2), w)
 
 
 def _by_matrix(set_of: Integers, most: int) -> Iterator[tuple[Integers, Integers]]:

@@ -6,6 +6,7 @@ from pytest import approx
 
 from jk_plugin import BlockModel, Ellipsoid, Grid, Samples, Search, estimate_blocks
 from jk_plugin.kriging import system
+from jk_plugin.kriging.cholesky import Factor
 from jk_plugin.kriging.families import FamilyFactor
 from support import reference
 from support.deposits import kriging_of, scattered, spherical
@@ -46,6 +47,12 @@ def test_twin_samples_spoil_only_the_sets_that_hold_both(family_factors):
     has_both = [{300, 301} <= set(reference.neighbours(samples, kriging.search, centre)) for centre in centres]
     assert np.isnan(estimate_blocks(kriging, FINE_BLOCKS)["estimate"]).ravel().tolist() == has_both
     assert family_factors and 0.2 < np.mean(has_both) < 0.8
+
+
+def test_matrices_that_are_multiplied_in_bands_have_the_inverses_of_lapack():
+    roots = np.random.default_rng(0).normal(size=(3, 150, 300))
+    matrices = roots @ roots.swapaxes(1, 2) / 300
+    assert Factor(matrices.copy(), 1e-9).inverse() == approx(np.linalg.inv(matrices), abs=1e-10)
 
 
 def test_a_sample_counts_if_its_range_reaches_only_the_edge_of_a_block():
