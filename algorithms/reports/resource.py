@@ -178,8 +178,9 @@ class ResourceReport:
         composites, layer = self.job.composites, self.statement.layer
         page.chapter(
             "Composites and caps",
-            f"There are {counted(len(composites.holes), 'composite')}, usually {np.median(composites.lengths):.3g} "
-            f"{layer.unit} long. {len(layer.samples):,} of them have the main grade and lie in a domain.",
+            f"There are {counted(len(composites.holes), 'composite')}, and {len(layer.samples):,} of them have the "
+            f"main grade and lie in a domain. Their usual length, in {layer.unit}, is "
+            f"{np.median(composites.lengths):.3g}.",
         )
         for grade in self.statement.grades:
             for name, study in self.job.caps[grade.name].items():

@@ -37,9 +37,9 @@ def warn_of_thin_domains(blocks: BlockModel, ledger: Ledger) -> None:
 def warn_if_open(domain: str, swings: SolidSwings, ledger: Ledger) -> None:
     if swings.open_share > _MOST_BEYOND_HOLES:
         ledger.warn(
-            f"'{domain}' is open: {swings.open_share:.0%} of it lies beyond the outermost holes or their ends, "
-            f"chiefly {listing(swings.open_ways)}. The interval of its tonnes does not allow for where it really "
-            "ends. Drill more holes to close it off.",
+            f"'{domain}' is open: {swings.open_share:.0%} of it lies beyond the outermost holes or their ends "
+            f"with no waste sample to close it, chiefly {listing(swings.open_ways)}. The interval of its tonnes "
+            "does not allow for where it really ends. Drill more holes to close it off.",
             swings.open_share,
         )
 
