@@ -6,7 +6,7 @@ FOR_TESTS := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 PYTEST := $(FOR_TESTS) $(VENV) -m pytest -q -n auto --dist worksteal
 NEED_DATA := $(if $(CI),--need-data)
 
-.PHONY: demo test test-data test-sweeps test-libraries lint package bench studies docs
+.PHONY: demo test test-walkthroughs test-data test-sweeps test-libraries lint package bench studies docs
 
 demo:
 	@scripts/setup.sh run
@@ -14,7 +14,11 @@ demo:
 
 test:
 	@scripts/setup.sh test
-	$(PYTEST) -m 'not sweep and not public_data'
+	$(PYTEST) -m 'not sweep and not public_data and not walkthrough'
+
+test-walkthroughs:
+	@scripts/setup.sh test
+	$(PYTEST) -m walkthrough
 
 test-data:
 	@scripts/setup.sh test

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Run a command on a copy of this checkout, in a chroot of another Debian release, from apt's own mirror.
-#   sudo scripts/other-debian.sh [bookworm | trixie | unstable] [command, by default: make test test-data]
+#   sudo scripts/other-debian.sh [bookworm | trixie | unstable] [command, by default: make test test-walkthroughs test-data]
 # The release is trixie by default, or bookworm on a machine that is trixie itself.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -11,7 +11,7 @@ case "${1:-}" in
   bookworm | trixie | unstable) release=$1 && shift ;;
   *) release=$([[ "$VERSION_CODENAME" == trixie ]] && echo bookworm || echo trixie) ;;
 esac
-(($#)) || set -- make test test-data
+(($#)) || set -- make test test-walkthroughs test-data
 root="${JK_CHROOT:-/var/tmp/jackknife-kriging-$release}"
 data="${JK_DATA:-../shared/data}"
 

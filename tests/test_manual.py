@@ -24,6 +24,7 @@ def test_the_reference_is_that_of_the_provider():
     assert (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8") == reference(), "run: make docs"
 
 
+@pytest.mark.walkthrough
 def test_the_tutorials_commands(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     script = "".join(examples("docs/tutorial.md", "sh")).replace("qgis_process", qgis_process_program())
@@ -32,6 +33,7 @@ def test_the_tutorials_commands(tmp_path):
     assert [row["class"] for row in read_rows(tmp_path / "statement.csv")][-2:] == ["measured+indicated", "inferred"]
 
 
+@pytest.mark.walkthrough
 def test_the_python_examples():
     printed = subprocess.check_output(
         [sys.executable, "-c", "".join(examples("docs/python.md", "python"))], cwd=ROOT, text=True
@@ -48,6 +50,7 @@ def test_the_example_of_a_settings_file():
     assert lode == {"max_samples": 16, "top_cut": 9, "search_radius": 120}
 
 
+@pytest.mark.walkthrough
 def test_make_demo():
     picture = ROOT / "build" / "demo" / "map.png"
     picture.unlink(missing_ok=True)
