@@ -23,9 +23,13 @@ def convolved(array: Floats, spectrum: Floats, period: Sequence[int], kept: Sequ
 
     The array is 0 up to the period. One axis is transformed at a time, to skip rows that are empty or unwanted.
     """
-    filled, kept = np.flatnonzero(array.reshape(len(array), -1).any(axis=1)), period if kept is None else kept
-    slabs, waves = fft.rfft(array[filled], period[-1]), np.zeros(spectrum.shape, complex)
-    waves[filled] = fft.fft(slabs, period[1], 1) if array.ndim == 3 else slabs
+    kept = period if kept is None else kept
+    filled = np.flatnonzero(array.reshape(len(array), -1).any(axis=1))
+    slabs = fft.rfft(array[filled], period[-1])
+    for axis in range(1, array.ndim - 1):
+        slabs = fft.fft(slabs, period[axis], axis)
+    waves = np.zeros(spectrum.shape, complex)
+    waves[filled] = slabs
     waves = fft.fft(waves, None, 0, overwrite_x=True)
     waves *= spectrum
     for axis in range(array.ndim - 1):
