@@ -110,7 +110,7 @@ class Pattern:
 
         Among them it is negative. Beyond them is wherever an empty ball can roll.
         """
-        _ = self._bands
+        _ = self._bands  # or each thread would build them
         balls = workers.begin(partial(self._empty_balls, points))
         distances, spacing = self.nearest(points, 2 * _BALL)
         beyond = np.minimum(distances - _BALL * spacing, _BALL * spacing)
