@@ -10,17 +10,18 @@ import numpy as np
 
 from ..base.arrays import Flags, Floats
 from ..base.errors import InputError
-from ..base.ledger import counted, listing
+from ..base.ledger import Ledger, counted, listing
 from ..data.names import matched, warn_of_twin_codes
 from ..data.outliers import are_codes, is_zero_fill
 from .desurvey import Trace
 from .intervals import overlaid, without_overlaps
-from .surveys import stations_of
+from .surveys import Stations, stations_of
 from .tables import Collars, Hole, Intervals, Problem, Problems, Surveys, rows_by_hole
 
 _VERTICAL = np.zeros(1), np.zeros(1), np.full(1, -90.0)
 _MINE_GRID, _SPREADS_FROM_ORIGIN = 1e4, 10  # map coordinates exceed the first, and their spread times the second
 _ROUNDED_SHARE, _ROUNDED_LENGTH = 0.005, 0.5  # a hole's stated depth may be short by either
+_DEEPEST_STATION = 10  # times the deepest interval of any hole
 
 
 def assemble_holes(
@@ -60,10 +61,22 @@ def assemble_holes(
         )
     if unassayed := sorted(set(collar_of) - set(joined)):
         ledger.note(f"{counted(len(unassayed), 'collar')} with no intervals: {listing(unassayed)}.")
-    depths = {name: float(surveyed.max()) for name, (surveyed, _, _) in stations.items()}
+    depths = _surveyed_depths(stations, holes, ledger)
     depths.update({hole.name: max(depths.get(hole.name, 0.0), float(hole.intervals.ends[-1])) for hole in holes})
     depths.update({name: end for name, end in zip(collars.holes[placed].tolist(), collars.ends[placed]) if end > 0})
     return holes, lambda: {n: (_trace(n, collar_of[n], stations), end) for n, end in sorted(depths.items()) if end > 0}
+
+
+def _surveyed_depths(stations: Mapping[str, Stations], holes: list[Hole], ledger: Ledger) -> dict[str, float]:
+    """Some databases close a survey with a station at a depth such as 90000, which stands for the end of the hole."""
+    limit = _DEEPEST_STATION * max(hole.intervals.ends[-1] for hole in holes)
+    depths = {name: surveyed for name, (surveyed, _, _) in stations.items()}
+    if too_deep := sorted(name for name, surveyed in depths.items() if surveyed.max() > limit):
+        ledger.note(
+            f"{counted(len(too_deep), 'hole')} with a survey station over {_DEEPEST_STATION} times as deep as any "
+            f"interval: {listing(too_deep)}. Such a station gives the hole's direction, but not its length."
+        )
+    return {name: float(surveyed[surveyed <= limit].max(initial=0)) for name, surveyed in depths.items()}
 
 
 def _trace(name: str, collar: Floats, stations: Mapping[str, tuple[Floats, ...]]) -> Trace:

@@ -69,6 +69,16 @@ def test_intercepts_are_in_plan_with_their_upright_thickness():
     assert seam.thickness == pytest.approx([2, 4])
 
 
+def test_a_station_far_below_all_the_drilling_directs_a_hole_and_is_not_its_end():
+    survey = {"hole": list("AABB"), "depth": [0, 90000, 0, 30], "azimuth": [90] * 4, "dip": [-30] * 4}
+    assay = {"hole": ["A", "B"], "from": [0, 0], "to": [8, 4], "au": [1, 2]}
+    holes = jk.read_drillholes(COLLAR, survey, assay, ledger=(ledger := jk.Ledger()))
+    (trace, length), (_, other) = holes.traces().values()
+    assert (length, other) == (8, 30)
+    assert np.diff(trace.at(np.array([0, length])), axis=0)[0] == pytest.approx([4 * 3**0.5, 0, -4])
+    assert any("as deep as any interval: A." in note for note in ledger.notes)
+
+
 def test_columns_in_memory_may_have_a_row_of_units_bytes_and_missing_values():
     assay = {"hole": [nan, "A", "A"], "from": ["m", "0", "2"], "to": ["m", "2", "4"], "au": ["g/t", "1", "<0.2"]}
     geology = {"hole": np.array([b"A", b"A"]), "from": np.array([0, 2]), "to": [2, 4], "rock": [Missing(), "fr"]}
